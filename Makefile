@@ -1,0 +1,21 @@
+# Needs only Python 3.11 or later: uv is fetched into .tools where it is missing.
+PYTHON ?= python3
+UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
+
+.PHONY: demo test lint
+
+demo: $(UV)
+	$(UV) run --frozen chengpin demo
+
+test: $(UV)
+	$(UV) run --frozen pytest
+
+lint: $(UV)
+	$(UV) run --frozen ruff check
+	$(UV) run --frozen ruff format --check
+	$(UV) run --frozen mypy
+	$(UV) run --frozen lint-imports
+
+.tools/bin/uv:
+	$(PYTHON) -m pip install --quiet --target .tools uv || \
+		{ $(PYTHON) -m venv .tools && .tools/bin/python -m pip install --quiet uv; }

@@ -1,0 +1,1 @@
+"""The checker. It sees only a finished tree, so it judges anybody's delivery."""

@@ -1,0 +1,92 @@
+"""The facts of a file, as readers other than our writers find them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+from PIL import Image
+
+from chengpin.checking.tree import Damaged
+from chengpin.intake.frame import Undecodable, refuse_if_too_large
+from chengpin.intake.pdfs import opened_pdf
+
+Image.MAX_IMAGE_PIXELS = None  # refuse_if_too_large is the limit
+_MAX_XML_BYTES = 256 << 20
+_LUMINANCE_TABLE_SUM = 3688
+"""Of the example table in annex K of ITU-T T.81, which encoders scale by their quality setting."""
+
+
+@dataclass(frozen=True)
+class ImageFacts:
+    format: str
+    mode: str
+    """Pillow's: 1, L, RGB and so on; RGB;16 for 48 bits."""
+    size: tuple[int, int]
+    dpi: tuple[float, float] | None
+    compression: str
+    frames: int
+    quality: int | None
+    """For JPEG."""
+
+
+def image_facts(path: Path) -> ImageFacts:
+    try:
+        with Image.open(path, formats=["TIFF", "JPEG", "JPEG2000", "PNG", "GIF", "BMP"]) as image:
+            refuse_if_too_large(*image.size)
+            tags = getattr(image, "tag_v2", {})
+            dpi = image.info.get("dpi") if image.format != "TIFF" or 282 in tags else None
+            facts = ImageFacts(
+                format=image.format or "",
+                mode=image.mode + (";16" if image.mode == "RGB" and 16 in tags.get(258, ()) else ""),
+                size=image.size,
+                dpi=(float(dpi[0]), float(dpi[1])) if dpi and min(dpi) > 1 else None,
+                compression=str(image.info.get("compression", "")),
+                frames=getattr(image, "n_frames", 1),
+                quality=_quality(tables[0]) if (tables := getattr(image, "quantization", {})).get(0) else None,
+            )
+            image.draft(
+                None, (image.width // 8 + 1, image.height // 8 + 1)
+            )  # proves a JPEG whole at a fraction of the cost
+            image.load()
+    except Image.UnidentifiedImageError as error:
+        raise Damaged("not an image") from error
+    except Exception as error:  # decoders raise all kinds on a damaged file
+        raise Damaged(error) from error
+    return facts
+
+
+def _quality(table: list[int]) -> int:
+    scale = 100 * sum(table) / _LUMINANCE_TABLE_SUM
+    return round((200 - scale) / 2 if scale <= 100 else 5000 / scale)
+
+
+def pdf_page_sizes(path: Path) -> list[tuple[float, float]]:
+    """In points."""
+    try:
+        with opened_pdf(path) as document:
+            return [document.get_page_size(index) for index in range(len(document))]
+    except Undecodable as error:
+        raise Damaged(error) from error
+
+
+def xml_root(path: Path) -> etree._Element:
+    """Parsed without entities, DTDs or the network, since the file may be a stranger's."""
+    if path.stat().st_size > _MAX_XML_BYTES:
+        raise Damaged(f"more than {_MAX_XML_BYTES >> 20} MB of XML")
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+    )
+    try:
+        return etree.fromstring(path.read_bytes(), parser)
+    except etree.XMLSyntaxError as error:
+        raise Damaged(error.msg) from error
+
+
+def is_utf8(path: Path) -> bool:
+    try:
+        with path.open(encoding="utf-8") as file:
+            while file.read(1 << 20):
+                pass
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -1,0 +1,84 @@
+"""A delivery as the checker sees it, and the standard that it is held to."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from chengpin import progress
+from chengpin.checking.rules import Rule, Violation, rules_of
+from chengpin.storage import Store
+from chengpin.storage.store import file_sha256
+from chengpin.workers import worker_count
+
+T = TypeVar("T")
+
+
+class Damaged(Exception):
+    """Raised by a probe for a file that is not what it should be."""
+
+
+class Tree:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.sizes: dict[str, int] = {}
+        """Of every file, by path, in order."""
+        self.faults: list[Violation] = []
+        """Files that could not be read."""
+        self._hashes: dict[str, str] = {}
+        root = store.local_path("")
+        for entry in sorted(store.entries(), key=lambda entry: entry.key):
+            if root and not (root / entry.key).resolve().is_relative_to(root.resolve()):
+                self.faults.append(Violation("file.outside", entry.key))
+            else:
+                self.sizes[entry.key] = entry.size
+
+    def probe(self, paths: Sequence[str], reader: Callable[[Path], T]) -> dict[str, T]:
+        """What the reader makes of each file. One that it finds damaged is left out, and noted in `faults`."""
+
+        def attempt(path: str) -> T | Violation:
+            try:
+                with self.store.fetch(path) as local:
+                    self._hashes[path] = file_sha256(local)  # now, so that the receipt costs no second download
+                    return reader(local)
+            except (Damaged, FileNotFoundError, PermissionError) as error:
+                return Violation("file.damaged", path, reason=str(error)[:120])
+
+        results = {}
+        with ThreadPoolExecutor(worker_count()) as pool:
+            for done, (path, result) in enumerate(zip(paths, pool.map(attempt, paths), strict=True), 1):
+                progress.report("检查", done, len(paths))
+                if isinstance(result, Violation):
+                    self.faults.append(result)
+                else:
+                    results[path] = result
+        return results
+
+    def against(self, listed: Mapping[str, str]) -> Iterator[Violation]:
+        """Differences from a receipt's paths and hashes."""
+        unreadable = {fault.path for fault in self.faults}
+        self.probe(
+            [p for p in self.sizes if p in listed and p not in self._hashes and p not in unreadable], Path.exists
+        )
+        for path in sorted({*listed, *self.sizes}):
+            if path not in listed:
+                yield Violation("receipt.extra", path)
+            elif path not in self.sizes:
+                yield Violation("receipt.missing", path)
+            elif self._hashes.get(path, listed[path]) != listed[path]:
+                yield Violation("receipt.changed", path)
+
+
+@dataclass(frozen=True)
+class Standard:
+    line: str
+    title: str
+    package: str
+    """The one that holds its rules.toml."""
+    recognises: Callable[[Tree], bool]
+    inspect: Callable[[Tree], Iterable[Violation]]
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        return rules_of(self.package) | rules_of("chengpin.checking")

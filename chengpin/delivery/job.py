@@ -1,0 +1,177 @@
+"""The part of a job that every line shares."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from chengpin.checking.tree import Standard
+from chengpin.errors import BadInput, Problem
+from chengpin.intake.catalog import is_catalog, read_catalog
+from chengpin.intake.fields import by_field, filled, unknown_name
+from chengpin.intake.job_file import JobFile
+from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
+from chengpin.intake.scans import ScanFile
+from chengpin.intake.values import as_text
+from chengpin.pages.settings import PageSettings
+from chengpin.recognition.models import model_files
+from chengpin.storage import open_store
+
+M = TypeVar("M", bound=BaseModel)
+_COMPANIONS = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv", ".xls", ".xlsx")
+"""Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
+
+
+class Job(BaseModel, frozen=True):
+    line: str
+    name: str
+    source: str
+    destination: str
+    pages: PageSettings
+    waivers: dict[str, str]
+
+
+class JobReader:
+    """Reads a job for a line, gathering problems so that `finish` reports them all at once."""
+
+    def __init__(self, source: str, destination: str, standard: Standard, tables: list[str]) -> None:
+        """`tables` are the line's own in job.toml."""
+        self.store = open_store(source)
+        self.file = JobFile.read(self.store)
+        self.problems: list[Problem] = []
+        self.entries = {entry.key: entry for entry in self.store.entries() if not is_litter(entry.key)}
+        known, locate = ["line", "name", "pages", "waivers", *tables], self.file.locator()
+        self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
+        if str(self.file.tables.get("line", "")).strip().lower() != standard.line:
+            self.complain(
+                locate("line"), f'此流程要求 line = "{standard.line}"。', f'This flow needs line = "{standard.line}".'
+            )
+        self.job = Job(
+            line=standard.line,
+            name=self._name(),
+            source=self.store.url(),
+            destination=open_store(destination).url(),
+            pages=self.settings("pages", PageSettings),
+            waivers=self._waivers(standard),
+        )
+        if f"{self.job.destination}/".replace("\\", "/").startswith(f"{self.store.url('scans')}/".replace("\\", "/")):
+            self.complain(
+                self.job.destination,
+                "输出位置不能在 scans 之内。请另选一处。",
+                "The destination may not lie inside scans. Choose another.",
+            )
+        with self.gathering():
+            model_files(self.job.pages.models)
+
+    def complain(self, where: str, zh: str, en: str) -> None:
+        self.problems.append(Problem(where, zh, en))
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except BadInput as error:
+            self.problems += error.problems
+
+    def finish(self) -> None:
+        if self.problems:
+            raise BadInput(dict.fromkeys(self.problems))
+
+    def settings(self, table: str, model: type[M]) -> M:
+        """A table of options. If it has problems the defaults stand in, so that reading can go on."""
+        locate = self.file.locator(table)
+        named = by_field(model, self._table(table).items(), locate, self.problems)
+        return filled(model, named, locate(""), self.problems) or model()
+
+    def items(self, model: type[M], shared: str, repeated: str) -> list[tuple[M | None, str]]:
+        """Each item described, and where; None for one with problems.
+
+        Items are the catalogue's rows and the [[repeated]] tables, with [shared] filling their gaps.
+        Where there are none of those, [shared] is the only item.
+        """
+        defaults = by_field(model, self._table(shared).items(), self.file.locator(shared), self.problems)
+        given = []
+        tables = self.file.tables.get(repeated, [])
+        for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
+            locate = self.file.locator(repeated, index)
+            values = table.items() if isinstance(table, dict) else [(str(table), "")]
+            given.append((by_field(model, values, locate, self.problems), locate("")))
+        catalogs = sorted(filter(is_catalog, self.entries))
+        rows = {}
+        for key in catalogs:
+            with self.gathering():
+                rows[key] = read_catalog(self.store.read(key), self.store.url(key), model, self.problems)
+        used = [key for key in rows if rows[key]]
+        if len(used) > 1:
+            self.complain(
+                self.store.url(),
+                f"有多份书目（{'、'.join(used)}）。请只留一份。",
+                f"There are several catalogues ({', '.join(used)}). Keep one.",
+            )
+        for row in rows[used[0]] if used else []:
+            given.append((by_field(model, row.values, lambda _, where=row.where: where, self.problems), row.where))  # type: ignore[misc]
+        if len(rows) < len(catalogs):
+            return [(None, self.store.url(catalogs[0]))]
+        return [
+            (filled(model, defaults | named, where, self.problems), where)
+            for named, where in given or [({}, self.file.locator(shared)(""))]
+        ]
+
+    def scans(self) -> dict[str, ScanFile]:
+        """By their path under scans/, in natural order."""
+        found = {}
+        for key, entry in self.entries.items():
+            folder, _, path = key.partition("/")
+            if folder.lower() != "scans" or not path or path.lower().endswith(_COMPANIONS):
+                continue
+            if has_scan_suffix(path):
+                found[path] = ScanFile(folder=self.store.url(), key=key, version=entry.version)
+            else:
+                self.complain(
+                    self.store.url(key),
+                    "不是支持的扫描件格式。请转成 TIFF、JPEG、PNG、JPEG 2000 或 PDF，或把它移出 scans。",
+                    "Not a kind of scan that chengpin reads. Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF, or move it out of scans.",
+                )
+        if not found:
+            self.complain(
+                self.store.url("scans"),
+                "没有扫描件。请把它们放进这个文件夹。",
+                "There are no scans. Put them in this folder.",
+            )
+        return {path: found[path] for path in natural_order(found)}
+
+    def _table(self, name: str) -> dict[str, Any]:
+        table = self.file.tables.get(name, {})
+        if isinstance(table, dict):
+            return table
+        self.complain(
+            self.file.locator()(name), f"请写成 [{name}]，各项列在其下。", f"Write [{name}], with its keys below it."
+        )
+        return {}
+
+    def _name(self) -> str:
+        name = str(self.file.tables.get("name", "")).strip() or self.store.name
+        if re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) or not 0 < len(name.encode(errors="replace")) <= 200:
+            self.complain(
+                self.file.locator()("name"),
+                f'任务名“{name}”不能用作文件夹名。请用 name 另起一个：不以 . 或 _ 开头，不含 \\ / : * ? " < > |。',
+                f'The job name "{name}" cannot name a folder. Set `name`, without a leading . or _ and without \\ / : * ? " < > |.',
+            )
+        return name
+
+    def _waivers(self, standard: Standard) -> dict[str, str]:
+        def flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+            for key, value in table.items():  # an id without quotes is a nest of tables
+                yield from flat(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+
+        waivers, locate = {}, self.file.locator("waivers")
+        for rule, reason in flat(self._table("waivers")):
+            if rule not in standard.rules:
+                self.problems.append(unknown_name(locate(rule), rule, standard.rules))
+            elif not isinstance(reason, str) or not reason.strip():
+                self.complain(locate(rule), f"豁免 {rule} 须写明理由。", f"Give the reason for waiving {rule}.")
+            else:
+                waivers[rule] = as_text(reason)
+        return waivers

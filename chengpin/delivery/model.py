@@ -1,0 +1,105 @@
+"""A delivery between its builder and its publishing, and what is stored about it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel
+
+from chengpin.checking.rules import Finding, Violation
+from chengpin.delivery.job import Job
+from chengpin.delivery.parts import Part
+from chengpin.intake.scans import Scan
+from chengpin.pages.library import PageRef
+from chengpin.stored import Document
+
+
+class Medium(BaseModel):
+    label: str
+    files: int
+    used: int
+    capacity: int
+
+
+class Item(BaseModel):
+    """A book, an issue or a volume."""
+
+    title: str
+    pages: list[PageRef]
+
+
+class Delivery(BaseModel):
+    job: Job
+    scans: list[Scan]
+    items: list[Item]
+    files: dict[str, Part]
+    """By path in the tree."""
+    extras: dict[str, Part] = {}
+    """By path beside the tree."""
+    media: list[Medium] = []
+    noted: list[Violation] = []
+    """What the builder saw that the tree does not show."""
+
+    def violations(self) -> list[Violation]:
+        found = list(self.noted)
+        for item in self.items:
+            for number, page in enumerate(item.pages, 1):
+                if page.unread:
+                    found.append(Violation("page.unread", page.file.key, page=number, count=page.unread))
+                if page.poorly_read:
+                    found.append(
+                        Violation("page.doubtful", page.file.key, page=number, share=page.doubtful / page.characters)
+                    )
+        return found
+
+
+class FileEntry(BaseModel):
+    sha256: str
+    size: int
+
+
+class Receipt(Document):
+    kind: Literal["chengpin receipt"] = "chengpin receipt"
+    line: str
+    job: str
+    source: str
+    revision: int
+    created: datetime
+    tools: dict[str, str]
+    settings: dict[str, object]
+    waivers: dict[str, str]
+    scans: dict[str, str]
+    """SHA-256 by path in the job."""
+    files: dict[str, FileEntry]
+    extras: dict[str, FileEntry]
+    media: list[Medium]
+
+
+class Pointer(Document):
+    """current.json: which revision is the delivery."""
+
+    revision: int
+    tree: str
+    """Relative to the pointer's folder."""
+    content: str
+    listing: str
+    """Fingerprints of what was delivered and of the store's listing of it, by which a rerun sees that nothing changed."""
+
+
+class Outcome(BaseModel):
+    """What a run says at its end."""
+
+    line: str
+    job: str
+    revision: int
+    passed: bool
+    unchanged: bool
+    """The current revision was already this delivery, so no new one was written."""
+    tree: str
+    report: str
+    receipt: str
+    pages: int
+    recognised: int
+    """The pages that this run had to read."""
+    media: list[Medium]
+    findings: list[Finding]
+    not_checked: list[Finding]

@@ -1,0 +1,51 @@
+"""Files made for a delivery, kept under their recipe so that an unchanged one is never made twice."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from chengpin import __version__
+from chengpin.storage import Store
+from chengpin.storage.store import file_sha256
+from chengpin.stored import Document, fingerprint
+
+
+class Part(Document):
+    key: str
+    sha256: str
+    size: int
+    version: str
+
+
+@dataclass(frozen=True)
+class PartStore:
+    store: Store
+
+    def make(self, recipe: object, write: Callable[[Path], object]) -> Part:
+        """The recipe must hold everything that the file's bytes depend on."""
+        digest = fingerprint(__version__, recipe)
+        key = f"{digest[:2]}/{digest}"
+        part = self.store.load_cached(f"{key}.json", Part)
+        if part and (entry := self.store.stat(key)) and entry.version == part.version:
+            return part
+        with TemporaryDirectory(prefix="chengpin-") as folder:
+            path = Path(folder, "part")
+            write(path)
+            self.store.upload(key, path)
+            entry = self.store.stat(key)
+            part = Part(
+                key=key, sha256=file_sha256(path), size=path.stat().st_size, version=entry.version if entry else ""
+            )
+        self.store.write(f"{key}.json", part.to_json())
+        return part
+
+    def make_bytes(self, recipe: object, content: Callable[[], bytes]) -> Part:
+        return self.make(recipe, lambda path: path.write_bytes(content()))
+
+    def keep(self, data: bytes) -> Part:
+        """For a file that costs nothing to make."""
+        return self.make_bytes(data.hex(), lambda: data)
+
+    def read(self, part: Part) -> bytes:
+        return self.store.read(part.key)

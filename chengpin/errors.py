@@ -1,0 +1,47 @@
+"""The errors that people are shown. Each class has an exit code, and each message names a remedy."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with the input: where it is, and what to do about it, in both languages."""
+
+    where: str
+    zh: str
+    en: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.zh}\n    {self.en}"
+
+
+class ChengpinError(Exception):
+    exit_code = 3
+
+
+class CheckFailed(ChengpinError):
+    """The delivery was written but breaks a rule."""
+
+    exit_code = 1
+
+
+class BadInput(ChengpinError):
+    """Only a person can mend this, so it is never retried."""
+
+    exit_code = 2
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__(self.problems)
+
+    @classmethod
+    def at(cls, where: object, zh: str, en: str) -> "BadInput":
+        return cls([Problem(str(where), zh, en)])
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class StorageUnavailable(ChengpinError):
+    """A fault that may pass: the store did not answer, or asked us to slow down."""

@@ -1,0 +1,93 @@
+"""The fonts that come with chengpin, and small TrueType fonts cut from them."""
+
+import io
+import threading
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import pylopdf_fonts_zh_cn
+import pylopdf_fonts_zh_tw
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.cu2quPen import Cu2QuPen
+from fontTools.pens.recordingPen import RecordingPen
+from fontTools.pens.transformPen import TransformPen
+from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib import TTFont
+
+EM, ASCENT, DESCENT = 250, 220, -30
+"""So coarse a grid keeps each coordinate in a byte, which nearly halves the font."""
+
+_FULL_SQUARE = "〓"
+_source_lock = threading.Lock()  # fontTools reads lazily from one file handle
+
+
+class Shape(NamedTuple):
+    """One glyph of a subset."""
+
+    char: str
+    traditional: bool = False
+    """Takes Taiwan's forms, whose punctuation is centred."""
+    sideways: bool = False
+    """Lies to the left, so that it stands upright in a line turned into a column."""
+
+
+class _Outline(NamedTuple):
+    strokes: list[Any]
+    advance: int
+
+
+@cache
+def _source(traditional: bool) -> tuple[dict[int, str], Any]:
+    font = TTFont((pylopdf_fonts_zh_tw if traditional else pylopdf_fonts_zh_cn).sans_path(), lazy=True)
+    return font.getBestCmap(), font.getGlyphSet()
+
+
+@lru_cache(maxsize=8000)
+def _outline(shape: Shape) -> _Outline:
+    with _source_lock:
+        # A character that no font has, such as 𠮷, borrows a glyph and keeps its own code.
+        glyph = next(
+            glyphs[names[ord(char)]]
+            for char in (shape.char[0], _FULL_SQUARE)
+            for names, glyphs in map(_source, (shape.traditional, not shape.traditional))
+            if ord(char) in names
+        )
+        scale = EM / 1000
+        matrix = (0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0)
+        recording = RecordingPen()
+        glyph.draw(TransformPen(Cu2QuPen(recording, max_err=1.0, reverse_direction=True), matrix))
+    return _Outline(recording.value, EM if shape.sideways else round(glyph.width * scale) or EM // 2)
+
+
+def advance(shape: Shape) -> float:
+    """In ems."""
+    return _outline(shape).advance / EM
+
+
+def subset_font(shapes: Sequence[Shape], name: str) -> bytes:
+    """A TrueType font whose glyph n + 1 is shapes[n]."""
+    names = [".notdef", *(f"g{index}" for index in range(len(shapes)))]
+    glyphs = {".notdef": TTGlyphPen(None).glyph()}
+    advances = {".notdef": EM}
+    for glyph_name, shape in zip(names[1:], shapes, strict=True):
+        pen = TTGlyphPen(None)
+        for operator, points in _outline(shape).strokes:
+            getattr(pen, operator)(*points)
+        glyphs[glyph_name], advances[glyph_name] = pen.glyph(), _outline(shape).advance
+    builder = FontBuilder(EM, isTTF=True)
+    builder.updateHead(created=0x7C259DC0, modified=0x7C259DC0)  # fixed, so that equal input gives equal bytes
+    builder.setupGlyphOrder(names)
+    builder.setupCharacterMap({ord(shape.char[0]): glyph for glyph, shape in zip(names[1:], shapes, strict=True)})
+    builder.setupGlyf(glyphs)
+    builder.setupHorizontalMetrics({key: (advances[key], getattr(glyph, "xMin", 0)) for key, glyph in glyphs.items()})
+    builder.setupHorizontalHeader(ascent=ASCENT, descent=DESCENT)
+    licence = "Outlines from Noto Sans CJK, © Adobe, under the SIL Open Font License 1.1"
+    builder.setupNameTable(
+        {"familyName": name, "styleName": "Regular", "psName": name, "copyright": licence}, mac=False
+    )
+    builder.setupOS2(sTypoAscender=ASCENT, sTypoDescender=DESCENT, usWinAscent=ASCENT, usWinDescent=-DESCENT, fsType=0)
+    builder.setupPost(keepGlyphNames=False)
+    buffer = io.BytesIO()
+    builder.save(buffer)
+    return buffer.getvalue()

@@ -1,0 +1,101 @@
+"""Writing PDFs of page images over hidden text, true to size, with few pages in memory at a time."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pikepdf
+from pikepdf import Dictionary, Name
+
+from chengpin import __version__
+from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_text import TextLayer
+from chengpin.records import ASSUMED_DPI, Page
+
+_BATCH = 24
+_LARGEST_SIDE = 14_400
+"""Points; readers refuse more."""
+
+
+@dataclass(frozen=True)
+class PdfPage:
+    page: Page
+    image: PdfImage
+    """Of the whole page, at any resolution."""
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    title: str
+    page: int
+    """From 0."""
+    children: Sequence["Bookmark"] = ()
+
+
+def write_pdf(
+    path: Path,
+    pages: Iterable[PdfPage],
+    *,
+    title: str = "",
+    text: bool = True,
+    bookmarks: Sequence[Bookmark] = (),
+    version: str = "1.5",
+) -> None:
+    """The same input always gives the same bytes."""
+    layer = TextLayer() if text else None
+    columns = 0
+    with ExitStack() as stack:
+        spool = Path(stack.enter_context(TemporaryDirectory(prefix="chengpin-")))
+        pdf = stack.enter_context(pikepdf.new())
+        remaining = iter(pages)
+        while True:
+            # qpdf copies streams from another file only while saving, so spooled images stay on the disk.
+            part = spool / f"{len(pdf.pages)}.pdf"
+            with pikepdf.new() as batch:
+                for item in islice(remaining, _BATCH):
+                    _add_page(batch, item, layer)
+                    columns += sum(1 if line.direction == "vertical" else -1 for line in item.page.lines())
+                if not batch.pages:
+                    break
+                batch.save(part)
+            pdf.pages.extend(stack.enter_context(pikepdf.open(part, access_mode=pikepdf.AccessMode.stream)).pages)
+        if layer and (font := layer.font(pdf)) is not None:
+            fonts = pdf.make_indirect(Dictionary(F=pdf.make_indirect(font)))
+            for page in pdf.pages:
+                page.Resources.Font = fonts
+        pdf.docinfo[Name.Producer] = f"chengpin {__version__}"
+        if title:
+            pdf.docinfo[Name.Title] = title
+        if columns > 0:
+            pdf.Root.ViewerPreferences = Dictionary(Direction=Name.R2L)
+        if bookmarks:
+            with pdf.open_outline() as outline:
+                outline.root.extend(map(_outline_item, bookmarks))
+            pdf.Root.PageMode = Name.UseOutlines
+        with path.open("wb") as file:
+            pdf.save(
+                file, force_version=version, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate
+            )
+
+
+def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:
+    page = item.page
+    scale = min(72 / (page.dpi or ASSUMED_DPI), _LARGEST_SIDE / max(page.width, page.height))
+    content = (
+        f"{scale:.7f} 0 0 {scale:.7f} 0 0 cm\n"
+        + (layer.operators(page, "/F") if layer else "")
+        + f"{page.width} 0 0 {page.height} 0 0 cm /I Do\n"
+    )
+    sheet = pdf.add_blank_page()
+    sheet.MediaBox = pikepdf.Array([0, 0, round(page.width * scale, 3), round(page.height * scale, 3)])
+    sheet.Resources = Dictionary(XObject=Dictionary(I=item.image.add_to(pdf)))
+    sheet.Contents = pdf.make_stream(f"q\n{content}Q\n".encode())
+
+
+def _outline_item(bookmark: Bookmark) -> pikepdf.OutlineItem:
+    item = pikepdf.OutlineItem(bookmark.title, bookmark.page)
+    item.children.extend(map(_outline_item, bookmark.children))
+    return item

@@ -1,0 +1,69 @@
+"""Making a page from its scan. The geometry in a page record always gives the same pixels."""
+
+import numpy as np
+import pyvips
+
+from chengpin.imaging.ink import grey_pixels, ink_mask
+from chengpin.records import Box, Geometry
+
+
+def turned(image: pyvips.Image, quarter_turns: int) -> pyvips.Image:
+    return image.rot(f"d{90 * quarter_turns}") if quarter_turns else image
+
+
+def cropped(image: pyvips.Image, box: Box) -> pyvips.Image:
+    return image.crop(box.left, box.top, box.width, box.height)
+
+
+def page_image(scan: pyvips.Image, geometry: Geometry) -> pyvips.Image:
+    image = cropped(turned(scan, geometry.quarter_turns), geometry.part)
+    if geometry.rotation:
+        image = _rotated(image, geometry.rotation)
+    return cropped(image, geometry.crop).copy_memory()
+
+
+def thumbnail(scan: pyvips.Image, geometry: Geometry, long_side: int = 240) -> pyvips.Image:
+    """The page in small, without the cost of making it at full size."""
+    part = cropped(turned(scan, geometry.quarter_turns), geometry.part)
+    factor = min(long_side / max(geometry.crop.width, geometry.crop.height), 1.0)
+    small = _rotated(part.resize(factor).copy_memory(), geometry.rotation)
+    crop = Box(*(int(edge * factor) for edge in geometry.crop)).within(small.width, small.height)
+    return cropped(small, crop) if crop.area else small
+
+
+def _rotated(image: pyvips.Image, degrees: float) -> pyvips.Image:
+    sin, cos = float(np.sin(np.radians(degrees))), float(np.cos(np.radians(degrees)))
+    x, y = (image.width - 1) / 2, (image.height - 1) / 2
+    return image.affine(
+        [cos, -sin, sin, cos],
+        interpolate=pyvips.Interpolate.new("bicubic"),
+        idx=-x,
+        idy=-y,
+        odx=x,
+        ody=y,
+        oarea=[0, 0, image.width, image.height],
+        background=paper_colour(image),
+    )
+
+
+def paper_colour(image: pyvips.Image) -> list[float]:
+    """The middle of the lighter half of the page."""
+    step = max(min(image.width, image.height) // 200, 1)
+    samples = image.subsample(step, step).numpy().reshape(-1, image.bands)
+    lightness = samples.sum(axis=1)
+    return [float(level) for level in np.median(samples[lightness >= np.percentile(lightness, 60)], axis=0)]
+
+
+def as_rgb(image: pyvips.Image) -> pyvips.Image:
+    return image if image.bands == 3 else image.bandjoin([image, image]).copy(interpretation="srgb")
+
+
+def is_bilevel(image: pyvips.Image) -> bool:
+    return image.bands == 1 and not ((image > 0) & (image < 255)).max()
+
+
+def binarised(image: pyvips.Image) -> pyvips.Image:
+    """Black ink on white, even where the paper is tinted or shaded."""
+    if is_bilevel(image):
+        return image
+    return pyvips.Image.new_from_array((1 - ink_mask(grey_pixels(image))) * np.uint8(255), interpretation="b-w")

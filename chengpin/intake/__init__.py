@@ -1,0 +1,1 @@
+"""Reading what people hand in: scans, job files and catalogues."""

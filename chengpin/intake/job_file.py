@@ -1,0 +1,81 @@
+"""job.toml: its tables, and the row that each key stands on."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from chengpin.errors import BadInput
+from chengpin.intake.encodings import decode_text
+from chengpin.intake.fields import Locator
+from chengpin.storage import Store
+
+NAME = "job.toml"
+
+
+@dataclass(frozen=True)
+class JobFile:
+    url: str
+    text: str
+    tables: dict[str, Any]
+
+    @classmethod
+    def read(cls, job: Store) -> "JobFile":
+        name = next((child for child in job.children() if child.lower() == NAME), None)
+        if name is None:
+            raise BadInput.at(
+                job.url(NAME),
+                "找不到任务文件。请核对位置，或用 chengpin init 新建。",
+                "No job file here. Check the location, or make one with `chengpin init`.",
+            )
+        text = decode_text(job.read(name), job.url(name))
+        try:
+            return cls(job.url(name), text, _parsed(text))
+        except tomllib.TOMLDecodeError as error:
+            row = re.search(r"line (\d+)", str(error))
+            raise BadInput.at(
+                job.url(name) + (f":{row[1]}" if row else ""),
+                '不是有效的 TOML。文字和中文键名都要加半角引号，如 "書名" = "…"；同一个键只能写一次。',
+                f'Not valid TOML: {error}. Text and Chinese keys need quotes, as in "書名" = "…".',
+            ) from error
+
+    def locator(self, table: str = "", occurrence: int = 0) -> Locator:
+        """Finds keys in a table, or in the nth of a repeated one. An empty key finds the table itself."""
+        rows = self.text.split("\n")
+        headers = [index for index, row in enumerate(rows) if re.match(rf"\s*\[+\s*{re.escape(table)}\s*\]", row)]
+        start = headers[occurrence] if table and occurrence < len(headers) else 0
+
+        def locate(key: str) -> str:
+            pattern = re.compile(rf"""[\s\[]*["'“]?{re.escape(key)}["'”]?\s*[=＝\]]""")
+            found = next((index for index in range(start, len(rows)) if key and pattern.match(rows[index])), start)
+            return f"{self.url}:{found + 1}"
+
+        return locate
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """Mends, a row at a time, what a Chinese input method does to TOML."""
+    rows = text.split("\n")
+    while True:
+        try:
+            return tomllib.loads("\n".join(rows))
+        except tomllib.TOMLDecodeError as error:
+            found = re.search(r"line (\d+)", str(error))
+            index = int(found[1]) - 1 if found else len(rows) - 1
+            mended = _mended(rows[index])
+            if mended == rows[index]:
+                raise
+            rows[index] = mended
+
+
+def _mended(row: str) -> str:
+    row = row.strip()
+    found = re.fullmatch(r"""["“”']?([^=＝"“”'#\[]+?)["“”']?\s*[=＝]\s*(.*)""", row)
+    if not found:
+        return row
+    key, value = found.groups()
+    if quoted := re.fullmatch(r'[“”＂]([^"]*)[“”＂]\s*(#.*)?', value):
+        value = f'"{quoted[1]}"'
+    elif re.fullmatch(r"(?i)(true|false|[０-９]+)\s*(#.*)?", value):
+        value = value.lower().translate(str.maketrans("０１２３４５６７８９", "0123456789"))
+    return f"{key if key.isascii() else f'{chr(34)}{key}{chr(34)}'} = {value}"

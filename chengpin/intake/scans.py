@@ -1,0 +1,100 @@
+"""Scan files in storage: what each holds, and its pixels when they are needed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from chengpin.errors import BadInput
+from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, TooLarge, Undecodable
+from chengpin.intake.images import decode_image, image_frames
+from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_frames
+from chengpin.storage import Store, open_store
+from chengpin.storage.scratch import scratch
+from chengpin.storage.store import file_sha256
+from chengpin.stored import Document, fingerprint
+
+
+class ScanFile(BaseModel, frozen=True):
+    """A file as the job's listing found it."""
+
+    folder: str
+    key: str
+    version: str
+
+    @property
+    def url(self) -> str:
+        return open_store(self.folder).url(self.key)
+
+
+class Scan(Document):
+    """A file that is known to open."""
+
+    file: ScanFile
+    sha256: str
+    frames: list[int]
+
+
+def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
+    """Hashes the file and makes sure that it is whole. With a cache, an unchanged file is not even fetched."""
+    key = f"{fingerprint(file)}.json"
+    if cache and (known := cache.load_cached(key, Scan)):
+        return known
+    with local_copy(file) as path:
+        if path.stat().st_size == 0:
+            raise Undecodable("the file is empty")
+        if is_pdf(path):
+            frames = pdf_frames(path)
+        else:
+            frames = image_frames(path)
+            for index in frames:
+                decode_image(path, index)
+        scan = Scan(file=file, sha256=file_sha256(path), frames=frames)
+    if cache:
+        cache.write(key, scan.to_json())
+    return scan
+
+
+def decode(file: ScanFile, index: int) -> Frame:
+    with local_copy(file) as path:
+        return decode_pdf(path, index) if is_pdf(path) else decode_image(path, index)
+
+
+@contextmanager
+def local_copy(file: ScanFile) -> Iterator[Path]:
+    """The file on a local disk. Faults in reading it become errors that name it."""
+    store = open_store(file.folder)
+    try:
+        with scratch.fetch(store, file.key, file.version) as path:
+            yield path
+    except FileNotFoundError as error:
+        raise _changed(file) from error
+    except Locked as error:
+        raise BadInput.at(
+            file.url, "PDF 有密码保护。请另存一份不带密码的。", "The PDF needs a password. Save a copy without one."
+        ) from error
+    except TooLarge as error:
+        raise BadInput.at(
+            file.url,
+            f"图像超过 {MAX_PIXELS // 10**8} 亿像素的上限。请降低分辨率或分幅扫描。",
+            f"At {error} the image is over the limit of {MAX_PIXELS:,}. Scan it at a lower resolution, or in parts.",
+        ) from error
+    except (Undecodable, PermissionError) as error:
+        raise BadInput.at(
+            file.url,
+            "文件损坏、不完整或不是图像。请重新上传或重新扫描。",
+            f"The file is damaged, incomplete or not an image ({error}). Upload or scan it again.",
+        ) from error
+    # What was read is stored under the hash of the listed version, so it must still be that version.
+    now = store.stat(file.key)
+    if now is None or now.version != file.version:
+        raise _changed(file)
+
+
+def _changed(file: ScanFile) -> BadInput:
+    return BadInput.at(
+        file.url,
+        "文件在运行期间被替换或删除。请等上传结束后再运行。",
+        "The file was replaced or removed during the run. Run the job again when the upload has ended.",
+    )

@@ -1,0 +1,129 @@
+"""Field types that accept values as people and spreadsheets write them."""
+
+import datetime
+import re
+import unicodedata
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from chengpin.intake.names import number_value
+from chengpin.text import printable
+
+
+class Mistyped(ValueError):
+    """Raised by validators, so that the operator hears in both languages what to write."""
+
+    def __init__(self, zh: str, en: str) -> None:
+        super().__init__(en)
+        self.zh, self.en = zh, en
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, list | dict):
+        raise Mistyped("这里只能填一个值。", "Give a single value here.")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, datetime.datetime):
+        value = value.date()
+    text = unicodedata.normalize("NFC", printable(str(value))).translate({0x200B: None, 0xFEFF: None, 0xA0: " "})
+    return text.strip()
+
+
+def as_code(value: object) -> str:
+    return unicodedata.normalize("NFKC", as_text(value)).lstrip("'")
+
+
+def as_paragraphs(value: object) -> list[str]:
+    """Several only where they were given apart: prose has semicolons of its own."""
+    return [text for item in (value if isinstance(value, list) else [value]) if (text := as_text(item))]
+
+
+def as_list(value: object) -> list[str]:
+    if isinstance(value, list):
+        return [item for part in value for item in as_list(part)]
+    return [item.strip() for item in re.split("[;；\n]", as_text(value)) if item.strip()]
+
+
+def as_isbn(value: object) -> str:
+    """Ten or thirteen characters, without hyphens. The check digit is left to `isbn_is_valid`."""
+    text = as_code(value).upper()
+    if re.fullmatch(r"\d[.,]\d+E\+?\d+", text):
+        raise Mistyped(
+            "ISBN 被 Excel 改成了科学计数法，末几位已丢失。请把该列设为文本后重新输入。",
+            "Excel turned the ISBN into scientific notation and its last digits are gone. Format the column as text and type it again.",
+        )
+    text = re.sub(r"^ISBN(-1[03]\b)?:?|\.0$|[\s\-‐‑–—−]", "", text)
+    if text.isdecimal() and 7 <= len(text) < 10 and isbn_is_valid(text.zfill(10)):
+        text = text.zfill(10)  # a spreadsheet dropped the leading zeros
+    if text and not re.fullmatch(r"\d{9}[\dX]|97[89]\d{10}", text):
+        raise Mistyped(
+            "ISBN 应为 10 位，或以 978、979 开头的 13 位。",
+            "An ISBN has 10 characters, or 13 digits starting 978 or 979.",
+        )
+    return text
+
+
+def isbn_is_valid(isbn: str) -> bool:
+    digits = [10 if char == "X" else int(char) for char in isbn]
+    if len(digits) == 10:
+        return sum(digit * (10 - place) for place, digit in enumerate(digits)) % 11 == 0
+    return sum(digit * (3 if place % 2 else 1) for place, digit in enumerate(digits)) % 10 == 0
+
+
+def as_date(value: object) -> str:
+    """YYYY, YYYY-MM or YYYY-MM-DD."""
+    text = re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$", "", as_code(value))
+    if not text:
+        return ""
+    if isinstance(value, float) and re.fullmatch(r"\d{4}\.1", text):
+        raise Mistyped(
+            "此日期存成了小数，分不清是 1 月还是 10 月。请写成 2015-01 或 2015-10。",
+            "Stored as a number, this may be January or October. Write 2015-01 or 2015-10.",
+        )
+    if re.fullmatch(r"[1-6]\d{4}", text):  # an Excel serial, from 1927 on
+        return (datetime.date(1899, 12, 30) + datetime.timedelta(int(text))).isoformat()
+    text = re.sub(
+        "[〇零一二三四五六七八九十百]+",
+        lambda found: str(number_value(found[0])),
+        text.replace("○", "〇").replace("元年", "1年"),
+    )
+    text = text.replace(" ", "")
+    found = re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", text) or re.fullmatch(
+        r"(?:西元|公元|(?:中[華华])?民[國国])?(\d{1,4})(?:[-/.年](?:(\d\d?)(?:[-/.月](?:(\d\d?)[日號号]?)?)?)?)?", text
+    )
+    if found:
+        year, *rest = (int(part) for part in found.groups() if part)
+        year += 1911 if "民" in text else 0
+        try:
+            date = datetime.date(year, *(*rest, 1, 1)[:2])
+        except ValueError:
+            pass
+        else:
+            if 1000 <= year <= 2200:
+                return date.isoformat()[: 4 + 3 * len(rest)]
+    raise Mistyped(
+        "无法确定日期。请年份在前，如 2015-03-01、2015年3月 或 民國91年。",
+        "The date is unclear. Put the year first, as in 2015-03-01, 2015年3月 or 民國91年.",
+    )
+
+
+def as_page_numbers(value: object) -> list[int]:
+    """From `1, 9-12`."""
+    numbers: list[int] = []
+    for part in re.split(r"[,;、\s]+", re.sub(r"\s*[-~–—]\s*", "-", as_code(",".join(as_list(value))))):
+        found = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", part)
+        if found and 0 < int(found[1]) <= int(found[2] or found[1]):
+            numbers += range(int(found[1]), int(found[2] or found[1]) + 1)
+        elif part:
+            raise Mistyped("请填写页序号或范围，如 1, 9-12。", "Give page numbers or ranges, such as 1, 9-12.")
+    return numbers
+
+
+Text = Annotated[str, BeforeValidator(as_text)]
+Code = Annotated[str, BeforeValidator(as_code)]
+Texts = Annotated[list[str], BeforeValidator(as_list)]
+Paragraphs = Annotated[list[str], BeforeValidator(as_paragraphs)]
+Isbn = Annotated[str, BeforeValidator(as_isbn)]
+Date = Annotated[str, BeforeValidator(as_date)]
+PageNumbers = Annotated[list[int], BeforeValidator(as_page_numbers)]

@@ -1,0 +1,92 @@
+"""The product lines. Each is a package with `rules.STANDARD` and a `template` folder, and has a flow of its name."""
+
+from importlib import import_module
+from importlib.resources import files
+
+from chengpin.checking.checker import check_tree
+from chengpin.checking.rules import Verdict
+from chengpin.checking.tree import Standard, Tree
+from chengpin.delivery.model import Pointer, Receipt
+from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
+from chengpin.errors import BadInput
+from chengpin.intake.job_file import JobFile
+from chengpin.storage import open_store
+
+LINES = ("moc",)
+
+
+def known_line(name: str, where: str) -> str:
+    if name.strip().lower() not in LINES:
+        choice = ", ".join(LINES)
+        raise BadInput.at(
+            where, f"没有“{name}”这条产品线。可选：{choice}。", f'There is no line "{name}". Choose from: {choice}.'
+        )
+    return name.strip().lower()
+
+
+def standard_of(line: str) -> Standard:
+    standard: Standard = import_module(f"{__name__}.{known_line(line, 'line')}.rules").STANDARD
+    return standard
+
+
+def line_of_job(job: str) -> str:
+    file = JobFile.read(open_store(job))
+    return known_line(str(file.tables.get("line", "")), file.locator()("line"))
+
+
+def write_template(line: str, folder: str) -> list[str]:
+    """Starts a job in the folder, and returns the files written. Nothing there is overwritten."""
+    store = open_store(folder)
+    template = files(f"{__name__}.{known_line(line, 'LINE')}") / "template"
+    contents = {file.name: file.read_text(encoding="utf-8") for file in template.iterdir()}
+    contents["job.toml"] += files("chengpin.delivery").joinpath("shared_options.toml").read_text(encoding="utf-8")
+    if taken := [name for name in contents if store.stat(name)]:
+        raise BadInput.at(
+            store.url(taken[0]), "文件已存在。请换一个文件夹。", "The file exists. Choose another folder."
+        )
+    for name, text in contents.items():
+        # Excel takes a CSV file for UTF-8 only when it has the mark.
+        store.write(name, text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8"))
+    if scans := store.local_path("scans"):
+        scans.mkdir(exist_ok=True)
+    return [store.url(name) for name in sorted(contents)]
+
+
+def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
+    """Checks a tree, a revision's folder, or a job's folder at its current revision.
+
+    A receipt, given or lying beside the tree, adds its hashes and its waivers.
+    """
+    store = open_store(location)
+    if store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
+        store = store.sub(pointer.tree)
+    elif store.stat(RECEIPT) and TREE in store.children():
+        store = store.sub(TREE)
+    record = None
+    if receipt:
+        place = open_store(receipt)
+        record = place.parent().load(place.name, Receipt)
+        if record is None:
+            raise BadInput.at(receipt, "找不到回执。请核对路径。", "There is no such receipt. Check the path.")
+    elif store.name == TREE:
+        record = store.parent().load(RECEIPT, Receipt)
+    tree = Tree(store)
+    if not tree.sizes and not record:
+        raise BadInput.at(
+            store.url(), "这里没有文件。请指定交付目录。", "There are no files here. Give the delivery's folder."
+        )
+    line = (
+        line
+        or (record.line if record else "")
+        or next((name for name in LINES if standard_of(name).recognises(tree)), "")
+    )
+    if not line:
+        raise BadInput.at(
+            store.url(),
+            "看不出这是哪种标准的交付。请指定交付目录的最上层，或用 --line 说明。",
+            "This looks like no known delivery. Give the top of its tree, or name the line with --line.",
+        )
+    if record is None:
+        return check_tree(tree, standard_of(line))
+    hashes = {path: entry.sha256 for path, entry in record.files.items()}
+    return check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes)

@@ -1,0 +1,243 @@
+"""A 文化部 job: its options, and each book's description with its scans."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
+
+from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.intake.scans import ScanFile
+from chengpin.intake.values import (
+    Code,
+    Date,
+    Isbn,
+    Mistyped,
+    PageNumbers,
+    Paragraphs,
+    Text,
+    Texts,
+    as_code,
+    as_list,
+    as_text,
+    isbn_is_valid,
+)
+from chengpin.lines.moc.rules import STANDARD
+from chengpin.text import fold
+
+Form = Literal["rgb", "jpeg", "bw"]
+"""The three forms of a master in 2.1."""
+
+_FORMS: dict[str, Form] = {
+    "美術類作品": "rgb",
+    "攝影作品": "rgb",
+    "一般出版品(含圖)": "jpeg",
+    "期刊論文集(含圖)": "jpeg",
+    "一般出版品(文字)": "bw",
+    "期刊論文集(文字)": "bw",
+}
+_ACCESS = {"internet": "網路瀏覽用（internet）", "intranet": "會內下載用（intranet）"}
+_SHORTEST_ABSTRACT = 300
+
+
+def _form(value: object) -> Form:
+    typed = re.sub("[()]", "", fold(as_text(value)))
+    forms = {
+        form
+        for name, form in _FORMS.items()
+        if typed == form or (len(typed) > 1 and typed in re.sub("[()]", "", fold(name)))
+    }
+    if len(forms) != 1:
+        raise Mistyped(f"只能是{'、'.join(_FORMS)}之一。", f"Choose from {', '.join(_FORMS)}.")
+    return forms.pop()
+
+
+def _access(value: object) -> str:
+    typed = fold(as_text(value))
+    named = [text for word, text in _ACCESS.items() if word in typed or fold(text[:4]) in typed]
+    if len(named) != 1:
+        raise Mistyped("只能是 internet（網路瀏覽用）或 intranet（會內下載用）。", "Write internet or intranet.")
+    return named[0]
+
+
+def _name_part(value: str) -> str:
+    if not re.fullmatch("[A-Za-z0-9]{1,40}", value):
+        raise Mistyped(
+            "它是文件名的一部分，只能用字母和数字。", "It goes into file names, so use only letters and digits."
+        )
+    return value.lower()
+
+
+def _label(value: str) -> str:
+    if not re.fullmatch(r"([A-I]|HDD)\d{7}", value := as_code(value).upper()):
+        raise Mistyped(
+            "光盘编号是一个字母加七位数字，如 A0000120。", "A label is a letter and seven digits, such as A0000120."
+        )
+    return value
+
+
+class Chapter(BaseModel, frozen=True):
+    page: int = Field(ge=1)
+    """Its first, counted among the delivered pages."""
+    title: Text
+
+
+def _chapters(value: object) -> list[object]:
+    chapters: list[object] = []
+    for item in value if isinstance(value, list) else as_list(value):
+        if isinstance(item, dict | Chapter):
+            chapters.append(item)
+        elif found := re.fullmatch(r"(\d+)[\s:：]+(\S.*)", as_text(item)):
+            chapters.append({"page": int(found[1]), "title": found[2]})
+        else:
+            raise Mistyped(
+                "每章写成“首页序号 章名”，各章用分号隔开。",
+                'Write each as "first page, a space, title", with semicolons between.',
+            )
+    return chapters
+
+
+def _ascending(chapters: list[Chapter]) -> list[Chapter]:
+    pages = [chapter.page for chapter in chapters]
+    if pages != sorted(set(pages)):
+        raise Mistyped(
+            "各章的首页序号须由小到大，且不能相同。", "Each chapter must start on a later page than the one before."
+        )
+    return chapters
+
+
+class Description(BaseModel, frozen=True):
+    """What a person says of a book: the fields of 5.1 that cannot be found from the scans."""
+
+    folder: Text = Field("", title="資料夾|文件夾|掃描件")
+    form: Annotated[Form, BeforeValidator(_form)] | None = Field(None, title="出版品類型|publicationType")
+    colour_pages: PageNumbers = Field([], title="彩色頁|colorPages")
+    chapters: Annotated[list[Chapter], BeforeValidator(_chapters), AfterValidator(_ascending)] = Field([], title="章節")
+    isbn: Isbn = Field("", title="ISBN|國際標準書號|書號")
+    number: Annotated[Code, AfterValidator(_name_part)] = Field("", title="編號")
+    type: Text = Field("出版品", title="作品類型")
+    format: Text = Field("圖書", title="資料格式")
+    call_number: Code = Field(title="索書號")
+    main_title: Text = Field(title="主要書名|書名|題名|title")
+    alternative_title: Texts = Field([], title="其他書名")
+    is_part_of: Texts = Field([], title="叢書名")
+    subject_matter: Texts = Field([], title="分類")
+    subject_area: Text = Field("", title="標目地區")
+    keywords: Texts = Field([], title="關鍵詞|關鍵字")
+    creator_role: Texts = Field([], title="角色／頭銜|角色")
+    creator_name: Texts = Field([], title="作者|姓名|creator|author")
+    version: Text = Field("", title="版次")
+    published_place: Text = Field("", title="出版地")
+    abstract: Paragraphs = Field([], title="摘要")
+    notes: Paragraphs = Field([], title="附註|附注")
+    publisher: Texts = Field([], title="出版者|出版社")
+    date: Date = Field("", title="出版日期")
+    language: Texts = Field(title="語文")
+    holder_statement: Text = Field(title="著作權授權狀態")
+    access_restrictions: Annotated[str, BeforeValidator(_access)] = Field(title="使用限制")
+    owner_country: Text = Field(title="典藏單位國家")
+    owner_name: Text = Field(title="典藏單位")
+    original_conditions: Texts = Field(title="原件說明")
+
+    @property
+    def creators(self) -> list[tuple[str, list[str]]]:
+        """Each role with its people. A role comes from `編者：甲、乙`, or from the role field."""
+        roles = self.creator_role * len(self.creator_name) if len(self.creator_role) == 1 else self.creator_role
+        people: dict[str, list[str]] = {}
+        for index, entry in enumerate(self.creator_name):
+            *stated, names = re.split("[:：]", entry, maxsplit=1)
+            role = stated[0].strip() if stated else roles[index] if roles else ""
+            people.setdefault(role, []).extend(name.strip() for name in names.split("、") if name.strip())
+        return list(people.items())
+
+
+class Options(BaseModel, frozen=True):
+    organisation: Annotated[Code, AfterValidator(_name_part)] = Field(
+        "cca100001", title="organisation|organization|組織代碼"
+    )
+    disc_bytes: int = Field(4_000_000_000, ge=1_100_000, le=4_700_000_000)
+    hard_disk_bytes: int | None = Field(None, ge=120_000_000_000)
+    first_labels: Annotated[list[Annotated[str, AfterValidator(_label)]], BeforeValidator(as_list)] = []
+    ledger: Text = ""
+    reduce_resolution: bool = True
+
+
+class Book(BaseModel, frozen=True):
+    where: str
+    system_id: str
+    description: Description
+    scans: list[ScanFile]
+
+
+class MocJob(BaseModel, frozen=True):
+    job: Job
+    options: Options
+    books: list[Book]
+
+
+def load(source: str, destination: str) -> MocJob:
+    """Raises BadInput with every problem of the job."""
+    reader = JobReader(source, destination, STANDARD, ["moc", "book", "books"])
+    options = reader.settings("moc", Options)
+    described = reader.items(Description, "book", "books")
+    wanted = [d and Wanted(where, d.folder, [d.isbn, d.number, d.main_title]) for d, where in described]
+    books: dict[str, Book] = {}
+    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
+        if description is None:
+            continue
+        _find_gaps(reader, description, where)
+        system_id = f"{options.organisation}-rf-{description.number or description.isbn.lower()}"
+        if system_id in books and (description.number or description.isbn):
+            other = books[system_id].where
+            reader.complain(
+                where,
+                f"与 {other} 的 ISBN 或編號相同。套书请各填一个“編號”。",
+                f"Has the same ISBN or number as {other}. Give each volume its own 編號.",
+            )
+        books.setdefault(system_id, Book(where=where, system_id=system_id, description=description, scans=scans))
+    reader.finish()
+    return MocJob(job=reader.job, options=options, books=list(books.values()))
+
+
+def _find_gaps(reader: JobReader, book: Description, where: str) -> None:
+    """What the check would fail the book for, said before any page is read."""
+    waived = reader.job.waivers
+    if not (book.isbn or book.number):
+        reader.complain(
+            where, "缺少“ISBN”。没有 ISBN 的书请填“編號”。", "The ISBN is missing. For a book without one, give a 編號."
+        )
+    if book.isbn and not isbn_is_valid(book.isbn) and "moc.metadata.isbn" not in waived:
+        reader.complain(
+            where,
+            f"ISBN {book.isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 moc.metadata.isbn。",
+            f"ISBN {book.isbn} fails its check digit. Correct it, or waive moc.metadata.isbn if it is printed so.",
+        )
+    if book.abstract or book.published_place or book.version or book.notes:
+        for name, value in (("出版地", book.published_place), ("摘要", book.abstract)):
+            if not value:
+                reader.complain(
+                    where,
+                    f"填了“簡述”中的任何一项，就必须填“{name}”。",
+                    f"Once any field of `description` is given, {name} is required.",
+                )
+    longest = max((len("".join(text.split())) for text in book.abstract), default=_SHORTEST_ABSTRACT)
+    if longest < _SHORTEST_ABSTRACT and "moc.metadata.abstract" not in waived:
+        reader.complain(
+            where,
+            f"“摘要”只有 {longest} 字，规格要求至少 300 字。请补足，或豁免 moc.metadata.abstract。",
+            f"The abstract has {longest} characters and needs 300. Lengthen it, or waive moc.metadata.abstract.",
+        )
+    if (book.subject_area or book.keywords) and not book.subject_matter:
+        reader.complain(
+            where,
+            "填了“標目地區”或“關鍵詞”，就必须填“分類”。",
+            "With an area or keywords, 分類 (subjectMatter) is required.",
+        )
+    if len(book.creator_role) not in {0, len(book.creator_name)} and not (
+        len(book.creator_role) == 1 and book.creator_name
+    ):
+        reader.complain(
+            where,
+            "“角色”与“姓名”的个数对不上。请只填一个角色，或每人一个。",
+            "Give one role for all the names, or one for each.",
+        )

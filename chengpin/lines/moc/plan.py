@@ -1,0 +1,134 @@
+"""What each book becomes once its pages are known: the form and the names of every file (2.1 and 3.1)."""
+
+from collections.abc import Mapping, Sequence
+
+from pydantic import BaseModel
+
+from chengpin.checking.rules import Violation
+from chengpin.errors import BadInput, Problem
+from chengpin.intake.scans import ScanFile
+from chengpin.lines.moc.job import Book, Chapter, Form, MocJob
+from chengpin.pages.library import PageRef
+
+_DPI = 300
+_MOST_PAGES = 9999
+FRONT_MATTER = "封面及文前"
+
+
+class Sheet(BaseModel, frozen=True):
+    """One page of a book."""
+
+    system_id: str
+    number: int
+    ref: PageRef
+    form: Form
+    dpi: float | None
+    """Of the master."""
+
+    @property
+    def master(self) -> str:
+        if self.form == "jpeg":
+            return f"{self.system_id}-{self.number:04}-u.jpg"
+        return f"{self.system_id}-{self.form}-{self.number:04}-u.tif"
+
+    @property
+    def text(self) -> str | None:
+        return None if self.form == "rgb" else f"{self.system_id}-{self.number:04}-i.txt"
+
+    @property
+    def recipe(self) -> object:
+        return self.ref.identity, self.form, self.dpi
+
+
+class Section(BaseModel, frozen=True):
+    """The pages of one PDF."""
+
+    title: str
+    sheets: list[Sheet]
+
+    @property
+    def pdf(self) -> str:
+        return f"{self.sheets[0].system_id}-{self.sheets[0].number:04}-i.pdf"
+
+
+class BookPlan(BaseModel, frozen=True):
+    book: Book
+    sections: list[Section]
+
+    @property
+    def sheets(self) -> list[Sheet]:
+        return [sheet for section in self.sections for sheet in section.sheets]
+
+    @property
+    def cover(self) -> str:
+        return f"{self.book.system_id}-cp-i.jpg"
+
+    @property
+    def metadata(self) -> str:
+        return f"{self.book.system_id}.xml"
+
+    def violations(self) -> list[Violation]:
+        return [
+            Violation("moc.master.tones", sheet.master, page=sheet.number)
+            for sheet in self.sheets[1:]  # the cover keeps its colours on disc H
+            if sheet.form == "bw" and _has_tones(sheet.ref)
+        ]
+
+
+def plan_books(job: MocJob, pages: Mapping[ScanFile, Sequence[PageRef]]) -> list[BookPlan]:
+    plans, problems = [], []
+    for book in job.books:
+        refs = [ref for file in book.scans for ref in pages[file]]
+        described = book.description
+        last = max([*(chapter.page for chapter in described.chapters), *described.colour_pages], default=0)
+        if last > len(refs):
+            problems.append(
+                Problem(
+                    book.where,
+                    f"“章節”或“彩色頁”提到第 {last} 页，但此书只有 {len(refs)} 页。请核对。",
+                    f"Page {last} is named, but the book has {len(refs)} pages. Correct the chapters or colour pages.",
+                )
+            )
+        elif len(refs) > _MOST_PAGES:
+            problems.append(
+                Problem(
+                    book.where,
+                    "超过 9999 页，四位序号不够用。请分册。",
+                    "Four digits cannot number more than 9999 pages. Divide the book.",
+                )
+            )
+        else:
+            sheets = _sheets(book, refs, job.options.reduce_resolution)
+            plans.append(BookPlan(book=book, sections=_sections(described.chapters, described.main_title, sheets)))
+    if problems:
+        raise BadInput(problems)
+    return plans
+
+
+def _has_tones(ref: PageRef) -> bool:
+    return ref.tone == "colour" or (ref.tone == "grey" and ref.pictures > 0)
+
+
+def _sheets(book: Book, refs: list[PageRef], reduce_resolution: bool) -> list[Sheet]:
+    inside = refs[1:-1] or refs
+    form = book.description.form or ("jpeg" if any(map(_has_tones, inside)) else "bw")
+    return [
+        Sheet(
+            system_id=book.system_id,
+            number=number,
+            ref=ref,
+            form="jpeg" if form == "bw" and number in book.description.colour_pages else form,
+            dpi=_DPI if reduce_resolution and ref.dpi and ref.dpi > _DPI + 1 else ref.dpi,
+        )
+        for number, ref in enumerate(refs, 1)
+    ]
+
+
+def _sections(chapters: list[Chapter], title: str, sheets: list[Sheet]) -> list[Section]:
+    if not chapters or chapters[0].page > 1:
+        chapters = [Chapter(page=1, title=FRONT_MATTER if chapters else title), *chapters]
+    ends = [*(chapter.page - 1 for chapter in chapters[1:]), len(sheets)]
+    return [
+        Section(title=chapter.title, sheets=sheets[chapter.page - 1 : end])
+        for chapter, end in zip(chapters, ends, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Splitting a delivery over discs or disks, and labelling them."""

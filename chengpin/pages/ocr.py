@@ -1,0 +1,167 @@
+"""The page pipeline alone: a text file and a dual-layer PDF for each input, with no server and no job."""
+
+import os
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import TypeVar
+
+from chengpin import progress
+from chengpin.errors import BadInput, Problem
+from chengpin.formats.pdf import PdfPage, write_pdf
+from chengpin.formats.pdf_images import PdfImage
+from chengpin.imaging.transform import is_bilevel, page_image
+from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
+from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
+from chengpin.pages.pipeline import read_frame
+from chengpin.pages.settings import PageSettings
+from chengpin.storage import Store, open_store
+from chengpin.workers import worker_count
+
+T = TypeVar("T")
+
+
+@dataclass
+class OcrResult:
+    written: list[str] = field(default_factory=list)
+    pages: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    """Inputs that gave no output. The others are still done."""
+    unread: list[Problem] = field(default_factory=list)
+    """Pages whose output lacks a line."""
+
+
+def ocr(inputs: Sequence[str | Path], out: str | Path, settings: PageSettings | None = None) -> OcrResult:
+    """An input is a file, or a folder or prefix that stands for every scan in it."""
+    settings = settings or PageSettings()
+    destination, result = open_store(out), OcrResult()
+    files = _named(_listed(inputs, result), destination)
+    workers = worker_count()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        scans = []
+        for future in [pool.submit(inspect_scan, file) for file in files]:
+            try:
+                scans.append(future.result())
+            except BadInput as error:
+                result.problems += error.problems
+        work = [partial(_read, scan, frame, settings) for scan in scans for frame in scan.frames]
+        futures = _submitted(pool, work, ahead=2 * workers)
+        for scan in scans:
+            mine = islice(futures, len(scan.frames))
+            try:
+                _write(
+                    scan, (page for future in mine for page in future.result()), destination, files[scan.file], result
+                )
+            except BadInput as error:
+                result.problems += error.problems
+                deque(mine, maxlen=0)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return result
+
+
+def _listed(inputs: Sequence[str | Path], result: OcrResult) -> dict[ScanFile, PurePosixPath]:
+    files = {}
+    for location in inputs:
+        store = open_store(location)
+        if store.url() != store.parent().url() and (entry := store.parent().stat(store.name)):
+            # A link's own name, not its target's, names the output.
+            name = PurePosixPath(str(location).replace(os.sep, "/")).name
+            files[ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)] = PurePosixPath(name)
+            continue
+        versions = {e.key: e.version for e in store.entries() if has_scan_suffix(e.key) and not is_litter(e.key)}
+        for key in natural_order(versions):
+            files[ScanFile(folder=store.url(), key=key, version=versions[key])] = PurePosixPath(key)
+        if not versions:
+            result.problems.append(
+                Problem(
+                    store.url(),
+                    "这里没有扫描件。请核对路径。",
+                    "There is no such file, nor a folder with scans. Check the path.",
+                )
+            )
+    return files
+
+
+def _named(files: dict[ScanFile, PurePosixPath], destination: Store) -> dict[ScanFile, str]:
+    """Each file's output name, once it is certain that no output overwrites another, or an input."""
+    stems = {file: str(path.with_suffix("")) for file, path in files.items()}
+    uses = Counter(stem.casefold() for stem in stems.values())
+    sources = {file.url for file in files}
+    problems = []
+    for file, stem in stems.items():
+        if uses[stem.casefold()] > 1:
+            problems.append(
+                Problem(
+                    file.url,
+                    "与另一个输入同名，结果会互相覆盖。请改名或分开运行。",
+                    "Another input has the same stem. Rename one, or run them apart.",
+                )
+            )
+        elif destination.url(f"{stem}.pdf") in sources:
+            problems.append(
+                Problem(
+                    file.url,
+                    "结果会覆盖原件。请另选 --out 文件夹。",
+                    "The output would overwrite an input. Choose another --out.",
+                )
+            )
+    if problems:
+        raise BadInput(problems)
+    return stems
+
+
+def _submitted(
+    pool: ThreadPoolExecutor, work: list[Callable[[], T]] | list[partial[T]], ahead: int
+) -> Iterator[Future[T]]:
+    """In order, with only a few results in memory."""
+    waiting = iter(work)
+    running = deque(pool.submit(step) for step in islice(waiting, ahead))
+    progress.report("识别", 0, len(work))
+    for done in range(1, len(work) + 1):
+        future = running.popleft()
+        running.extend(pool.submit(step) for step in islice(waiting, 1))
+        future.exception()  # waits
+        progress.report("识别", done, len(work))
+        yield future
+
+
+def _read(scan: Scan, index: int, settings: PageSettings) -> list[PdfPage]:
+    frame = decode(scan.file, index)
+    pages = []
+    for page in read_frame(frame, settings):
+        if settings.dpi and page.text_source != "pdf":
+            page.dpi = settings.dpi
+        image = PdfImage.encode(page_image(frame.image, page.geometry), bilevel=is_bilevel(frame.image))
+        pages.append(PdfPage(page, image))
+    return pages
+
+
+def _write(scan: Scan, pages: Iterable[PdfPage], destination: Store, stem: str, result: OcrResult) -> None:
+    texts = []
+
+    def noted() -> Iterator[PdfPage]:
+        for number, item in enumerate(pages, 1):
+            texts.append(item.page.text)
+            result.unread += [
+                Problem(
+                    f"{scan.file.url} p.{number}",
+                    f"像素 {tuple(box)} 处有一行读不出。请核对原件，必要时重扫。",
+                    f"A line at pixels {tuple(box)} could not be read. Look at the scan, and rescan it if need be.",
+                )
+                for box in item.page.unread
+            ]
+            yield item
+
+    with TemporaryDirectory(prefix="chengpin-") as folder:
+        write_pdf(Path(folder, "out.pdf"), noted())
+        destination.upload(f"{stem}.pdf", Path(folder, "out.pdf"))
+    destination.write(f"{stem}.txt", "\f".join(texts).encode())
+    result.written += [destination.url(f"{stem}.{suffix}") for suffix in ("txt", "pdf")]
+    result.pages += len(texts)

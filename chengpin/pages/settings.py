@@ -1,0 +1,29 @@
+"""The settings that change what is read on a page, and so are part of a record's key."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Profile = Literal["book", "newspaper", "guji"]
+
+
+class PageSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    profile: Profile = "book"
+    dpi: float | None = Field(None, ge=30, le=9600)
+    """The true resolution, where the scans' own is missing or false."""
+    upright: bool = True
+    split_spreads: bool = True
+    """Only the book profile splits: a newspaper sheet and an ancient book's leaf are pages as they are."""
+    spread_order: Literal["auto", "left-first", "right-first"] = "auto"
+    deskew: bool = True
+    trim_borders: bool = True
+    detect_tone: bool = True
+    detect_blank: bool = True
+    script: Literal["auto", "simplified", "traditional", "mixed"] = "auto"
+    direction: Literal["auto", "horizontal", "vertical"] = "auto"
+    pdf_text: bool = True
+    """Use a typeset PDF's own text where it is sound."""
+    models: str = ""
+    """A folder of PP-OCR models to use in place of the bundled ones."""

@@ -1,0 +1,1 @@
+"""From the pixels of a straight page to lines of characters."""

@@ -1,0 +1,131 @@
+"""Fitting strips and characters to the ink. The networks give only rough places."""
+
+import unicodedata
+from dataclasses import dataclass
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from chengpin.imaging.ink import Pixels, blobs, pixels
+from chengpin.recognition.decoding import Guess
+from chengpin.recognition.strips import Strip
+from chengpin.records import Box
+from chengpin.text import is_han, is_wide
+
+
+@dataclass(frozen=True)
+class InkedStrip:
+    strip: Strip
+    grey: Pixels
+    ink: Pixels
+    """Only this line's: without what reaches in from its neighbours."""
+    top: int
+    bottom: int
+    """The rows between which the type lies."""
+
+    @property
+    def type_height(self) -> int:
+        return self.bottom - self.top
+
+
+def fitted(strip: Strip, page: Pixels) -> InkedStrip:
+    """The strip with the margins that the recogniser reads best, dark on light."""
+    grey = strip.cut(page)
+    level, _ = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)
+    rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
+    reverse = np.mean(rim <= level) > 0.6 and np.mean(grey <= level) > 0.5
+
+    def ink_of(cut: Pixels) -> Pixels:
+        return _own_ink(pixels(((cut > level) if reverse else (cut <= level)).view(np.uint8)))
+
+    top, bottom = _type_rows(ink_of(grey))
+    if bottom - top < 0.4 * len(grey):  # dashes, dots or 一 alone say nothing of the type's size
+        top, bottom = round(0.15 * len(grey)), max(round(0.85 * len(grey)), 1)
+    margin = max(round(0.17 * (bottom - top)), 1)
+    strip = strip.part(-margin, top - margin, grey.shape[1] + margin, bottom + margin)
+    grey = strip.cut(page)
+    return InkedStrip(strip, 255 - grey if reverse else grey, ink_of(grey), margin, margin + bottom - top)
+
+
+def _own_ink(ink: Pixels) -> Pixels:
+    labels, stats = blobs(ink)
+    top, bottom, height = stats[:, 1], stats[:, 1] + stats[:, 3], len(ink)
+    intruding = ((top == 0) & (bottom < 0.3 * height)) | ((bottom == height) & (top > 0.75 * height))
+    rule = (
+        (stats[:, 2] > 3 * height) & (stats[:, 3] < 0.25 * height) & ((bottom < 0.25 * height) | (top > 0.75 * height))
+    )
+    own = ~intruding & ~rule & (stats[:, 4] > height**2 / 900)
+    own[0] = False
+    return pixels(own[labels].view(np.uint8))
+
+
+def _type_rows(ink: Pixels) -> tuple[int, int]:
+    rows = ink.sum(axis=1)
+    inked = np.flatnonzero(rows > 0.04 * rows.max())
+    return (int(inked[0]), int(inked[-1]) + 1) if len(inked) else (0, 0)
+
+
+def _nominal_width(char: str) -> float:
+    if unicodedata.category(char[0]).startswith("P") and char not in "—…":
+        return 0.55 if is_wide(char) else 0.3
+    return 1.0 if is_wide(char) else 0.55
+
+
+def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
+    """A box in the strip's own pixels for each guess; none of them may be a space."""
+    columns = line.ink.sum(axis=0)
+    size, length = line.type_height, len(columns)
+
+    def cut_between(low: float, high: float, expected: float) -> int:
+        places = np.arange(int(np.clip(low, 0, length - 1)), int(np.clip(high, 0, length - 1)) + 1)
+        cost = (columns[places] > 0) * 0.25 + columns[places] / size + np.abs(places - expected) / size
+        return int(places[cost.argmin()])
+
+    def reach(guess: Guess) -> float:
+        return size * (0.5 * _nominal_width(guess.text) + 0.25)
+
+    starts = [
+        cut_between(guesses[0].centre - 2 * reach(guesses[0]), guesses[0].centre, guesses[0].centre - reach(guesses[0]))
+    ]
+    ends = []
+    for before, after in pairwise(guesses):
+        if after.centre - before.centre > 1.3 * (reach(before) + reach(after)):
+            ends.append(cut_between(before.centre, before.centre + 1.3 * reach(before), before.centre + reach(before)))
+            starts.append(cut_between(after.centre - 1.3 * reach(after), after.centre, after.centre - reach(after)))
+            continue
+        share = _nominal_width(before.text) / (_nominal_width(before.text) + _nominal_width(after.text))
+        cut = cut_between(before.centre, after.centre, before.centre + share * (after.centre - before.centre))
+        ends.append(cut)
+        starts.append(cut)
+    last = guesses[-1]
+    ends.append(cut_between(last.centre, last.centre + 2 * reach(last), last.centre + reach(last)))
+    boxes = []
+    for start, end in zip(starts, ends, strict=True):
+        x, y, width, height = cv2.boundingRect(line.ink[:, start : max(end, start + 1)])
+        boxes.append(
+            Box(start + x, y, start + x + width, y + height)
+            if width
+            else Box(start, line.top, max(end, start + 1), line.bottom)
+        )
+    return boxes
+
+
+def skipped_stretches(line: InkedStrip, guesses: list[Guess]) -> list[tuple[int, int]]:
+    """Stretches as large and as dense as a character, which no guess accounts for."""
+    if guesses and sum(is_han(guess.text) for guess in guesses) < len(guesses) / 2:
+        edge_size = 2.0  # in Latin and formulas, only a long stretch is a sure sign
+    else:
+        edge_size = 0.7
+    size = line.type_height
+    ink = line.ink.copy()
+    for box in ink_boxes(line, guesses) if guesses else []:
+        ink[:, box.left : box.right] = 0
+    inked = np.flatnonzero(ink.any(axis=0))
+    stretches = []
+    for run in np.split(inked, np.flatnonzero(np.diff(inked) > 0.3 * size) + 1) if len(inked) else []:
+        start, end = int(run[0]), int(run[-1]) + 1
+        window = ink[line.top : line.bottom, start:end]
+        if end - start >= edge_size * size and window.any(axis=1).mean() > 0.7 and 0.1 < window.mean() < 0.75:
+            stretches.append((start, end))
+    return stretches

@@ -1,0 +1,84 @@
+"""Finding lines, at a scale fitted to the type and in tiles, so that no page is too large."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from chengpin.imaging.ink import Pixels, scaled
+from chengpin.recognition.models import Networks
+from chengpin.recognition.strips import Strip
+from chengpin.records import Direction
+
+TYPE_PIXELS = 18
+"""The detector finds type of this size surely; larger costs time and finds no more."""
+_TILE, _OVERLAP = 800, 48
+"""A tile takes about 500 bytes a pixel."""
+
+
+def detect_lines(networks: Networks, grey: Pixels, type_size: float) -> list[Strip]:
+    factor = float(np.clip(TYPE_PIXELS / type_size, min(640 / max(grey.shape), 0.5), 2.0))
+    small = scaled(grey, factor)
+    likelihood = _text_map(networks, small)
+    cores = (likelihood > 0.3).view(np.uint8)
+    strips = []
+    for contour in cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        x, y, width, height = cv2.boundingRect(contour)
+        window = slice(y, y + height), slice(x, x + width)
+        is_hole = cv2.contourArea(contour, oriented=True) > 0
+        if min(width, height) >= 2 and not is_hole and likelihood[window][cores[window] > 0].mean() > 0.5:
+            strips.append(_strip(contour, grey.shape[1] / small.shape[1], grey.shape[0] / small.shape[0]))
+    return strips
+
+
+def main_direction(strips: list[Strip]) -> Direction:
+    vertical = sum((strip.length - strip.thickness) * (1 if strip.direction == "vertical" else -1) for strip in strips)
+    return "vertical" if vertical > 0 else "horizontal"
+
+
+def following(strip: Strip, direction: Direction) -> Strip:
+    """A strip of one character has no direction of its own and takes the page's."""
+    if strip.direction == direction or strip.length > 1.5 * strip.thickness:
+        return strip
+    return Strip.of(strip.box, direction)
+
+
+def _text_map(networks: Networks, grey: Pixels) -> NDArray[np.float32]:
+    height, width = grey.shape
+    likelihood = np.zeros(grey.shape, np.float32)
+    for top, bottom in _spans(height):
+        for left, right in _spans(width):
+            y, x = max(top - _OVERLAP, 0), max(left - _OVERLAP, 0)
+            tile = grey[y : bottom + _OVERLAP, x : right + _OVERLAP]
+            if np.ptp(tile) < 24:
+                continue  # bare paper
+            padding = [(0, -side % 32) for side in tile.shape]
+            found = networks.text_map(np.pad(tile, padding, constant_values=int(np.median(tile[::8, ::8]))))
+            likelihood[top:bottom, left:right] = found[top - y : bottom - y, left - x : right - x]
+    return likelihood
+
+
+def _spans(length: int) -> list[tuple[int, int]]:
+    count = -(-length // _TILE)
+    return [(length * index // count, length * (index + 1) // count) for index in range(count)]
+
+
+def _strip(contour: cv2.typing.MatLike, x_scale: float, y_scale: float) -> Strip:
+    (x, y), (length, thickness), angle = cv2.minAreaRect(contour)
+    if length < thickness:
+        length, thickness, angle = thickness, length, angle + 90
+    angle = (angle + 45) % 180 - 45
+    strip = Strip(x + 0.5, y + 0.5, length + 1, thickness + 1, angle)
+    slope = abs(np.sin(np.radians((angle + 45) % 90 - 45)))
+    if length * slope < 0.35 * thickness or length < 4 * thickness:  # the slant is noise in the outline
+        strip = Strip.of(strip.box, strip.direction)
+    # The network marks a line shrunk by this much on every side.
+    margin = 1.6 * strip.length * strip.thickness / (strip.length + strip.thickness)
+    return replace(
+        strip,
+        x=strip.x * x_scale,
+        y=strip.y * y_scale,
+        length=(strip.length + margin) * x_scale,
+        thickness=(strip.thickness + margin) * x_scale,
+    )

@@ -1,0 +1,153 @@
+"""Reading one line: quickly where that is sure, and again where it is not."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from chengpin.imaging.ink import Pixels
+from chengpin.recognition.column_marks import with_marks
+from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
+from chengpin.recognition.decoding import Guess, Reading
+from chengpin.recognition.models import Networks
+from chengpin.recognition.script import in_script
+from chengpin.recognition.strips import Strip
+from chengpin.records import Box, Char, Line, Script
+from chengpin.text import is_han, is_wide
+
+_SQUEEZE = 0.8
+_SURE = 0.9
+_RUNNERS_UP = 4
+_FULL_WIDTH = dict(zip(",;:?!()", "，；：？！（）", strict=True))
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A line before the page's script is known."""
+
+    inked: InkedStrip
+    guesses: list[Guess]
+
+    @property
+    def text(self) -> str:
+        return "".join(guess.text for guess in self.guesses)
+
+
+class LineReader:
+    """Reads the lines of one page."""
+
+    def __init__(self, networks: Networks, page: Pixels) -> None:
+        self._networks, self._page = networks, page
+        self._quick_tries = self._quick_failures = 0
+
+    def read(self, strip: Strip) -> Draft:
+        inked = fitted(strip, self._page)
+        guesses = self._guesses(inked)
+        return Draft(inked, with_marks(self._networks, inked, guesses) if strip.direction == "vertical" else guesses)
+
+    def _guesses(self, inked: InkedStrip) -> list[Guess]:
+        strip = inked.strip
+        # On a poor page most quick readings fail, and trying them first would double the work.
+        if strip.length > 6 * strip.thickness and self._quick_failures <= 2 + 0.25 * self._quick_tries:
+            self._quick_tries += 1
+            guesses = Reading(self._networks, inked.grey, _SQUEEZE).guesses
+            if _is_sure(guesses) and not skipped_stretches(inked, _inked(guesses)):
+                return guesses
+            self._quick_failures += 1
+        reading = Reading(self._networks, inked.grey)
+        guesses = list(reading.guesses)
+        for start, end in skipped_stretches(inked, _inked(guesses)):
+            guesses += self._recovered(inked, reading, start, end)
+        return sorted(guesses, key=lambda guess: guess.centre)
+
+    def _recovered(self, inked: InkedStrip, reading: Reading, start: int, end: int) -> list[Guess]:
+        """The network sometimes falls silent in a long line, and reads the same ink when shown it alone."""
+        size = inked.type_height
+        left = max(start - size // 10, 0)
+        alone = Reading(self._networks, inked.grey[:, left : end + size // 10])
+        if alone.confidence > 0.5:
+            return [Guess(guess.centre + left, guess.candidates) for guess in alone.guesses]
+        if reading.confidence < 0.7:
+            return []
+        # A doubtful character in a good line is kept, for a proofreader to find.
+        count = max(round((end - start) / (1.1 * size)), 1)
+        edges = [start + (end - start) * index / count for index in range(count + 1)]
+        forced = [reading.forced(low, high) for low, high in pairwise(edges)]
+        return [g if is_han(g.text) and g.confidence > 0.01 else Guess(g.centre, [("〓", 0.0)]) for g in forced]
+
+
+def _inked(guesses: list[Guess]) -> list[Guess]:
+    return [guess for guess in guesses if guess.text != " "]
+
+
+def _is_sure(guesses: list[Guess]) -> bool:
+    """Squeezing suits square characters. It merges doubled Latin letters."""
+    letters = [guess for guess in guesses if guess.text.isalnum()]
+    narrow = sum(not is_han(guess.text) for guess in letters)
+    return bool(letters) and narrow <= 0.15 * len(letters) and all(guess.confidence > _SURE for guess in letters)
+
+
+def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line | None:
+    """The draft as a line of the page, or None if it holds nothing."""
+    guesses = _inked(draft.guesses)
+    if not guesses:
+        return None
+    inked, strip = draft.inked, draft.inked.strip
+    boxes = ink_boxes(inked, guesses)
+    guesses = [in_script(guess, script) for guess in guesses]
+    texts = _with_chinese_punctuation([guess.text for guess in guesses])
+    size = _type_size(texts, boxes) or inked.type_height * 1.1
+    spaces = [guess.centre for guess in draft.guesses if guess.text == " "]
+    gaps = [after.left - before.right for before, after in pairwise(boxes)]
+    usual_gap = median(gaps) if len(gaps) > 1 else 0
+    chars = []
+    for index, (guess, text, box) in enumerate(zip(guesses, texts, boxes, strict=True)):
+        if index:
+            said = any(guesses[index - 1].centre <= centre <= guess.centre for centre in spaces)
+            if _is_space(texts[index - 1], text, (gaps[index - 1] - usual_gap) / size, said):
+                gap = strip.on_page(min(boxes[index - 1].right, box.left), inked.top, box.left, inked.bottom)
+                chars.append(Char(text=" ", box=gap.within(*page_size)))
+        others = [(char, round(p, 4)) for char, p in guess.candidates[1:] if char not in (" ", text) and p >= 5e-5]
+        chars.append(
+            Char(
+                text=text,
+                box=strip.on_page(*box).within(*page_size),
+                confidence=round(min(guess.confidence, 1.0), 4),
+                runners_up=others[:_RUNNERS_UP],
+            )
+        )
+    band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
+    return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
+
+
+def _type_size(texts: list[str], boxes: list[Box]) -> float | None:
+    """From the ink, of which a Chinese character fills nine tenths, a capital seven, and an x half."""
+    pairs = list(zip(texts, boxes, strict=True))
+    sizes = [max(box.width, box.height) * 1.1 for text, box in pairs if is_han(text)] or [
+        box.height / (0.5 if text in "acemnorsuvwxz" else 0.72)
+        for text, box in pairs
+        if text.isascii() and text.isalnum()
+    ]
+    return median(sizes) if sizes else None
+
+
+def _is_space(before: str, after: str, extra_gap: float, said: bool) -> bool:
+    """Between Chinese characters only a clear gap is a space; the network's word counts beside Latin."""
+    if is_wide(before) or is_wide(after):
+        return extra_gap > (0.6 if before.isalnum() and after.isalnum() else 1.4)
+    return said or extra_gap > (0.22 if before.islower() and after.isupper() else 0.6)
+
+
+def _with_chinese_punctuation(texts: list[str]) -> list[str]:
+    """The network picks a mark's width at random. Beside a Chinese character it is full-width."""
+    result = list(texts)
+    opened: list[int] = []
+    for index, text in enumerate(texts):
+        if text in _FULL_WIDTH and any(map(is_han, texts[max(index - 1, 0) : index + 2])):
+            result[index] = _FULL_WIDTH[text]
+        if text in "(（":
+            opened.append(index)
+        elif text in ")）" and opened:
+            start = opened.pop()
+            if result[start] == "（" or result[index] == "）":
+                result[start], result[index] = "（", "）"
+    return result

@@ -1,0 +1,63 @@
+"""A strip: the stretch of a page that holds one line."""
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from chengpin.imaging.ink import Pixels, pixels
+from chengpin.records import Box, Direction
+
+
+@dataclass(frozen=True)
+class Strip:
+    x: float
+    y: float
+    """The centre."""
+    length: float
+    thickness: float
+    angle: float
+    """The reading direction in degrees clockwise from rightwards: 90 for a column."""
+
+    @classmethod
+    def of(cls, box: Box, direction: Direction) -> "Strip":
+        x, y = (box.left + box.right) / 2, (box.top + box.bottom) / 2
+        if direction == "horizontal":
+            return cls(x, y, box.width, box.height, 0)
+        return cls(x, y, box.height, box.width, 90)
+
+    @property
+    def direction(self) -> Direction:
+        return "vertical" if 45 < self.angle % 180 < 135 else "horizontal"
+
+    @property
+    def box(self) -> Box:
+        return self.on_page(0, 0, self.length, self.thickness)
+
+    def point(self, along: float, across: float) -> tuple[float, float]:
+        """The page's coordinates of a point of the cut-out strip."""
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        along, across = along - self.length / 2, across - self.thickness / 2
+        return self.x + along * cos - across * sin, self.y + along * sin + across * cos
+
+    def on_page(self, start: float, top: float, end: float, bottom: float) -> Box:
+        xs, ys = zip(*(self.point(along, across) for along in (start, end) for across in (top, bottom)), strict=True)
+        return Box(round(min(xs)), round(min(ys)), round(max(xs)), round(max(ys)))
+
+    def part(self, start: float, top: float, end: float, bottom: float) -> "Strip":
+        """A rectangle given in this strip's own pixels, which it may reach beyond."""
+        x, y = self.point((start + end) / 2, (top + bottom) / 2)
+        return replace(self, x=x, y=y, length=end - start, thickness=bottom - top)
+
+    def cut(self, page: Pixels) -> Pixels:
+        """The strip's pixels, reading rightwards. A column's characters lie on their side, as the network expects."""
+        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        x, y = self.point(0.5, 0.5)
+        x, y = x - 0.5, y - 0.5
+        if self.angle % 90 == 0:  # whole pixels need no resampling
+            x, y = round(x), round(y)
+        matrix = np.array([[cos, -sin, x], [sin, cos, y]])
+        size = max(round(self.length), 1), max(round(self.thickness), 1)
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return pixels(cv2.warpAffine(page, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE))

@@ -1,0 +1,169 @@
+"""The page record: what was read on a page. Every deliverable is a view of these."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel
+
+from chengpin.stored import Document
+
+Direction = Literal["horizontal", "vertical"]
+Script = Literal["simplified", "traditional", "mixed", "none"]
+Tone = Literal["bw", "grey", "colour"]
+
+ASSUMED_DPI = 300.0
+"""Gives a size to pages whose resolution is unknown. It is never written to an image."""
+
+
+class Box(NamedTuple):
+    """Pixels from the top left; `right` and `bottom` are just outside."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def area(self) -> int:
+        return self.width * self.height
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(max(self.top, 0), max(self.bottom, 0)), slice(max(self.left, 0), max(self.right, 0))
+
+    def overlap(self, other: "Box") -> int:
+        width = min(self.right, other.right) - max(self.left, other.left)
+        height = min(self.bottom, other.bottom) - max(self.top, other.top)
+        return max(width, 0) * max(height, 0)
+
+    def grown(self, margin: int) -> "Box":
+        return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
+
+    def within(self, width: int, height: int) -> "Box":
+        return Box(max(self.left, 0), max(self.top, 0), min(self.right, width), min(self.bottom, height))
+
+    def along(self, direction: Direction) -> "Box":
+        """The box on a page turned so that lines of this direction run rightwards and follow downwards."""
+        return self if direction == "horizontal" else Box(self.top, -self.right, self.bottom, -self.left)
+
+    def gap_to(self, following: "Box", direction: Direction) -> "Box":
+        both = Box.around([self, following])
+        if direction == "horizontal":
+            return both._replace(left=min(self.right, following.left), right=following.left)
+        return both._replace(top=min(self.bottom, following.top), bottom=following.top)
+
+    @staticmethod
+    def around(boxes: Iterable["Box"]) -> "Box":
+        lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+        return Box(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+class Char(BaseModel):
+    text: str
+    box: Box
+    """Around the ink; for a space, the gap."""
+    confidence: float = 1.0
+    runners_up: list[tuple[str, float]] = []
+
+
+class Line(BaseModel):
+    box: Box
+    direction: Direction
+    size: float
+    """The type size in pixels."""
+    chars: list[Char]
+
+    @property
+    def text(self) -> str:
+        return "".join(char.text for char in self.chars)
+
+    @property
+    def confidence(self) -> float:
+        scores = [char.confidence for char in self.chars if not char.text.isspace()]
+        return sum(scores) / len(scores) if scores else 0.0
+
+
+class Block(BaseModel):
+    kind: Literal["text", "picture", "table"] = "text"
+    box: Box
+    lines: list[Line] = []
+
+
+class Geometry(BaseModel):
+    """How a page is made from its scan, in the order of the fields."""
+
+    scan_size: tuple[int, int]
+    """After the scan's own orientation tag."""
+    quarter_turns: int = 0
+    """Clockwise."""
+    part: Box
+    """The whole of the turned scan, or one side of a spread."""
+    rotation: float = 0.0
+    """Degrees clockwise about the centre of `part`, which keeps its size."""
+    crop: Box
+
+    @classmethod
+    def unchanged(cls, width: int, height: int) -> "Geometry":
+        whole = Box(0, 0, width, height)
+        return cls(scan_size=(width, height), part=whole, crop=whole)
+
+    def to_scan(self, x: float, y: float) -> tuple[float, float]:
+        """Where a point of the page lies on the scan."""
+        half_width, half_height = self.part.width / 2, self.part.height / 2
+        dx, dy = x + self.crop.left - half_width, y + self.crop.top - half_height
+        cos, sin = math.cos(math.radians(self.rotation)), math.sin(math.radians(self.rotation))
+        x = self.part.left + half_width + dx * cos + dy * sin
+        y = self.part.top + half_height - dx * sin + dy * cos
+        width, height = self.scan_size
+        return [(x, y), (y, height - x), (width - x, height - y), (width - y, x)][self.quarter_turns]
+
+
+class Page(BaseModel):
+    geometry: Geometry
+    dpi: float | None
+    """None when neither the scan nor the job states it."""
+    tone: Tone
+    blank: bool = False
+    direction: Direction = "horizontal"
+    script: Script = "none"
+    text_source: Literal["recognition", "pdf"] = "recognition"
+    blocks: list[Block] = []
+    """In reading order."""
+    unread: list[Box] = []
+    """Ink that looks like a line of text and could not be read."""
+
+    @property
+    def width(self) -> int:
+        return self.geometry.crop.width
+
+    @property
+    def height(self) -> int:
+        return self.geometry.crop.height
+
+    def lines(self) -> Iterator[Line]:
+        for block in self.blocks:
+            yield from block.lines
+
+    @property
+    def text(self) -> str:
+        """A printed line a line, and an empty line between blocks."""
+        return "\n".join("".join(f"{line.text}\n" for line in block.lines) for block in self.blocks if block.lines)
+
+
+class PageRecord(Document):
+    """One image of a scan file: one page, or the two of a spread in reading order."""
+
+    scan_sha256: str
+    frame: int
+    engine: str
+    settings: dict[str, object]
+    pages: list[Page]

@@ -1,0 +1,26 @@
+"""Folders and S3 prefixes behind one interface."""
+
+from pathlib import Path
+
+from chengpin.errors import BadInput
+from chengpin.storage.folder import FolderStore
+from chengpin.storage.store import Entry, Store
+
+__all__ = ["Entry", "Store", "open_store"]
+
+
+def open_store(location: str | Path) -> Store:
+    """The store at `s3://bucket/prefix`, or at a folder."""
+    location = str(location).strip()
+    if location.lower().startswith("s3://"):
+        from chengpin.storage.s3 import S3Store  # boto3 is slow to import, and `chengpin ocr` seldom needs it
+
+        bucket, _, prefix = location[5:].partition("/")
+        return S3Store(bucket, prefix.strip("/"))
+    if "://" in location or not location:
+        raise BadInput.at(
+            location or '""',
+            "无法识别此位置。请填写文件夹或 s3://桶/前缀。",
+            "Unknown location. Give a folder or s3://bucket/prefix.",
+        )
+    return FolderStore(Path(location).expanduser().resolve())

@@ -1,0 +1,109 @@
+"""A store in a plain folder."""
+
+import io
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from chengpin.errors import BadInput
+from chengpin.storage.store import CHUNK, Entry, Store, checked_key
+
+_UNFINISHED = ".chengpin-unfinished-"
+
+
+class FolderStore(Store):
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    def url(self, key: str = "") -> str:
+        return str(self.root / key)
+
+    def sub(self, prefix: str) -> "FolderStore":
+        return FolderStore(self.local_path(prefix))
+
+    def parent(self) -> "FolderStore":
+        return FolderStore(self.root.parent)
+
+    def local_path(self, key: str) -> Path:
+        return self.root / checked_key(key)
+
+    def entries(self) -> Iterator[Entry]:
+        def refuse(error: OSError) -> None:
+            # Passing over a folder that cannot be listed would lose its pages silently.
+            if not isinstance(error, FileNotFoundError | NotADirectoryError):
+                raise error
+
+        for folder, _, names in os.walk(self.root, onerror=refuse):
+            for name in names:
+                key = Path(folder, name).relative_to(self.root).as_posix()
+                if not name.startswith(_UNFINISHED):
+                    # A dangling link is listed as an empty file, so that somebody hears of it.
+                    yield self.stat(key) or Entry(key, 0, "")
+
+    def children(self) -> list[str]:
+        if not self.root.is_dir():
+            return []
+        return [path.name for path in self.root.iterdir() if not path.name.startswith(_UNFINISHED)]
+
+    def stat(self, key: str) -> Entry | None:
+        path = self.local_path(key)
+        if not path.is_file():
+            return None
+        status = path.stat()
+        return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}")
+
+    def open(self, key: str) -> IO[bytes]:
+        try:
+            return self.local_path(key).open("rb")
+        except NotADirectoryError as error:
+            raise FileNotFoundError(self.url(key)) from error
+
+    def put(self, key: str, stream: IO[bytes]) -> None:
+        with self._draft(key, stream) as draft:
+            draft.replace(self.local_path(key))
+
+    def write(self, key: str, data: bytes) -> None:
+        self.put(key, io.BytesIO(data))
+
+    def create(self, key: str, data: bytes) -> bool:
+        path = self.local_path(key)
+        with self._draft(key, io.BytesIO(data)) as draft:
+            try:
+                try:
+                    os.link(draft, path)
+                except OSError:
+                    # exFAT and some network shares have no hard links: take the name, then fill it.
+                    path.touch(exist_ok=False)
+                    draft.replace(path)
+            except FileExistsError:
+                return False
+        return True
+
+    def delete(self, key: str) -> None:
+        self.local_path(key).unlink(missing_ok=True)
+
+    @contextmanager
+    def _draft(self, key: str, stream: IO[bytes]) -> Iterator[Path]:
+        folder = self.local_path(key).parent
+        draft = folder / f"{_UNFINISHED}{uuid.uuid4().hex}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            file = draft.open("wb")
+        except (PermissionError, NotADirectoryError, FileExistsError) as error:
+            raise BadInput.at(
+                folder,
+                "无法写入此文件夹。请换一个位置，或授予写入权限。",
+                "Cannot write to this folder. Choose another, or allow writing.",
+            ) from error
+        try:
+            with file:
+                shutil.copyfileobj(stream, file, CHUNK)
+                file.flush()
+                os.fsync(file.fileno())
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)

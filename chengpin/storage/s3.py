@@ -1,0 +1,146 @@
+"""A store under an S3 prefix."""
+
+import random
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import IO, cast
+
+from boto3.s3.transfer import TransferConfig
+from botocore.exceptions import ClientError
+
+from chengpin.errors import StorageUnavailable
+from chengpin.storage.s3_client import client, error_code, translated
+from chengpin.storage.store import Entry, Store, checked_key
+
+_TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
+_STALE_BID_SECONDS = 120
+_honours_conditions: dict[tuple[str, str], bool] = {}
+
+
+class S3Store(Store):
+    def __init__(self, bucket: str, prefix: str = "") -> None:
+        self.bucket, self.prefix = bucket, prefix
+
+    def url(self, key: str = "") -> str:
+        return f"s3://{self.bucket}/{self.prefix}".rstrip("/") + (f"/{key}" if key else "")
+
+    def sub(self, prefix: str) -> "S3Store":
+        return S3Store(self.bucket, self._key(prefix).rstrip("/"))
+
+    def parent(self) -> "S3Store":
+        return S3Store(self.bucket, self.prefix.rpartition("/")[0])
+
+    def entries(self) -> Iterator[Entry]:
+        start = self._key("")
+        with translated(self.url()):
+            for page in client().get_paginator("list_objects_v2").paginate(Bucket=self.bucket, Prefix=start):
+                for item in page.get("Contents", []):
+                    if not item["Key"].endswith("/"):  # a folder marker
+                        yield Entry(item["Key"][len(start) :], item["Size"], item["ETag"].strip('"'))
+
+    def children(self) -> list[str]:
+        start = self._key("")
+        keys: list[str] = []
+        with translated(self.url()):
+            paginator = client().get_paginator("list_objects_v2")
+            for page in paginator.paginate(Bucket=self.bucket, Prefix=start, Delimiter="/"):
+                keys += [item["Key"] for item in page.get("Contents", [])]
+                keys += [item["Prefix"] for item in page.get("CommonPrefixes", [])]
+        return [key[len(start) :].rstrip("/") for key in keys if key != start]
+
+    def stat(self, key: str) -> Entry | None:
+        try:
+            with translated(self.url(key)):
+                head = client().head_object(Bucket=self.bucket, Key=self._key(key))
+        except FileNotFoundError:
+            return None
+        return Entry(key, head["ContentLength"], head["ETag"].strip('"'))
+
+    @contextmanager
+    def open(self, key: str) -> Iterator[IO[bytes]]:
+        with (
+            translated(self.url(key)),
+            closing(client().get_object(Bucket=self.bucket, Key=self._key(key))["Body"]) as body,
+        ):
+            yield cast(IO[bytes], body)
+
+    def put(self, key: str, stream: IO[bytes]) -> None:
+        with translated(self.url(key)):
+            client().upload_fileobj(stream, self.bucket, self._key(key), Config=_TRANSFER)
+
+    def write(self, key: str, data: bytes) -> None:
+        # A report opens in the browser only under its own type.
+        kind = "text/html; charset=utf-8" if key.endswith(".html") else "application/octet-stream"
+        with translated(self.url(key)):
+            client().put_object(Bucket=self.bucket, Key=self._key(key), Body=data, ContentType=kind)
+
+    def copy(self, key: str, source: Store, source_key: str) -> None:
+        if not isinstance(source, S3Store):
+            super().copy(key, source, source_key)
+            return
+        with translated(self.url(key)):
+            client().copy(
+                {"Bucket": source.bucket, "Key": source._key(source_key)}, self.bucket, self._key(key), Config=_TRANSFER
+            )
+
+    def delete(self, key: str) -> None:
+        with translated(self.url(key)):
+            client().delete_object(Bucket=self.bucket, Key=self._key(key))
+
+    def create(self, key: str, data: bytes) -> bool:
+        with translated(self.url(key)):
+            return self._put_if_free(key, data) if self._has_conditional_put() else self._create_by_bidding(key, data)
+
+    def _key(self, key: str) -> str:
+        return f"{self.prefix}/{checked_key(key)}" if self.prefix else checked_key(key)
+
+    def _put_if_free(self, key: str, data: bytes) -> bool:
+        try:
+            client().put_object(Bucket=self.bucket, Key=self._key(key), Body=data, IfNoneMatch="*")
+        except ClientError as error:
+            if error_code(error) in {"PreconditionFailed", "412"}:
+                return False
+            raise
+        return True
+
+    def _has_conditional_put(self) -> bool:
+        """Tried, not assumed: some stores refuse the condition, and others ignore it and overwrite."""
+        server = (client().meta.endpoint_url, self.bucket)
+        if server not in _honours_conditions:
+            probe = f".probe-{uuid.uuid4().hex}"
+            try:
+                _honours_conditions[server] = self._put_if_free(probe, b"1") and not self._put_if_free(probe, b"2")
+            except ClientError as error:
+                if error_code(error) not in {"NotImplemented", "501", "InvalidArgument", "InvalidRequest"}:
+                    raise
+                _honours_conditions[server] = False
+            self.delete(probe)
+        return _honours_conditions[server]
+
+    def _create_by_bidding(self, key: str, data: bytes) -> bool:
+        """Each writer leaves a bid and goes on only if it sees no other. Needs listings that show finished writes."""
+        bids = f".bids/{key}/"
+        for attempt in range(60):
+            mine = bids + uuid.uuid4().hex
+            self.write(mine, b"bid")
+            try:
+                listed = client().list_objects_v2(Bucket=self.bucket, Prefix=self._key(bids)).get("Contents", [])
+                newest = max((bid["LastModified"] for bid in listed), default=None)
+                live = [
+                    bid["Key"]
+                    for bid in listed
+                    if newest and (newest - bid["LastModified"]).total_seconds() < _STALE_BID_SECONDS
+                ]
+                if self.stat(key):
+                    return False
+                if live == [self._key(mine)]:
+                    self.write(key, data)
+                    return True
+            finally:
+                self.delete(mine)
+            time.sleep(random.uniform(0, min(0.1 * 2**attempt, 6)))
+        raise StorageUnavailable(
+            f"{self.url(key)}: 其他任务正在写入，请稍后重试。Another run is writing it; try again later."
+        )

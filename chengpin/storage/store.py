@@ -1,0 +1,146 @@
+"""The interface. Keys use `/`; a missing key raises FileNotFoundError; a write appears whole or not at all."""
+
+import hashlib
+import shutil
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import IO, TypeVar
+
+from chengpin.errors import BadInput
+from chengpin.stored import Document, UnreadableDocument
+
+CHUNK = 1 << 20
+D = TypeVar("D", bound=Document)
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str
+    size: int
+    version: str
+    """Changes whenever the content does."""
+
+
+class Store(ABC):
+    @abstractmethod
+    def url(self, key: str = "") -> str:
+        """What `open_store` takes, and what people are shown."""
+
+    @abstractmethod
+    def sub(self, prefix: str) -> "Store": ...
+
+    @abstractmethod
+    def parent(self) -> "Store": ...
+
+    @abstractmethod
+    def entries(self) -> Iterator[Entry]:
+        """Every file at any depth, in no particular order."""
+
+    @abstractmethod
+    def children(self) -> list[str]:
+        """The names of the files and folders directly inside."""
+
+    @abstractmethod
+    def stat(self, key: str) -> Entry | None: ...
+
+    @abstractmethod
+    def open(self, key: str) -> AbstractContextManager[IO[bytes]]: ...
+
+    @abstractmethod
+    def put(self, key: str, stream: IO[bytes]) -> None: ...
+
+    @abstractmethod
+    def write(self, key: str, data: bytes) -> None: ...
+
+    @abstractmethod
+    def create(self, key: str, data: bytes) -> bool:
+        """Write only if the key is free. Of several callers at once, exactly one gets True."""
+
+    @abstractmethod
+    def delete(self, key: str) -> None: ...
+
+    @property
+    def name(self) -> str:
+        return self.url().replace("\\", "/").rstrip("/").rpartition("/")[2]
+
+    def local_path(self, key: str) -> Path | None:
+        """The file itself, where no download is needed."""
+        return None
+
+    def read(self, key: str) -> bytes:
+        with self.open(key) as stream:
+            return stream.read()
+
+    def load(self, key: str, kind: type[D]) -> D | None:
+        """The document at the key, or None if there is none."""
+        try:
+            return kind.from_json(self.read(key))
+        except FileNotFoundError:
+            return None
+        except UnreadableDocument as error:
+            raise BadInput.at(
+                self.url(key),
+                "文件已损坏，或由更新的版本写成。请从备份恢复，或升级 chengpin。",
+                f"Cannot be read ({error}). Restore it from a backup, or upgrade chengpin.",
+            ) from error
+
+    def load_cached(self, key: str, kind: type[D]) -> D | None:
+        """For documents that can be made again: a damaged one counts as missing."""
+        try:
+            return kind.from_json(self.read(key))
+        except (FileNotFoundError, UnreadableDocument):
+            return None
+
+    def upload(self, key: str, path: Path) -> None:
+        with path.open("rb") as stream:
+            self.put(key, stream)
+
+    def download(self, key: str, path: Path) -> None:
+        with self.open(key) as stream, path.open("wb") as file:
+            shutil.copyfileobj(stream, file, CHUNK)
+
+    def copy(self, key: str, source: "Store", source_key: str) -> None:
+        with source.open(source_key) as stream:
+            self.put(key, stream)
+
+    @contextmanager
+    def fetch(self, key: str) -> Iterator[Path]:
+        """The file on a local disk, for reading only."""
+        if path := self.local_path(key):
+            yield path
+            return
+        with TemporaryDirectory(prefix="chengpin-") as folder:
+            path = Path(folder, "file")
+            self.download(key, path)
+            yield path
+
+    def sha256(self, key: str) -> str:
+        with self.open(key) as stream:
+            return _sha256(stream)
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return _sha256(stream)
+
+
+def _sha256(stream: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while chunk := stream.read(CHUNK):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def checked_key(key: str) -> str:
+    """Keys come from job files and strangers' receipts, so none may lead out of its store."""
+    if key.startswith(("/", "\\")) or ".." in key.replace("\\", "/").split("/"):
+        raise BadInput.at(
+            key,
+            "路径超出了所在目录。请使用不含“..”的相对路径。",
+            'The path leaves its folder. Use a relative path without "..".',
+        )
+    return key

@@ -1,0 +1,17 @@
+"""How many pages are worked on at once."""
+
+import os
+
+import psutil
+
+from chengpin.errors import BadInput
+
+
+def worker_count() -> int:
+    """CHENGPIN_WORKERS, or one for each core that also has a gigabyte of memory."""
+    if setting := os.environ.get("CHENGPIN_WORKERS", "").strip():
+        if not setting.isdecimal() or int(setting) < 1:
+            raise BadInput.at("CHENGPIN_WORKERS", "请填写正整数。", "Set it to a whole number, 1 or more.")
+        return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)

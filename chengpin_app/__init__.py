@@ -1,0 +1,1 @@
+"""What people touch: the command line, the demo and the local servers."""

@@ -1,0 +1,3 @@
+from chengpin_app.cli import main
+
+main()

@@ -1,0 +1,166 @@
+"""The command line. Each command imports what it needs when it runs, so that all of them start quickly."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from chengpin import __version__
+from chengpin.errors import BadInput, CheckFailed, ChengpinError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"chengpin {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Turns scans into finished, checked deliveries. 把扫描件制成合乎标准的成品。
+
+    Exit codes: 0 done, 1 the delivery fails its check, 2 bad input, 3 anything else.
+    """
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, Option("--dir", help="Where the jobs and deliveries are left.")] = Path("demo"),
+    keep: Annotated[bool, Option("--keep", help="Leave the Prefect UI up until Ctrl-C.")] = False,
+) -> None:
+    """Draw sample scans and deliver them through a local S3 server and Prefect."""
+    from chengpin_app.demo import run_demo
+
+    run_demo(folder, keep=keep)
+
+
+@app.command()
+def init(
+    line: Annotated[str, Argument(help="The product line, such as moc.")],
+    folder: Annotated[str, Argument(metavar="DIR", help="A folder or s3:// prefix for the new job.")],
+) -> None:
+    """Write a commented job file and a catalogue to fill in."""
+    from chengpin.lines import write_template
+
+    print("\n".join(write_template(line, folder)))
+
+
+@app.command()
+def run(
+    job: Annotated[str, Argument(help="The folder or s3:// prefix that holds job.toml.")],
+    to: Annotated[str, Option("--to", metavar="DEST", help="The folder or s3:// prefix to deliver to.")],
+    as_json: AsJson = False,
+) -> None:
+    """Run a job's flow: read, build, check and publish."""
+    from chengpin.delivery.summary import headline
+    from chengpin_app.running import run_job
+    from chengpin_app.terminal import print_findings, progress_bars
+
+    with progress_bars():
+        outcome = run_job(job, to)
+    if as_json:
+        print(outcome.model_dump_json(indent=2))
+    else:
+        print_findings(outcome.findings, outcome.not_checked)
+        print(f"{headline(outcome)}\ntree:   {outcome.tree}\nreport: {outcome.report}")
+    raise typer.Exit(0 if outcome.passed else CheckFailed.exit_code)
+
+
+@app.command()
+def check(
+    tree: Annotated[str, Argument(help="A delivery's tree, or a job's folder under a destination.")],
+    as_json: AsJson = False,
+    line: Annotated[str, Option(help="The line, if it is not recognised.")] = "",
+    receipt: Annotated[str, Option(help="A receipt.json that does not lie beside the tree.")] = "",
+) -> None:
+    """Check any delivery against its standard."""
+    from chengpin import lines
+    from chengpin_app.terminal import print_findings, progress_bars
+
+    with progress_bars():
+        verdict = lines.check(tree, line=line, receipt=receipt)
+    if as_json:
+        print(verdict.model_dump_json(indent=2))
+    else:
+        print_findings(verdict.findings, verdict.not_checked)
+        print(f"{verdict.line}: {'检查通过 passed' if verdict.passed else '检查未通过 failed'}")
+    raise typer.Exit(0 if verdict.passed else CheckFailed.exit_code)
+
+
+@app.command()
+def ocr(
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Scans, or folders of them.")],
+    out: Annotated[str, Option("--out", metavar="DIR", help="Where STEM.txt and STEM.pdf go.")],
+    profile: Annotated[Literal["book", "newspaper", "guji"], Option(help="The kind of page.")] = "book",
+    dpi: Annotated[
+        float | None, Option(min=30, max=9600, help="The true resolution, if the scans' own is wrong.")
+    ] = None,
+    script: Literal["auto", "simplified", "traditional", "mixed"] = "auto",
+    direction: Literal["auto", "horizontal", "vertical"] = "auto",
+    spread_order: Literal["auto", "left-first", "right-first"] = "auto",
+    upright: bool = True,
+    split_spreads: bool = True,
+    deskew: bool = True,
+    trim_borders: bool = True,
+    detect_blank: bool = True,
+    pdf_text: Annotated[bool, Option(help="Use a typeset PDF's own text where it is sound.")] = True,
+    models: Annotated[str, Option(help="A folder of PP-OCR models.")] = "",
+) -> None:
+    """Read scans into text and dual-layer PDFs, with no server and no job."""
+    from chengpin.pages.ocr import ocr as read
+    from chengpin.pages.settings import PageSettings
+    from chengpin_app.terminal import progress_bars
+
+    settings = PageSettings(
+        profile=profile,
+        dpi=dpi,
+        script=script,
+        direction=direction,
+        spread_order=spread_order,
+        upright=upright,
+        split_spreads=split_spreads,
+        deskew=deskew,
+        trim_borders=trim_borders,
+        detect_blank=detect_blank,
+        pdf_text=pdf_text,
+        models=models,
+    )
+    with progress_bars():
+        result = read(inputs, out, settings)
+    for path in result.written:
+        print(path)
+    if result.problems:
+        raise BadInput([*result.problems, *result.unread])
+    if result.unread:
+        raise CheckFailed("\n".join(map(str, result.unread)))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Unwinding, rather than dying, stops the servers that a command has started.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app()
+    except Exception as error:
+        if os.environ.get("CHENGPIN_DEBUG"):
+            raise
+        if isinstance(error, ChengpinError):
+            print(error, file=sys.stderr)
+            sys.exit(error.exit_code)
+        print(
+            f"{type(error).__name__}: {error}\n设置 CHENGPIN_DEBUG=1 可看到详情。Set CHENGPIN_DEBUG=1 for the details.",
+            file=sys.stderr,
+        )
+        sys.exit(ChengpinError.exit_code)

@@ -1,0 +1,90 @@
+"""`chengpin demo`: every line, from drawn scans in a real S3 server to checked deliveries."""
+
+import shutil
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from chengpin import lines
+from chengpin.delivery.summary import headline
+from chengpin.errors import BadInput, CheckFailed
+from chengpin.storage import Store, open_store
+from chengpin_app.running import flush_prefect, run_job
+from chengpin_app.stack.prefect_server import LocalPrefect
+from chengpin_app.stack.s3 import LocalS3
+from chengpin_app.stack.server import environment
+from chengpin_app.terminal import print_findings, progress_bars
+
+_MARK = ".chengpin-demo"
+_OUTPUTS = ("jobs", "deliveries", "reports")
+
+
+def run_demo(folder: Path, *, keep: bool = False) -> None:
+    _clear(folder)
+    with (
+        TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as servers,
+        LocalPrefect(Path(servers, "prefect"), ui=keep) as prefect,
+    ):
+        print("绘制样张 Drawing sample scans", flush=True)
+        for line in lines.LINES:
+            import_module(f"{__name__}.{line}").write_job(folder / "jobs" / line)
+        print("启动 S3 和 Prefect Starting S3 and Prefect", flush=True)
+        with LocalS3(Path(servers, "s3")) as s3, environment({**s3.variables, **prefect.variables}):
+            bucket = open_store(f"s3://{s3.bucket}")
+            _copy(open_store(folder / "jobs"), bucket.sub("jobs"))
+            prefect.wait()
+            try:
+                for line in lines.LINES:
+                    _deliver(line, bucket, folder)
+                if keep:
+                    _stay_up(prefect.url, bucket)
+            finally:
+                flush_prefect()
+
+
+def _clear(folder: Path) -> None:
+    """Removes an earlier demo's files, and never anybody else's."""
+    present = [folder / name for name in _OUTPUTS if (folder / name).exists()]
+    if folder.is_file() or (present and not (folder / _MARK).exists()):
+        raise BadInput.at(
+            folder,
+            "这里已有别的文件。请用 --dir 另选一个文件夹。",
+            "The demo would overwrite what is here. Choose another --dir.",
+        )
+    for path in present:
+        shutil.rmtree(path)
+    open_store(folder).write(_MARK, b"")
+
+
+def _copy(source: Store, target: Store) -> None:
+    for entry in source.entries():
+        target.copy(entry.key, source, entry.key)
+
+
+def _deliver(line: str, bucket: Store, folder: Path) -> None:
+    print(f"\n$ chengpin run {bucket.url(f'jobs/{line}')} --to {bucket.url('deliveries')}", flush=True)
+    with progress_bars():
+        outcome = run_job(bucket.url(f"jobs/{line}"), bucket.url("deliveries"))
+    tree, reports = folder / "deliveries" / line, open_store(folder / "reports" / line)
+    _copy(open_store(outcome.tree), open_store(tree))
+    revision = open_store(outcome.tree).parent()
+    for entry in revision.entries():
+        if not entry.key.startswith("tree/"):
+            reports.copy(entry.key, revision, entry.key)
+    print_findings(outcome.findings, outcome.not_checked)
+    print(f"{headline(outcome)}\ntree:   {tree}\nreport: {reports.url('report.html')}", flush=True)
+    # The copy is checked too, as its receiver would check it.
+    if not (outcome.passed and lines.check(str(tree), receipt=reports.url("receipt.json")).passed):
+        raise CheckFailed(f"{tree}: 示范成品未通过检查。The sample delivery fails its check.")
+
+
+def _stay_up(url: str, bucket: Store) -> None:
+    from deployments.lines import serve_lines
+
+    print(
+        f"\nPrefect UI: {url}\n任务位置 A job to try there: {bucket.url('jobs/moc')}\n按 Ctrl-C 结束 Ctrl-C stops it.",
+        flush=True,
+    )
+    with suppress(KeyboardInterrupt):
+        serve_lines(bucket.url("deliveries"))

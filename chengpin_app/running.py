@@ -1,0 +1,77 @@
+"""Running a job's flow from this process."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from chengpin.delivery.model import Outcome
+from chengpin.delivery.publishing import DeliveryRejected
+from chengpin.errors import ChengpinError
+from chengpin.lines import line_of_job
+from chengpin.storage import open_store
+from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
+from chengpin_app.stack.server import environment
+
+
+def run_job(job: str, destination: str) -> Outcome:
+    """Returns the outcome whether or not the delivery passed its check."""
+    job, destination = open_store(job).url(), open_store(destination).url()
+    line = line_of_job(job)
+    # A job with problems is refused before a server is started for it.
+    import_module(f"chengpin.lines.{line}.job").load(job, destination)
+    with _prefect_api():
+        from deployments.lines import flow_of
+
+        _quieten_prefect()
+        try:
+            return flow_of(line)(job, destination)
+        except DeliveryRejected as rejection:
+            return rejection.outcome
+
+
+@contextmanager
+def _prefect_api() -> Iterator[None]:
+    """The server that PREFECT_API_URL names, or one that lasts for this run."""
+    if url := os.environ.get("PREFECT_API_URL"):
+        with environment(NO_TELEMETRY):
+            from prefect import get_client
+
+            with get_client(sync_client=True) as client:
+                if client.api_healthcheck() is not None:
+                    raise ChengpinError(
+                        f"{url}: 连接不上 Prefect。请启动它，或取消 PREFECT_API_URL。"
+                        "Cannot reach Prefect. Start it, or unset PREFECT_API_URL."
+                    )
+            yield
+        return
+    with (
+        TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as home,
+        LocalPrefect(Path(home), ui=False) as server,
+        environment(server.variables),
+    ):
+        import_module("deployments.lines")  # while the server starts
+        server.wait()
+        try:
+            yield
+        finally:
+            flush_prefect()
+
+
+def flush_prefect() -> None:
+    """Sends what is still queued, so that nothing retries against a server that has gone."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    for worker in (APILogWorker, EventsWorker):
+        worker.drain_all(timeout=20)
+
+
+def _quieten_prefect() -> None:
+    """The terminal shows progress and our own messages, unless CHENGPIN_DEBUG asks for Prefect's log too."""
+    if not os.environ.get("CHENGPIN_DEBUG"):
+        for handler in logging.getLogger().handlers:
+            handler.setLevel(logging.CRITICAL)

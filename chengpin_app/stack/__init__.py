@@ -1,0 +1,1 @@
+"""Servers that chengpin starts for itself, on loopback and without telemetry."""

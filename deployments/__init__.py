@@ -1,0 +1,1 @@
+"""What operators can start from the Prefect UI."""

@@ -1,0 +1,1 @@
+"""Thin Prefect tasks around the library: retries, time-outs and names. They pass storage keys, never pixels."""

@@ -1,0 +1,64 @@
+"""From a built delivery to a checked, current revision."""
+
+from collections.abc import Sequence
+
+from prefect.artifacts import create_markdown_artifact
+
+from chengpin.delivery import publishing
+from chengpin.delivery.model import Delivery, Outcome
+from chengpin.delivery.parts import Part
+from chengpin.delivery.publishing import Revision
+from chengpin.delivery.summary import markdown_summary
+from chengpin.lines import standard_of
+from tasks.policy import call, each, step
+
+_FILES_A_TASK = 50
+
+
+@step("比对当前版")
+def find_unchanged(delivery: Delivery) -> Revision | None:
+    return publishing.current_if_same(delivery, standard_of(delivery.job.line))
+
+
+@step("新建一版")
+def start_revision(delivery: Delivery) -> Revision:
+    return publishing.start_revision(delivery)
+
+
+@step("写入", timeout=3600)
+def place_files(revision: Revision, files: Sequence[tuple[str, Part]]) -> None:
+    publishing.place(revision, files)
+
+
+@step("检查")
+def check_revision(revision: Revision, delivery: Delivery) -> bool:
+    return publishing.check_revision(revision, delivery, standard_of(delivery.job.line)).passed
+
+
+@step("设为当前版")
+def make_current(revision: Revision, delivery: Delivery) -> None:
+    publishing.make_current(revision, delivery, standard_of(delivery.job.line))
+
+
+@step("汇总")
+def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcome:
+    outcome = publishing.outcome(revision, delivery, unchanged=unchanged)
+    create_markdown_artifact(markdown_summary(outcome), key=f"{outcome.line}-report", description="交付报告摘要")
+    return outcome
+
+
+def publish(delivery: Delivery) -> Outcome:
+    """Raises DeliveryRejected, and leaves the revision to be looked at, if it fails its check."""
+    if current := call(find_unchanged, delivery):
+        return call(summarise, current, delivery, True)
+    revision = call(start_revision, delivery)
+    files = publishing.placements(delivery)
+    each(
+        place_files, [(revision, files[start : start + _FILES_A_TASK]) for start in range(0, len(files), _FILES_A_TASK)]
+    )
+    if call(check_revision, revision, delivery):
+        call(make_current, revision, delivery)
+    outcome = call(summarise, revision, delivery, False)
+    if not outcome.passed:
+        raise publishing.DeliveryRejected(outcome)
+    return outcome
