@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from chengpin.checking.tree import Damaged
 from chengpin.intake.frame import Undecodable, refuse_if_too_large
@@ -48,7 +48,7 @@ def image_facts(path: Path) -> ImageFacts:
                 None, (image.width // 8 + 1, image.height // 8 + 1)
             )  # proves a JPEG whole at a fraction of the cost
             image.load()
-    except Image.UnidentifiedImageError as error:
+    except UnidentifiedImageError as error:
         raise Damaged("not an image") from error
     except Exception as error:  # decoders raise all kinds on a damaged file
         raise Damaged(error) from error

@@ -132,7 +132,8 @@ class JobReader:
                 self.complain(
                     self.store.url(key),
                     "不是支持的扫描件格式。请转成 TIFF、JPEG、PNG、JPEG 2000 或 PDF，或把它移出 scans。",
-                    "Not a kind of scan that chengpin reads. Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF, or move it out of scans.",
+                    "Not a kind of scan that chengpin reads. Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF, "
+                    "or move it out of scans.",
                 )
         if not found:
             self.complain(
@@ -157,7 +158,8 @@ class JobReader:
             self.complain(
                 self.file.locator()("name"),
                 f'任务名“{name}”不能用作文件夹名。请用 name 另起一个：不以 . 或 _ 开头，不含 \\ / : * ? " < > |。',
-                f'The job name "{name}" cannot name a folder. Set `name`, without a leading . or _ and without \\ / : * ? " < > |.',
+                f'The job name "{name}" cannot name a folder. Set `name`, '
+                'without a leading . or _ and without \\ / : * ? " < > |.',
             )
         return name
 

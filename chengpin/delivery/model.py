@@ -82,7 +82,7 @@ class Pointer(Document):
     """Relative to the pointer's folder."""
     content: str
     listing: str
-    """Fingerprints of what was delivered and of the store's listing of it, by which a rerun sees that nothing changed."""
+    """Fingerprints of the delivery and of the store's listing of it. A rerun compares both."""
 
 
 class Outcome(BaseModel):

@@ -79,7 +79,8 @@ def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:
         raise BadInput.at(
             job.source,
             f"输出位置已有另一个名为“{job.name}”的任务（来自 {last.source}）。请在 job.toml 里用 name 另起名字。",
-            f'Another job called "{job.name}", from {last.source}, delivers here. Give this one its own `name` in job.toml.',
+            f'Another job called "{job.name}", from {last.source}, delivers here. '
+            "Give this one its own `name` in job.toml.",
         )
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pylopdf_fonts_zh_cn
 import pylopdf_fonts_zh_tw
 from fontTools.fontBuilder import FontBuilder
+from fontTools.misc.transform import Transform
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.recordingPen import RecordingPen
 from fontTools.pens.transformPen import TransformPen
@@ -30,6 +31,9 @@ class Shape(NamedTuple):
     """Takes Taiwan's forms, whose punctuation is centred."""
     sideways: bool = False
     """Lies to the left, so that it stands upright in a line turned into a column."""
+    rise: int = 0
+    width: int = 0
+    """Both in tenths of an em; no width means the font's own."""
 
 
 class _Outline(NamedTuple):
@@ -54,15 +58,25 @@ def _outline(shape: Shape) -> _Outline:
             if ord(char) in names
         )
         scale = EM / 1000
-        matrix = (0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0)
+        natural = EM if shape.sideways else round(glyph.width * scale) or EM // 2
+        width = shape.width * EM // 10 or natural
+        # A narrower glyph is squeezed; a wider one keeps its form, in the middle.
+        fit = Transform(min(width / natural, 1), 0, 0, 1, max(width - natural, 0) / 2, shape.rise * EM / 10)
+        place = fit.transform((0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0))
         recording = RecordingPen()
-        glyph.draw(TransformPen(Cu2QuPen(recording, max_err=1.0, reverse_direction=True), matrix))
-    return _Outline(recording.value, EM if shape.sideways else round(glyph.width * scale) or EM // 2)
+        glyph.draw(TransformPen(Cu2QuPen(recording, max_err=1.0, reverse_direction=True), place))
+    return _Outline(recording.value, width)
 
 
 def advance(shape: Shape) -> float:
     """In ems."""
     return _outline(shape).advance / EM
+
+
+def ink_middle(shape: Shape) -> float:
+    """In ems above the baseline."""
+    heights = [point[1] for _, points in _outline(shape).strokes for point in points if point]
+    return float(min(heights, default=0) + max(heights, default=0)) / 2 / EM
 
 
 def subset_font(shapes: Sequence[Shape], name: str) -> bytes:

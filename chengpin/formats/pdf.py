@@ -46,7 +46,6 @@ def write_pdf(
 ) -> None:
     """The same input always gives the same bytes."""
     layer = TextLayer() if text else None
-    columns = 0
     with ExitStack() as stack:
         spool = Path(stack.enter_context(TemporaryDirectory(prefix="chengpin-")))
         pdf = stack.enter_context(pikepdf.new())
@@ -57,7 +56,6 @@ def write_pdf(
             with pikepdf.new() as batch:
                 for item in islice(remaining, _BATCH):
                     _add_page(batch, item, layer)
-                    columns += sum(1 if line.direction == "vertical" else -1 for line in item.page.lines())
                 if not batch.pages:
                     break
                 batch.save(part)
@@ -69,8 +67,7 @@ def write_pdf(
         pdf.docinfo[Name.Producer] = f"chengpin {__version__}"
         if title:
             pdf.docinfo[Name.Title] = title
-        if columns > 0:
-            pdf.Root.ViewerPreferences = Dictionary(Direction=Name.R2L)
+        # No /Direction /R2L for vertical books: pdfium takes it for Arabic and copies the text backwards.
         if bookmarks:
             with pdf.open_outline() as outline:
                 outline.root.extend(map(_outline_item, bookmarks))

@@ -5,14 +5,15 @@ line turned clockwise, with its glyphs turned back: readers that ignore vertical
 """
 
 from itertools import pairwise
+from statistics import median
 
 import pikepdf
 from pikepdf import Dictionary, Name
 
-from chengpin.formats.fonts import ASCENT, DESCENT, EM, Shape, advance, subset_font
+from chengpin.formats.fonts import ASCENT, DESCENT, EM, Shape, advance, ink_middle, subset_font
 from chengpin.records import Char, Line, Page
 from chengpin.stored import fingerprint
-from chengpin.text import is_wide
+from chengpin.text import is_han, is_wide
 
 _LONGEST_STRETCH = 2.2
 """In ems. A wider gap between Chinese characters separates two things, and stays a space."""
@@ -37,23 +38,26 @@ class TextLayer:
         size = max(line.size, 1.0)
         baseline = (band.top + band.bottom) / 2 + (ASCENT + DESCENT) / EM / 2 * size
         if line.direction == "horizontal":
-            parts = [f"{size:.1f} 0 0 {size:.1f} {edges[0]:.1f} {page.height - baseline:.1f} Tm"]
+            matrix = f"{size:.1f} 0 0 {size:.1f} {edges[0]:.1f} {page.height - baseline:.1f}"
         else:
-            parts = [f"0 {-size:.1f} {size:.1f} 0 {-baseline:.1f} {page.height - edges[0]:.1f} Tm"]
-        position, last_stretch = float(edges[0]), 0
+            matrix = f"0 {-size:.1f} {size:.1f} 0 {-baseline:.1f} {page.height - edges[0]:.1f}"
+        cells = [end - start for char, (start, end) in zip(chars, pairwise(edges), strict=True) if is_han(char.text)]
+        stretch = round(100 * median(cells) / size) if cells else 100
+        em, position, shown = size * max(stretch, 1) / 100, edges[0], []
         for char, end in zip(chars, edges[1:], strict=True):
-            wide = is_wide(char.text)
-            shape = Shape(char.text, wide and page.script == "traditional", wide and line.direction == "vertical")
+            shape = _shape(char, line, page, baseline)
+            room = (end - position) / em
+            if not -0.12 <= room - advance(shape) <= 0.06:  # more than readers forgive as kerning
+                shape = shape._replace(width=max(round(10 * room), 1))
+            kerning = round(min(max(advance(shape) - room, -0.06), 0.12), 2)
+            kerning = kerning if abs(kerning) > 0.02 else 0
             code = self._codes.setdefault(shape, len(self._codes) + 1)
-            natural = advance(shape) * size
-            stretch = max(round(100 * (end - position) / natural), 5)
-            if abs(stretch - last_stretch) <= 4:  # the next character makes up for it
-                parts[-1] = f"{parts[-1][:-3]}{code:04X}>Tj"
-            else:
-                parts.append(f"{stretch} Tz<{code:04X}>Tj")
-                last_stretch = stretch
-            position += natural * last_stretch / 100
-        return " ".join(parts) + "\n"
+            shown.append(f"<{code:04X}>{round(1000 * kerning) or ''}")
+            position += (advance(shape) - kerning) * em
+        # pdfium takes runs that start level for one line and sorts them rightwards. A second run parts the columns.
+        cut = len(shown) - 2 if line.direction == "vertical" and len(shown) >= 4 else 0
+        runs = "".join(f"[{''.join(run).replace('><', '')}]TJ" for run in (shown[:cut], shown[cut:]) if run)
+        return f"{matrix} Tm {max(stretch, 1)} Tz{runs}\n"
 
     def font(self, pdf: pikepdf.Pdf) -> Dictionary | None:
         """To be called after the last page. None if no page had text."""
@@ -98,6 +102,17 @@ class TextLayer:
             DescendantFonts=[pdf.make_indirect(glyphs)],
             ToUnicode=pdf.make_stream(_to_unicode(shapes)),
         )
+
+
+def _shape(char: Char, line: Line, page: Page, baseline: float) -> Shape:
+    wide = is_wide(char.text)
+    shape = Shape(char.text, wide and page.script == "traditional", wide and line.direction == "vertical")
+    if is_han(char.text) or char.text == " ":
+        return shape
+    # Note marks and punctuation sit where the book has them, not where our font does.
+    ink = char.box.along(line.direction)
+    rise = (baseline - (ink.top + ink.bottom) / 2) / max(line.size, 1) - ink_middle(shape)
+    return shape._replace(rise=round(10 * rise) if 0.15 < abs(rise) < 1 else 0)
 
 
 def _printed_chars(line: Line) -> list[Char]:

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pyvips
 
-from chengpin.imaging.ink import Pixels, blobs, grey_pixels, ink_mask, opened, pixels, reduced
+from chengpin.imaging.ink import Pixels, blobs, closed, grey_pixels, ink_mask, opened, pixels, reduced
 from chengpin.records import Box
 
 _WORKING_SIZE = 900
@@ -21,8 +21,8 @@ def inside_borders(image: pyvips.Image, rotation: float) -> Box:
     border = _border_mask(grey, colour)
     if not border.any():
         return whole
-    near_border = cv2.dilate(border, np.ones((9, 9), np.uint8))
-    content = _without_specks(ink_mask(grey) & (1 - near_border)) | _lettering_on(border, grey)
+    near_border = pixels(cv2.dilate(border, np.ones((9, 9), np.uint8)))
+    content = _without_specks(ink_mask(grey) & (1 - near_border))
     height, width = grey.shape
     turn = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), -rotation, 1)
     border, content = (
@@ -49,10 +49,11 @@ def _border_mask(grey: Pixels, colour: Pixels) -> Pixels:
         if beside or above_or_below:
             inside = labels == label
             tinted = colour.ndim == 3 and np.median(np.ptp(colour[inside], axis=1)) > 30
-            if not tinted and np.subtract(*np.percentile(grey[inside], [60, 20])) < 30:
+            even = np.subtract(*np.percentile(grey[inside], [60, 20])) < 30
+            if even and not tinted and not _is_lettered(pixels(inside.view(np.uint8)), grey):
                 border[inside] = 1
     rest = grey[border == 0]
-    is_paper = paper > 110 and rest.size and np.mean(rest > 0.8 * paper) > 0.55
+    is_paper = rest.size > 0.25 * grey.size and paper > 110 and np.mean(rest > 0.8 * paper) > 0.55
     return border if is_paper else np.zeros_like(border)
 
 
@@ -69,13 +70,11 @@ def _without_specks(mask: Pixels) -> Pixels:
     return pixels(marks[labels].view(np.uint8))
 
 
-def _lettering_on(border: Pixels, grey: Pixels) -> Pixels:
-    """White type on a black band that bleeds off the page: the band is design, not border."""
-    labels, stats = blobs(_without_specks((1 - border) & (grey > 150)))
-    letters = stats[:, 2:4].max(axis=1) < 0.12 * max(grey.shape)
-    band = cv2.morphologyEx(border, cv2.MORPH_CLOSE, np.ones((21, 21), np.uint8))
-    lettering = pixels(letters[labels].view(np.uint8) & band)
-    return lettering if len(blobs(lettering)[1]) > 3 else np.zeros_like(lettering)
+def _is_lettered(band: Pixels, grey: Pixels) -> bool:
+    """A black band with white type on it is design that bleeds off the page."""
+    light = _without_specks(closed(band, 31, 31) & (1 - band) & (grey > 150))
+    extents = blobs(light)[1][1:, 2:4]
+    return int(((extents.min(axis=1) > 5) & (extents.max(axis=1) < 0.12 * max(grey.shape))).sum()) >= 4
 
 
 def _inner_rectangle(border: Pixels, content: Pixels) -> Box:
@@ -89,7 +88,9 @@ def _inner_rectangle(border: Pixels, content: Pixels) -> Box:
             break
         offers = []
         for side, (axis, step) in enumerate([(0, 1), (1, 1), (0, -1), (1, -1)]):
-            share, marked = black.mean(axis=axis)[::step], marks.any(axis=axis)[::step]
+            share, marked = black.mean(axis=axis)[::step], np.asarray(marks.any(axis=axis))[::step]
+            # Black that runs right across belongs to another side.
+            share = share - np.median(share[len(share) // 3 : -len(share) // 3])
             room = int(marked.argmax()) - 2 if marked.any() else len(share) // 2
             # Rotation and shadows leave a light rim outside the black, so look a little way in.
             for depth in range(1, min(room, len(share) // 12) + 1):

@@ -64,6 +64,12 @@ def flattened(grey: Pixels) -> Pixels:
     return pixels(cv2.divide(grey, smooth, scale=255))
 
 
+def dark_on_light(grey: Pixels) -> Pixels:
+    """Inverts a page that is printed in reverse, as many covers are."""
+    darkest, ground, lightest = np.percentile(grey[::4, ::4], [0.5, 50, 99.5])
+    return 255 - grey if ground < 128 and lightest - ground > 1.5 * (ground - darkest) else grey
+
+
 def ink_mask(grey: Pixels) -> Pixels:
     flat = flattened(grey)
     threshold, _ = cv2.threshold(flat, 0, 1, cv2.THRESH_OTSU)

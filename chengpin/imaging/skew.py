@@ -43,4 +43,5 @@ def straightening_angle(grey: Pixels) -> float:
     fine = coarse[np.argmax(scores)] + np.arange(-0.4, 0.41, 0.04)
     smooth = np.convolve([sharpness(angle, len(x), 1) for angle in fine], [1, 2, 3, 2, 1], "same")
     angle = round(float(fine[np.argmax(smooth)]), 2)
-    return angle if abs(angle) > _NEGLIGIBLE else 0.0
+    clearly_better = sharpness(angle, len(x), 1) > 1.08 * sharpness(0, len(x), 1)
+    return angle if abs(angle) > _NEGLIGIBLE and clearly_better else 0.0

@@ -13,7 +13,8 @@ def tone_of(image: pyvips.Image) -> Tone:
     grey, _ = reduced(grey_pixels(image), 1400)
     if image.bands == 3 and _has_colour(reduced(image.numpy(), 700)[0]):
         return "colour"
-    flat = flattened(grey)
+    rim = min(grey.shape) // 14  # where the shadow of the binding falls
+    flat = flattened(grey)[rim : len(grey) - rim, rim : grey.shape[1] - rim]
     # Type is mid-grey only along its edges, and black type that is pale is still no area.
     areas = opened(((flat > 70) & (flat < 220)).view(np.uint8), 9, 9)
     return "grey" if areas.mean() > 0.004 or np.percentile(grey, 90) < 110 else "bw"
@@ -29,7 +30,7 @@ def _has_colour(small: Pixels) -> bool:
     # Ink on tinted paper lies between the paper's tint and none.
     share = np.clip(tint @ paper / max(float(paper @ paper), 1.0), 0, 1.3)
     coloured = np.linalg.norm(tint - share[..., None] * paper, axis=2) > 14
-    return bool(opened(coloured.view(np.uint8), 1, 1).mean() > 0.001)
+    return bool(coloured.mean() > 0.001)
 
 
 def is_blank(ink: Pixels) -> bool:

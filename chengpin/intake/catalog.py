@@ -75,7 +75,7 @@ def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: 
                 Problem(
                     f"{where}:{number}",
                     f"“{stray[0][:20]}”所在的列没有表头。请补上表头；含逗号的内容须加引号。",
-                    f'"{stray[0][:20]}" is in a column with no header. Add one, or quote values that hold the separator.',
+                    f'"{stray[0][:20]}" is in a column with no header. Add one, or quote text with commas.',
                 )
             )
         rows.append(Row(f"{where}:{number}", [(header, cell) for header, cell in cells if field_named(model, header)]))

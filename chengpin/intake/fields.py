@@ -15,6 +15,7 @@ from chengpin.errors import Problem
 from chengpin.intake.values import Mistyped
 from chengpin.text import fold
 
+_BOUNDS = {"ge": "不小于", "gt": "大于", "le": "不大于", "lt": "小于"}
 M = TypeVar("M", bound=BaseModel)
 Locator = Callable[[str], str]
 """Gives the file and row of a value, from its name as it was typed."""
@@ -98,8 +99,8 @@ def _problem(where: str, name: str, detail: ErrorDetails) -> Problem:
         en = f"{detail['msg']}."
         if kind == "literal_error":
             zh = f"只能是 {context['expected'].replace(' or ', ' 或 ')}。"
-        elif bound := next((key for key in ("ge", "gt", "le", "lt") if key in context), None):
-            zh = f"须{dict(ge='不小于', gt='大于', le='不大于', lt='小于')[bound]} {context[bound]}。"
+        elif bound := next((key for key in _BOUNDS if key in context), None):
+            zh = f"须{_BOUNDS[bound]} {context[bound]}。"
         else:
             wanted = {"bool": "true 或 false", "int": "整数", "float": "数字", "string": "带引号的文字", "list": "列表"}
             zh = (

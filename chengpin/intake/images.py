@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pyvips
-from PIL import Image, ImageSequence
+from PIL import Image, ImageSequence, UnidentifiedImageError
 
 from chengpin.intake.frame import Frame, Undecodable, refuse_if_too_large
 
@@ -73,7 +73,7 @@ def decode_image(path: Path, index: int) -> Frame:
 
 
 def _reason(error: Exception) -> str:
-    if isinstance(error, Image.UnidentifiedImageError):
+    if isinstance(error, UnidentifiedImageError):
         return "not an image format that chengpin reads"
     return str(error).strip().splitlines()[-1].strip()
 

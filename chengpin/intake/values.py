@@ -51,7 +51,8 @@ def as_isbn(value: object) -> str:
     if re.fullmatch(r"\d[.,]\d+E\+?\d+", text):
         raise Mistyped(
             "ISBN 被 Excel 改成了科学计数法，末几位已丢失。请把该列设为文本后重新输入。",
-            "Excel turned the ISBN into scientific notation and its last digits are gone. Format the column as text and type it again.",
+            "Excel turned the ISBN into scientific notation and its last digits are gone. "
+            "Format the column as text and type it again.",
         )
     text = re.sub(r"^ISBN(-1[03]\b)?:?|\.0$|[\s\-‐‑–—−]", "", text)
     if text.isdecimal() and 7 <= len(text) < 10 and isbn_is_valid(text.zfill(10)):

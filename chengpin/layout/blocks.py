@@ -26,7 +26,7 @@ def direction_of(lines: Iterable[Line]) -> Direction:
 def arrange(lines: list[Line], figures: list[Block], direction: Direction) -> list[Block]:
     """Every line in exactly one block, and the blocks in reading order. A figure takes the lines on it."""
     size = body_size(lines) or 1.0
-    free = []
+    free: list[Line] = []
     held: list[list[Line]] = [[] for _ in figures]
     for line in lines:
         homes = (i for i, figure in enumerate(figures) if figure.box.overlap(line.box) > 0.6 * line.box.area)

@@ -53,7 +53,8 @@ def split(groups: Sequence[Mapping[str, int]], medium: MediumType) -> list[Load]
             raise BadInput.at(
                 too_large[0],
                 f"单个文件（{group[too_large[0]]:,} 字节）放不进一张介质。请加大容量、改用硬盘，或把它分小。",
-                f"This file alone ({group[too_large[0]]:,} bytes) is too large for one medium. Raise the capacity, use a hard disk, or divide it.",
+                f"This file alone ({group[too_large[0]]:,} bytes) is too large for one medium. "
+                "Raise the capacity, use a hard disk, or divide it.",
             )
         total = sum(costs.values())
         load = next((load for load in loads if load.used + total <= medium.capacity), None)

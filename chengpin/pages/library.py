@@ -11,7 +11,7 @@ from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.pages.pipeline import ENGINE_VERSION, read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import model_files
-from chengpin.records import Page, PageRecord, Tone
+from chengpin.records import Char, Page, PageRecord, Tone
 from chengpin.storage import Store
 from chengpin.stored import fingerprint
 
@@ -83,8 +83,8 @@ class PageLibrary:
                 blank=page.blank,
                 pictures=sum(block.kind == "picture" for block in page.blocks),
                 unread=len(page.unread),
-                characters=sum(len(line.chars) for line in page.lines()),
-                doubtful=sum(char.confidence < DOUBTFUL for line in page.lines() for char in line.chars),
+                characters=len(_letters(page)),
+                doubtful=sum(char.confidence < DOUBTFUL for char in _letters(page)),
             )
             for side, page in enumerate(record.pages)
         ]
@@ -106,3 +106,7 @@ class PageLibrary:
 
 def _thumbnail_key(record: str, side: int) -> str:
     return f"{record.removesuffix('.json')}.{side}.jpg"
+
+
+def _letters(page: Page) -> list[Char]:
+    return [char for line in page.lines() for char in line.chars if char.text.isalnum() or char.text == "〓"]

@@ -3,7 +3,7 @@
 import pyvips
 
 from chengpin.imaging.borders import inside_borders
-from chengpin.imaging.ink import Pixels, grey_pixels, ink_mask
+from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, ink_mask
 from chengpin.imaging.skew import straightening_angle
 from chengpin.imaging.spreads import fold_position
 from chengpin.imaging.tone import is_blank, tone_of
@@ -57,10 +57,10 @@ def _geometries(networks: Networks, frame: Frame, settings: PageSettings) -> lis
 
 def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, settings: PageSettings) -> Page:
     image = page_image(frame.image, geometry)
-    grey = grey_pixels(image)
+    grey = dark_on_light(grey_pixels(image))
     ink = ink_mask(grey)
     page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, image, settings))
-    # Light type on a dark or coloured ground is no ink, so only plain paper can be blank.
+    # A tint or a pale picture is no ink, so only plain paper can be blank.
     if settings.detect_blank and is_blank(ink) and tone_of(image) == "bw":
         return page.model_copy(update={"blank": True})
     page = _with_text(page, _reader(networks, grey, ink, settings).recognise())

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.recognition.cutting import InkedStrip, ink_boxes
@@ -82,7 +83,7 @@ def _cell(image: Pixels, line: InkedStrip, paper: int, height_share: float, side
     return np.pad(image, [(above, spare - above), (side // 2, side + side // 2)], constant_values=paper)
 
 
-def _runs(flags: np.ndarray[tuple[int, ...], np.dtype[np.bool_]] | np.bool_) -> list[tuple[int, int]]:
+def _runs(flags: ArrayLike) -> list[tuple[int, int]]:
     edges = np.flatnonzero(np.diff(np.asarray(flags, np.int8), prepend=0, append=0))
     return [(int(start), int(end)) for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
@@ -106,11 +107,19 @@ def _stops(line: InkedStrip) -> list[Box]:
             and box.height < 0.5 * size
         ):
             stops.append(box)
+    # Taiwan sets its stops in the middle, each in a square of its own.
+    runs = _runs(line.ink.any(axis=0))
+    for before, (start, end), after in zip([(0, 0), *runs], runs, [*runs[1:], (10**9, 0)], strict=False):
+        rows = np.flatnonzero(line.ink[:, start:end].any(axis=1))
+        box = Box(start, int(rows[0]), end, int(rows[-1]) + 1)
+        small = 0.12 * size < box.width < 0.45 * size and 0.1 * size < box.height < 0.45 * size
+        if small and min(start - before[1], after[0] - end) > 0.25 * size and not any(map(box.overlap, stops)):
+            stops.append(box)
     return stops
 
 
 def _brackets(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
-    """A bar across the column whose end turns along it, which that of 一 does not, and which is no part of a character."""
+    """A lone bar across the column whose end turns along it, as that of 一 does not."""
     size = line.type_height
     sure = [g.centre for g in guesses if is_han(g.text) and g.confidence > 0.9 and g.text not in "一二三"]
     found = []

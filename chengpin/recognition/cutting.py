@@ -43,7 +43,13 @@ def fitted(strip: Strip, page: Pixels) -> InkedStrip:
     if bottom - top < 0.4 * len(grey):  # dashes, dots or 一 alone say nothing of the type's size
         top, bottom = round(0.15 * len(grey)), max(round(0.85 * len(grey)), 1)
     margin = max(round(0.17 * (bottom - top)), 1)
-    strip = strip.part(-margin, top - margin, grey.shape[1] + margin, bottom + margin)
+    length, size = grey.shape[1], bottom - top
+    # The detector often stops short of a closing stop or comma.
+    beyond = blobs(ink_of(strip.part(length - size, top - margin, length + size, bottom + margin).cut(page)))[1][1:]
+    ends = beyond[:, 0] + beyond[:, 2] - size
+    if len(ends) and 0 < ends.max() < 0.8 * size and beyond[ends > 0, 2:4].max() < 0.5 * size:
+        length += int(ends.max())
+    strip = strip.part(-margin, top - margin, length + margin, bottom + margin)
     grey = strip.cut(page)
     return InkedStrip(strip, 255 - grey if reverse else grey, ink_of(grey), margin, margin + bottom - top)
 
@@ -113,10 +119,8 @@ def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
 
 def skipped_stretches(line: InkedStrip, guesses: list[Guess]) -> list[tuple[int, int]]:
     """Stretches as large and as dense as a character, which no guess accounts for."""
-    if guesses and sum(is_han(guess.text) for guess in guesses) < len(guesses) / 2:
-        edge_size = 2.0  # in Latin and formulas, only a long stretch is a sure sign
-    else:
-        edge_size = 0.7
+    # In Latin and formulas, only a long stretch is a sure sign.
+    shortest = 2.0 if sum(is_han(guess.text) for guess in guesses) < len(guesses) / 2 else 0.7
     size = line.type_height
     ink = line.ink.copy()
     for box in ink_boxes(line, guesses) if guesses else []:
@@ -126,6 +130,6 @@ def skipped_stretches(line: InkedStrip, guesses: list[Guess]) -> list[tuple[int,
     for run in np.split(inked, np.flatnonzero(np.diff(inked) > 0.3 * size) + 1) if len(inked) else []:
         start, end = int(run[0]), int(run[-1]) + 1
         window = ink[line.top : line.bottom, start:end]
-        if end - start >= edge_size * size and window.any(axis=1).mean() > 0.7 and 0.1 < window.mean() < 0.75:
+        if end - start >= shortest * size and window.any(axis=1).mean() > 0.7 and 0.1 < window.mean() < 0.75:
             stretches.append((start, end))
     return stretches

@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chengpin.imaging.ink import Pixels, scaled
+from chengpin.imaging.ink import Pixels, blobs, scaled
 from chengpin.recognition.models import Networks
 from chengpin.recognition.strips import Strip
-from chengpin.records import Direction
+from chengpin.records import Box, Direction
 
 TYPE_PIXELS = 18
 """The detector finds type of this size surely; larger costs time and finds no more."""
@@ -18,7 +18,7 @@ _TILE, _OVERLAP = 800, 48
 
 
 def detect_lines(networks: Networks, grey: Pixels, type_size: float) -> list[Strip]:
-    factor = float(np.clip(TYPE_PIXELS / type_size, min(640 / max(grey.shape), 0.5), 2.0))
+    factor = float(np.clip(TYPE_PIXELS / type_size, 0.05, 2.0))
     small = scaled(grey, factor)
     likelihood = _text_map(networks, small)
     cores = (likelihood > 0.3).view(np.uint8)
@@ -29,6 +29,26 @@ def detect_lines(networks: Networks, grey: Pixels, type_size: float) -> list[Str
         is_hole = cv2.contourArea(contour, oriented=True) > 0
         if min(width, height) >= 2 and not is_hole and likelihood[window][cores[window] > 0].mean() > 0.5:
             strips.append(_strip(contour, grey.shape[1] / small.shape[1], grey.shape[0] / small.shape[0]))
+    return strips
+
+
+def detect_all_lines(networks: Networks, grey: Pixels, ink: Pixels, type_size: float) -> list[Strip]:
+    """Display type falls to pieces at the scale of the body, so a page that has some is also seen from afar."""
+    strips = detect_lines(networks, grey, type_size)
+    stats = blobs(ink)[1][1:]
+    long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
+    large = stats[(short > 1.5 * type_size) & (long > 2.2 * type_size) & (long < 0.3 * max(grey.shape))]
+    if len(large) < 2:
+        return strips
+    shapes = [Box(x, y, x + width, y + height) for x, y, width, height, _ in large.tolist()]
+    for headline in detect_lines(networks, grey, 4 * type_size):
+        box = headline.box
+        inside = sum(shape.area for shape in shapes if box.overlap(shape) > 0.9 * shape.area)
+        pieces = [s for s in strips if box.overlap(s.box) > 0.5 * min(s.box.area, box.area)]
+        whole = len(pieces) == 1 and pieces[0].box.overlap(box) > 0.6 * box.area
+        rows = sum(s.length > 0.5 * headline.length and s.thickness < 0.6 * headline.thickness for s in pieces)
+        if inside > 0.2 * box.area and not whole and rows < 2:
+            strips = [*(strip for strip in strips if strip not in pieces), headline]
     return strips
 
 

@@ -1,12 +1,13 @@
 """Reading a straight page: detect, read, look again at what is left, and put it all in order."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 from chengpin.imaging.ink import Pixels, type_size
 from chengpin.layout.blocks import arrange, body_size, direction_of
 from chengpin.layout.figures import find_figures
-from chengpin.recognition.detection import detect_lines, following, main_direction
+from chengpin.recognition.detection import detect_all_lines, following, main_direction
 from chengpin.recognition.leftovers import line_candidates, looks_like_text, without
 from chengpin.recognition.line_reader import LineReader, finished
 from chengpin.recognition.models import Networks
@@ -37,8 +38,9 @@ class PageReader:
     """False where ruled lines are part of the page's design."""
 
     def recognise(self) -> PageText:
-        size = type_size(self.ink) or max(self.grey.shape) / 60
-        strips = detect_lines(self.networks, self.grey, size)
+        # On a title page the commonest size is not the smallest.
+        size = min(type_size(self.ink) or math.inf, max(max(self.grey.shape) / 40, 40))
+        strips = detect_all_lines(self.networks, self.grey, self.ink, size)
         direction = main_direction(strips) if self.direction == "auto" else self.direction
         reader = LineReader(self.networks, self.grey)
         drafts = [reader.read(following(strip, direction)) for strip in strips]

@@ -15,6 +15,7 @@ from chengpin.storage.s3_client import client, error_code, translated
 from chengpin.storage.store import Entry, Store, checked_key
 
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
+_TRANSFER.max_in_memory_upload_chunks = 4
 _STALE_BID_SECONDS = 120
 _honours_conditions: dict[tuple[str, str], bool] = {}
 

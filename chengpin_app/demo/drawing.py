@@ -15,7 +15,8 @@ DPI = 300
 PAPER, INK = (242, 237, 225), (36, 33, 32)
 Colour = tuple[int, int, int]
 _NEVER_FIRST = "，。、；：！？」』）》”"
-_COLUMN_FORMS = str.maketrans("「」（）《》", "﹁﹂︵︶︽︾")
+_COLUMN_BRACKETS = str.maketrans("「」（）《》", "﹁﹂︵︶︽︾")
+_COLUMN_STOPS = str.maketrans("，、。：；", "︐︑︒︓︔")  # the mainland's; Taiwan's are centred either way
 
 
 @cache
@@ -60,7 +61,11 @@ class Sheet:
         for char in text:
             step = self._length(char, face)
             place = (self.width - across, along + step / 2) if self.vertical else (along + step / 2, across)
-            shown = char.translate(_COLUMN_FORMS) if self.vertical else char
+            shown = (
+                char.translate(_COLUMN_BRACKETS | ({} if self.traditional else _COLUMN_STOPS))
+                if self.vertical
+                else char
+            )
             self.pen.text(place, shown, self.ink, face, anchor="mm")
             if not char.isspace():
                 mask, (x, y) = face.getmask2(shown, anchor="mm")

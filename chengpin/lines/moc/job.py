@@ -180,7 +180,7 @@ def load(source: str, destination: str) -> MocJob:
     reader = JobReader(source, destination, STANDARD, ["moc", "book", "books"])
     options = reader.settings("moc", Options)
     described = reader.items(Description, "book", "books")
-    wanted = [d and Wanted(where, d.folder, [d.isbn, d.number, d.main_title]) for d, where in described]
+    wanted = [Wanted(where, d.folder, [d.isbn, d.number, d.main_title]) if d else None for d, where in described]
     books: dict[str, Book] = {}
     for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
         if description is None:

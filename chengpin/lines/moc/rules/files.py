@@ -1,5 +1,6 @@
 """Masters, covers, PDFs and texts: 2.1 and 2.4."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from chengpin.checking.probes import ImageFacts, image_facts, is_utf8, pdf_page_sizes
@@ -63,8 +64,9 @@ def _check_pdfs(
     masters, files = book.masters, book.numbered("pdf")
     if any(file.path not in pdfs for file in files.values()):
         return  # reported as damaged
-    covered = {first + offset for first, file in files.items() for offset in range(len(pdfs[file.path]))}
-    if odd := sorted(covered ^ set(range(1, max(masters, default=0) + 1))):
+    covered = Counter(first + offset for first, file in files.items() for offset in range(len(pdfs[file.path])))
+    covered.subtract(range(1, max(masters, default=0) + 1))
+    if odd := sorted(number for number, surplus in covered.items() if surplus):
         yield Violation("moc.pdf.pages", book.system_id, numbers=", ".join(f"{number:04}" for number in odd[:10]))
         return
     for first, file in files.items():

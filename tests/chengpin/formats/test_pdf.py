@@ -1,0 +1,92 @@
+import io
+
+import numpy as np
+import pikepdf
+import pypdfium2 as pdfium
+import pytest
+from PIL import Image
+
+from chengpin.formats.images import jpeg, tiff
+from chengpin.formats.pdf import Bookmark, PdfPage, write_pdf
+from chengpin.formats.pdf_images import PdfImage
+from chengpin.imaging.transform import binarised
+from tests.support import line_of, outside, page_of, small_page, vips
+
+TEXTS = ["𠮷田家的書，共三冊。", "第二行也沒有空格"]
+
+
+def written(tmp_path, pages, bilevel=True, **options):
+    image = PdfImage.encode(vips(small_page(height=1200).image), bilevel=bilevel)
+    write_pdf(tmp_path / "a.pdf", [PdfPage(page, image) for page in pages], **options)
+    return tmp_path / "a.pdf"
+
+
+def pdfium_text(path, index=0):
+    return pdfium.PdfDocument(path)[index].get_textpage().get_text_bounded()
+
+
+def poppler_text(path):
+    return outside("pdftotext", path, "-")
+
+
+@pytest.mark.parametrize("reader", [pdfium_text, poppler_text])
+@pytest.mark.parametrize("pitch", [40, 47, 80])
+@pytest.mark.parametrize("direction", ["horizontal", "vertical"])
+def test_text_copies_in_order_without_spaces(tmp_path, reader, pitch, direction):
+    places = [(50, 100), (50, 160)] if direction == "horizontal" else [(700, 100), (640, 100)]
+    page = page_of(
+        [line_of(text, *place, direction=direction, pitch=pitch) for text, place in zip(TEXTS, places, strict=True)]
+    )
+    assert reader(written(tmp_path, [page])).split() == TEXTS
+
+
+@pytest.mark.parametrize("direction", ["horizontal", "vertical"])
+def test_selection_lies_on_the_ink(tmp_path, direction):
+    line = line_of("圖書館藏舊書", 300, 200, 50, direction, 56)
+    text = pdfium.PdfDocument(written(tmp_path, [page_of([line])]))[0].get_textpage()
+    for index, char in enumerate(line.chars):
+        left, bottom, right, top = (edge * 300 / 72 for edge in text.get_charbox(index))
+        assert (left, 1200 - top, right, 1200 - bottom) == pytest.approx(tuple(char.box), abs=8)
+
+
+@pytest.mark.parametrize("bilevel", [True, False])
+def test_the_page_is_true_to_size_and_shows_only_the_image(tmp_path, bilevel):
+    page = pdfium.PdfDocument(written(tmp_path, [page_of([line_of("隱藏的字", 100, 900)], dpi=150)], bilevel))[0]
+    assert page.get_size() == (432, 576)
+    shown = np.asarray(page.render(scale=150 / 72).to_pil().convert("L"))[:1200, :900] < 128
+    assert np.mean(shown != (np.asarray(small_page(height=1200).image.convert("L")) < 128)) < 0.01
+    assert not shown[880:].any()
+
+
+def test_a_long_book_has_one_subset_font_and_its_bookmarks(tmp_path):
+    pages = [page_of([line_of(f"第{number}頁", 100, 100)]) for number in range(60)]
+    path = written(tmp_path, pages, title="書名", bookmarks=[Bookmark("上", 0, [Bookmark("節", 55)])])
+    first = path.read_bytes()
+    assert pdfium_text(path, 59) == "第59頁"
+    assert [(mark.get_title(), mark.get_dest().get_index()) for mark in pdfium.PdfDocument(path).get_toc()] == [
+        ("上", 0),
+        ("節", 55),
+    ]
+    with pikepdf.open(path) as pdf:
+        assert pdf.check_pdf_syntax() == []
+        assert len(pdf.pages[0].Resources.Font.F.DescendantFonts[0].FontDescriptor.FontFile2.read_bytes()) < 4000
+    assert [row.split()[-5:-2] for row in outside("pdffonts", path).splitlines()[2:]] == [["yes"] * 3]
+    assert (
+        written(tmp_path, pages, title="書名", bookmarks=[Bookmark("上", 0, [Bookmark("節", 55)])]).read_bytes()
+        == first
+    )
+
+
+def test_g4_masters_as_libtiff_reads_them(tmp_path):
+    image = binarised(vips(small_page().image))
+    (tmp_path / "a.tif").write_bytes(tiff(image, 300, "g4"))
+    assert np.array_equal(np.asarray(Image.open(tmp_path / "a.tif").convert("L")), image.numpy())
+    facts = outside("tiffinfo", "-D", tmp_path / "a.tif")
+    assert all(fact in facts for fact in ["CCITT Group 4", "min-is-white", "300, 300 pixels/inch"])
+
+
+def test_an_unknown_resolution_is_not_invented():
+    image = vips(small_page().image)
+    assert "dpi" not in Image.open(io.BytesIO(jpeg(image, None, 75))).info
+    assert 282 not in Image.open(io.BytesIO(tiff(image, None, "none"))).tag_v2
+    assert Image.open(io.BytesIO(jpeg(image, 150, 75))).info["dpi"] == (150, 150)

@@ -1,0 +1,67 @@
+"""The commands, each in a process of its own."""
+
+import json
+from pathlib import Path
+
+import pypdfium2 as pdfium
+
+from chengpin.lines import LINES
+from chengpin_app.demo.drawing import scanned
+from chengpin_app.stack.server import free_ports
+from tests.support import SIMPLIFIED, chengpin, small_page, write_job
+
+
+def test_the_demo_delivers_every_line(tmp_path):
+    result = chengpin("demo", "--dir", tmp_path)
+    assert result.returncode == 0, result.stderr
+    for line in LINES:
+        assert (tmp_path / "jobs" / line / "job.toml").is_file()
+        verdict = chengpin("check", tmp_path / "deliveries" / line, "--json")
+        assert (verdict.returncode, json.loads(verdict.stdout)["line"]) == (0, line)
+    assert [path.name[0] for path in sorted((tmp_path / "deliveries/moc").iterdir())] == list("ABCGHI")
+    assert "只聽見竹篙點水的聲音" in next((tmp_path / "deliveries/moc").glob("I*/*015-0003-i.txt")).read_text(
+        encoding="utf-8"
+    )
+
+
+def test_the_demo_overwrites_nobodys_files(tmp_path):
+    (tmp_path / "jobs").mkdir()
+    assert chengpin("demo", "--dir", tmp_path).returncode == 2
+
+
+def test_run_starts_its_own_prefect_and_exits_1_for_a_failed_check(tmp_path):
+    job = write_job(tmp_path / "job", pages=1, dpi=200)
+    result = chengpin("run", job, "--to", tmp_path / "out", "--json", env={"PREFECT_API_URL": None})
+    outcome = json.loads(result.stdout)
+    assert (result.returncode, result.stderr.count("Traceback"), Path(outcome["report"]).is_file()) == (1, 0, True)
+    verdict = chengpin("check", outcome["tree"], "--json")
+    (finding,) = json.loads(verdict.stdout)["findings"]
+    assert (verdict.returncode, finding["rule"], finding["severity"]) == (1, "moc.master.resolution", "error")
+    assert finding["path"].startswith("C0000001/") and "200 dpi" in finding["message"]
+
+
+def test_bad_input_exits_2_and_anything_else_3(tmp_path):
+    assert chengpin("init", "moc", tmp_path / "new").returncode == 0
+    unfilled = chengpin("run", tmp_path / "new", "--to", tmp_path / "out")
+    assert unfilled.returncode == 2 and "主要書名" in unfilled.stderr and "There are no scans" in unfilled.stderr
+    assert chengpin("check", tmp_path / "nothing").returncode == 2
+    nowhere = {"PREFECT_API_URL": f"http://127.0.0.1:{free_ports(1)[0]}/api"}
+    unreachable = chengpin("run", write_job(tmp_path / "job", pages=1), "--to", tmp_path / "out", env=nowhere)
+    assert unreachable.returncode == 3 and "Cannot reach Prefect" in unreachable.stderr
+
+
+def test_ocr_does_the_good_inputs_and_names_the_bad(tmp_path):
+    page = scanned(small_page(SIMPLIFIED).image, 1)
+    page.save(tmp_path / "两页.tif", save_all=True, append_images=[page], dpi=(300, 300))
+    (tmp_path / "bad.jpg").write_text("not an image")
+    result = chengpin("ocr", tmp_path / "bad.jpg", tmp_path / "两页.tif", "--out", tmp_path / "out")
+    assert result.returncode == 2 and "bad.jpg" in result.stderr
+    assert (tmp_path / "out/两页.txt").read_text(encoding="utf-8").replace("\n", "").split("\f") == [SIMPLIFIED] * 2
+    assert [page.get_size() for page in pdfium.PdfDocument(tmp_path / "out/两页.pdf")] == [(216, 264)] * 2
+
+
+def test_ocr_never_overwrites_an_input_or_its_own_output(tmp_path):
+    for name in ("a.pdf", "b.jpg", "b.png"):
+        small_page().image.save(tmp_path / name)
+    result = chengpin("ocr", tmp_path, "--out", tmp_path)
+    assert (result.returncode, result.stderr.count("overwrite an input"), result.stderr.count("same stem")) == (2, 1, 2)

@@ -1,0 +1,60 @@
+"""Real servers, started once for the session, on loopback and with credentials of their own."""
+
+import os
+import shutil
+import tempfile
+import uuid
+from pathlib import Path
+
+import pytest
+
+from chengpin.storage import open_store
+from chengpin_app.stack.prefect_server import LocalPrefect
+from chengpin_app.stack.s3 import LocalS3
+
+_SERVERS = Path(tempfile.mkdtemp(prefix="chengpin-tests-"))
+_S3, _PREFECT = LocalS3(_SERVERS / "s3"), LocalPrefect(_SERVERS / "prefect", ui=False)
+
+# Set before any test imports Prefect or boto3, so that none can reach a developer's own server or account.
+for name, value in {**_S3.variables, **_PREFECT.variables, "CHENGPIN_RETRY_DELAYS": "0.5,2,5,10,20"}.items():
+    os.environ.pop(name, None)
+    if value is not None:
+        os.environ[name] = value
+
+
+def pytest_unconfigure():
+    shutil.rmtree(_SERVERS, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def s3_server():
+    with _S3:
+        yield _S3
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    from chengpin_app.running import flush_prefect
+
+    with _PREFECT:
+        _PREFECT.wait()
+        yield _PREFECT
+        flush_prefect()
+
+
+@pytest.fixture
+def bucket(s3_server):
+    return open_store(f"s3://{s3_server.bucket}/{uuid.uuid4().hex}")
+
+
+@pytest.fixture(params=["folder", "s3"])
+def store(request, tmp_path):
+    return request.getfixturevalue("bucket") if request.param == "s3" else open_store(tmp_path / "store")
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = Path(__file__).parents[2] / "shared" / "corpus"
+    if not folder.is_dir():
+        pytest.skip("the corpus of real scans is not at ../shared/corpus")
+    return folder
