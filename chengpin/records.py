@@ -81,6 +81,8 @@ class Line(BaseModel):
     size: float
     """The type size in pixels."""
     chars: list[Char]
+    weight: float = 0.0
+    """Stroke width as a share of the size, by which bold type is told. 0 where it was not measured."""
 
     @property
     def text(self) -> str:
@@ -138,6 +140,8 @@ class Page(BaseModel):
     text_source: Literal["recognition", "pdf"] = "recognition"
     blocks: list[Block] = []
     """In reading order."""
+    rules: list[Box] = []
+    """Printed rules that run with the text, as above footnotes."""
     unread: list[Box] = []
     """Ink that looks like a line of text and could not be read."""
 

@@ -94,7 +94,7 @@ def _reader(networks: Networks, grey: Pixels, ink: Pixels, settings: PageSetting
 
 def _with_text(page: Page, text: PageText) -> Page:
     found = {"blocks": text.blocks, "unread": text.unread, "direction": text.direction, "script": text.script}
-    return page.model_copy(update=found)
+    return page.model_copy(update={**found, "rules": text.rules})
 
 
 def _tone(frame: Frame, page: pyvips.Image, settings: PageSettings) -> Tone:

@@ -1,12 +1,13 @@
 """Reading a straight page: detect, read, look again at what is left, and put it all in order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from chengpin.imaging.ink import Pixels, type_size
 from chengpin.layout.blocks import arrange, body_size, direction_of
 from chengpin.layout.figures import find_figures
+from chengpin.layout.strokes import find_rules, stroke_weight
 from chengpin.recognition.detection import detect_all_lines, following, main_direction
 from chengpin.recognition.leftovers import line_candidates, looks_like_text, without
 from chengpin.recognition.line_reader import LineReader, finished
@@ -25,6 +26,7 @@ class PageText:
     unread: list[Box]
     direction: Direction
     script: Script
+    rules: list[Box] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,11 @@ class PageReader:
                 found.append(line)
             elif text_like and not repeats:
                 unread.append(box)
-        return PageText(arrange([*lines, *found], figures, direction), unread, direction, script)
+        blocks = arrange([*lines, *found], figures, direction)
+        for block in blocks:
+            for line in block.lines:
+                line.weight = stroke_weight(self.ink, line)
+        return PageText(blocks, unread, direction, script, find_rules(rest, size, direction))
 
     @property
     def _page_size(self) -> tuple[int, int]:
