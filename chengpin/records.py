@@ -98,6 +98,8 @@ class Block(BaseModel):
     kind: Literal["text", "picture", "table"] = "text"
     box: Box
     lines: list[Line] = []
+    cells: list[list[str]] = []
+    """A ruled table's text by row and column, where its grid is certain."""
 
 
 class Geometry(BaseModel):

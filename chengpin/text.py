@@ -19,6 +19,15 @@ def is_wide(char: str) -> bool:
     return unicodedata.east_asian_width(char[0]) in "WF" or char in "“”‘’—…" or "①" <= char <= "⓿"
 
 
+def joined(before: str, after: str) -> str:
+    """Two lines of one paragraph: Chinese runs on, and Latin takes a space or mends a broken word."""
+    if not before or not after or is_wide(before[-1]) or is_wide(after[0]) or before[-1] == "/":
+        return before + after
+    if before.endswith("-"):
+        return before[:-1] + after if before[-2:-1].islower() and after[0].islower() else before + after
+    return f"{before} {after}"
+
+
 def printable(text: str) -> str:
     """The text without the control characters that XML cannot hold."""
     return _NOT_IN_XML.sub("", text)

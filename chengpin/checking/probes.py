@@ -1,5 +1,9 @@
 """The facts of a file, as readers other than our writers find them."""
 
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -73,11 +77,15 @@ def xml_root(path: Path) -> etree._Element:
     """Parsed without entities, DTDs or the network, since the file may be a stranger's."""
     if path.stat().st_size > _MAX_XML_BYTES:
         raise Damaged(f"more than {_MAX_XML_BYTES >> 20} MB of XML")
+    return parsed_xml(path.read_bytes())
+
+
+def parsed_xml(data: bytes) -> etree._Element:
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
     try:
-        return etree.fromstring(path.read_bytes(), parser)
+        return etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         raise Damaged(error.msg) from error
 
@@ -90,3 +98,47 @@ def is_utf8(path: Path) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+@dataclass(frozen=True)
+class PdfFacts:
+    pages: int
+    version: float
+    has_text: bool
+
+
+def pdf_facts(path: Path) -> PdfFacts:
+    try:
+        with opened_pdf(path) as document:
+            has_text = any(page.get_textpage().count_chars() for page in document)
+            return PdfFacts(len(document), (document.get_version() or 0) / 10, has_text)
+    except Undecodable as error:
+        raise Damaged(error) from error
+
+
+@contextmanager
+def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Refuses an archive that would unpack to far more than any book does."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > max(_MAX_XML_BYTES, 50 * path.stat().st_size):
+                raise Damaged("the archive expands beyond reason")
+            yield archive
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        KeyError,
+        EOFError,
+        NotImplementedError,
+        RuntimeError,
+        UnicodeError,
+    ) as error:
+        raise Damaged(error) from error
+
+
+def zip_names(path: Path) -> list[str]:
+    """Of an archive whose every member is whole."""
+    with opened_zip(path) as archive:
+        if broken := archive.testzip():
+            raise Damaged(f"{broken} fails its checksum")
+        return archive.namelist()

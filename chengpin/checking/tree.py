@@ -1,5 +1,7 @@
 """A delivery as the checker sees it, and the standard that it is held to."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -68,6 +70,17 @@ class Tree:
                 yield Violation("receipt.missing", path)
             elif self._hashes.get(path, listed[path]) != listed[path]:
                 yield Violation("receipt.changed", path)
+
+
+def off_medium(path: str) -> str:
+    """The path without the label that we give a medium where a standard names none."""
+    return re.sub(r"^(DVD|HDD)[0-9]{7}/", "", path)
+
+
+def crowded_folders(tree: Tree) -> list[tuple[str, int]]:
+    """Those with more than 1000 files, and how many."""
+    counts = Counter(path.rpartition("/")[0] for path in tree.sizes)
+    return [(folder, count) for folder, count in counts.items() if count > 1000]
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,9 @@ class Item(BaseModel):
 
     title: str
     pages: list[PageRef]
+    facts: dict[str, str] = {}
+    outline: list[str] = []
+    """Both for the report."""
 
 
 class Delivery(BaseModel):

@@ -68,6 +68,11 @@ def _outline(shape: Shape) -> _Outline:
     return _Outline(recording.value, width)
 
 
+def has_glyph(char: str) -> bool:
+    with _source_lock:
+        return any(ord(char) in _source(traditional)[0] for traditional in (False, True))
+
+
 def advance(shape: Shape) -> float:
     """In ems."""
     return _outline(shape).advance / EM

@@ -42,3 +42,12 @@ def _white_is_zero(picture: Image.Image, options: dict[str, object]) -> bytes:
     directory = int.from_bytes(data[4:8], "little")
     tag = data.index(struct.pack("<HHIH", 262, 3, 1, 1), directory)
     return data[: tag + 8] + b"\0" + data[tag + 9 :]
+
+
+def gif(image: pyvips.Image) -> bytes:
+    """Of a black and white image, with the white transparent."""
+    buffer = io.BytesIO()
+    ink = Image.frombytes("P", (image.width, image.height), ((image[0] < 128) & 1).write_to_memory())
+    ink.putpalette([255, 255, 255, 0, 0, 0])
+    ink.save(buffer, "GIF", transparency=0, optimize=False)
+    return buffer.getvalue()

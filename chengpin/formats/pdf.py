@@ -42,6 +42,7 @@ def write_pdf(
     title: str = "",
     text: bool = True,
     bookmarks: Sequence[Bookmark] = (),
+    labels: Sequence[str] = (),
     version: str = "1.5",
 ) -> None:
     """The same input always gives the same bytes."""
@@ -64,18 +65,37 @@ def write_pdf(
             fonts = pdf.make_indirect(Dictionary(F=pdf.make_indirect(font)))
             for page in pdf.pages:
                 page.Resources.Font = fonts
-        pdf.docinfo[Name.Producer] = f"chengpin {__version__}"
-        if title:
-            pdf.docinfo[Name.Title] = title
-        # No /Direction /R2L for vertical books: pdfium takes it for Arabic and copies the text backwards.
-        if bookmarks:
-            with pdf.open_outline() as outline:
-                outline.root.extend(map(_outline_item, bookmarks))
-            pdf.Root.PageMode = Name.UseOutlines
-        with path.open("wb") as file:
-            pdf.save(
-                file, force_version=version, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate
-            )
+        finish_pdf(pdf, path, title, bookmarks, labels, version)
+
+
+def finish_pdf(
+    pdf: pikepdf.Pdf, path: Path, title: str, bookmarks: Sequence[Bookmark], labels: Sequence[str], version: str
+) -> None:
+    pdf.docinfo[Name.Producer] = f"chengpin {__version__}"
+    if title:
+        pdf.docinfo[Name.Title] = title
+    # No /Direction /R2L for vertical books: pdfium takes it for Arabic and copies the text backwards.
+    if bookmarks:
+        with pdf.open_outline() as outline:
+            outline.root[:] = map(_outline_item, bookmarks)
+        pdf.Root.PageMode = Name.UseOutlines
+    if any(labels):
+        pdf.Root.PageLabels = Dictionary(Nums=_label_ranges(labels))
+    with path.open("wb") as file:
+        pdf.save(
+            file, force_version=version, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate
+        )
+
+
+def _label_ranges(labels: Sequence[str]) -> list[object]:
+    """A range for each run of numbers. Any other label is a prefix, and a page without one shows its place."""
+    ranges: list[object] = []
+    for index, label in enumerate(labels):
+        if not label.isdecimal():
+            ranges += [index, Dictionary(P=label or f"[{index + 1}]")]
+        elif index == 0 or labels[index - 1] != str(int(label) - 1):
+            ranges += [index, Dictionary(S=Name.D, St=int(label))]
+    return ranges
 
 
 def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:

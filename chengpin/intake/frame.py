@@ -1,6 +1,7 @@
 """One decoded image of a scan file."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pyvips
 
@@ -20,6 +21,12 @@ class Locked(Undecodable):
 
 class TooLarge(Undecodable):
     """More than MAX_PIXELS."""
+
+
+class PdfBookmark(NamedTuple):
+    title: str
+    frame: int
+    level: int
 
 
 @dataclass(frozen=True)

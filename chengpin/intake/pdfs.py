@@ -12,8 +12,9 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 import pyvips
 
-from chengpin.intake.frame import Frame, Glyph, Locked, Undecodable, refuse_if_too_large
+from chengpin.intake.frame import Frame, Glyph, Locked, PdfBookmark, Undecodable, refuse_if_too_large
 from chengpin.records import Box, Char
+from chengpin.text import printable
 
 TYPESET_DPI = 300
 # Radicals that fonts put in place of the characters that they look like, and that NFKC leaves alone.
@@ -47,6 +48,15 @@ def pdf_frames(path: Path) -> list[int]:
         for index in range(len(document)):
             document.get_page_size(index)  # fails on a page that the file only claims to have
         return list(range(len(document)))
+
+
+def pdf_bookmarks(path: Path) -> list[PdfBookmark]:
+    with opened_pdf(path) as document:
+        marks = [(mark, mark.get_dest()) for mark in document.get_toc()]
+        found = [
+            (printable(mark.get_title()).strip(), target and target.get_index(), mark.level) for mark, target in marks
+        ]
+        return [PdfBookmark(title, frame, level) for title, frame, level in found if title and frame is not None]
 
 
 def decode_pdf(path: Path, index: int) -> Frame:

@@ -1,15 +1,15 @@
 """Scan files in storage: what each holds, and its pixels when they are needed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from chengpin.errors import BadInput
-from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, TooLarge, Undecodable
+from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, Undecodable
 from chengpin.intake.images import decode_image, image_frames
-from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_frames
+from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
@@ -34,6 +34,8 @@ class Scan(Document):
     file: ScanFile
     sha256: str
     frames: list[int]
+    is_pdf: bool = False
+    bookmarks: Sequence[PdfBookmark] = ()
 
 
 def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
@@ -44,13 +46,15 @@ def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
     with local_copy(file) as path:
         if path.stat().st_size == 0:
             raise Undecodable("the file is empty")
-        if is_pdf(path):
+        if pdf := is_pdf(path):
             frames = pdf_frames(path)
         else:
             frames = image_frames(path)
             for index in frames:
                 decode_image(path, index)
-        scan = Scan(file=file, sha256=file_sha256(path), frames=frames)
+        scan = Scan(
+            file=file, sha256=file_sha256(path), frames=frames, is_pdf=pdf, bookmarks=pdf_bookmarks(path) if pdf else ()
+        )
     if cache:
         cache.write(key, scan.to_json())
     return scan

@@ -28,7 +28,8 @@ def find_figures(
         if _is_grid(across[box.slices], down[box.slices], unit) and _text_share(full_size(box), lines) > 0.04:
             figures.append(Block(kind="table", box=full_size(box)))
     # A pale photograph has little ink, but is darker than paper over an area.
-    shaded = opened((flattened(scaled(grey, factor)) < 225).view(np.uint8), 1.5 * unit, 1.5 * unit)
+    small = scaled(grey, factor)
+    shaded = opened((flattened(small) < 225).view(np.uint8), 1.5 * unit, 1.5 * unit) | _tints(small, unit)
     drawn = _without_dust(marks & (1 - closed(rules, 3, 3)), unit) | shaded
     for box in blob_boxes(closed(drawn | rules, 0.9 * unit, 0.9 * unit)):
         inside = [box] if _text_share(full_size(box), lines) < 0.2 else _inner_pictures(drawn, box, unit)
@@ -37,6 +38,15 @@ def find_figures(
             if min(part.width, part.height) > 2.5 * unit and substantial and _text_share(full_size(part), lines) < 0.2:
                 figures.append(Block(kind="picture", box=full_size(part)))
     return _merged(figures, lines)
+
+
+def _tints(grey: Pixels, unit: float) -> Pixels:
+    """Even areas, such as a sky, that flattening takes for paper. Those that reach the page's edge are shadow."""
+    labels, stats = blobs(opened((grey < np.percentile(grey, 85) - 16).view(np.uint8), 1.5 * unit, 1.5 * unit))
+    left, top, width, height, _ = stats.T
+    inside = (np.minimum(left, top) > unit) & (left + width < grey.shape[1] - unit) & (top + height < len(grey) - unit)
+    inside[0] = False
+    return pixels(inside[labels].view(np.uint8))
 
 
 def _inner_pictures(drawn: Pixels, box: Box, unit: float) -> list[Box]:

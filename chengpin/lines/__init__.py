@@ -12,7 +12,7 @@ from chengpin.errors import BadInput
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import open_store
 
-LINES = ("moc",)
+LINES = ("book", "moc")
 
 
 def known_line(name: str, where: str) -> str:

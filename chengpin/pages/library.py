@@ -33,6 +33,9 @@ class PageRef(BaseModel, frozen=True):
     unread: int
     characters: int
     doubtful: int
+    from_pdf: bool = False
+    """Whether it is a whole page of a PDF."""
+    typeset: bool = False
 
     @property
     def poorly_read(self) -> bool:
@@ -79,6 +82,8 @@ class PageLibrary:
                 side=side,
                 fresh=fresh,
                 dpi=page.dpi if page.text_source == "pdf" else settings.dpi or page.dpi,
+                from_pdf=scan.is_pdf and len(record.pages) == 1,
+                typeset=page.text_source == "pdf",
                 tone=page.tone,
                 blank=page.blank,
                 pictures=sum(block.kind == "picture" for block in page.blocks),

@@ -8,6 +8,7 @@ from chengpin.imaging.ink import Pixels, type_size
 from chengpin.layout.blocks import arrange, body_size, direction_of
 from chengpin.layout.figures import find_figures
 from chengpin.layout.strokes import find_rules, stroke_weight
+from chengpin.layout.tables import table_cells
 from chengpin.recognition.detection import detect_all_lines, following, main_direction
 from chengpin.recognition.leftovers import line_candidates, looks_like_text, without
 from chengpin.recognition.line_reader import LineReader, finished
@@ -79,6 +80,8 @@ class PageReader:
                 unread.append(box)
         blocks = arrange([*lines, *found], figures, direction)
         for block in blocks:
+            if block.kind == "table":
+                block.cells = table_cells(self.ink, block, body_size(block.lines) or size)
             for line in block.lines:
                 line.weight = stroke_weight(self.ink, line)
         return PageText(blocks, unread, direction, script, find_rules(rest, size, direction))

@@ -61,11 +61,9 @@ class Sheet:
         for char in text:
             step = self._length(char, face)
             place = (self.width - across, along + step / 2) if self.vertical else (along + step / 2, across)
-            shown = (
-                char.translate(_COLUMN_BRACKETS | ({} if self.traditional else _COLUMN_STOPS))
-                if self.vertical
-                else char
-            )
+            shown = char.translate(_COLUMN_BRACKETS) if self.vertical else char
+            if self.vertical and not self.traditional:
+                shown = shown.translate(_COLUMN_STOPS)
             self.pen.text(place, shown, self.ink, face, anchor="mm")
             if not char.isspace():
                 mask, (x, y) = face.getmask2(shown, anchor="mm")

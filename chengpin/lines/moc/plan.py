@@ -1,12 +1,12 @@
 """What each book becomes once its pages are known: the form and the names of every file (2.1 and 3.1)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from pydantic import BaseModel
 
+from chengpin.books.volume import Volume
 from chengpin.checking.rules import Violation
 from chengpin.errors import BadInput, Problem
-from chengpin.intake.scans import ScanFile
 from chengpin.lines.moc.job import Book, Chapter, Form, MocJob
 from chengpin.pages.library import PageRef
 
@@ -75,10 +75,10 @@ class BookPlan(BaseModel, frozen=True):
         ]
 
 
-def plan_books(job: MocJob, pages: Mapping[ScanFile, Sequence[PageRef]]) -> list[BookPlan]:
+def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
     plans, problems = [], []
-    for book in job.books:
-        refs = [ref for file in book.scans for ref in pages[file]]
+    for book, volume in zip(job.books, volumes, strict=True):
+        refs = volume.pages
         described = book.description
         last = max([*(chapter.page for chapter in described.chapters), *described.colour_pages], default=0)
         if last > len(refs):
@@ -99,7 +99,8 @@ def plan_books(job: MocJob, pages: Mapping[ScanFile, Sequence[PageRef]]) -> list
             )
         else:
             sheets = _sheets(book, refs, job.options.reduce_resolution)
-            plans.append(BookPlan(book=book, sections=_sections(described.chapters, described.main_title, sheets)))
+            chapters = described.chapters or [Chapter(page=page + 1, title=title) for page, title in volume.chapters]
+            plans.append(BookPlan(book=book, sections=_sections(chapters, described.main_title, sheets)))
     if problems:
         raise BadInput(problems)
     return plans

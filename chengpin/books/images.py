@@ -1,0 +1,89 @@
+"""Everything that is cut from one page, made at one decoding of its scan."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Literal
+
+import cv2
+import pyvips
+
+from chengpin.books.volume import Volume
+from chengpin.delivery.parts import Part
+from chengpin.delivery.workspace import Workspace
+from chengpin.formats.images import gif, jpeg, tiff
+from chengpin.imaging.ink import flattened, grey_pixels, ink_mask
+from chengpin.imaging.transform import binarised, cropped, is_bilevel
+from chengpin.pages.library import PageRef
+from chengpin.records import ASSUMED_DPI, Box
+from chengpin.structure.model import Book, Figure, Unreadable, image_names
+
+Grade = Literal["high", "low"]
+Cutout = tuple[str, Figure | Unreadable]
+_LOW_DPI, _FIGURE_DPI = 150, 300
+_MOST_FIGURE_PIXELS = 4_000_000
+"""E-book shops refuse larger images."""
+
+
+def page_key(grade: Grade, index: int) -> str:
+    return f"{grade}/{index}"
+
+
+def cutouts_by_page(volume: Volume, book: Book) -> list[list[Cutout]]:
+    cutouts: list[list[Cutout]] = [[] for _ in volume.pages]
+    for name, subject in image_names(book).values():
+        cutouts[subject.page].append((name, subject))
+    return cutouts
+
+
+def page_images(
+    workspace: Workspace, ref: PageRef, index: int, grades: Sequence[Grade], cutouts: Sequence[Cutout]
+) -> dict[str, Part]:
+    """The page for each grade of PDF, under `page_key`, and its cutouts under their names."""
+    image: Callable[[], pyvips.Image] = cache(lambda: workspace.library.image(ref))
+    parts = {}
+    for grade in grades:
+        parts[page_key(grade, index)] = workspace.parts.make_bytes(
+            ("book page", grade, ref.identity), partial(_page, image, ref, grade)
+        )
+    for name, subject in cutouts:
+        recipe = "book cutout", ref.identity, subject.box, getattr(subject, "kind", "character")
+        parts[name] = workspace.parts.make_bytes(recipe, partial(_cutout, image, ref, subject))
+    return parts
+
+
+def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvips.Image, float | None]:
+    factor = limit / (dpi or ASSUMED_DPI)
+    return (image.resize(factor), dpi and limit) if factor < 0.99 else (image, dpi)
+
+
+def _page(load: Callable[[], pyvips.Image], ref: PageRef, grade: Grade) -> bytes:
+    image = load()
+    # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.
+    if is_bilevel(image) or (
+        grade == "low" and ref.tone == "bw" and not ref.pictures and (ref.dpi or ASSUMED_DPI) >= 200
+    ):
+        return tiff(binarised(image), ref.dpi, "g4")
+    return jpeg(image, ref.dpi, 85) if grade == "high" else jpeg(*_at_most(image, ref.dpi, _LOW_DPI), 55)
+
+
+def _cutout(load: Callable[[], pyvips.Image], ref: PageRef, subject: Figure | Unreadable) -> bytes:
+    page = load()
+    whole = isinstance(subject, Figure) and subject.kind == "page"
+    box = subject.box if whole else subject.box.grown(3).within(page.width, page.height)
+    if isinstance(subject, Unreadable):
+        return gif(cropped(binarised(page), box))
+    image = cropped(page, box)
+    if subject.kind in ("formula", "table") and (ref.tone == "bw" or subject.kind == "formula"):
+        # On the reader's white page, a patch of tinted paper would show.
+        grey = grey_pixels(page)
+        left, top, width, height = cv2.boundingRect(ink_mask(grey)[box.slices])
+        image = pyvips.Image.new_from_array(
+            cv2.convertScaleAbs(flattened(grey)[box.slices], alpha=1.1), interpretation="b-w"
+        )
+        image = (
+            cropped(image, Box(left, top, left + width, top + height).grown(6).within(box.width, box.height))
+            if width
+            else image
+        )
+    limit = min(_FIGURE_DPI, (ref.dpi or ASSUMED_DPI) * (_MOST_FIGURE_PIXELS / (image.width * image.height)) ** 0.5)
+    return jpeg(*_at_most(image, ref.dpi, limit), 82)

@@ -1,0 +1,77 @@
+"""A book's PDFs, with its outline as bookmarks and its printed page numbers as labels."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from chengpin.books.images import Grade, page_key
+from chengpin.books.volume import Volume
+from chengpin.delivery.parts import Part
+from chengpin.delivery.workspace import Workspace
+from chengpin.formats.pdf import Bookmark, PdfPage, write_pdf
+from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_vector import join_pdfs
+from chengpin.intake.scans import local_copy
+from chengpin.structure.model import Book, Division
+
+
+def _bookmarks(book: Book) -> list[Bookmark]:
+    def nested(divisions: Sequence[Division]) -> list[Bookmark]:
+        return [Bookmark(division.title, division.page, nested(division.children)) for division in divisions]
+
+    return [Bookmark("封面", 0)] * book.has_cover + nested(book.divisions)
+
+
+def image_pdf(
+    workspace: Workspace,
+    volume: Volume,
+    title: str,
+    images: Mapping[str, Part],
+    grade: Grade,
+    *,
+    text: bool,
+    version: str = "1.5",
+) -> Part:
+    def pages() -> Iterator[PdfPage]:
+        for index, ref in enumerate(volume.pages):
+            data = workspace.parts.read(images[page_key(grade, index)])
+            yield PdfPage(
+                workspace.library.page(ref),
+                PdfImage.from_jpeg(data) if data.startswith(b"\xff\xd8") else PdfImage.from_g4(data),
+            )
+
+    def write(path: Path) -> None:
+        book = volume.book(workspace)
+        write_pdf(
+            path, pages(), title=title, text=text, bookmarks=_bookmarks(book), labels=book.labels, version=version
+        )
+
+    return workspace.parts.make(("book pdf", volume.recipe, title, grade, text, version), write)
+
+
+def is_typeset(volume: Volume) -> bool:
+    """Whether the book is a publisher's PDF with sound text. Its covers and plates may well have none."""
+    with_text = [page for page in volume.pages if page.characters]
+    sound = sum(page.typeset for page in with_text)
+    return (
+        all(page.from_pdf for page in volume.pages)
+        and sound > 0
+        and sound >= 0.9 * len(with_text) - 2
+        and 2 * sound > len(with_text)
+    )
+
+
+def vector_pdf(workspace: Workspace, volume: Volume, title: str, *, version: str = "1.5") -> Part:
+    """The publisher's own pages, untouched."""
+
+    def write(path: Path) -> None:
+        book = volume.book(workspace)
+        with ExitStack() as stack:
+            files = {
+                file: stack.enter_context(local_copy(file))
+                for file in dict.fromkeys(page.file for page in volume.pages)
+            }
+            pages = [(files[page.file], page.frame) for page in volume.pages]
+            join_pdfs(path, pages, title=title, bookmarks=_bookmarks(book), labels=book.labels, version=version)
+
+    return workspace.parts.make(("book vector pdf", volume.recipe, title, version), write)

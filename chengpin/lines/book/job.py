@@ -1,0 +1,153 @@
+"""A book job: its options, and what the operator typed of each book."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, Field
+
+from chengpin.books.outlines import Outline
+from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.delivery.packing import MediaOptions
+from chengpin.intake.scans import ScanFile
+from chengpin.intake.values import Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts, isbn_is_valid
+from chengpin.lines.book.rules import STANDARD
+
+
+def _id_prefix(value: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", value):
+        raise Mistyped(
+            "须以字母开头，只含字母、数字和 - _ .。",
+            "Start with a letter, and use only letters, digits, - _ and full stops.",
+        )
+    return value
+
+
+def _amount(value: str) -> str:
+    if not (found := re.fullmatch(r"[¥￥]?\s*(\d+(?:\.\d+)?)\s*(?:元|千字|印张|开|开本)?", value)):
+        raise Mistyped("请只填数字。", "Give just the number.")
+    return found[1]
+
+
+Amount = Annotated[Code, AfterValidator(_amount)]
+
+
+class Description(BaseModel, frozen=True):
+    """Table 1. What is left empty is read from the copyright page, where it stands there."""
+
+    folder: Text = Field("", title="文件夹|资料夹|扫描件")
+    outline: Outline = Field([], title="目录|章节")
+    id_prefix: Annotated[Code, AfterValidator(_id_prefix)] = Field("", title="ID前缀")
+    title: Text = Field("", title="书名|图书标题|标题|题名")
+    subtitle: Text = Field("", title="副书名|副标题")
+    series: Text = Field("", title="丛书名|seriestitle|seriesname")
+    source_title: Text = Field("", title="源书名|sourcename")
+    english_title: Text = Field("", title="英文书名")
+    english_subtitle: Text = Field("", title="英文副书名|esubtitle")
+    isbn: Isbn = Field("", title="ISBN|书号")
+    issn: Code = Field("", title="ISSN")
+    isrn: Code = Field("", title="ISRN")
+    pubsnumber: Code = Field("", title="统一书号")
+    cip_number: Text = Field("", title="CIP号|CIP")
+    impression: Code = Field("", title="印次|yinci")
+    authors: Texts = Field([], title="作者|author")
+    editors: Texts = Field([], title="编辑|责任编辑|editor")
+    credits: Texts = Field([], title="其他责任者|othercredit")
+    publisher: Text = Field("", title="出版者|出版社|出版者名称|publishername")
+    address: Text = Field("", title="出版者地址|地址")
+    date: Date = Field("", title="出版日期|日期")
+    edition: Code = Field("", title="版次|版本号|revnumber")
+    edition_note: Text = Field("", title="版本说明|revremark")
+    copyright_year: Code = Field("", title="版权年份")
+    copyright_holder: Text = Field("", title="版权所有者")
+    keywords: Texts = Field([], title="关键词|关键字")
+    abstract: Paragraphs = Field([], title="摘要|内容简介")
+    legal_notice: Text = Field("", title="法律声明")
+    book_type: Text = Field("一般图书", title="图书类型")
+    price: Amount = Field("", title="定价|图书定价")
+    transcoding_company: Text = Field("", title="数字化加工单位")
+    language: Text = Field("", title="语种|图书语种")
+    format: Amount = Field("", title="开本")
+    paper_size: Text = Field("", title="尺寸")
+    printer: Text = Field("", title="印刷厂|printcompany")
+    class_number: Code = Field("", title="中图分类号|ztfclasscode")
+    digital_rights: Text = Field("", title="数字版权|digitcopyright")
+    sheets: Amount = Field("", title="印张|yinzhang")
+    thousand_characters: Amount = Field("", title="字数|千字数|qianzishu")
+    # The extension for standards documents; each is named as its role is.
+    standardclassify: Text = Field("", title="标准分类")
+    cnstandardtype: Text = Field("", title="中标分类")
+    standardno: Text = Field("", title="标准号")
+    status: Text = Field("", title="状态")
+    qicaounit: Text = Field("", title="起草单位")
+    guikouunit: Text = Field("", title="归口单位")
+    publicdate: Date = Field("", title="标准发布日期")
+    actiondate: Date = Field("", title="标准实施日期")
+    abolishdate: Date = Field("", title="作废日期")
+    quoteno: Text = Field("", title="引用标准")
+    bequoteno: Text = Field("", title="被引用标准")
+    cyno: Text = Field("", title="采用标准")
+    becyno: Text = Field("", title="被采用标准")
+    replaceno: Text = Field("", title="代替标准")
+    bereplaceno: Text = Field("", title="被替代标准")
+    bzscope: Text = Field("", title="适用范围")
+
+
+class Options(MediaOptions, frozen=True):
+    epub: Literal[2, 3] = 2
+
+
+class Title(BaseModel, frozen=True):
+    where: str
+    description: Description
+    scans: list[ScanFile]
+    sources: dict[str, ScanFile]
+    """The typesetter's files, by their path in the archive."""
+
+
+class BookJob(BaseModel, frozen=True):
+    job: Job
+    options: Options
+    titles: list[Title]
+
+
+def load(source: str, destination: str) -> BookJob:
+    """Raises BadInput with every problem of the job."""
+    reader = JobReader(source, destination, STANDARD, ["package", "book", "books"])
+    options = reader.settings("package", Options)
+    described = reader.items(Description, "book", "books")
+    wanted = [Wanted(where, d.folder, [d.isbn, d.title]) if d else None for d, where in described]
+    sources = {
+        key.partition("/")[2]: ScanFile(folder=reader.store.url(), key=key, version=entry.version)
+        for key, entry in sorted(reader.entries.items())
+        if key.lower().startswith("source/")
+    }
+    titles = []
+    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
+        if description is None:
+            continue
+        if description.isbn and not isbn_is_valid(description.isbn) and "book.info.isbn" not in reader.job.waivers:
+            reader.complain(
+                where,
+                f"ISBN {description.isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 book.info.isbn。",
+                f"ISBN {description.isbn} fails its check digit. "
+                "Correct it, or waive book.info.isbn if it is so printed.",
+            )
+        folders = {description.folder, description.isbn, description.title}
+        own = {
+            path.partition("/")[2]: file
+            for path, file in sources.items()
+            if "/" in path and path.partition("/")[0] in folders
+        }
+        titles.append(
+            Title(where=where, description=description, scans=scans, sources=sources if len(described) == 1 else own)
+        )
+    taken = {file for title in titles for file in title.sources.values()}
+    if len(titles) == len(described) and (left := next((file for file in sources.values() if file not in taken), None)):
+        reader.complain(
+            left.url,
+            "看不出这是哪本书的排版源文件。请放进以其 ISBN 命名的文件夹。",
+            "Whose typesetting source is this? Put it in a folder named by the ISBN.",
+        )
+    reader.finish()
+    return BookJob(job=reader.job, options=options, titles=titles)

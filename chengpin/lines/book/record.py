@@ -1,0 +1,106 @@
+"""A book's description once its copyright page has filled the gaps. What the operator typed wins."""
+
+import re
+from collections.abc import Sequence
+
+from pydantic import BaseModel
+
+from chengpin.books.imprint import EDITOR_ROLES, OTHER_ROLES, Imprint, Person, people_in
+from chengpin.books.volume import Volume
+from chengpin.checking.rules import Violation
+from chengpin.errors import BadInput, Problem
+from chengpin.intake.fields import label
+from chengpin.lines.book.job import Description, Title
+from chengpin.structure.numbering import letters
+
+_COMPARED = {"title", "isbn", "publisher", "date", "class_number", "price", "format", "sheets", "thousand_characters"}
+
+
+class Record(BaseModel, frozen=True):
+    title: Title
+    volume: Volume
+    facts: Description
+    people: list[Person]
+    disagreements: list[Violation]
+
+    @property
+    def stem(self) -> str:
+        """What its files are called."""
+        return self.facts.isbn or re.sub(
+            "[^A-Za-z0-9]", "", self.facts.standardno or self.facts.pubsnumber or self.facts.issn or self.facts.isrn
+        )
+
+    @property
+    def id_prefix(self) -> str:
+        return self.facts.id_prefix or f"B{self.stem}-"
+
+
+def settle(titles: Sequence[Title], volumes: Sequence[Volume]) -> list[Record]:
+    records, problems = [], []
+    stems: dict[str, str] = {}
+    for title, volume in zip(titles, volumes, strict=True):
+        record = _record(title, volume)
+        for name, value in (("书名", record.facts.title), ("ISBN", record.stem)):
+            if not value:
+                problems.append(
+                    Problem(
+                        title.where,
+                        f"版权页上读不到“{name}”。请在任务里填写。",
+                        f"{name} could not be read from a copyright page. Type it in the job.",
+                    )
+                )
+        if record.stem and stems.setdefault(record.stem, title.where) != title.where:
+            other = stems[record.stem]
+            problems.append(
+                Problem(
+                    title.where,
+                    f"与 {other} 的书号相同。请分成两个任务。",
+                    f"Has the same ISBN as {other}. Put them in separate jobs.",
+                )
+            )
+        records.append(record)
+    if problems:
+        raise BadInput(problems)
+    return records
+
+
+def _record(title: Title, volume: Volume) -> Record:
+    typed, read = title.description, volume.imprint
+    gaps, disagreements = {}, []
+
+    def disagree(field: str, given: object, found: object) -> None:
+        disagreements.append(
+            Violation("imprint.disagrees", title.scans[0].key, field=label(Description, field), typed=given, read=found)
+        )
+
+    for field in [name for name in Imprint.model_fields if name in Description.model_fields]:
+        given, found = getattr(typed, field), getattr(read, field)
+        if found and not given:
+            gaps[field] = found
+        elif found and field in _COMPARED and not _agree(field, given, found):
+            disagree(field, given, found)
+    people = []
+    for field, default_role, roles in (
+        ("authors", "著", None),
+        ("editors", "责任编辑", EDITOR_ROLES),
+        ("credits", "其他", OTHER_ROLES),
+    ):
+        given_people = people_in("；".join(getattr(typed, field)), default_role)
+        found_people = [
+            p for p in read.people if (p.role in roles if roles else p.role not in EDITOR_ROLES + OTHER_ROLES)
+        ]
+        names = [sorted(letters(person.name) for person in group) for group in (given_people, found_people)]
+        if field == "authors" and all(names) and names[0] != names[1]:
+            disagree(field, *("、".join(person.name for person in group) for group in (given_people, found_people)))
+        people += given_people or found_people
+    return Record(
+        title=title, volume=volume, facts=typed.model_copy(update=gaps), people=people, disagreements=disagreements
+    )
+
+
+def _agree(field: str, given: str, found: str) -> bool:
+    if field == "date":
+        return given.startswith(found) or found.startswith(given)
+    if field in ("price", "format", "sheets", "thousand_characters"):
+        return float(given) == float(found)
+    return letters(given) == letters(found)

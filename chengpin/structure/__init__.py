@@ -1,0 +1,1 @@
+"""From page records to a book: its divisions, paragraphs, notes and figures."""

@@ -1,0 +1,120 @@
+"""The steps from page records to a book, in order."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from chengpin.records import Direction, Page, Script
+from chengpin.structure.assembly import Assembly
+from chengpin.structure.contents import Contents, take_contents
+from chengpin.structure.covers import take_cover, take_special_pages
+from chengpin.structure.divisions import tree
+from chengpin.structure.furniture import remove_furniture
+from chengpin.structure.headings import Heading, Looks, tidy
+from chengpin.structure.model import Book, Division, Fate, OutlineEntry, Paragraph
+from chengpin.structure.notes import Notes
+from chengpin.structure.numbering import named_kind
+from chengpin.structure.outline import Wanted, place, with_unlisted
+from chengpin.structure.plates import gather_plates, release_shaded_text
+from chengpin.structure.rows import Leaf, body_type, leaf_of
+from chengpin.text import traditional
+
+STRUCTURE_VERSION = 1
+"""Raise it with any change that gives some book another structure."""
+Source = Literal["job", "bookmarks", "contents", "type"]
+
+
+def find_structure(
+    pages: Iterable[Page],
+    *,
+    outline: Sequence[OutlineEntry] = (),
+    bookmarks: Sequence[OutlineEntry] = (),
+    cover: bool = False,
+) -> Book:
+    """`outline` is the job's, and overrides all else. `cover` says that the first page is known to be one."""
+    leaves: list[Leaf] = []
+    directions: Counter[Direction] = Counter({"horizontal": 0})
+    scripts: Counter[Script] = Counter({"none": 0})
+    lines = 0
+    for index, page in enumerate(pages):
+        leaves.append(leaf_of(index, page))
+        count = sum(1 for _ in page.lines())
+        lines += count
+        directions[page.direction] += count
+        scripts[page.script] += count * (page.script != "none")
+    script, body = scripts.most_common(1)[0][0], body_type(leaves)
+    for leaf in leaves:
+        release_shaded_text(leaf, body)
+    cover_title = take_cover(leaves, body, cover)
+    labels = remove_furniture(leaves, body)
+    special, imprint = take_special_pages(leaves, body)
+    contents = take_contents(leaves, body)
+    notes = Notes()
+    for leaf in leaves:
+        notes.take(leaf, body)
+    headings, unplaced, source = _headings(Looks(leaves, body), outline, bookmarks, contents, labels)
+    for leaf in leaves:
+        gather_plates(leaf, body, {row for heading in headings if heading.page == leaf.index for row in heading.rows})
+    if contents:
+        special.append(_contents_division(contents))
+    assembly = Assembly(leaves[cover_title is not None :], body, headings, special, notes)
+    for _, division in assembly.flat:
+        if script == "traditional" and not division.printed:
+            division.title = traditional(division.title)
+    fates: Counter[Fate] = Counter()
+    for row in (row for leaf in leaves for row in leaf.every_row if row.fate):
+        fates[row.fate or "text"] += len(row.pieces)
+    return Book(
+        direction=directions.most_common(1)[0][0],
+        script=script,
+        labels=labels,
+        has_cover=cover_title is not None,
+        cover_title=cover_title or "",
+        divisions=tree(assembly.flat, assembly.settled),
+        notes=notes.notes,
+        imprint=imprint,
+        outline_source=source,
+        unplaced=unplaced,
+        type_size=body.size,
+        lines=lines,
+        fates=fates,
+    )
+
+
+def _headings(
+    looks: Looks,
+    outline: Sequence[OutlineEntry],
+    bookmarks: Sequence[OutlineEntry],
+    contents: Contents | None,
+    labels: list[str],
+) -> tuple[list[Heading], list[str], Source]:
+    # Scanning software leaves a bookmark for each page, named by its number.
+    named = [mark for mark in bookmarks if sum(char.isalpha() for char in mark.title.strip("第页頁")) > 1]
+    useful = 2 <= len(named) < 0.9 * len(labels) + 4 and len(
+        {mark.title.rstrip("0123456789") for mark in named}
+    ) > 0.5 * len(named)
+    if stated := outline or (named if useful else []):
+        skipped = {"封面", "封底", "书名", "书名页", "扉页", "版权", "版权页"} if not outline else set()
+        entries = [
+            e for e in stated if e.page < len(labels) and e.title not in skipped and named_kind(e.title) != "contents"
+        ]
+        wanted = [Wanted(e.title, e.level, e.page, True, e.kind) for e in sorted(entries, key=lambda entry: entry.page)]
+        if outline or len(wanted) > (len(contents.entries) / 4 if contents else 1):
+            return (
+                with_unlisted(place(wanted, looks)[0], looks, may_divide=not outline),
+                [],
+                "job" if outline else "bookmarks",
+            )
+    if contents:
+        # Front matter often has numbers of its own, so a number means its last page in the book.
+        pages = {label: index for index, label in enumerate(labels) if label and index > contents.page}
+        wanted = [Wanted(e.title, e.level, pages.get(e.label), False) for e in contents.entries]
+        listed, unplaced = place(wanted, looks)
+        if any(heading.rows for heading in listed):
+            return with_unlisted(listed, looks, may_divide=True), unplaced, "contents"
+    return looks.nested(looks.headings(set())), [entry.title for entry in contents.entries] if contents else [], "type"
+
+
+def _contents_division(contents: Contents) -> Division:
+    lines = [Paragraph(kind="line", spans=[f"{'　' * e.level}{e.title}　{e.label}".rstrip()]) for e in contents.entries]
+    return Division(kind="contents", title=tidy(contents.title), page=contents.page, content=[*lines])

@@ -1,0 +1,34 @@
+from prefect import flow
+
+from chengpin.delivery.model import Outcome
+from chengpin.lines.book.build import LARGE_FILES
+from chengpin.lines.book.record import settle
+from flows.parameters import Destination, JobLocation, named_after_job
+from tasks.book import gather, load_job, make_large_file, make_package
+from tasks.books import find_structures, make_images
+from tasks.pages import inspect_scans, read_pages
+from tasks.policy import call, each, runner
+from tasks.publishing import publish
+
+
+@flow(name="book", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+def book(job: JobLocation, to: Destination) -> Outcome:
+    """图书：从扫描件或排版 PDF 找出全书结构，制成 Main.xml、EPUB、PDF 和文本，检查后发布。"""
+    loaded = call(load_job, job, to)
+    scans = inspect_scans(loaded.job, [file for title in loaded.titles for file in title.scans])
+    pages = read_pages(loaded.job, scans)
+    volumes = find_structures(
+        loaded.job, [(t.where, t.scans, t.description.outline) for t in loaded.titles], scans, pages
+    )
+    records = settle(loaded.titles, volumes)
+
+    books = list(zip(records, make_images(loaded.job, volumes, ["high", "low"]), strict=True))
+    large = iter(
+        each(make_large_file, [(loaded, record, role, images) for record, images in books for role in LARGE_FILES])
+    )
+    packages = each(
+        make_package,
+        [(loaded, record, images, {role: next(large) for role in LARGE_FILES}) for record, images in books],
+    )
+
+    return publish(call(gather, loaded, scans, records, packages))
