@@ -77,7 +77,12 @@ class Looks:
 
     def _is_heading(self, row: Row) -> bool:
         body, words = self.body, sum(char.isalpha() for char in row.text)
-        if not 2 <= words <= (36 if row.han else 70) or row.confidence < 0.85 or row.pitch or row.across:
+        if (
+            not 2 - (row.text in "序跋") <= words <= (36 if row.han else 70)
+            or row.confidence < 0.85
+            or row.pitch
+            or row.across
+        ):
             return False
         if (
             _NOT_A_HEADING.search(row.text)

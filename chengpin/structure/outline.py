@@ -95,7 +95,7 @@ def _match(index: int, entry: Wanted, row: Row, looks: Looks, keys: list[str]) -
     on_page = entry.page == row.page
     nearby = entry.page is not None and abs(entry.page - row.page) == 1
     plausible = (
-        likeness > (0.75 if prominence < 0.4 else 0.5)
+        likeness >= (0.75 if prominence < 0.4 else 0.5)
         if on_page
         else likeness > 0.8 and prominence > (0.1 if nearby else 0.25)
     )

@@ -65,7 +65,8 @@ def test_scans_alone_make_the_whole_package(tmp_path, out):
 
 
 def test_an_outline_in_the_job_overrides_and_a_book_may_span_discs(tmp_path, out):
-    toml = 'line = "book"\n[book]\noutline = ["4 全书", "- 6 第二章 纸走过的路"]\n[package]\nmedium = "dvd"\nmedium_bytes = 3_000_000\n'
+    toml = 'line = "book"\n[book]\noutline = ["4 全书", "- 6 第二章 纸走过的路"]\n'
+    toml += '[package]\nmedium = "dvd"\nmedium_bytes = 3_000_000\n'
     outcome = book(str(job(tmp_path / "outlined", toml)), out)
     main = etree.parse(Path(outcome.tree, "DVD0000001", ISBN, "Main.xml"))
     assert main.xpath("d:chapter/d:title/text() | //d:sect1/d:title/text()", namespaces=DB)[0] == "全书"

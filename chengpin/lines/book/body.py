@@ -5,7 +5,17 @@ from collections.abc import Mapping, Sequence
 from lxml import etree
 
 from chengpin.lines.book.docbook import ID, XLINK, add, add_image
-from chengpin.structure.model import Book, Division, Element, Figure, NoteMark, Paragraph, Unreadable, image_names
+from chengpin.structure.model import (
+    Book,
+    Division,
+    Element,
+    Figure,
+    NoteMark,
+    PageStart,
+    Paragraph,
+    Unreadable,
+    image_names,
+)
 
 _TAGS = {"title-page": "dedication", "copyright-page": "dedication", "front": "dedication", "back": "colophon"}
 _WITH_SECTIONS = {
@@ -18,6 +28,7 @@ _WITH_SECTIONS = {
 class Body:
     def __init__(self, book: Book, prefix: str, sizes: Mapping[str, tuple[int, int]]) -> None:
         self._book, self._sizes, self._names = book, sizes, image_names(book)
+        self._prefix = prefix
         listed = [division for _, division in book.walk()]
         self._ids = {id(division): f"{prefix}{number:05}" for number, division in enumerate(listed, 1)}
 
@@ -54,7 +65,7 @@ class Body:
         element = add(parent, tag, None, {**attributes, ID: identifier})
         add(element, "title", division.title, {ID: f"{identifier}.title"})
         self._add_page_numbers(element, division.page)
-        content = [item for item in division.content if isinstance(item, Paragraph | Figure)]
+        content = division.content
         holder = add(element, "partintro") if tag == "part" and content else element
         if tag == "bibliography":
             self._bibliography(element, content)
@@ -90,7 +101,10 @@ class Body:
             self._add_page_numbers(data, element.page)
             if element.caption:
                 add(add(media, "caption"), "para", element.caption)
-        elif isinstance(element, Paragraph):
+        elif isinstance(element, PageStart):
+            label = {"xreflabel": self._book.labels[element.page]} if self._book.labels[element.page] else {}
+            add(parent, "anchor", None, {"role": "pdfpage", ID: f"{self._prefix}00000.p{element.page + 1}", **label})
+        else:
             tag = {"code": "programlisting", "subheading": "bridgehead"}.get(element.kind, "para")
             self._spans(
                 add(parent, tag, "", {"role": element.kind} if element.kind in ("item", "line", "note") else {}),
@@ -105,9 +119,11 @@ class Body:
             elif isinstance(span, Unreadable):
                 name = self._names[id(span)][0]
                 add_image(add(parent, "inlinemediaobject"), f"Images/{name}", self._sizes[name], role="character")
-            elif isinstance(span, str) and len(parent):
+            elif isinstance(span, PageStart):
+                self._element(parent, span)
+            elif len(parent):
                 parent[-1].tail = (parent[-1].tail or "") + span
-            elif isinstance(span, str):
+            else:
                 parent.text = (parent.text or "") + span
 
 

@@ -28,23 +28,26 @@ def test_a_cip_block_and_its_printing_record():
     people = [(person["name"], person["role"]) for person in imprint.pop("people")]
     assert people == [("甲一", "编著"), ("乙二", "编著"), ("丙三", "译"), ("丁四", "责任编辑"), ("戊五", "封面设计")]
     assert imprint == {
-        "title": "河流志", "subtitle": "一条河的四百年", "series": "山川丛书", "isbn": "9787511432346",
-
-            "publisher": "示范出版社",
-            "place": "北京",
-            "address": "",
-            "date": "2015-03",
-            "cip_number": "(2015)第042086号"
-        ,
-        "keywords": ["河流", "历史"], "class_number": "K928.42", "price": "30.00", "format": "16",
-
-            "paper_size": "787×1092 毫米",
-            "sheets": "14.5",
-            "thousand_characters": "291",
-            "edition": "2",
-            "impression": "3"
-        ,
-        "printer": "示范印刷有限责任公司", "legal_notice": "版权所有侵权必究",
+        "title": "河流志",
+        "subtitle": "一条河的四百年",
+        "series": "山川丛书",
+        "isbn": "9787511432346",
+        "publisher": "示范出版社",
+        "place": "北京",
+        "address": "",
+        "date": "2015-03",
+        "cip_number": "(2015)第042086号",
+        "keywords": ["河流", "历史"],
+        "class_number": "K928.42",
+        "price": "30.00",
+        "format": "16",
+        "paper_size": "787×1092 毫米",
+        "sheets": "14.5",
+        "thousand_characters": "291",
+        "edition": "2",
+        "impression": "3",
+        "printer": "示范印刷有限责任公司",
+        "legal_notice": "版权所有侵权必究",
     }
 
 

@@ -6,7 +6,7 @@ from lxml import etree
 
 from chengpin.books.imprint import people_in
 from chengpin.lines.book.body import Body
-from chengpin.lines.book.docbook import LANG, new_book
+from chengpin.lines.book.docbook import LANG, XLINK, new_book
 from chengpin.lines.book.info import LINK_NAMES, add_info
 from chengpin.lines.book.job import Description
 from chengpin.lines.book.record import Record
@@ -28,12 +28,15 @@ def main_xml():
 
 def test_every_field_of_table_1_can_be_given():
     info = main_xml()[0]
-    roles = """cip booktype price transcodingcompany language format papersize printcompany totalpages ztfclasscode
+    roles = """cip booktype price transcodingcompany language format papersize
+        printcompany totalpages ztfclasscode
         digitcopyright yinzhang qianzishu singlehighpdf epub GUID standardclassify cnstandardtype standardno status
-        qicaounit guikouunit publicdate actiondate abolishdate quoteno bequoteno cyno becyno replaceno bereplaceno bzscope"""
+        qicaounit guikouunit publicdate actiondate abolishdate quoteno
+        bequoteno cyno becyno replaceno bereplaceno bzscope"""
     assert {element.get("role") for element in info.iter(f"{DB}releaseinfo")} >= set(roles.split())
     tags = """title subtitle biblioid authorgroup author personname orgname editor othercredit publisher publishername
-        address copyright year holder keywordset keyword abstract cover revhistory revnumber date revremark legalnotice"""
+        address copyright year holder keywordset keyword
+        abstract cover revhistory revnumber date revremark legalnotice"""
     assert {element.tag.removeprefix(DB) for element in info.iter()} >= set(tags.split())
     assert info.find(f"{DB}othercredit[@class='translator']/{DB}personname").text == "乙"
 
@@ -44,6 +47,8 @@ def test_without_the_listed_departures_it_is_docbook_5(corpus):
     for element in list(root.iter()):
         name = element.tag.removeprefix(DB)
         extra_title = name in ("title", "subtitle") and (element.get("role") or element.get(LANG))
+        if name == "tocentry":
+            del element.attrib[XLINK]
         if extra_title or name in ("entry", "attachment") or re.fullmatch(r"sect([6-9]|\d\d)", name):
             etree.SubElement(element.getparent(), f"{DB}para") if name == "sect6" else None
             element.getparent().remove(element)
