@@ -43,5 +43,9 @@ class BadInput(ChengpinError):
         return "\n".join(map(str, self.problems))
 
 
+class Cancelled(ChengpinError):
+    """Long work was told to stop, so it is never retried."""
+
+
 class StorageUnavailable(ChengpinError):
     """A fault that may pass: the store did not answer, or asked us to slow down."""

@@ -25,10 +25,10 @@ def read_image(job: Job, scan: Scan, number: int) -> list[PageRef]:
     return Workspace(job.destination).library.read(scan, scan.frames[number - 1], job.pages)
 
 
-def inspect_scans(job: Job, files: Sequence[ScanFile]) -> list[Scan]:
-    """Names every damaged file in one error, before any page is read."""
+def inspect_scans(job: Job, files: Sequence[ScanFile], others: Sequence[Scan] = ()) -> list[Scan]:
+    """Names every damaged file in one error, before any page is read. `others` are sources that are no scans."""
     scans = each(inspect_file, [(job, file) for file in files], gather_problems=True)
-    call(claim_name, job, scans)
+    call(claim_name, job, [*scans, *others])
     return scans
 
 

@@ -15,7 +15,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from chengpin import progress
-from chengpin.errors import BadInput, CheckFailed, Problem
+from chengpin.errors import BadInput, Cancelled, CheckFailed, Problem
 from chengpin.workers import worker_count
 
 P = ParamSpec("P")
@@ -28,7 +28,7 @@ def retry_delays() -> list[float]:
 
 
 def _may_pass(_task: object, _run: object, state: State[Any]) -> bool:
-    return not isinstance(state.data, BadInput | CheckFailed)
+    return not isinstance(state.data, BadInput | Cancelled | CheckFailed)
 
 
 def step(
@@ -73,6 +73,8 @@ def each(work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_prob
     problems: dict[int, list[Problem]] = {}
     finished: SimpleQueue[tuple[int, PrefectFuture[R]]] = SimpleQueue()
     submitted = 0
+    if not calls:
+        return []
     show = _progress(work.name, len(calls))
     for done in range(len(calls)):
         while submitted < min(done + 2 * worker_count(), len(calls)):

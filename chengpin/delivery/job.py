@@ -1,7 +1,7 @@
 """The part of a job that every line shares."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from chengpin.checking.tree import Standard
 from chengpin.errors import BadInput, Problem
-from chengpin.intake.catalog import is_catalog, read_catalog
+from chengpin.intake.catalog import CATALOG_STEMS, is_catalog, read_catalog
 from chengpin.intake.fields import by_field, filled, unknown_name
 from chengpin.intake.job_file import JobFile
 from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
@@ -85,11 +85,19 @@ class JobReader:
         named = by_field(model, self._table(table).items(), locate, self.problems)
         return filled(model, named, locate(""), self.problems) or model()
 
-    def items(self, model: type[M], shared: str, repeated: str) -> list[tuple[M | None, str]]:
+    def items(
+        self,
+        model: type[M],
+        shared: str,
+        repeated: str,
+        *,
+        catalog: Collection[str] = CATALOG_STEMS,
+        optional: bool = False,
+    ) -> list[tuple[M | None, str]]:
         """Each item described, and where; None for one with problems.
 
         Items are the catalogue's rows and the [[repeated]] tables, with [shared] filling their gaps.
-        Where there are none of those, [shared] is the only item.
+        Where there are none of those, [shared] is the only item, unless items are `optional`.
         """
         defaults = by_field(model, self._table(shared).items(), self.file.locator(shared), self.problems)
         given = []
@@ -98,7 +106,7 @@ class JobReader:
             locate = self.file.locator(repeated, index)
             values = table.items() if isinstance(table, dict) else [(str(table), "")]
             given.append((by_field(model, values, locate, self.problems), locate("")))
-        catalogs = sorted(filter(is_catalog, self.entries))
+        catalogs = sorted(key for key in self.entries if is_catalog(key, catalog))
         rows = {}
         for key in catalogs:
             with self.gathering():
@@ -114,9 +122,27 @@ class JobReader:
             given.append((by_field(model, row.values, lambda _, where=row.where: where, self.problems), row.where))  # type: ignore[misc]
         if len(rows) < len(catalogs):
             return [(None, self.store.url(catalogs[0]))]
+        if optional and not given:
+            return []
         return [
             (filled(model, defaults | named, where, self.problems), where)
             for named, where in given or [({}, self.file.locator(shared)(""))]
+        ]
+
+    def take(self, suffixes: tuple[str, ...]) -> dict[str, ScanFile]:
+        """The files of another kind under scans/, by their path there. `scans` no longer sees them."""
+        keys = [key for key in self._keys_under_scans() if key.lower().endswith(suffixes)]
+        return {
+            key.partition("/")[2]: ScanFile(folder=self.store.url(), key=key, version=self.entries.pop(key).version)
+            for key in natural_order(keys)
+        }
+
+    def has_scans(self) -> bool:
+        return bool(self._keys_under_scans())
+
+    def _keys_under_scans(self) -> list[str]:
+        return [
+            key for key in self.entries if key.lower().startswith("scans/") and not key.lower().endswith(_COMPANIONS)
         ]
 
     def scans(self) -> dict[str, ScanFile]:

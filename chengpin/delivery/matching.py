@@ -1,7 +1,7 @@
 """Which scans belong to which item of a job."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -19,12 +19,14 @@ class Wanted:
     """What else that may be called: the ISBN, the title."""
 
 
-def scans_of(reader: JobReader, items: Sequence[Wanted | None]) -> list[list[ScanFile]]:
+def scans_of(
+    reader: JobReader, items: Sequence[Wanted | None], among: Mapping[str, ScanFile] | None = None
+) -> list[list[ScanFile]]:
     """The scans of each item. None stands for an item whose description could not be read.
 
     A job's only item takes them all. Every scan must belong to exactly one item, or a page would be lost or doubled.
     """
-    scans = reader.scans()
+    scans = reader.scans() if among is None else among
     if len(items) == 1 and not (items[0] and items[0].folder):
         return [list(scans.values())]
     exact: dict[str, list[str]] = {}

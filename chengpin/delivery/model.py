@@ -21,7 +21,7 @@ class Medium(BaseModel):
 
 
 class Item(BaseModel):
-    """A book, an issue or a volume."""
+    """A book, an issue or a volume, or a film."""
 
     title: str
     pages: list[PageRef]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -13,6 +14,7 @@ from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import field_named, unknown_field
 from chengpin.intake.values import as_text
 
+CATALOG_STEMS = ("catalog", "catalogue")
 _HEADER_WITHIN = 20
 Grid = list[list[object]]
 
@@ -24,9 +26,9 @@ class Row:
     """Under their headers as typed."""
 
 
-def is_catalog(key: str) -> bool:
+def is_catalog(key: str, stems: Collection[str] = CATALOG_STEMS) -> bool:
     path = PurePosixPath(key.lower())
-    return "/" not in key and path.stem in {"catalog", "catalogue"} and path.suffix in {".xlsx", ".xls", ".csv", ".tsv"}
+    return "/" not in key and path.stem in stems and path.suffix in {".xlsx", ".xls", ".csv", ".tsv"}
 
 
 def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list[Problem]) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Putting the books' files on labelled discs (1.1, 4.1 and 4.2)."""
+"""Putting the files of books and films on labelled discs (1.1, 4.1 and 4.2)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +8,9 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.moc.build import cover
+from chengpin.lines.moc.films.build import rates_of
+from chengpin.lines.moc.films.metadata import film_xml
+from chengpin.lines.moc.films.plan import FilmPlan
 from chengpin.lines.moc.job import MocJob
 from chengpin.lines.moc.metadata import metadata_xml
 from chengpin.lines.moc.plan import BookPlan
@@ -42,7 +45,9 @@ class _Shelf:
             self.media.append(Medium(label=label, files=len(load.files), used=load.used, capacity=medium.capacity))
 
 
-def assemble(job: MocJob, scans: list[Scan], plans: list[BookPlan], made: Mapping[str, Part]) -> Delivery:
+def assemble(
+    job: MocJob, scans: list[Scan], plans: list[BookPlan], made: Mapping[str, Part], films: Sequence[FilmPlan] = ()
+) -> Delivery:
     """Masters are placed first, because the metadata names their discs."""
     workspace, disc = Workspace(job.job.destination), dvd(job.options.disc_bytes)
     shelf = _Shelf(job, workspace.ledger("moc", job.options.ledger), dict(made))
@@ -52,22 +57,32 @@ def assemble(job: MocJob, scans: list[Scan], plans: list[BookPlan], made: Mappin
         archive = sorted({shelf.labels[sheet.master] for sheet in plan.sheets})
         shelf.parts[plan.metadata] = workspace.parts.keep(metadata_xml(plan, archive))
         shelf.parts[plan.cover] = cover(workspace, plan.sheets[0])
+    shelf.fill("D", [{piece.master.name: "" for piece in film.pieces} for film in films], disc)
+    shelf.fill("E", [{piece.display.name: "" for piece in film.pieces} for film in films], disc)
+    for film in films:
+        archive = sorted({shelf.labels[piece.master.name] for piece in film.pieces})
+        rates = rates_of(workspace, made[film.pieces[0].master.name])
+        xml = film_xml(film, archive, rates, dublin_core=job.options.film_metadata == "dublin-core")
+        shelf.parts[film.metadata] = workspace.parts.keep(xml)
     shown = [_display_files(plan) for plan in plans]
+    shown += [{"F": [film.highlight.name], "H": [film.metadata]} for film in films]
     if job.options.hard_disk_bytes:
         books = [{name: f"{letter}/" for letter, names in book.items() for name in names} for book in shown]
         shelf.fill("HDD", books, hard_disk(job.options.hard_disk_bytes))
     else:
-        for letter in "GHI":
-            shelf.fill(letter, [dict.fromkeys(book[letter], "") for book in shown], disc)
+        for letter in "FGHI":
+            shelf.fill(letter, [dict.fromkeys(book.get(letter, []), "") for book in shown], disc)
     return Delivery(
         job=job.job,
-        scans=scans,
+        scans=[*scans, *(film.recording.scan for film in films)],
         items=[
             Item(title=plan.book.description.main_title, pages=[sheet.ref for sheet in plan.sheets]) for plan in plans
-        ],
+        ]
+        + [Item(title=film.film.description.title, pages=[], facts=film.facts) for film in films],
         files=shelf.files,
         media=shelf.media,
-        noted=[violation for plan in plans for violation in plan.violations()],
+        noted=[violation for plan in plans for violation in plan.violations()]
+        + [violation for film in films for violation in film.violations()],
     )
 
 

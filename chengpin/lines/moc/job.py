@@ -1,4 +1,4 @@
-"""A 文化部 job: its options, and each book's description with its scans."""
+"""A 文化部 job: its options, its films, and each book's description with its scans."""
 
 import re
 from typing import Annotated, Literal
@@ -22,6 +22,8 @@ from chengpin.intake.values import (
     as_text,
     isbn_is_valid,
 )
+from chengpin.lines.moc.fields import Access, NamePart
+from chengpin.lines.moc.films.job import Film, read_films
 from chengpin.lines.moc.rules import STANDARD
 from chengpin.text import fold
 
@@ -36,7 +38,6 @@ _FORMS: dict[str, Form] = {
     "一般出版品(文字)": "bw",
     "期刊論文集(文字)": "bw",
 }
-_ACCESS = {"internet": "網路瀏覽用（internet）", "intranet": "會內下載用（intranet）"}
 _SHORTEST_ABSTRACT = 300
 
 
@@ -50,22 +51,6 @@ def _form(value: object) -> Form:
     if len(forms) != 1:
         raise Mistyped(f"只能是{'、'.join(_FORMS)}之一。", f"Choose from {', '.join(_FORMS)}.")
     return forms.pop()
-
-
-def _access(value: object) -> str:
-    typed = fold(as_text(value))
-    named = [text for word, text in _ACCESS.items() if word in typed or fold(text[:4]) in typed]
-    if len(named) != 1:
-        raise Mistyped("只能是 internet（網路瀏覽用）或 intranet（會內下載用）。", "Write internet or intranet.")
-    return named[0]
-
-
-def _name_part(value: str) -> str:
-    if not re.fullmatch("[A-Za-z0-9]{1,40}", value):
-        raise Mistyped(
-            "它是文件名的一部分，只能用字母和数字。", "It goes into file names, so use only letters and digits."
-        )
-    return value.lower()
 
 
 def _label(value: str) -> str:
@@ -114,7 +99,7 @@ class Description(BaseModel, frozen=True):
     colour_pages: PageNumbers = Field([], title="彩色頁|colorPages")
     chapters: Annotated[list[Chapter], BeforeValidator(_chapters), AfterValidator(_ascending)] = Field([], title="章節")
     isbn: Isbn = Field("", title="ISBN|國際標準書號|書號")
-    number: Annotated[Code, AfterValidator(_name_part)] = Field("", title="編號")
+    number: NamePart = Field("", title="編號")
     type: Text = Field("出版品", title="作品類型")
     format: Text = Field("圖書", title="資料格式")
     call_number: Code = Field(title="索書號")
@@ -134,7 +119,7 @@ class Description(BaseModel, frozen=True):
     date: Date = Field("", title="出版日期")
     language: Texts = Field(title="語文")
     holder_statement: Text = Field(title="著作權授權狀態")
-    access_restrictions: Annotated[str, BeforeValidator(_access)] = Field(title="使用限制")
+    access_restrictions: Access = Field(title="使用限制")
     owner_country: Text = Field(title="典藏單位國家")
     owner_name: Text = Field(title="典藏單位")
     original_conditions: Texts = Field(title="原件說明")
@@ -152,14 +137,13 @@ class Description(BaseModel, frozen=True):
 
 
 class Options(BaseModel, frozen=True):
-    organisation: Annotated[Code, AfterValidator(_name_part)] = Field(
-        "cca100001", title="organisation|organization|組織代碼"
-    )
+    organisation: NamePart = Field("cca100001", title="organisation|organization|組織代碼")
     disc_bytes: int = Field(4_000_000_000, ge=1_100_000, le=4_700_000_000)
     hard_disk_bytes: int | None = Field(None, ge=120_000_000_000)
     first_labels: Annotated[list[Annotated[str, AfterValidator(_label)]], BeforeValidator(as_list)] = []
     ledger: Text = ""
     reduce_resolution: bool = True
+    film_metadata: Literal["echo", "dublin-core"] = "echo"
 
 
 class Book(BaseModel, frozen=True):
@@ -173,13 +157,23 @@ class MocJob(BaseModel, frozen=True):
     job: Job
     options: Options
     books: list[Book]
+    films: list[Film] = []
 
 
 def load(source: str, destination: str) -> MocJob:
     """Raises BadInput with every problem of the job."""
-    reader = JobReader(source, destination, STANDARD, ["moc", "book", "books"])
+    reader = JobReader(source, destination, STANDARD, ["moc", "book", "books", "film", "films"])
     options = reader.settings("moc", Options)
-    described = reader.items(Description, "book", "books")
+    films = read_films(reader, options.organisation, dublin_core=options.film_metadata == "dublin-core")
+    books = _read_books(reader, options, optional=films is not None and not reader.has_scans())
+    reader.finish()
+    return MocJob(job=reader.job, options=options, books=books, films=films or [])
+
+
+def _read_books(reader: JobReader, options: Options, *, optional: bool) -> list[Book]:
+    described = reader.items(Description, "book", "books", optional=optional)
+    if not described:
+        return []
     wanted = [Wanted(where, d.folder, [d.isbn, d.number, d.main_title]) if d else None for d, where in described]
     books: dict[str, Book] = {}
     for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
@@ -195,8 +189,7 @@ def load(source: str, destination: str) -> MocJob:
                 f"Has the same ISBN or number as {other}. Give each volume its own 編號.",
             )
         books.setdefault(system_id, Book(where=where, system_id=system_id, description=description, scans=scans))
-    reader.finish()
-    return MocJob(job=reader.job, options=options, books=list(books.values()))
+    return list(books.values())
 
 
 def _find_gaps(reader: JobReader, book: Description, where: str) -> None:

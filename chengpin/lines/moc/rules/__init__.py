@@ -3,11 +3,15 @@
 import re
 from collections.abc import Iterator
 
+from chengpin.checking.probes import xml_root
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Standard, Tree
+from chengpin.checking.video import video_facts
 from chengpin.lines.moc.rules.discs import check_discs
 from chengpin.lines.moc.rules.files import check_files
-from chengpin.lines.moc.rules.inventory import take_inventory
+from chengpin.lines.moc.rules.film_metadata import check_film_metadata
+from chengpin.lines.moc.rules.films import check_film
+from chengpin.lines.moc.rules.inventory import FILM_KINDS, take_inventory
 from chengpin.lines.moc.rules.metadata import check_metadata
 
 
@@ -21,6 +25,14 @@ def _inspect(tree: Tree) -> Iterator[Violation]:
     yield from check_discs(tree, inventory)
     yield from check_files(tree, inventory)
     yield from check_metadata(tree, inventory)
+    facts = tree.probe(inventory.paths(*FILM_KINDS), video_facts)
+    roots = tree.probe(inventory.paths("film metadata"), xml_root)
+    for film in inventory.films.values():
+        yield from check_film(film, facts)
+        if (file := film.only("film metadata")) is None:
+            yield Violation("moc.metadata.missing", film.system_id)
+        elif file.path in roots:
+            yield from check_film_metadata(file.path, roots[file.path], film, facts)
 
 
 STANDARD = Standard("moc", "文化部圖書及影音出版品數位化規格", __name__, _recognises, _inspect)

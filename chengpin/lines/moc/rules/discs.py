@@ -10,6 +10,7 @@ from chengpin.lines.moc.rules.inventory import MASTER_KINDS, Inventory
 
 _DISC, _HARD_DISK = re.compile("[A-I](?!0{7})[0-9]{7}"), re.compile("HDD[0-9]{7}")
 _LETTERS = {"rgb": "A", "jpeg": "B", "bw": "C", "pdf": "G", "cover": "H", "metadata": "H", "text": "I"}
+_LETTERS |= {"mpeg2": "D", "display": "E", "highlight": "F", "film metadata": "H"}
 _MOST_BYTES, _MOST_ENTRIES, _SECTOR = 4_000_000_000, 1000, 2048
 
 
@@ -31,7 +32,7 @@ def check_discs(tree: Tree, inventory: Inventory) -> Iterator[Violation]:
     for file in inventory.files:
         if _DISC.fullmatch(file.medium) and file.medium[0] != _LETTERS[file.kind]:
             yield Violation("moc.disc.content", file.path, letter=_LETTERS[file.kind])
-        elif _HARD_DISK.fullmatch(file.medium) and file.kind in MASTER_KINDS:
+        elif _HARD_DISK.fullmatch(file.medium) and file.kind in (*MASTER_KINDS, "mpeg2", "display"):
             yield Violation("moc.disc.masters", file.path)
 
 

@@ -1,4 +1,4 @@
-"""What a tree holds, going by the names of 3.1."""
+"""What a tree holds, going by the names of 3.1 and 3.2."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Tree
 
 _ID = r"(?P<id>[a-z0-9]+-rf-[a-z0-9]+)"
+_VIDEO_ID = r"(?P<id>[a-z0-9]+-mv-[a-z0-9]+)"
 _NUMBER = r"(?P<number>(?!0000)[0-9]{4})"
 _NAMES = {
     "rgb": rf"{_ID}-rgb-{_NUMBER}-u\.tif",
@@ -16,7 +17,12 @@ _NAMES = {
     "text": rf"{_ID}-{_NUMBER}-i\.txt",
     "cover": rf"{_ID}-cp-i\.jpg",
     "metadata": rf"{_ID}\.xml",
+    "mpeg2": rf"{_VIDEO_ID}-{_NUMBER}-u\.mpg",
+    "display": rf"{_VIDEO_ID}-{_NUMBER}-m\.wmv",
+    "highlight": rf"{_VIDEO_ID}-{_NUMBER}-t\.wmv",
+    "film metadata": rf"{_VIDEO_ID}\.xml",
 }
+FILM_KINDS = ("mpeg2", "display", "highlight")
 MASTER_KINDS = ("rgb", "jpeg", "bw")
 
 
@@ -57,6 +63,7 @@ class Publication:
 class Inventory:
     files: list[File] = field(default_factory=list)
     publications: dict[str, Publication] = field(default_factory=dict)
+    films: dict[str, Publication] = field(default_factory=dict)
     violations: list[Violation] = field(default_factory=list)
 
     def paths(self, *kinds: str) -> list[str]:
@@ -72,8 +79,7 @@ def take_inventory(tree: Tree) -> Inventory:
             ((kind, m) for kind, pattern in _NAMES.items() if (m := re.fullmatch(pattern, name))), ("", None)
         )
         if found is None:
-            audiovisual = re.fullmatch(r"[a-z0-9]+-mv-.+\.(mpg|wmv|xml)", name)
-            inventory.violations.append(Violation("moc.name.audiovisual" if audiovisual else "moc.name.form", path))
+            inventory.violations.append(Violation("moc.name.form", path))
             continue
         file = File(path, kind, found["id"], int(found.groupdict().get("number", 0)))
         role = file.system_id, "master" if kind in MASTER_KINDS else kind, file.number
@@ -81,5 +87,6 @@ def take_inventory(tree: Tree) -> Inventory:
             inventory.violations.append(Violation("moc.name.duplicate", path, other=seen[role]))
             continue
         inventory.files.append(file)
-        inventory.publications.setdefault(file.system_id, Publication(file.system_id)).files.append(file)
+        shelf = inventory.films if "-mv-" in file.system_id else inventory.publications
+        shelf.setdefault(file.system_id, Publication(file.system_id)).files.append(file)
     return inventory

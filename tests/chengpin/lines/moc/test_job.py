@@ -6,7 +6,7 @@ import pytest
 from chengpin.errors import BadInput
 from chengpin.lines import write_template
 from chengpin.lines.moc.job import load
-from chengpin.lines.moc.metadata import in_prescribed_widths
+from chengpin.lines.moc.prose import in_prescribed_widths
 from tests.support import BOOK, ONE_BOOK
 
 CATALOG = (

@@ -1,0 +1,109 @@
+"""A job's films, each with its recording."""
+
+import re
+from difflib import SequenceMatcher
+
+from pydantic import BaseModel
+
+from chengpin.delivery.job import JobReader
+from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.intake.fields import label
+from chengpin.intake.scans import ScanFile
+from chengpin.lines.moc.films.description import FilmDescription
+
+_VIDEO = "mp4 m4v mov mkv webm avi wmv asf mpg mpeg m2v vob mod ts mts m2ts mxf dv flv ogv 3gp rm rmvb y4m"
+_SOUND = "wav w64 bwf aif aiff caf flac mp3 mp2 m4a aac ac3 wma ogg oga opus mka ape wv amr"
+_SUFFIXES = tuple(f".{suffix}" for suffix in f"{_VIDEO} {_SOUND}".split())
+_REQUIRED_BY_ECHO = [
+    "call_number",
+    "subject_matter",
+    "video_description",
+    "event_date",
+    "original_format",
+    "original_conditions",
+    "copyright_owner",
+    "digital_copy_provider",
+    "public_access",
+    "work_people",
+]
+_SHORTEST_DESCRIPTION = 100
+
+
+class Film(BaseModel, frozen=True):
+    where: str
+    video_id: str
+    description: FilmDescription
+    file: ScanFile
+
+
+def read_films(reader: JobReader, organisation: str, *, dublin_core: bool) -> list[Film] | None:
+    """None for a job that has nothing to do with films. Problems go to the reader."""
+    recordings = reader.take(_SUFFIXES)
+    described = reader.items(FilmDescription, "film", "films", catalog=["films"], optional=not recordings)
+    if not described:
+        return None
+    if not recordings:
+        reader.complain(
+            reader.store.url("scans"),
+            "任务著录了影片，这里却没有影音文件。请把它们放进这个文件夹。",
+            "The job describes films, but there are no recordings. Put them in this folder.",
+        )
+    wanted = [Wanted(where, d.file, [d.number, d.title]) if d else None for d, where in described]
+    films: dict[str, Film] = {}
+    for (description, where), files in zip(described, scans_of(reader, wanted, recordings), strict=True):
+        if description is None:
+            continue
+        if not dublin_core:
+            _find_gaps(reader, description, where)
+        if description.sequences and description.sequence_description:
+            reader.complain(
+                where,
+                "“片段內容描述”只用于不分段的影片。填了“片段”就请删去它。",
+                "sequenceDescription is for a film that is one sequence. With `sequences`, remove it.",
+            )
+        video_id = f"{organisation}-mv-{description.number}"
+        if video_id in films:
+            other = films[video_id].where
+            reader.complain(
+                where, f"与 {other} 的影帶編號相同。请改一个。", f"Has the same number as {other}. Change one."
+            )
+        elif len(files) > 1:
+            names = ", ".join(file.key for file in files[:3])
+            reader.complain(
+                where,
+                f"一部影片只能有一个文件，这里有 {len(files)} 个（{names}）。请在 films.csv 里各著录一行。",
+                f"A film is one file, but this takes {len(files)} ({names}). Give each a row in films.csv.",
+            )
+        elif files:
+            films[video_id] = Film(where=where, video_id=video_id, description=description, file=files[0])
+    return list(films.values())
+
+
+def _find_gaps(reader: JobReader, film: FilmDescription, where: str) -> None:
+    """What the check would fail the film for, said before anything is encoded."""
+    missing = [field for field in _REQUIRED_BY_ECHO if not getattr(film, field)]
+    for field in missing + ([] if film.sequences or film.sequence_description else ["sequence_description"]):
+        name = label(FilmDescription, field)
+        reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
+    parts = {f"片段 {number}": sequence.description for number, sequence in enumerate(film.sequences, 1)}
+    parts = parts or {"片段內容描述": film.sequence_description}
+    for name, text in {"內容描述": film.video_description, **parts}.items():
+        length = len("".join(text.split()))
+        if 0 < length < _SHORTEST_DESCRIPTION and "moc.film.description" not in reader.job.waivers:
+            reader.complain(
+                where,
+                f"“{name}”只有 {length} 字，规格要求 100 字以上。请补足，或豁免 moc.film.description。",
+                f'"{name}" has {length} characters and needs 100. Lengthen it, or waive moc.film.description.',
+            )
+    for name, text in parts.items():
+        if _alike(text, film.video_description) and "moc.film.same-description" not in reader.job.waivers:
+            reader.complain(
+                where,
+                f"“內容描述”与“{name}”雷同。请改写其一，或豁免 moc.film.same-description。",
+                f'The film\'s description is much like "{name}". Rewrite one, or waive moc.film.same-description.',
+            )
+
+
+def _alike(one: str, other: str) -> bool:
+    one, other = (re.sub(r"\W", "", text) for text in (one, other))
+    return bool(one) and SequenceMatcher(None, one, other, autojunk=False).ratio() >= 0.8
