@@ -79,7 +79,9 @@ def run(
 
 @app.command()
 def check(
-    tree: Annotated[str, Argument(help="A delivery's tree, or a job's folder under a destination.")],
+    tree: Annotated[
+        str, Argument(help="A tree, a job's folder under a destination, a disc image or a folder of them.")
+    ],
     as_json: AsJson = False,
     line: Annotated[str, Option(help="The line, if it is not recognised.")] = "",
     receipt: Annotated[str, Option(help="A receipt.json that does not lie beside the tree.")] = "",

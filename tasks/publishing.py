@@ -4,15 +4,30 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from chengpin.delivery import publishing
+from chengpin.delivery import discs, publishing
+from chengpin.delivery.job import Job
 from chengpin.delivery.model import Delivery, Outcome
 from chengpin.delivery.parts import Part
 from chengpin.delivery.publishing import Revision
 from chengpin.delivery.summary import markdown_summary
 from chengpin.lines import standard_of
 from tasks.policy import call, each, step
+from tasks.watching import shown_in_ui, stopping_with_the_flow
 
 _FILES_A_TASK = 50
+
+
+@step("制作映像和清单", "制作 {contents.medium.label} 的映像和清单")
+def make_medium_files(job: Job, contents: discs.Contents) -> dict[str, Part]:
+    with shown_in_ui():
+        return discs.make_medium_files(job, contents, standard_of(job.line).title)
+
+
+def with_disc_images(delivery: Delivery) -> Delivery:
+    media = discs.contents_of(delivery)
+    with stopping_with_the_flow():
+        made = each(make_medium_files, [(delivery.job, contents) for contents in media])
+    return discs.with_medium_files(delivery, media, {path: part for files in made for path, part in files.items()})
 
 
 @step("比对当前版")
@@ -49,6 +64,8 @@ def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcom
 
 def publish(delivery: Delivery) -> Outcome:
     """Raises DeliveryRejected, and leaves the revision to be looked at, if it fails its check."""
+    if delivery.job.discs.images:
+        delivery = with_disc_images(delivery)
     if current := call(find_unchanged, delivery):
         return call(summarise, current, delivery, True)
     revision = call(start_revision, delivery)

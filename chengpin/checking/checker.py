@@ -2,8 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 
-from chengpin.checking.rules import Verdict, Violation, findings_of
+from chengpin.checking.rules import Rule, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
+
+_ALONE = Rule(
+    id="image.alone",
+    severity="not checked",
+    clause="",
+    zh="只检查了一张光盘，须比对其他光盘的规则没有检查：{rules}。请把全部映像放进一个文件夹，再检查该文件夹。",
+    en="One disc was checked, so not the rules that need the others: {rules}. Check a folder that has all the images.",
+)
 
 
 def check_tree(
@@ -13,14 +21,19 @@ def check_tree(
     waivers: Mapping[str, str] | None = None,
     hashes: Mapping[str, str] | None = None,
     known: Iterable[Violation] = (),
+    one_medium: bool = False,
 ) -> Verdict:
     """`hashes` are a receipt's, and `known` is what the run that built the tree found on its way."""
     violations = [*known, *standard.inspect(tree)]
     if hashes is not None:
         violations += tree.against(hashes)
     left = [Violation(rule.id, "") for rule in standard.rules.values() if rule.severity == "not checked"]
+    not_checked = findings_of(left, standard.rules, {})
+    if one_medium and (spanning := [rule.id for rule in standard.rules.values() if rule.across_media]):
+        violations = [violation for violation in violations if violation.rule not in spanning]
+        not_checked += findings_of([Violation(_ALONE.id, "", rules=", ".join(spanning))], {_ALONE.id: _ALONE}, {})
     return Verdict(
         line=standard.line,
         findings=findings_of([*tree.faults, *violations], standard.rules, waivers or {}),
-        not_checked=findings_of(left, standard.rules, {}),
+        not_checked=not_checked,
     )

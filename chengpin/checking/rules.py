@@ -20,6 +20,8 @@ class Rule(BaseModel, frozen=True, extra="forbid"):
     zh: str
     en: str
     """What is wrong and what to do, with {placeholders}."""
+    across_media: bool = False
+    """It compares files that may be on different media, so one disc alone cannot be held to it."""
 
 
 @cache

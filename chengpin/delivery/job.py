@@ -24,6 +24,10 @@ _COMPANIONS = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv"
 """Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
 
 
+class DiscOptions(BaseModel, frozen=True):
+    images: bool = False
+
+
 class Job(BaseModel, frozen=True):
     line: str
     name: str
@@ -31,6 +35,7 @@ class Job(BaseModel, frozen=True):
     destination: str
     pages: PageSettings
     waivers: dict[str, str]
+    discs: DiscOptions = DiscOptions()
 
 
 class JobReader:
@@ -42,7 +47,7 @@ class JobReader:
         self.file = JobFile.read(self.store)
         self.problems: list[Problem] = []
         self.entries = {entry.key: entry for entry in self.store.entries() if not is_litter(entry.key)}
-        known, locate = ["line", "name", "pages", "waivers", *tables], self.file.locator()
+        known, locate = ["line", "name", "pages", "discs", "waivers", *tables], self.file.locator()
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
         if str(self.file.tables.get("line", "")).strip().lower() != standard.line:
             self.complain(
@@ -54,6 +59,7 @@ class JobReader:
             source=self.store.url(),
             destination=open_store(destination).url(),
             pages=self.settings("pages", PageSettings),
+            discs=self.settings("discs", DiscOptions),
             waivers=self._waivers(standard),
         )
         if f"{self.job.destination}/".replace("\\", "/").startswith(f"{self.store.url('scans')}/".replace("\\", "/")):

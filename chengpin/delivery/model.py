@@ -18,6 +18,8 @@ class Medium(BaseModel):
     files: int
     used: int
     capacity: int
+    folder: str = ""
+    """Its folder in the tree, where that is not its label."""
 
 
 class Item(BaseModel):
@@ -41,6 +43,8 @@ class Delivery(BaseModel):
     media: list[Medium] = []
     noted: list[Violation] = []
     """What the builder saw that the tree does not show."""
+    tools: dict[str, str] = {}
+    """Versions for the receipt, of what only this delivery needed."""
 
     def violations(self) -> list[Violation]:
         found = list(self.noted)

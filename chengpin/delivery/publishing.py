@@ -127,7 +127,9 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
         source=job.source,
         revision=revision.number,
         created=datetime.now(UTC).replace(microsecond=0),
-        tools=tools | {"engine": str(ENGINE_VERSION), "models": model_files(job.pages.models).identity},
+        tools=tools
+        | delivery.tools
+        | {"engine": str(ENGINE_VERSION), "models": model_files(job.pages.models).identity},
         settings=job.pages.model_dump(),
         waivers=job.waivers,
         scans={scan.file.key: scan.sha256 for scan in delivery.scans},

@@ -47,6 +47,7 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
         standard=standard,
         items=items,
         pages=pages,
+        discs=delivery.job.discs.images,
         severity_names=SEVERITY_NAMES,
     )
 

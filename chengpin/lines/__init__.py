@@ -1,11 +1,14 @@
 """The product lines. Each is a package with `rules.STANDARD` and a `template` folder, and has a flow of its name."""
 
+from contextlib import closing
 from importlib import import_module
 from importlib.resources import files
 
 from chengpin.checking.checker import check_tree
+from chengpin.checking.disc_images import DiscImages, images_at
 from chengpin.checking.rules import Verdict
 from chengpin.checking.tree import Standard, Tree
+from chengpin.delivery import discs
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
 from chengpin.errors import BadInput
@@ -53,14 +56,14 @@ def write_template(line: str, folder: str) -> list[str]:
 
 
 def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
-    """Checks a tree, a revision's folder, or a job's folder at its current revision.
+    """Checks a tree, a revision's folder, a job's folder at its current revision, a disc image or a folder of them.
 
-    A receipt, given or lying beside the tree, adds its hashes and its waivers.
+    A receipt, given or lying beside the tree or the images' folder, adds its hashes and its waivers.
     """
-    store = open_store(location)
-    if store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
+    store, images = images_at(open_store(location))
+    if not images and store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
         store = store.sub(pointer.tree)
-    elif store.stat(RECEIPT) and TREE in store.children():
+    elif not images and store.stat(RECEIPT) and TREE in store.children():
         store = store.sub(TREE)
     record = None
     if receipt:
@@ -68,9 +71,30 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
         record = place.parent().load(place.name, Receipt)
         if record is None:
             raise BadInput.at(receipt, "找不到回执。请核对路径。", "There is no such receipt. Check the path.")
-    elif store.name == TREE:
+    elif store.name == (discs.FOLDER if images else TREE):
         record = store.parent().load(RECEIPT, Receipt)
-    tree = Tree(store)
+    if not images:
+        return _judge(Tree(store), line, record)
+    with closing(DiscImages(store, images)) as mounted:
+        return _judge_images(mounted, line, record)
+
+
+def _judge_images(images: DiscImages, line: str, record: Receipt | None) -> Verdict:
+    alone = len(images.discs) == 1 and not (record and len(record.media) == 1)
+    if record:
+        folders = {medium.label: discs.folder_of(medium, record.files) for medium in record.media}
+        images.mount(folders)
+        if alone:
+            start = f"{folders.get(images.discs[0].label, images.discs[0].label)}/"
+            files = {path: entry for path, entry in record.files.items() if path.startswith(start)}
+            record = record.model_copy(update={"files": files})
+    elif alone and not any(standard_of(name).recognises(Tree(images)) for name in ([line] if line else LINES)):
+        images.mount({images.discs[0].label: ""})  # a delivery on one disc may have no folder for it
+    return _judge(Tree(images), line, record, one_medium=alone)
+
+
+def _judge(tree: Tree, line: str, record: Receipt | None, *, one_medium: bool = False) -> Verdict:
+    store = tree.store
     if not tree.sizes and not record:
         raise BadInput.at(
             store.url(), "这里没有文件。请指定交付目录。", "There are no files here. Give the delivery's folder."
@@ -87,6 +111,6 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
             "This looks like no known delivery. Give the top of its tree, or name the line with --line.",
         )
     if record is None:
-        return check_tree(tree, standard_of(line))
+        return check_tree(tree, standard_of(line), one_medium=one_medium)
     hashes = {path: entry.sha256 for path, entry in record.files.items()}
-    return check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes)
+    return check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium)

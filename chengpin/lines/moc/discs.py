@@ -16,6 +16,7 @@ from chengpin.lines.moc.metadata import metadata_xml
 from chengpin.lines.moc.plan import BookPlan
 from chengpin.media.ledger import Ledger
 from chengpin.media.splitting import MediumType, dvd, hard_disk, in_folders, split
+from chengpin.video import ffmpeg
 
 _MASTER_DISCS = {"rgb": "A", "jpeg": "B", "bw": "C"}
 
@@ -81,6 +82,7 @@ def assemble(
         + [Item(title=film.film.description.title, pages=[], facts=film.facts) for film in films],
         files=shelf.files,
         media=shelf.media,
+        tools={"ffmpeg": ffmpeg.version()} if films else {},
         noted=[violation for plan in plans for violation in plan.violations()]
         + [violation for film in films for violation in film.violations()],
     )
