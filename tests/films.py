@@ -1,13 +1,15 @@
-"""Sample recordings, and Debian's FFmpeg to make them and to read back ours."""
+"""Sample recordings, and Debian's FFmpeg and 7-Zip to make them and to read back ours."""
 
 import json
 import os
+import re
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
 
+from chengpin.storage import open_store
 from tests.support import outside
 
 FILM = f"""
@@ -43,7 +45,8 @@ def record(path, *sources, options=""):
 
 def ffprobe(path):
     """The container, the picture and the sound."""
-    found = json.loads(outside("ffprobe", "-v", "error", "-show_format", "-show_streams", "-of", "json", path))
+    shown = "-show_format", "-show_streams", "-show_data"
+    found = json.loads(outside("ffprobe", "-v", "error", *shown, "-of", "json", path))
     streams = {stream["codec_type"]: stream for stream in found["streams"]}
     return found["format"], streams["video"], streams["audio"]
 
@@ -53,3 +56,11 @@ def frames_of(path, width, height, count=10**6):
     shrunk = f"scale={width}:{height}:flags=area,format=gray"
     data = ffmpeg("-i", path, "-vf", shrunk, "-vsync", "passthrough", "-frames:v", count, "-f", "rawvideo", "-")
     return np.frombuffer(data, np.uint8).reshape(-1, height, width).astype(int)
+
+
+def unpacked(image, folder):
+    """The volume name, and each file's SHA-256, as 7-Zip finds them."""
+    outside("7z", "x", "-tudf", f"-o{folder}", image)
+    label = re.search(r"LogicalVolumeId: (.*)|Comment = (\S.*)", outside("7z", "l", "-tudf", image))
+    store = open_store(folder)
+    return label[1] or label[2], {entry.key: store.sha256(entry.key) for entry in store.entries()}

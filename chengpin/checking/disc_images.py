@@ -81,7 +81,7 @@ class DiscImages(Store):
 
     def stat(self, key: str) -> Entry | None:
         disc, path = self._files.get(key, (None, ""))
-        return disc and Entry(key, disc.sizes[path], disc.image.version)
+        return Entry(key, disc.sizes[path], disc.image.version) if disc else None
 
     @contextmanager
     def fetch(self, key: str) -> Iterator[Path]:

@@ -33,6 +33,8 @@ class Target(BaseModel, frozen=True):
     sample_rate: int
     options: tuple[str, ...]
     """ffmpeg's, for the codecs and the container."""
+    smoothing: int = 0
+    """From 1 on, grain is removed, and the picture has this many times less detail each way."""
 
 
 def encode(
@@ -77,6 +79,11 @@ def _picture(recording: Recording, picture: Picture, span: Span, target: Target)
     shown = f"{_TO_STANDARD_RANGE},{_fitted(target)}" if picture.hdr else _fitted(target)
     # Scaling costs most, so it goes on the side with fewer frames.
     steps = [shown, _cut(span)] if picture.rate < 15 else [_cut(span), shown]
+    if target.smoothing:
+        width, height = target.size
+        steps.append(
+            f"scale=iw/{target.smoothing}:ih/{target.smoothing}:flags=area,hqdn3d=8:8:12:12,scale={width}:{height}"
+        )
     return ",".join([f"bwdif=mode=send_field:{fields}", *steps])
 
 

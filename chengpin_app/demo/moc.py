@@ -1,11 +1,14 @@
-"""The 文化部 sample job: three small books, one for each form of master. The books and their ISBNs are made up."""
+"""The 文化部 sample job: three small books, one for each form of master, and a short film. All are made up."""
 
 import csv
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from PIL import Image
 
-from chengpin_app.demo.drawing import DPI, Colour, Sheet, scanned, side_by_side
+from chengpin.video import ffmpeg
+from chengpin.video.timeline import frame_at
+from chengpin_app.demo.drawing import DPI, Colour, Sheet, landscape, scanned, side_by_side
 
 _FERRY = [
     "渡口在鎮的東邊，一道石階從街尾斜斜伸進水裡。天還沒亮，賣菜的人已經挑著擔子等在階上，誰也不說話，只聽見竹篙點水的聲音由遠而近。",
@@ -39,6 +42,31 @@ accessRestrictions = "internet"
 ownerCountry = "中華民國"
 ownerName = "成品示範圖書館"
 originalConditions = "良好"
+
+[film]
+number = "vg000001"
+title = "遠山"
+callNumber = "987.8"
+subjectMatter = "風景"
+videoDescription = "這是為示範而做的短片，山景與配樂都由程式產生，不對應任何真實的地方。\
+原始檔案是每秒二十五格的寬螢幕影片，轉檔後成為每秒三十格的典藏檔、展示檔與精華片段，畫面比例保持不變。\
+想試自己的影片，只要換掉檔案，再改寫這裡的著錄即可。"
+eventDate = "2020-10-01"
+originalFormat = "DV"
+originalConditions = "良好"
+copyrightOwner = "成品示範出版社"
+digitalCopyProvider = "成品示範圖書館"
+publicAccess = "internet"
+workPeople = ["製作：成品示範編輯部：繪製山景並合成配樂"]
+sequences = [
+  "0:00 傍晚時分，鏡頭從稜線的西端緩緩向東移動。近處是墨綠的山坡，中間一重山帶著灰藍，最遠的一重幾乎融進天色裡。\
+畫面中沒有人物，也沒有旁白，只聽見一個一個敲出的單音，由低而高，像是從山谷另一頭傳來的鐘聲，每一聲都慢慢散去。",
+  "0:02 鏡頭繼續向東，山勢由陡轉緩，三重山的輪廓彼此交錯。天空上方仍是淡藍，靠近山頭的地方已染成橙黃。\
+配樂沿著五聲音階再往上走，到最高的一個音之後回到起點；鏡頭也在這時來到山脈的盡頭，全片就在漸暗之前的天光裡結束。",
+]
+
+[discs]
+images = true
 """
 
 
@@ -64,6 +92,16 @@ def _page(number: int, heading: str, paragraphs: list[str], *, vertical: bool = 
     return sheet.image
 
 
+def _shoot(path: Path, seconds: int = 4) -> None:
+    """A pan across the hills in wide-screen PAL, to a pentatonic scale."""
+    notes = "aevalsrc='0.3*exp(-6*mod(t,0.5))*sin(2*PI*t*330*pow(2,floor(2.4*mod(floor(2*t),6)+0.2)/12))':s=48000"
+    with TemporaryDirectory(prefix="chengpin-") as folder:
+        landscape(1600, 576, 4).save(view := Path(folder, "view.bmp"))
+        arguments = ["-loop", "1", "-framerate", "25", "-i", str(view), "-f", "lavfi", "-i", notes]
+        arguments += ["-vf", f"crop=1024:576:576*t/{seconds}:0,scale=720:576", "-t", str(seconds)]
+        ffmpeg.run([*arguments, "-c:v", "mpeg4", "-q:v", "2", f"file:{path}"], "拍摄样片", frame_at(seconds))
+
+
 def write_job(folder: Path) -> None:
     def save(name: str, image: Image.Image) -> None:
         path = folder / "scans" / name
@@ -80,6 +118,8 @@ def write_job(folder: Path) -> None:
     save("茶山/p2.png", scanned(_page(2, "製茶", _TEA[1:]), 7).rotate(180))
     save("遠山/1.jpg", scanned(_cover("遠山集", (120, 56, 48), 3), 8, skew=0))
     save("遠山/2.jpg", scanned(_page(1, "", ["圖一　傍晚從稜線向西望去，三重山一層比一層淡。"], picture=1300), 9))
+
+    _shoot(folder / "scans" / "vg000001.mp4")
 
     (folder / "job.toml").write_text(_JOB, encoding="utf-8")
     with (folder / "catalog.csv").open("w", encoding="utf-8-sig", newline="") as file:

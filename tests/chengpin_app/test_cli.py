@@ -18,7 +18,8 @@ def test_the_demo_delivers_every_line(tmp_path):
         assert (tmp_path / "jobs" / line / "job.toml").is_file()
         verdict = chengpin("check", tmp_path / "deliveries" / line, "--json")
         assert (verdict.returncode, json.loads(verdict.stdout)["line"]) == (0, line)
-    assert [path.name[0] for path in sorted((tmp_path / "deliveries/moc").iterdir())] == list("ABCGHI")
+    assert [path.name[0] for path in sorted((tmp_path / "deliveries/moc").iterdir())] == list("ABCDEFGHI")
+    assert chengpin("check", tmp_path / "reports/moc/discs").returncode == 0
     assert "只聽見竹篙點水的聲音" in next((tmp_path / "deliveries/moc").glob("I*/*015-0003-i.txt")).read_text(
         encoding="utf-8"
     )

@@ -19,7 +19,8 @@ SQUARE = "drawbox=x=(iw-{0})/2:y=(ih-{1})/2:w={0}:h={1}:c=white:t=fill"
 
 def counter(rate, seconds):
     """Each frame shows its number in twelve bits."""
-    return f"color=s=96x16:r={rate}:d={seconds},format=yuv420p,geq=lum='16+219*mod(floor(N/pow(2,floor(X/8))),2)':cb=128:cr=128"
+    bits = "geq=lum='16+219*mod(floor(N/pow(2,floor(X/8))),2)':cb=128:cr=128"
+    return f"color=s=96x16:r={rate}:d={seconds},format=yuv420p,{bits}"
 
 
 def numbers(path):

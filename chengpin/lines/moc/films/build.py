@@ -9,6 +9,7 @@ from chengpin.lines.moc.films.plan import FilmFile, FilmPlan
 from chengpin.video import ffmpeg
 from chengpin.video.encoding import Target, encode
 from chengpin.video.streams import measured_rates
+from chengpin.video.timeline import seconds_at
 
 # Constant rate, as a DVD has it. `-f mpeg` would be an MPEG-1 stream.
 _MPEG2 = (
@@ -16,6 +17,8 @@ _MPEG2 = (
     "-dc 9 -intra_vlc 1 -c:a mp2 -b:a 192000 -f vob -muxrate 8000000"
 )
 _WMV = "-c:v wmv2 -b:v 1500000 -maxrate 1500000 -bufsize 3000000 -g 90 -c:a wmav2 -b:a 96000 -f asf"
+_WMV_BITS_A_SECOND, _WMV_BUFFER_SECONDS = 1_700_000, 2
+"""With the sound and the container."""
 _WIDE_FROM = 1.54
 """From here on 16:9 wastes less of the frame than 4:3."""
 _HEAD_BYTES = 1 << 20
@@ -23,12 +26,17 @@ _HEAD_BYTES = 1 << 20
 
 def film_file(workspace: Workspace, plan: FilmPlan, file: FilmFile) -> Part:
     recording, described = plan.recording, plan.film.description
-    target = _target(plan, file)
+    target, seconds = _target(plan, file), seconds_at(sum(span.frames for span in file.spans))
     card = [described.title, *filter(None, [described.series_title, described.copyright_owner])]
     card = [] if recording.streams.picture else card
 
     def write(path: Path) -> None:
-        encode(path, recording, file.spans, target, card=card, stage=f"转档 {file.name}")
+        # Heavy grain overruns 1500 Kbps even at WMV's coarsest. A master is never smoothed.
+        for smoothing in (0, 1, 2, 4):
+            smoothed = target.model_copy(update={"smoothing": smoothing})
+            encode(path, recording, file.spans, smoothed, card=card, stage=f"转档 {file.name}")
+            if file.form == "mpeg2" or 8 * path.stat().st_size <= _WMV_BITS_A_SECOND * (seconds + _WMV_BUFFER_SECONDS):
+                return
 
     recipe = "moc film", ffmpeg.version(), recording.sha256, recording.field_order, file.spans, target, card
     return workspace.parts.make(recipe, write)

@@ -23,8 +23,8 @@ def _seconds(value: object) -> float:
         r"0?0:00:.*|.*:(?!00$)[\d.]+", str(value)
     ):
         raise Mistyped(
-            "Excel 会把“分:秒”当作“时:分”，分不清是哪一种。请填秒数，或把该列设为文本。",
-            "Excel takes minutes:seconds for hours:minutes, so this is unclear. Give seconds, or format it as text.",
+            "Excel 会把“分:秒”当作“时:分”，分不清是哪一种。请填秒数，或存成文本（job.toml 里加引号）。",
+            "Excel takes minutes:seconds for hours:minutes, so this is unclear. Give seconds, or store it as text.",
         )
     text = as_code(value)
     if not re.fullmatch(r"\d{1,6}(:[0-5]?\d){0,2}(\.\d+)?", text):

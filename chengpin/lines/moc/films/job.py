@@ -39,7 +39,8 @@ class Film(BaseModel, frozen=True):
 def read_films(reader: JobReader, organisation: str, *, dublin_core: bool) -> list[Film] | None:
     """None for a job that has nothing to do with films. Problems go to the reader."""
     recordings = reader.take(_SUFFIXES)
-    described = reader.items(FilmDescription, "film", "films", catalog=["films"], optional=not recordings)
+    expected = recordings or (reader.file.tables.get("film") and not reader.has_scans())
+    described = reader.items(FilmDescription, "film", "films", catalog=["films"], optional=not expected)
     if not described:
         return None
     if not recordings:

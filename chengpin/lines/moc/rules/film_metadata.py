@@ -62,8 +62,8 @@ def _check_descriptions(path: str, root: etree._Element) -> Iterator[Violation]:
                 yield Violation("moc.film.description", path, field=field, length=length)
     for whole in wholes:
         for number, part in enumerate(parts, 1):
-            words = (re.sub(r"\W", "", text)[:5000] for text in (part, whole))
-            if SequenceMatcher(None, next(words), next(words), autojunk=False).ratio() >= 0.8:
+            one, other = (re.sub(r"\W", "", text)[:5000] for text in (part, whole))
+            if SequenceMatcher(None, one, other, autojunk=False).ratio() >= 0.8:
                 yield Violation("moc.film.same-description", path, number=number)
 
 
@@ -77,15 +77,14 @@ def _check_sequences(path: str, root: etree._Element, film: Publication) -> Iter
         return
     for sequence in sequences:
         listed = [files[name] for name in values(sequence, "digitalObject")]
-        masters, displays = ({file.number for file in listed if file.kind == kind} for kind in ("mpeg2", "display"))
-        # A master without its display copy is the files' fault, and reported there.
-        if odd := sorted(f.name for f in listed if f.kind == "display" and f.number in displays - masters):
+        masters = {file.number for file in listed if file.kind == "mpeg2"}
+        if masters and (odd := [file.name for file in listed if file.kind == "display" and file.number not in masters]):
             yield Violation("moc.film.objects", path, name=odd[0])
 
 
 def _check_measures(path: str, root: etree._Element, masters: list[VideoFacts]) -> Iterator[Violation]:
     pictures = [master.picture for master in masters if master.picture]
-    measured = {
+    measured: dict[str, list[float]] = {
         "frameRate": [picture.rate for picture in pictures],
         "frequency": [master.sound.sample_rate for master in masters if master.sound],
     }

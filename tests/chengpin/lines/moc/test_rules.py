@@ -115,7 +115,6 @@ CASES = [
     ("moc.folder.name", [*SMALL, crowd(lambda index: "001" if index < 1000 else "003")]),
     ("moc.folder.needless", [move(TEXT, f"I0000001/001/{ID}-0003-i.txt")]),
     ("moc.name.form", [write("A0000001/Thumbs.db", b"x")]),
-    ("moc.name.audiovisual", [write("D0000001/cca100001-mv-vg305304-0003-u.mpg", b"x")]),
     ("moc.name.duplicate", [write(f"I0000002/{ID}-0003-i.txt", b"x")]),
     (
         "moc.name.sequence",
@@ -205,6 +204,7 @@ def test_one_fault_gives_one_rule(tree, rule, breakages):
 def test_every_rule_has_a_case():
     seen_by_runs = {"moc.master.tones"}  # in tests/flows
     own = {rule.id for rule in STANDARD.rules.values() if rule.id.startswith("moc.") and rule.severity != "not checked"}
+    own = {rule for rule in own if not rule.startswith("moc.film.")}  # in test_film_rules.py
     assert own - {rule for rule, _ in CASES} == seen_by_runs
 
 
