@@ -43,6 +43,14 @@ def record(path, *sources, options=""):
     return path
 
 
+def joined_broadcasts(path, change):
+    """Two seconds of one format, and two of another."""
+    later = f"-output_ts_offset 2.02 -mpegts_flags initial_discontinuity {change}"
+    sources = "color=white:s=160x120:d=2", "sine=d=2"
+    path.write_bytes(b"".join(record(path, *sources, options=f"-c:v mpeg2video {o}").read_bytes() for o in ("", later)))
+    return path
+
+
 def ffprobe(path):
     """The container, the picture and the sound."""
     shown = "-show_format", "-show_streams", "-show_data"

@@ -101,8 +101,8 @@ def _facts(container: InputContainer, head: bytes) -> VideoFacts:
         tally = tallies[video.index]
         if not coloured or not video.height:
             raise Damaged("no frame can be decoded")
-        # A few frames are too few to count a rate from timestamps in milliseconds.
-        rate = tally.packets / tally.seconds if tally.seconds > 0.5 else float(video.guessed_rate or 30)
+        rate = tally.packets / tally.seconds if tally.seconds else 30.0  # a single frame has no rate to get wrong
+        rate = rate if tally.seconds > 0.5 else max(round(rate), 1)  # ASF's timestamps are whole milliseconds
         picture = PictureFacts(
             codec=video.codec.canonical_name,
             size=(video.width, video.height),

@@ -25,7 +25,8 @@ def headline(outcome: Outcome) -> str:
         if outcome.passed
         else "检查未通过，未设为当前版"
     )
-    return f"{outcome.job} 第 {outcome.revision} 版：{state}。共 {outcome.pages} 页，本次识别 {outcome.recognised} 页。"
+    pages = f"共 {outcome.pages} 页，本次识别 {outcome.recognised} 页。" if outcome.pages else ""
+    return f"{outcome.job} 第 {outcome.revision} 版：{state}。{pages}"
 
 
 def markdown_summary(outcome: Outcome) -> str:

@@ -48,7 +48,8 @@ def encode(
         for number, span in enumerate(spans):
             skipped = int(seconds_at(span.start) - _RUN_UP_SECONDS) if seeks else 0
             skipped = max(min(skipped, len(recording.scenes) - _RUN_UP_SECONDS), 0)  # sound may outlast the picture
-            inputs += [*(["-noaccurate_seek", "-ss", str(skipped)] if skipped else []), *ffmpeg.reading(source)]
+            inputs += ["-noaccurate_seek", "-ss", str(skipped)] if skipped else []
+            inputs += ["-reinit_filter:v", "0", *ffmpeg.reading(source)]  # restarted filters would lose count
             if streams.picture:
                 picture = f"[{number}:{streams.picture.index}]{_picture(recording, streams.picture, span, target)}"
             else:
@@ -84,7 +85,10 @@ def _picture(recording: Recording, picture: Picture, span: Span, target: Target)
         steps.append(
             f"scale=iw/{target.smoothing}:ih/{target.smoothing}:flags=area,hqdn3d=8:8:12:12,scale={width}:{height}"
         )
-    return ",".join([f"bwdif=mode=send_field:{fields}", *steps])
+    if recording.field_order != "progressive":
+        steps.insert(0, f"bwdif=mode=send_field:{fields}")
+    # A bare `scale` does nothing until the frame size changes, and then keeps it from changing for those after it.
+    return ",".join(["scale", *steps])
 
 
 def _cut(span: Span) -> str:
@@ -100,8 +104,8 @@ def _fitted(target: Target) -> str:
     return (
         f"scale=w='clip(2*round({width // 2}*dar/({shape})),2,{width})'"
         f":h='clip(2*round({height // 2}*({shape})/dar),2,{height})'"
-        ":flags=bicubic:out_color_matrix=smpte170m:out_range=tv,format=yuv420p,"
-        f"pad={width}:{height}:-1:-1,setsar={shape * height / width}"
+        ":eval=frame:flags=bicubic:out_color_matrix=smpte170m:out_range=tv,format=yuv420p,"
+        f"pad={width}:{height}:-1:-1:eval=frame,setsar={shape * height / width}"
     )
 
 

@@ -1,6 +1,7 @@
 """What each second of a recording shows, from one small frame of it."""
 
 from enum import StrEnum
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,15 +33,16 @@ def scene_of(frame: NDArray[np.uint8]) -> Scene:
 
 
 def _shows_bars(pixels: NDArray[np.int16]) -> bool:
-    """SMPTE and EBU bars both have even columns of the six pure hues in their upper part, perhaps under a caption."""
+    """SMPTE and EBU bars both run from yellow to blue in their upper part, perhaps under a caption."""
     upper = pixels[len(pixels) // 7 : len(pixels) * 4 // 7]
     columns = np.median(upper, axis=0)
     even = (np.abs(upper - columns).max(axis=2) < 24).mean(axis=0) > 0.6
     low, high = columns.min(axis=1, keepdims=True), columns.max(axis=1, keepdims=True)
     levels = (columns - low) / np.maximum(high - low, 1)
     vivid = even & ((high - low)[:, 0] > 90)
-    widths = [(vivid & (np.abs(levels - hue).max(axis=1) < 0.3)).sum() for hue in _BAR_HUES]
-    return bool(min(widths) >= 3 and even.mean() > 0.9)
+    bars = [np.flatnonzero(vivid & (np.abs(levels - hue).max(axis=1) < 0.3)) for hue in _BAR_HUES]
+    in_order = all(len(left) > 2 and len(right) > 2 and left[-1] < right[0] for left, right in pairwise(bars))
+    return in_order and bool(even.mean() > 0.9)
 
 
 def scene_of_sound(samples: NDArray[np.int16]) -> Scene:

@@ -1,8 +1,10 @@
 """What a recording's header says."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import av
+from av.container import InputContainer
 from av.stream import Disposition
 from pydantic import BaseModel
 
@@ -11,7 +13,9 @@ from chengpin.video.ffmpeg import CONTAINERS
 
 _INDEXED = {"mov", "matroska", "mxf", "dv"}
 """Seeking in these lands on a true timestamp. The rest are read from their start, which also mends broken clocks."""
+_BROADCAST = {"mpeg", "mpegts", "mpegvideo"}
 _STATE_THEIR_LENGTH = {"mov", "matroska", "mxf", "flac"}
+_TELEVISION_LINES = {480, 486, 496, 512, 576, 608, 1080, 1088}
 _HDR_TRANSFERS = {16, 18}
 """PQ and HLG, as ITU-T H.273 numbers them."""
 
@@ -20,6 +24,8 @@ class Picture(BaseModel, frozen=True):
     index: int
     rate: float
     hdr: bool
+    may_be_interlaced: bool
+    """It has the lines and the rate of a television system."""
 
 
 class Sound(BaseModel, frozen=True):
@@ -38,9 +44,8 @@ class Streams(BaseModel, frozen=True):
 
 
 def read_streams(path: Path) -> Streams:
-    options = {"format_whitelist": CONTAINERS, "protocol_whitelist": "file"}
     try:
-        with av.open(str(path), container_options=options, metadata_errors="ignore") as container:
+        with _opened(path) as container:
             # An album's cover is stored as a video stream.
             videos = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
             audios = container.streams.audio
@@ -56,6 +61,7 @@ def read_streams(path: Path) -> Streams:
                 and Picture(
                     index=video.index,
                     rate=float(video.guessed_rate or 30),
+                    may_be_interlaced=video.height in _TELEVISION_LINES and 24.5 < (video.guessed_rate or 30) < 31,
                     hdr=video.codec_context.color_trc in _HDR_TRANSFERS,
                 ),
                 sound=audio and Sound(index=audio.index, sample_rate=audio.sample_rate),
@@ -73,9 +79,25 @@ def _lead(kind: str, start_time: int | None) -> int:
     return max(start_time or 0, 0) if kind == "matroska" else 0
 
 
+def pixels_change_shape(path: Path, picture: Picture) -> bool:
+    """As where a broadcast goes from 4:3 to 16:9. ffmpeg takes the first shape for the whole file."""
+    shapes = set()
+    with _opened(path) as container:
+        stream = next(stream for stream in container.streams.video if stream.index == picture.index)
+        for packet in container.demux(stream) if container.format.name in _BROADCAST else []:
+            with suppress(av.FFmpegError):  # the survey reports damage
+                if packet.is_keyframe:
+                    stream.decode(packet)
+                    shapes.add(stream.codec_context.sample_aspect_ratio)
+    return len(shapes - {None}) > 1
+
+
+def _opened(path: Path) -> InputContainer:
+    options = {"format_whitelist": CONTAINERS, "protocol_whitelist": "file"}
+    return av.open(str(path), container_options=options, metadata_errors="ignore")
+
+
 def measured_rates(head: Path) -> tuple[float, int]:
     """Frames and samples a second, from the start of a file that has both."""
-    streams = read_streams(head)
-    if streams.picture is None or streams.sound is None:
-        raise Undecodable("a stream is missing")
-    return streams.picture.rate, streams.sound.sample_rate
+    with _opened(head) as container:
+        return float(container.streams.video[0].codec_context.framerate or 0), container.streams.audio[0].sample_rate

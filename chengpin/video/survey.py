@@ -16,10 +16,10 @@ from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
 from chengpin.video import ffmpeg
 from chengpin.video.scenes import SAMPLE_SIZE, scene_of, scene_of_sound
-from chengpin.video.streams import Streams, read_streams
+from chengpin.video.streams import Streams, pixels_change_shape, read_streams
 from chengpin.video.timeline import FRAME_RATE, frame_at
 
-FieldOrder = Literal["tff", "bff"]
+FieldOrder = Literal["tff", "bff", "progressive"]
 _VERSION = 1
 _LISTENING_RATE = 4000
 
@@ -34,8 +34,9 @@ class Recording(Document):
     """To the end of the picture or the sound, whichever is later."""
     shape: float
     """Width over height on a screen, once upright."""
+    pixels_change_shape: bool = False
     field_order: FieldOrder | None
-    """Where combing is seen."""
+    """Where combing is seen, or the job says. Otherwise each frame's own flag holds."""
     scenes: str
     """A Scene for each second."""
     errors: list[str]
@@ -68,22 +69,20 @@ def survey(file: ScanFile, cache: Store | None = None) -> Recording:
 
 def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
     streams, stills, sound = read_streams(path), folder / "stills", folder / "sound"
-    graph, outputs = [], []
+    outputs: list[str] = []
     if streams.picture:
-        graph += [
-            f"[0:{streams.picture.index}]idet,split=3[first][all][some]",
-            "[first]trim=end_frame=1,showinfo,nullsink",
-            f"[all]fps={FRAME_RATE}:start_time=0[counted]",
-            "[some]fps=1:start_time=0:eof_action=pass,scale={}:{}:flags=area,format=rgb24[stills]".format(*SAMPLE_SIZE),
-        ]
-        outputs += ["-map", "[counted]", "-fps_mode", "cfr", "-f", "null", "-"]
-        outputs += ["-map", "[stills]", "-fps_mode", "cfr", "-f", "rawvideo", f"file:{stills}"]
+        # Each output has filters of its own, so that a change of frame size restarts no other's.
+        picture = ["-map", f"0:{streams.picture.index}", "-fps_mode", "cfr", "-vf"]
+        small = "scale={}:{}:flags=area,format=rgb24".format(*SAMPLE_SIZE)
+        outputs += [*picture, f"idet,fps={FRAME_RATE}:start_time=0", "-noautoscale", "-f", "null", "-"]
+        outputs += [*picture, f"fps=1:eof_action=pass,{small}", "-f", "rawvideo", f"file:{stills}"]
+        outputs += [*picture, "trim=end_frame=1,showinfo", "-f", "null", "-"]
     if streams.sound:
-        graph.append(f"[0:{streams.sound.index}]aresample=async=1:first_pts=0,aresample={_LISTENING_RATE}[sound]")
-        outputs += ["-map", "[sound]", "-ac", "1", "-f", "s16le", f"file:{sound}"]
+        heard_at = f"aresample=async=1:first_pts=0,aresample={_LISTENING_RATE}"
+        outputs += ["-map", f"0:{streams.sound.index}", "-af", heard_at, "-ac", "1", "-f", "s16le", f"file:{sound}"]
     try:
         played = ffmpeg.run(
-            [*ffmpeg.reading(path), "-filter_complex", ";".join(graph), *outputs],
+            [*ffmpeg.reading(path), *outputs],
             f"验收 {file.key}",
             frame_at(streams.seconds),
         )
@@ -91,6 +90,13 @@ def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
         if "No space left" in error.reason or not error.reason:
             raise
         raise Undecodable(error.reason) from error
+    if "because audio parameters changed" in played.log:
+        raise BadInput.at(
+            file.url,
+            "声音的采样率或声道数中途改变，无法保证同步。请在改变处分成两个文件，或另存为 MP4 或 MOV。",
+            "The sample rate or the channels change midway, so the sound could not be kept in step. "
+            "Divide the file there, or save it as MP4 or MOV.",
+        )
     heard = sound.stat().st_size // 2 if streams.sound else 0
     if not (played.frames if streams.picture else heard):
         raise Undecodable("nothing in it can be played")
@@ -100,7 +106,8 @@ def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
         streams=streams,
         frames=max(played.frames, math.ceil(heard * FRAME_RATE / _LISTENING_RATE)),
         shape=_shape(played.log),
-        field_order=_field_order(played.log),
+        pixels_change_shape=streams.picture is not None and pixels_change_shape(path, streams.picture),
+        field_order=_field_order(played.log) if streams.picture and streams.picture.may_be_interlaced else None,
         scenes=_scenes_seen(stills) if streams.picture else _scenes_heard(sound),
         errors=ffmpeg.errors_in(played.log)[:5],
     )

@@ -19,7 +19,7 @@ from chengpin.storage import open_store
 from chengpin.video import ffmpeg as our_ffmpeg
 from flows.moc import moc
 from tests.films import FILM, ONE_FILM, PART, ffmpeg, ffprobe, frames_of, record, unpacked
-from tests.support import ONE_BOOK, copy_tree, write_job
+from tests.support import ONE_BOOK, copy_tree, outside, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 ID = "cca100001-mv-vg305304"
@@ -73,7 +73,7 @@ def test_a_book_and_a_film_from_s3_to_images_and_again_without_encoding(tmp_path
         for path, seconds in zip(files, [1, 2, 2], strict=True):
             assert_as_prescribed(path, seconds, 44100, "16:9")
         assert sum(len(frames_of(path, 2, 2)) for path in files) == 150
-        assert lag_of_sound(files[-1]) == pytest.approx(0, abs=0.05)
+        assert lag_of_sound(files[-1]) == pytest.approx(0, abs=0.02)
     assert_as_prescribed(tree / f"F0000001/{ID}-0001-t.wmv", 5.02, 44100)
     assert (frames_of(displays[0], 4, 8)[0] > 8).all(axis=1).tolist() == [False, *[True] * 6, False]
 
@@ -103,10 +103,14 @@ def test_a_book_and_a_film_from_s3_to_images_and_again_without_encoding(tmp_path
 
 def lag_of_sound(path):
     """Between the white flash and the tone, by the file's own timestamps."""
-    _, picture, sound = ffprobe(path)
-    seen = float(picture["start_time"]) + np.argmax(frames_of(path, 2, 8)[:, 4, 1] > 200) / 29.97
+
+    def first(kind):
+        shown = "-select_streams", kind, "-show_entries", "frame=pts_time", "-of", "default=nw=1:nk=1"
+        return float(outside("ffprobe", "-v", "error", *shown, path).split()[0])
+
+    seen = first("v") + np.argmax(frames_of(path, 2, 8)[:, 4, 1] > 200) / 29.97
     samples = np.frombuffer(ffmpeg("-i", path, "-ac", 1, "-f", "s16le", "-"), np.int16)
-    return float(sound["start_time"]) + np.argmax(samples > 8000) / int(sound["sample_rate"]) - seen
+    return first("a") + np.argmax(samples > 8000) / 44100 - seen
 
 
 def test_a_sound_recording_with_dublin_core_on_a_hard_disk(tmp_path):

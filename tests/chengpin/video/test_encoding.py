@@ -9,7 +9,7 @@ from chengpin.errors import BadInput, Cancelled
 from chengpin.video.encoding import Target, encode
 from chengpin.video.survey import survey
 from chengpin.video.timeline import Span
-from tests.films import ffmpeg, frames_of, record
+from tests.films import ffmpeg, frames_of, joined_broadcasts, record
 from tests.support import scan_file
 
 LOSSLESS = ("-c:v", "ffv1", "-c:a", "pcm_s16le", "-f", "nut")
@@ -120,14 +120,31 @@ def test_a_square_stays_square_and_the_picture_whole(tmp_path, size, pixel, turn
 
 @pytest.mark.parametrize(("flag", "order"), [("prog", "tff"), ("prog", "bff"), ("tff", "tff")])
 def test_combing_goes_whether_or_not_it_is_flagged(tmp_path, flag, order):
-    moving = "color=s=128x96:r=50:d=1,geq=lum='128+100*sin((X-3*N)/9+Y/40)':cb=128:cr=128"
+    moving = "color=s=64x480:r=50:d=1,geq=lum='128+100*sin((X-3*N)/9+Y/40)':cb=128:cr=128"
     source = f"{moving},tinterlace=interleave_{'top' if order == 'tff' else 'bottom'},setfield={flag}"
     path = record(tmp_path / "a.mkv", source, options="-c:v ffv1")
     recording = survey(scan_file(path))
-    target = Target(size=(128, 96), shape=(4, 3), sample_rate=48000, options=LOSSLESS)
-    result = frames_of(encoded(tmp_path / "b", recording, target=target), 128, 96)
+    target = Target(size=(64, 480), shape=(2, 15), sample_rate=48000, options=LOSSLESS)
+    result = frames_of(encoded(tmp_path / "b", recording, target=target), 64, 480)
     assert (recording.field_order, len(result)) == (order, 30)
-    assert np.abs(np.diff(result, axis=1)).mean() < np.abs(np.diff(frames_of(path, 128, 96), axis=1)).mean() / 4
+    assert np.abs(np.diff(result, axis=1)).mean() < np.abs(np.diff(frames_of(path, 64, 480), axis=1)).mean() / 4
+
+    kept = encoded(tmp_path / "c", recording.model_copy(update={"field_order": "progressive"}), target=target)
+    assert (frames_of(kept, 64, 480)[0] == frames_of(path, 64, 480)[0]).all()
+
+
+def test_a_new_frame_size_is_fitted_anew(tmp_path):
+    recording = survey(scan_file(joined_broadcasts(tmp_path / "a.ts", "-s 320x180 -aspect 16:9")))
+    target = Target(size=(160, 120), shape=(4, 3), sample_rate=48000, options=LOSSLESS)
+    result = encoded(tmp_path / "b", recording, target=target)
+    assert recording.frames == pytest.approx(120, abs=2) and not recording.pixels_change_shape
+    assert (frames_of(result, 2, 120)[[10, -10], :, 0] > 128).sum(axis=1).tolist() == [120, 90]
+    assert len(samples(result)) == round(recording.frames * 1601.6)
+
+
+def test_a_new_sample_rate_is_refused(tmp_path):
+    with pytest.raises(BadInput, match="change midway"):
+        survey(scan_file(joined_broadcasts(tmp_path / "a.ts", "-ar 48000")))
 
 
 def test_high_dynamic_range_is_brought_down(tmp_path):
@@ -149,7 +166,7 @@ def test_a_sound_recording_gets_a_card_and_its_cover_is_no_film(tmp_path):
 
 
 def test_leader_bars_colour_and_grey_are_told_apart(tmp_path):
-    scenes = ["smptebars=", "smptehdbars=", "pal75bars=", "color=black:", "color=blue:", "mandelbrot=", "life="]
+    scenes = ["smptebars=", "smptehdbars=", "pal75bars=", "color=black:", "color=blue:", "testsrc2=", "life="]
     sources = [f"{scene}s=320x240:r=5,trim=end=1,setsar=1,format=yuv420p,noise=alls=12" for scene in scenes]
     path = record(tmp_path / "a.mkv", *sources, options=f"-filter_complex concat=n={len(scenes)} -c:v ffv1")
     assert survey(scan_file(path)).scenes == "|||--cg"

@@ -11,6 +11,7 @@ from chengpin.intake.fields import field_named
 from chengpin.intake.values import Code, Date, Mistyped, Paragraphs, Text, Texts, as_code, as_list, as_text
 from chengpin.lines.moc.fields import Access, NamePart
 from chengpin.text import fold
+from chengpin.video.survey import FieldOrder
 
 _TIME = r"\d+(?:[:：]\d\d?){1,2}(?:\.\d+)?"
 _SEQUENCE = re.compile(rf"({_TIME})(?:\s*[-~～–—－]\s*({_TIME}))?(?![\d:：.-])\s*(\S.*)", re.DOTALL)
@@ -133,6 +134,7 @@ class FilmDescription(BaseModel, frozen=True):
     sequence_description: Text = Field("", title="片段內容描述")
     highlight_start: Seconds | None = Field(None, title="精華起點")
     aspect_ratio: Annotated[tuple[int, int], BeforeValidator(_aspect)] | None = Field(None, title="畫面比例")
+    field_order: FieldOrder | None = Field(None, title="場序")
     case_title: Text = Field("", title="案名")
     program_title: Text = Field("", title="節目名稱")
     title: Text = Field(title="片名")

@@ -72,6 +72,8 @@ class FilmPlan(BaseModel, frozen=True):
             self.recording.scenes[int(seconds_at(piece.span.start)) : math.ceil(seconds_at(piece.span.end))]
             for piece in self.pieces
         )
+        if Scene.COLOUR not in scenes and Scene.GREY not in scenes:
+            scenes = scenes.replace(Scene.BARS, Scene.COLOUR)
         share = scenes.count(Scene.COLOUR) / max(scenes.count(Scene.COLOUR) + scenes.count(Scene.GREY), 1)
         return self.film.description.color or ("COLOR" if share >= 0.95 else "BW" if share <= 0.05 else "MIXED")
 
@@ -98,6 +100,8 @@ class FilmPlan(BaseModel, frozen=True):
             found.append(Violation("moc.film.incomplete", key, stated=stated, played=clock(recording.frames)))
         elif recording.errors:
             found.append(Violation("moc.film.glitches", key, reason=recording.errors[0][:120]))
+        if recording.pixels_change_shape:
+            found.append(Violation("moc.film.distorted", key))
         if recording.streams.sound_tracks > 1:
             found.append(Violation("moc.film.tracks", key, count=recording.streams.sound_tracks))
         return found
@@ -112,6 +116,9 @@ def plan_films(
         try:
             if "moc.film.incomplete" not in waived:
                 _refuse_if_cut_short(recording)
+            recording = recording.model_copy(
+                update={"field_order": film.description.field_order or recording.field_order}
+            )
             pieces = _pieces(film, recording.frames, disc_bytes)
             highlight = _highlight(film, recording, pieces)
             plans.append(FilmPlan(film=film, recording=recording, pieces=pieces, highlight=highlight))

@@ -134,6 +134,8 @@ def test_one_fault_gives_one_rule(good, tmp_path, rule, breakages):
 
 
 def test_every_rule_has_a_case():
-    seen_by_runs = {f"moc.film.{name}" for name in ("incomplete", "glitches", "omitted", "tracks")}  # in test_films.py
+    seen_by_runs = {
+        f"moc.film.{name}" for name in ("incomplete", "distorted", "glitches", "omitted", "tracks")
+    }  # in test_films.py
     own = {r.id for r in STANDARD.rules.values() if r.id.startswith("moc.film.") and r.severity != "not checked"}
     assert own - {rule for rule, _ in CASES} == seen_by_runs

@@ -14,7 +14,7 @@ from chengpin.lines.moc.job import load
 from chengpin.video.streams import Streams
 from chengpin.video.survey import Recording, survey
 from chengpin.video.timeline import Span, clock, frame_at
-from tests.films import FILM, ONE_FILM, PART, record
+from tests.films import FILM, ONE_FILM, PART, joined_broadcasts, record
 
 CUT_FILM = f'line = "moc"\n{FILM}number = "a1"\ntitle = "宜蘭"\n'
 
@@ -188,6 +188,11 @@ def test_a_recording_cut_short_is_refused_unless_waived(tmp_path):
     with pytest.raises(BadInput, match="claims to last 0:00:08"):
         surveyed(tmp_path)
     assert [found.rule for found in surveyed(tmp_path, ["moc.film.incomplete"]).violations()] == ["moc.film.incomplete"]
+
+
+def test_a_change_of_aspect_ratio_is_never_passed_over(tmp_path):
+    joined_broadcasts(tmp_path / "scans/a.ts", "-aspect 16:9")
+    assert [found.rule for found in surveyed(tmp_path).violations()] == ["moc.film.distorted"]
 
 
 def test_glitches_and_other_sound_tracks_are_reported(tmp_path):
