@@ -98,7 +98,7 @@ def _shoot(path: Path, seconds: int = 4) -> None:
     with TemporaryDirectory(prefix="chengpin-") as folder:
         landscape(1600, 576, 4).save(view := Path(folder, "view.bmp"))
         arguments = ["-loop", "1", "-framerate", "25", "-i", str(view), "-f", "lavfi", "-i", notes]
-        arguments += ["-vf", f"crop=1024:576:576*t/{seconds}:0,scale=720:576", "-t", str(seconds)]
+        arguments += ["-vf", f"crop=1024:576:576*t/{seconds}:0,scale=720:576,setsar=64/45", "-t", str(seconds)]
         ffmpeg.run([*arguments, "-c:v", "mpeg4", "-q:v", "2", f"file:{path}"], "拍摄样片", frame_at(seconds))
 
 

@@ -5,11 +5,13 @@ The tree is made here with Debian's FFmpeg, from the specification's own example
 
 import os
 import shutil
+from functools import partial
 
 import pytest
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
+from tests.breakages import move, remove, replace_in
 from tests.films import record
 
 ID = "cca100001-mv-vg305304"
@@ -39,21 +41,7 @@ def video(path, options="", seconds=2, sound=None):
     return lambda tree: record(tree / path, *sources, options=f"{base} -ac 2 {options}")
 
 
-def edit(old, new):
-    def make(tree):
-        text = (tree / XML).read_text(encoding="utf-8")
-        assert old in text
-        (tree / XML).write_text(text.replace(old, new), encoding="utf-8")
-
-    return make
-
-
-def move(path, target):
-    return lambda tree: os.renames(tree / path, tree / target)
-
-
-def remove(path):
-    return lambda tree: (tree / path).unlink()
+edit = partial(replace_in, XML)
 
 
 def halve(path):

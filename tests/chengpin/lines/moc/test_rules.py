@@ -5,12 +5,14 @@ The tree is made here with Pillow, from the specification's own examples, and ow
 
 import os
 import shutil
+from functools import partial
 
 import pytest
 from PIL import Image
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
+from tests.breakages import move, remove, replace_in
 
 ID = "cca100001-rf-007222519x"
 RGB, BW, JPEG = f"A0000001/{ID}-rgb-0001-u.tif", f"C0000001/{ID}-bw-0002-u.tif", f"B0000001/{ID}-0003-u.jpg"
@@ -59,21 +61,7 @@ def write(path, data):
     return make
 
 
-def move(path, target):
-    return lambda tree: os.renames(tree / path, tree / target)
-
-
-def remove(path):
-    return lambda tree: (tree / path).unlink()
-
-
-def edit(old, new):
-    def make(tree):
-        text = (tree / XML).read_text(encoding="utf-8")
-        assert old in text
-        (tree / XML).write_text(text.replace(old, new), encoding="utf-8")
-
-    return make
+edit = partial(replace_in, XML)
 
 
 def grow(path, size):
