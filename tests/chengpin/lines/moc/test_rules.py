@@ -5,12 +5,14 @@ The tree is made here with Pillow, from the specification's own examples, and ow
 
 import os
 import shutil
+from functools import partial
 
 import pytest
 from PIL import Image
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
+from tests.breakages import move, remove, replace_in
 
 ID = "cca100001-rf-007222519x"
 RGB, BW, JPEG = f"A0000001/{ID}-rgb-0001-u.tif", f"C0000001/{ID}-bw-0002-u.tif", f"B0000001/{ID}-0003-u.jpg"
@@ -59,21 +61,7 @@ def write(path, data):
     return make
 
 
-def move(path, target):
-    return lambda tree: os.renames(tree / path, tree / target)
-
-
-def remove(path):
-    return lambda tree: (tree / path).unlink()
-
-
-def edit(old, new):
-    def make(tree):
-        text = (tree / XML).read_text(encoding="utf-8")
-        assert old in text
-        (tree / XML).write_text(text.replace(old, new), encoding="utf-8")
-
-    return make
+edit = partial(replace_in, XML)
 
 
 def grow(path, size):
@@ -115,7 +103,6 @@ CASES = [
     ("moc.folder.name", [*SMALL, crowd(lambda index: "001" if index < 1000 else "003")]),
     ("moc.folder.needless", [move(TEXT, f"I0000001/001/{ID}-0003-i.txt")]),
     ("moc.name.form", [write("A0000001/Thumbs.db", b"x")]),
-    ("moc.name.audiovisual", [write("D0000001/cca100001-mv-vg305304-0003-u.mpg", b"x")]),
     ("moc.name.duplicate", [write(f"I0000002/{ID}-0003-i.txt", b"x")]),
     (
         "moc.name.sequence",
@@ -205,6 +192,7 @@ def test_one_fault_gives_one_rule(tree, rule, breakages):
 def test_every_rule_has_a_case():
     seen_by_runs = {"moc.master.tones"}  # in tests/flows
     own = {rule.id for rule in STANDARD.rules.values() if rule.id.startswith("moc.") and rule.severity != "not checked"}
+    own = {rule for rule in own if not rule.startswith("moc.film.")}  # in test_film_rules.py
     assert own - {rule for rule, _ in CASES} == seen_by_runs
 
 
