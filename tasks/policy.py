@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from queue import SimpleQueue
 from time import monotonic
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Task, task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
@@ -15,7 +15,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from chengpin import progress
-from chengpin.errors import BadInput, Cancelled, CheckFailed, Problem
+from chengpin.errors import BadInput, Cancelled, CheckFailed
 from chengpin.workers import worker_count
 
 P = ParamSpec("P")
@@ -69,8 +69,17 @@ def each(work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_prob
     Only a few are submitted ahead, so a failure stops the rest at once. With `gather_problems`, bad input does
     not: all of it is raised together at the end.
     """
-    results: dict[int, R] = {}
-    problems: dict[int, list[Problem]] = {}
+    results = attempts(work, calls, stop_at_bad_input=not gather_problems)
+    if problems := [problem for result in results if isinstance(result, BadInput) for problem in result.problems]:
+        raise BadInput(problems)
+    return cast(list[R], results)
+
+
+def attempts(
+    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, stop_at_bad_input: bool = False
+) -> list[R | BadInput]:
+    """Like `each`, but a call's bad input stands in place of its result."""
+    results: dict[int, R | BadInput] = {}
     finished: SimpleQueue[tuple[int, PrefectFuture[R]]] = SimpleQueue()
     submitted = 0
     if not calls:
@@ -85,12 +94,10 @@ def each(work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_prob
         try:
             results[index] = future.result()
         except BadInput as error:
-            if not gather_problems:
+            if stop_at_bad_input:
                 raise
-            problems[index] = error.problems
+            results[index] = error
         show(done + 1)
-    if problems:
-        raise BadInput(problem for index in sorted(problems) for problem in problems[index])
     return [results[index] for index in range(len(calls))]
 
 

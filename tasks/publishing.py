@@ -63,11 +63,17 @@ def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcom
 
 
 def publish(delivery: Delivery) -> Outcome:
-    """Raises DeliveryRejected, and leaves the revision to be looked at, if it fails its check."""
+    """Raises DeliveryRejected if an item was left out, or if the check fails, which leaves the revision to be seen."""
     if delivery.job.discs.images:
         delivery = with_disc_images(delivery)
-    if current := call(find_unchanged, delivery):
-        return call(summarise, current, delivery, True)
+    current = call(find_unchanged, delivery)
+    outcome = call(summarise, current or _new_revision(delivery), delivery, current is not None)
+    if not outcome.passed:
+        raise publishing.DeliveryRejected(outcome)
+    return outcome
+
+
+def _new_revision(delivery: Delivery) -> Revision:
     revision = call(start_revision, delivery)
     files = publishing.placements(delivery)
     each(
@@ -75,7 +81,4 @@ def publish(delivery: Delivery) -> Outcome:
     )
     if call(check_revision, revision, delivery):
         call(make_current, revision, delivery)
-    outcome = call(summarise, revision, delivery, False)
-    if not outcome.passed:
-        raise publishing.DeliveryRejected(outcome)
-    return outcome
+    return revision

@@ -27,6 +27,7 @@ def epub_part(
     *,
     version: int,
     html_tables: bool = False,
+    objects: Mapping[str, str] | None = None,
 ) -> Part:
     """`images` holds Cover.jpg and the cutouts."""
 
@@ -44,8 +45,10 @@ def epub_part(
             version=version,
             widths=widths,
             html_tables=html_tables,
+            objects=objects,
         )
 
     return workspace.parts.make(
-        ("book epub", volume.recipe, images["Cover.jpg"].sha256, asdict(publication), version, html_tables), write
+        ("book epub", volume.recipe, images["Cover.jpg"].sha256, asdict(publication), version, html_tables, objects),
+        write,
     )

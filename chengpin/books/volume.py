@@ -65,7 +65,17 @@ def read_volume(
     recipe = "book model", STRUCTURE_VERSION, [page.identity for page in pages], list(outline), bookmarks, cover
     model = workspace.parts.make_bytes(recipe, content)
     book = Book.from_json(workspace.parts.read(model))
-    return Volume(pages=list(pages), model=model, imprint=read_imprint(book.imprint), chapters=_chapters(book))
+    pages = [_without_unread_in_figures(workspace, ref, index, book) for index, ref in enumerate(pages)]
+    return Volume(pages=pages, model=model, imprint=read_imprint(book.imprint), chapters=_chapters(book))
+
+
+def _without_unread_in_figures(workspace: Workspace, ref: PageRef, index: int, book: Book) -> PageRef:
+    """What cannot be read inside a figure is delivered with the figure, and is not lost."""
+    if not ref.unread:
+        return ref
+    figures = [figure.box for figure in book.figures() if figure.page == index]
+    lost = [box for box in workspace.library.page(ref).unread if sum(map(box.overlap, figures)) < 0.8 * box.area]
+    return ref.model_copy(update={"unread": 0 if index == 0 and book.has_cover else len(lost)})
 
 
 def _chapters(book: Book) -> list[tuple[int, str]]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import pypdfium2.raw as raw
 from lxml import etree
 from PIL import Image, UnidentifiedImageError
 
@@ -16,6 +17,7 @@ from chengpin.intake.pdfs import opened_pdf
 
 Image.MAX_IMAGE_PIXELS = None  # refuse_if_too_large is the limit
 _MAX_XML_BYTES = 256 << 20
+_ENOUGH_TEXT = 2000
 _LUMINANCE_TABLE_SUM = 3688
 """Of the example table in annex K of ITU-T T.81, which encoders scale by their quality setting."""
 
@@ -105,15 +107,39 @@ class PdfFacts:
     pages: int
     version: float
     has_text: bool
+    shows_text: bool
+    """Whether most of it is visible, and not a hidden layer."""
 
 
 def pdf_facts(path: Path) -> PdfFacts:
+    shown = hidden = 0
     try:
         with opened_pdf(path) as document:
-            has_text = any(page.get_textpage().count_chars() for page in document)
-            return PdfFacts(len(document), (document.get_version() or 0) / 10, has_text)
+            for page in document:
+                modes = [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
+                hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
+                shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
+                page.close()
+                if shown + hidden > _ENOUGH_TEXT:
+                    break
+            return PdfFacts(len(document), (document.get_version() or 0) / 10, shown + hidden > 0, shown > hidden)
     except Undecodable as error:
         raise Damaged(error) from error
+
+
+def fonts_not_embedded(path: Path) -> list[str]:
+    """Of those that some page draws with."""
+    names = set()
+    try:
+        with opened_pdf(path) as document:
+            for page in document:
+                fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
+                # A Type 3 font has no name, and draws its glyphs itself.
+                names |= {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
+                page.close()
+    except Undecodable as error:
+        raise Damaged(error) from error
+    return sorted(names)
 
 
 @contextmanager

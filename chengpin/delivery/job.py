@@ -46,6 +46,8 @@ class JobReader:
         self.store = open_store(source)
         self.file = JobFile.read(self.store)
         self.problems: list[Problem] = []
+        self.item_problems: set[Problem] = set()
+        """Those of them that concern one item only."""
         self.entries = {entry.key: entry for entry in self.store.entries() if not is_litter(entry.key)}
         known, locate = ["line", "name", "pages", "discs", "waivers", *tables], self.file.locator()
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
@@ -130,10 +132,13 @@ class JobReader:
             return [(None, self.store.url(catalogs[0]))]
         if optional and not given:
             return []
-        return [
+        known = len(self.problems)
+        items = [
             (filled(model, defaults | named, where, self.problems), where)
             for named, where in given or [({}, self.file.locator(shared)(""))]
         ]
+        self.item_problems.update(self.problems[known:])
+        return items
 
     def take(self, suffixes: tuple[str, ...]) -> dict[str, ScanFile]:
         """The files of another kind under scans/, by their path there. `scans` no longer sees them."""
@@ -141,6 +146,20 @@ class JobReader:
         return {
             key.partition("/")[2]: ScanFile(folder=self.store.url(), key=key, version=self.entries.pop(key).version)
             for key in natural_order(keys)
+        }
+
+    def take_folders(self, marker: str) -> dict[str, ScanFile]:
+        """Like `take`, for each folder that has a file of this name. That file stands for the whole folder."""
+        markers = {
+            key: entry
+            for key, entry in self.entries.items()
+            if re.fullmatch(f"(?i:scans)/(.+/)?{re.escape(marker)}", key)
+        }
+        folders = tuple(key.removesuffix(marker) for key in markers)
+        self.entries = {key: entry for key, entry in self.entries.items() if not key.startswith(folders)}
+        return {
+            key.partition("/")[2]: ScanFile(folder=self.store.url(), key=key, version=entry.version)
+            for key, entry in markers.items()
         }
 
     def has_scans(self) -> bool:

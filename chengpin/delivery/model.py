@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from chengpin.checking.rules import Finding, Violation
 from chengpin.delivery.job import Job
 from chengpin.delivery.parts import Part
+from chengpin.errors import Problem
 from chengpin.intake.scans import Scan
 from chengpin.pages.library import PageRef
 from chengpin.stored import Document
@@ -45,6 +46,9 @@ class Delivery(BaseModel):
     """What the builder saw that the tree does not show."""
     tools: dict[str, str] = {}
     """Versions for the receipt, of what only this delivery needed."""
+
+    left_out: list[Problem] = []
+    """Why some items of the job are not in it, on a line where each stands or falls alone."""
 
     def violations(self) -> list[Violation]:
         found = list(self.noted)
@@ -99,6 +103,8 @@ class Outcome(BaseModel):
     job: str
     revision: int
     passed: bool
+    """False too where an item was left out, though the rest may be `current`."""
+    current: bool
     unchanged: bool
     """The current revision was already this delivery, so no new one was written."""
     tree: str

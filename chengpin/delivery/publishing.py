@@ -8,14 +8,14 @@ from importlib.metadata import version
 
 from chengpin import __version__
 from chengpin.checking.checker import check_tree
-from chengpin.checking.rules import Verdict, findings_of
+from chengpin.checking.rules import Finding, Verdict, findings_of
 from chengpin.checking.tree import Standard, Tree
 from chengpin.delivery.job import Job
 from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt
 from chengpin.delivery.parts import Part
 from chengpin.delivery.report import render_report
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, CheckFailed
+from chengpin.errors import BadInput, CheckFailed, Problem
 from chengpin.intake.scans import Scan
 from chengpin.pages.pipeline import ENGINE_VERSION
 from chengpin.recognition.models import model_files
@@ -163,7 +163,8 @@ def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outco
         line=delivery.job.line,
         job=delivery.job.name,
         revision=revision.number,
-        passed=verdict.passed,
+        passed=verdict.passed and not delivery.left_out,
+        current=verdict.passed,
         unchanged=unchanged,
         tree=revision.store.url(TREE),
         report=revision.store.url(REPORT),
@@ -171,8 +172,14 @@ def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outco
         pages=len(pages),
         recognised=sum(page.fresh for page in pages),
         media=delivery.media,
-        findings=verdict.findings,
+        findings=[*map(_left_out, delivery.left_out), *verdict.findings],
         not_checked=verdict.not_checked,
+    )
+
+
+def _left_out(problem: Problem) -> Finding:
+    return Finding(
+        rule="item.left-out", severity="error", clause="", path=problem.where, message=problem.zh, message_en=problem.en
     )
 
 
@@ -188,6 +195,7 @@ def _content(delivery: Delivery, standard: Standard) -> str:
         {scan.file.key: scan.sha256 for scan in delivery.scans},
         delivery.job.waivers,
         delivery.media,
+        list(map(str, delivery.left_out)),
         findings_of(delivery.violations(), standard.rules, {}),
     )
 

@@ -43,6 +43,7 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
     return environment.get_template("report.html").render(
         receipt=receipt,
         verdict=verdict,
+        left_out=delivery.left_out,
         groups=by_rule(verdict.findings),
         standard=standard,
         items=items,

@@ -22,10 +22,11 @@ def headline(outcome: Outcome) -> str:
         "没有变化，仍为当前版"
         if outcome.unchanged
         else "检查通过，已设为当前版"
-        if outcome.passed
+        if outcome.current
         else "检查未通过，未设为当前版"
     )
     pages = f"共 {outcome.pages} 页，本次识别 {outcome.recognised} 页。" if outcome.pages else ""
+    state += "；但有的书未能交付" * (outcome.current and not outcome.passed)
     return f"{outcome.job} 第 {outcome.revision} 版：{state}。{pages}"
 
 

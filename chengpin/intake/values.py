@@ -121,6 +121,17 @@ def as_page_numbers(value: object) -> list[int]:
     return numbers
 
 
+def as_amount(value: object) -> str:
+    """A number without its unit."""
+    found = re.fullmatch(
+        r"[¥$]?\s*(\d+(?:\.\d+)?)\s*(?:元|千字|印张|开|开本)?", re.sub(r"(?<=\d),(?=\d{3}\b)", "", as_code(value))
+    )
+    if not found:
+        raise Mistyped("请只填数字，小数点用“.”。", "Give just the number, with a full stop before any decimals.")
+    return found[1]
+
+
+Amount = Annotated[str, BeforeValidator(as_amount)]
 Text = Annotated[str, BeforeValidator(as_text)]
 Code = Annotated[str, BeforeValidator(as_code)]
 Texts = Annotated[list[str], BeforeValidator(as_list)]

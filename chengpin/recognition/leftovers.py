@@ -42,3 +42,9 @@ def looks_like_text(rest: Pixels, box: Box, size: float, direction: Direction) -
         return False
     strokes_crossed = (np.diff(ink.astype(np.int8), axis=0, prepend=0) > 0).sum(axis=0)
     return bool(ink.any(axis=0).mean() > 0.6 and strokes_crossed.mean() > 1.3)
+
+
+def is_on_paper(grey: Pixels, box: Box, size: float) -> bool:
+    """And not in a photograph or a chart, where much looks like text."""
+    around = grey[box.grown(round(4 * size)).slices]
+    return bool(np.percentile(grey[box.slices], 70) > np.percentile(around[::2, ::2], 90) - 22)

@@ -10,7 +10,7 @@ from chengpin.layout.figures import find_figures
 from chengpin.layout.strokes import find_rules, stroke_weight
 from chengpin.layout.tables import table_cells
 from chengpin.recognition.detection import detect_all_lines, following, main_direction
-from chengpin.recognition.leftovers import line_candidates, looks_like_text, without
+from chengpin.recognition.leftovers import is_on_paper, line_candidates, looks_like_text, without
 from chengpin.recognition.line_reader import LineReader, finished
 from chengpin.recognition.models import Networks
 from chengpin.recognition.script import script_of
@@ -76,7 +76,7 @@ class PageReader:
             repeats = line and any(line.box.overlap(other.box) > 0.3 * line.box.area for other in lines)
             if line and not repeats and line.confidence > (0.5 if text_like else 0.95) and _has_word(line):
                 found.append(line)
-            elif text_like and not repeats:
+            elif text_like and not repeats and is_on_paper(self.grey, box, size):
                 unread.append(box)
         blocks = arrange([*lines, *found], figures, direction)
         for block in blocks:

@@ -70,6 +70,8 @@ class Figure(BaseModel):
     """What was read on it."""
     cells: list[list[str]] = []
     """A ruled table's rows, where its grid is certain."""
+    mathml: str = ""
+    """A formula as its publisher supplied it."""
 
 
 Element = Paragraph | Figure | PageStart

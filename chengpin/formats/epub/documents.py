@@ -50,6 +50,8 @@ class Style:
     html_tables: bool = False
     rare: Collection[str] = ()
     """Characters to set in the embedded font."""
+    mathml: Mapping[str, str] = field(default_factory=dict)
+    """To stand in place of the image of the same stem."""
 
 
 def _child(
@@ -74,6 +76,7 @@ class Documents:
         self.contents: list[Target] = []
         self.pages: list[Target] = []
         self.images: set[str] = set()
+        self.with_mathml: set[str] = set()
         self.body_start = ""
         self._book, self._style, self._names = book, style, image_names(book)
         self._counts: Counter[str] = Counter()
@@ -218,6 +221,10 @@ class Documents:
         return _child(parent, "img", attributes={"src": f"../images/{name}", "alt": alternative})
 
     def _figure(self, figure: Figure) -> None:
+        if mathml := figure.mathml or self._style.mathml.get(self._names[id(figure)][0].partition(".")[0]):
+            _child(self._body, "div").append(etree.fromstring(mathml, etree.XMLParser(resolve_entities=False)))
+            self.with_mathml.add(self._name)
+            return
         if figure.cells and self._style.html_tables:
             table = _child(self._body, "table")
             if figure.caption:

@@ -1,5 +1,6 @@
 """Packing the documents with ebooklib, which knows only EPUB 3 and a flat NCX and so needs two steps replaced."""
 
+import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +23,8 @@ _MEDIA_TYPES = {
     ".html": "application/xhtml+xml",
     ".css": "text/css",
     ".ttf": "font/ttf",
+    ".mml": "application/mathml+xml",
+    ".cml": "chemical/x-cml",
 }
 
 
@@ -150,11 +153,17 @@ def write_epub(
     version: int = 2,
     widths: Mapping[str, float] | None = None,
     html_tables: bool = False,
+    objects: Mapping[str, str] | None = None,
 ) -> None:
-    """`image` gives Cover.jpg and each name of `image_names`; `widths` are theirs in ems."""
+    """`image` gives Cover.jpg and each name of `image_names`; `widths` are theirs in ems.
+
+    `objects` are .mml and .cml files by name, for EPUB 3. All are kept, and 0045-1.mml is shown in place of 0045-1.jpg.
+    """
+    objects = objects or {}
+    mathml = {Path(name).stem: text for name, text in objects.items() if name.lower().endswith(".mml")}
     rare = _rare_characters(book) if version == 3 else []
     documents = Documents(
-        book, publication.title, Style(version, publication.language, widths or {}, html_tables, rare)
+        book, publication.title, Style(version, publication.language, widths or {}, html_tables, rare, mathml)
     )
     package = epub.EpubBook()
     package.FOLDER_NAME, package.IDENTIFIER_ID = "OEBPS", "BookId"
@@ -176,10 +185,17 @@ def write_epub(
     package.add_item(_Item("cover", "images/Cover.jpg", lambda: image("Cover.jpg"), ["cover-image"] * (version == 3)))
     for name, data in documents.files.items():
         uid = "contents" if name == "toc.html" else Path(name).stem
-        item = _Item(uid, f"text/{name}", data.__bytes__, ["nav"] * (name == "toc.html" and version == 3))
+        item = _Item(
+            uid,
+            f"text/{name}",
+            data.__bytes__,
+            ["nav"] * (name == "toc.html" and version == 3) + ["mathml"] * (name in documents.with_mathml),
+        )
         package.spine.append(package.add_item(item))
     for name in sorted(documents.images):
         package.add_item(_Item(f"i{Path(name).stem}", f"images/{name}", lambda name=name: image(name)))  # type: ignore[misc]
+    for number, (name, text) in enumerate(sorted(objects.items()), 1):
+        package.add_item(_Item(f"object{number}", "objects/" + re.sub(r"[^\w.-]", "_", name.lower()), text.encode))
     guide = [("cover", "封面", "coverpage.html"), ("toc", "目录", "toc.html"), ("text", "正文", documents.body_start)]
     package.guide = [{"type": kind, "title": title, "href": f"text/{href}"} for kind, title, href in guide if href]
     _Writer(path, package, documents, version, publication.modified).write()

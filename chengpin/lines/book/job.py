@@ -10,7 +10,7 @@ from chengpin.delivery.job import Job, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
 from chengpin.delivery.packing import MediaOptions
 from chengpin.intake.scans import ScanFile
-from chengpin.intake.values import Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts, isbn_is_valid
+from chengpin.intake.values import Amount, Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts, isbn_is_valid
 from chengpin.lines.book.rules import STANDARD
 
 
@@ -21,15 +21,6 @@ def _id_prefix(value: str) -> str:
             "Start with a letter, and use only letters, digits, - _ and full stops.",
         )
     return value
-
-
-def _amount(value: str) -> str:
-    if not (found := re.fullmatch(r"[¥￥]?\s*(\d+(?:\.\d+)?)\s*(?:元|千字|印张|开|开本)?", value)):
-        raise Mistyped("请只填数字。", "Give just the number.")
-    return found[1]
-
-
-Amount = Annotated[Code, AfterValidator(_amount)]
 
 
 class Description(BaseModel, frozen=True):

@@ -1,0 +1,163 @@
+"""A Main.xml of 图书数字化输出格式 read back into the book model, so that a finished book is not recognised again."""
+
+import re
+from collections.abc import Iterator
+from typing import cast, get_args
+
+from lxml import etree
+
+from chengpin.records import Box, Direction, Script
+from chengpin.structure.model import (
+    Book,
+    Division,
+    DivisionKind,
+    Element,
+    Figure,
+    Note,
+    NoteMark,
+    PageStart,
+    Paragraph,
+    Span,
+    Unreadable,
+)
+
+DB = "{http://docbook.org/ns/docbook}"
+_XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+_KINDS = {**{kind: kind for kind in get_args(DivisionKind)}, "dedication": "front", "article": "chapter"}
+_PARAGRAPHS = {
+    "para": "text",
+    "simpara": "text",
+    "bibliomixed": "text",
+    "programlisting": "code",
+    "literallayout": "code",
+    "bridgehead": "subheading",
+}
+_XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_SCRIPTS: dict[str, Script] = {"zh-tw": "traditional", "zh-hk": "traditional", "zh-hant": "traditional", "en": "none"}
+_NO_BOX = Box(0, 0, 0, 0)
+
+
+def _name(element: etree._Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def text_of(element: etree._Element | None) -> str:
+    return "" if element is None else "".join(map(str, element.itertext())).strip()
+
+
+class MainXml:
+    def __init__(self, root: etree._Element, pages: int, direction: Direction) -> None:
+        self.files: dict[int, str] = {}
+        """The package's file for each figure or unreadable character, by its id."""
+        self._notes: list[Note] = []
+        self._labels, self._page = [""] * pages, 0
+        divisions = [found for child in root.iterchildren(etree.Element) if (found := self._division(child))]
+        self.book = Book(
+            direction=direction,
+            script=_SCRIPTS.get(root.get(_XML_LANG, "").lower(), "simplified"),
+            labels=self._labels,
+            has_cover=True,
+            divisions=divisions,
+            notes=self._notes,
+            imprint=[text_of(line) for line in root.findall(f"{DB}info/{DB}releaseinfo[@role='cip']/{DB}alt")],
+            outline_source="job",
+            unplaced=[],
+            type_size=1,
+            lines=1,
+            fates={"text": 1},
+        )
+
+    def _division(self, element: etree._Element) -> Division | None:
+        name = _name(element)
+        title = text_of(element.find(f"{DB}title")) or text_of(element.find(f"{DB}info/{DB}title"))
+        if name == "toc":
+            return Division(kind="contents", title=title or "目录", page=self._page)
+        kind = "section" if re.fullmatch(r"sect\d+", name) else _KINDS.get(name)
+        if kind is None:
+            return None
+        division = Division(
+            kind=cast(DivisionKind, kind),
+            title=title or "正文",
+            page=self._page,
+            printed=element.get("role") != "other",
+        )
+        for child in element.iterchildren(etree.Element):
+            if inner := self._division(child):
+                division.children.append(inner)
+            elif _name(child) not in ("title", "info"):
+                # What follows a subdivision is read after it.
+                last = [found for _, found in division.walk()][-1]
+                last.content += self._blocks(child)
+        return division
+
+    def _blocks(self, element: etree._Element) -> Iterator[Element]:
+        name = _name(element)
+        if name == "anchor":
+            yield from self._page_start(element)
+        elif name in ("mediaobject", "math"):
+            yield self._figure(element)
+        elif name in _PARAGRAPHS or not len(element):
+            figures: list[Element] = []
+            spans = list(self._spans(element, figures))
+            if any(not isinstance(span, str) or span.strip() for span in spans):
+                kind = (
+                    element.get("role")
+                    if element.get("role") in ("item", "line", "note")
+                    else _PARAGRAPHS.get(name, "line")
+                )
+                yield Paragraph.model_validate({"kind": kind, "spans": spans})
+            yield from figures
+        else:  # a list, a quotation or any other wrapper gives up its contents
+            for child in element.iterchildren(etree.Element):
+                yield from self._blocks(child)
+
+    def _spans(self, element: etree._Element, figures: list[Element]) -> Iterator[Span]:
+        yield from filter(None, [element.text])
+        for child in element.iterchildren(etree.Element):
+            name = _name(child)
+            if name == "footnote":
+                self._notes.append(Note(mark="", text=text_of(child), page=self._page))
+                yield NoteMark(note=len(self._notes) - 1)
+            elif name == "anchor":
+                yield from self._page_start(child)
+            elif name == "inlinemediaobject":
+                character = Unreadable(page=self._page, box=_NO_BOX)
+                self.files[id(character)] = _file_of(child)
+                yield character
+            elif name in ("mediaobject", "math"):
+                figures.append(self._figure(child))
+            else:
+                yield from self._spans(child, figures)
+            yield from filter(None, [child.tail])
+
+    def _page_start(self, anchor: etree._Element) -> Iterator[PageStart]:
+        found = re.search(r"\.p(\d+)$", anchor.get(_XML_ID, ""))
+        if anchor.get("role") == "pdfpage" and found and 0 < int(found[1]) <= len(self._labels):
+            self._page = int(found[1]) - 1
+            self._labels[self._page] = anchor.get("xreflabel", "")
+            yield PageStart(page=self._page)
+
+    def _figure(self, media: etree._Element) -> Figure:
+        if _name(media) == "math":
+            return Figure(
+                kind="formula",
+                page=self._page,
+                box=_NO_BOX,
+                mathml=etree.tostring(media, encoding="unicode", with_tail=False),
+            )
+        role = next((data.get("role") for data in media.iter(f"{DB}imagedata")), None)
+        figure = Figure.model_validate(
+            {
+                "kind": role if role in ("table", "formula") else "picture",
+                "page": self._page,
+                "box": _NO_BOX,
+                "caption": text_of(media.find(f"{DB}caption")),
+                "text": text_of(media.find(f"{DB}alt")),
+            }
+        )
+        self.files[id(figure)] = _file_of(media)
+        return figure
+
+
+def _file_of(media: etree._Element) -> str:
+    return next((data.get("fileref", "") for data in media.iter(f"{DB}imagedata")), "")

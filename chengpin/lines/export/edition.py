@@ -1,0 +1,99 @@
+"""A title's finished files, and the two things that every kind of source is made into."""
+
+import pyvips
+from pydantic import BaseModel
+
+from chengpin.checking.epubcheck import epubcheck
+from chengpin.checking.rules import Violation
+from chengpin.delivery.model import Item
+from chengpin.delivery.parts import Part
+from chengpin.delivery.workspace import Workspace
+from chengpin.errors import BadInput, Problem
+from chengpin.formats.epub.package import Publication
+from chengpin.formats.images import jpeg
+from chengpin.imaging.transform import as_rgb
+from chengpin.intake.scans import ScanFile, local_copy
+from chengpin.lines.export.job import Title
+
+_COVER_WIDTH, _COVER_DPI, _COVER_BYTES = 600, 150, 200_000
+_FAULTS_NAMED = 8
+
+
+class Edition(BaseModel):
+    title: Title
+    pages: int
+    cover: Part
+    pdf: Part
+    vector: bool
+    epub: Part
+    item: Item
+    noted: list[Violation]
+
+    @property
+    def full_texts(self) -> dict[str, Part]:
+        return {f"{self.title.name}_{'D' if self.vector else 'S'}.pdf": self.pdf, f"{self.title.name}.epub": self.epub}
+
+
+def cover_jpeg(image: pyvips.Image, where: str) -> bytes:
+    """At the best quality that fits. Its width is fixed, so its resolution only says how large to show it."""
+    if image.width < _COVER_WIDTH:
+        raise BadInput.at(
+            where,
+            f"封面只有 {image.width} 像素宽，不足 600。请重扫。",
+            f"The cover is {image.width} pixels wide and needs 600. Rescan it.",
+        )
+    small = as_rgb(image).thumbnail_image(_COVER_WIDTH, height=10**7).copy_memory()
+    fitting = (data for quality in range(100, 0, -1) if len(data := jpeg(small, _COVER_DPI, quality)) <= _COVER_BYTES)
+    if (best := next(fitting, None)) is None:
+        raise BadInput.at(
+            where,
+            "封面过于狭长，压不到 200 KB。请裁成正常的封面。",
+            "The cover is too long to fit 200 KB. Crop it to the front cover.",
+        )
+    return best
+
+
+def publication(title: Title, language: str) -> Publication:
+    facts = title.description
+    return Publication(
+        identifier=f"urn:isbn:{facts.isbn}" if facts.volume is None else f"{facts.isbn}-{title.volume:03}",
+        title=facts.title,
+        language=language,
+        creators=[name for name, _ in facts.people],
+        dublin_core={
+            "publisher": facts.publishers,
+            "date": [facts.date],
+            "description": [facts.summary],
+            "subject": facts.keywords,
+            "relation": [facts.set_title],
+            "source": [f"urn:isbn:{facts.isbn}"],
+        },
+        modified=f"{facts.day_published}T00:00:00Z",
+    )
+
+
+def supplied_epub(workspace: Workspace, file: ScanFile) -> Part:
+    """The publisher's own, byte for byte, once EPUBCheck finds no error in it."""
+
+    def content() -> bytes:
+        with local_copy(file) as path:
+            errors = [message for message in epubcheck(path) if message.is_error]
+            if errors:
+                raise BadInput(_refusal(file, [str(error) for error in errors]))
+            return path.read_bytes()
+
+    return workspace.parts.make_bytes(("export supplied epub", file), content)
+
+
+def _refusal(file: ScanFile, errors: list[str]) -> list[Problem]:
+    faults = "；".join(error[:200] for error in errors[:_FAULTS_NAMED])
+    return [
+        Problem(
+            file.url,
+            f"这个 EPUB 没有通过 EPUBCheck，共 {len(errors)} 类错误，未予交付：{faults}。"
+            "请出版社修正；或在书目的“EPUB”一栏填“生成”（或移走此文件），由程序从 PDF 或扫描件另做一个。",
+            f"This EPUB fails EPUBCheck with {len(errors)} kinds of error and was not shipped: {faults}. "
+            'Have it mended; or set the title\'s `epub` to "make", or remove the file, '
+            "to have one made from the PDF or scans.",
+        )
+    ]

@@ -1,0 +1,91 @@
+"""An edition from scans or a typeset PDF."""
+
+from collections.abc import Mapping
+from pathlib import PurePosixPath
+
+from lxml import etree
+
+from chengpin.books.epubs import epub_part, language_tag
+from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf
+from chengpin.books.volume import Volume, report_item, structure_violations
+from chengpin.checking.probes import fonts_not_embedded, parsed_xml
+from chengpin.checking.rules import Violation
+from chengpin.checking.tree import Damaged
+from chengpin.delivery.job import Job
+from chengpin.delivery.parts import Part
+from chengpin.delivery.workspace import Workspace
+from chengpin.errors import BadInput
+from chengpin.intake.scans import local_copy
+from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
+from chengpin.lines.export.job import Title
+
+PDF_VERSION = "1.6"
+
+
+def refuse_lost_lines(job: Job, title: Title, volume: Volume) -> None:
+    """Left to the check, one such page would fail the whole batch."""
+    pages = [str(number) for number, page in enumerate(volume.pages, 1) if page.unread]
+    if pages and "page.unread" not in job.waivers:
+        raise BadInput.at(
+            title.where,
+            f"第 {'、'.join(pages)} 页有读不出的行。请重扫；若那不是文字，可豁免 page.unread。",
+            f"Page {', '.join(pages)} has a line that cannot be read. "
+            "Rescan it, or waive page.unread if it is not text.",
+        )
+
+
+def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str, Part]) -> Edition:
+    refuse_lost_lines(job, title, volume)
+    workspace, first = Workspace(job.destination), volume.pages[0]
+    book, name = volume.book(workspace), title.description.title
+    noted = list(structure_violations(title.name, book))
+    cover = workspace.parts.make_bytes(
+        ("export cover", first.identity), lambda: cover_jpeg(workspace.library.image(first), first.file.url)
+    )
+    if not book.has_cover:
+        noted.append(Violation("export.cover.assumed", title.name))
+    pdf = vector_pdf(workspace, volume, name, version=PDF_VERSION) if is_typeset(volume) else None
+    if pdf:
+        with workspace.parts.store.fetch(pdf.key) as path:
+            if fonts := fonts_not_embedded(path):
+                pdf = None
+                noted.append(Violation("export.pdf.not-vector", title.name, font=fonts[0]))
+    if title.epub:
+        epub = supplied_epub(workspace, title.epub)
+    else:
+        described = publication(title, language_tag(book))
+        epub = epub_part(
+            workspace,
+            volume,
+            described,
+            {**images, "Cover.jpg": cover},
+            version=3,
+            html_tables=True,
+            objects=supplied_objects(title),
+        )
+    return Edition(
+        title=title,
+        pages=len(volume.pages),
+        cover=cover,
+        pdf=pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION),
+        vector=pdf is not None,
+        epub=epub,
+        item=report_item(name, volume, book),
+        noted=noted,
+    )
+
+
+def supplied_objects(title: Title) -> dict[str, str]:
+    """The publisher's MathML and CML by file name."""
+    objects = {}
+    for file in title.objects:
+        with local_copy(file) as path:
+            try:
+                objects[PurePosixPath(file.key).name] = etree.tostring(
+                    parsed_xml(path.read_bytes()), encoding="unicode"
+                )
+            except Damaged as error:
+                raise BadInput.at(
+                    file.url, "不是完整的 XML。请修正或移走。", f"Not well-formed XML ({error}). Mend or remove it."
+                ) from error
+    return objects
