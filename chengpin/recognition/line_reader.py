@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+import numpy as np
+
 from chengpin.imaging.ink import Pixels
 from chengpin.recognition.column_marks import with_marks
 from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
@@ -43,6 +45,21 @@ class LineReader:
         inked = fitted(strip, self._page)
         guesses = self._guesses(inked)
         return Draft(inked, with_marks(self._networks, inked, guesses) if strip.direction == "vertical" else guesses)
+
+    def unstacked(self, draft: Draft) -> list[Draft]:
+        """Page numbers down the side of a list, or figures down a table, are detected as one column."""
+        inked, guesses = draft.inked, _inked(draft.guesses)
+        if sum(is_han(guess.text) and guess.confidence > _SURE for guess in guesses) > len(guesses) / 2:
+            return [draft]
+        rows = np.flatnonzero(inked.ink.any(axis=0))
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 0.2 * inked.type_height) + 1)
+        if len(runs) < 2 or any(run[-1] - run[0] > 2 * inked.type_height for run in runs):
+            return [draft]
+        margin = round(0.2 * median(int(run[-1] - run[0]) for run in runs))
+        boxes = (inked.strip.on_page(int(run[0]) - margin, 0, int(run[-1]) + margin, len(inked.grey)) for run in runs)
+        pieces = [self.read(Strip.of(box, "horizontal")) for box in boxes]
+        sure = sum(bool(piece.guesses) and all(guess.confidence > 0.8 for guess in piece.guesses) for piece in pieces)
+        return pieces if sure >= 0.7 * len(pieces) else [draft]
 
     def _guesses(self, inked: InkedStrip) -> list[Guess]:
         strip = inked.strip

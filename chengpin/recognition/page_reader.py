@@ -47,6 +47,12 @@ class PageReader:
         direction = main_direction(strips) if self.direction == "auto" else self.direction
         reader = LineReader(self.networks, self.grey)
         drafts = [reader.read(following(strip, direction)) for strip in strips]
+        if direction == "horizontal":
+            drafts = [
+                piece
+                for d in drafts
+                for piece in (reader.unstacked(d) if d.inked.strip.direction == "vertical" else [d])
+            ]
         script = script_of("".join(draft.text for draft in drafts)) if self.script == "auto" else self.script
         lines = []
         for draft in drafts:

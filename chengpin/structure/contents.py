@@ -47,8 +47,8 @@ def _split(text: str) -> tuple[str, str]:
 
 
 def _is_listing(rows: list[Row], titled: bool) -> bool:
-    numbers = [int(label) for row in rows if (label := _split(row.text)[1]).isdigit()]
-    dotted = sum(bool(re.search(r"[…⋯]|(\. ?){4}", row.text[-12:])) for row in rows)
+    numbers = [int(label) for row in rows if not row.across and (label := _split(row.text)[1]).isdigit()]
+    dotted = sum(bool(re.search(r"[…⋯]|(\. ?){4}|(\. ?){2}$", row.text[-12:])) for row in rows)
     rising = sum(a <= b for a, b in pairwise(numbers)) >= 0.75 * (len(numbers) - 1)
     prose = sum(row.text.endswith("。") or row.text.count("，") > 1 for row in rows)
     listed = max(len(numbers), dotted) >= (max(0.35 * len(rows), 1) if titled else max(0.6 * len(rows), 6))
@@ -104,11 +104,13 @@ def _take_entries(leaf: Leaf, body: BodyType) -> list[Listed]:
 def _set_levels(entries: list[Listed], body: BodyType) -> None:
     """Indents are measured from the column of page numbers, because margins change from page to page."""
     styles = []
+    widest = max((entry.row.box.width for entry in entries), default=0)
     for entry in entries:
         box = entry.row.box
         beside = [e.row.box for e in entries if e.label and e.row.page == entry.row.page]
-        beside = [other for other in beside if other.left < box.right and box.left < other.right] or [box]
-        right, left = median(other.right for other in beside), min(other.left for other in beside)
+        beside = [other for other in beside if other.left < box.right and box.left < other.right]
+        left = min(other.left for other in beside or [e.row.box for e in entries if e.row.page == entry.row.page])
+        right = median(other.right for other in beside) if beside else left + widest
         centred = (
             not entry.label
             and box.left - left > 2.5 * body.size

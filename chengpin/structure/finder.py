@@ -101,7 +101,7 @@ def _headings(
         wanted = [Wanted(e.title, e.level, e.page, True, e.kind) for e in sorted(entries, key=lambda entry: entry.page)]
         if outline or len(wanted) > (len(contents.entries) / 4 if contents else 1):
             return (
-                with_unlisted(place(wanted, looks)[0], looks, may_divide=not outline),
+                with_unlisted(place(wanted, looks)[0], wanted, looks, may_divide=not outline),
                 [],
                 "job" if outline else "bookmarks",
             )
@@ -111,7 +111,7 @@ def _headings(
         wanted = [Wanted(e.title, e.level, pages.get(e.label), False) for e in contents.entries]
         listed, unplaced = place(wanted, looks)
         if any(heading.rows for heading in listed):
-            return with_unlisted(listed, looks, may_divide=True), unplaced, "contents"
+            return with_unlisted(listed, wanted, looks, may_divide=True), unplaced, "contents"
     return looks.nested(looks.headings(set())), [entry.title for entry in contents.entries] if contents else [], "type"
 
 

@@ -10,7 +10,7 @@ from chengpin.structure.numbering import RANKS, named_kind, numbered
 from chengpin.structure.rows import BodyType, Leaf, Row
 from chengpin.text import is_wide
 
-_NOT_A_HEADING = re.compile(r"[。，；,;：:、]$|。.|^(图|圖|表|Fig|Table)\W*\d|[=<>{}→∈⊗∘]")
+_NOT_A_HEADING = re.compile(r"[。，；,;：:、.]$|。.|：.{8}|^(图|圖|表|Fig|Table)\W*\d|[=<>{}→∈⊗∘]")
 _LABELLED = re.compile(r"(定理|定义|命题|引理|推论|例|注记|约定|证明|练习)\s*[\d.]*(\s|$|[(（])")
 
 

@@ -124,14 +124,14 @@ def _best_in_order(matches: list[_Match]) -> list[_Match]:
     return chain[::-1]
 
 
-def with_unlisted(listed: list[Heading], looks: Looks, *, may_divide: bool) -> list[Heading]:
+def with_unlisted(listed: list[Heading], wanted: list[Wanted], looks: Looks, *, may_divide: bool) -> list[Heading]:
     """Adds the headings that only their looks show.
 
     The list is the authority for the levels that it covers. A numbered heading that it skips joins those of its
     style, or goes below; any other is a mere subheading.
     """
     extra = looks.headings({row for heading in listed for row in heading.rows})
-    level_of = {numbered(heading.title)[0]: heading.level for heading in listed}
+    level_of = {numbered(entry.title)[0]: entry.level for entry in wanted}
     order: dict[Heading, tuple[int, float]] = {}
     last = (0, -1.0)
     for heading in listed:

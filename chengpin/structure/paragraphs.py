@@ -11,7 +11,7 @@ from chengpin.structure.rows import BodyType, Leaf, Row
 from chengpin.text import is_wide, joined
 
 _ITEM = re.compile(
-    r"[•●○◆◇■□▪⋄★·–-]\s*\S|[(（]?(\d{1,2}|[a-z]|[ivx]{1,4})[)）.、](?!\d)|[①-⑳]"
+    r"[•●○◆◇■□▪⋄★▷▶·–-]\s*\S|[(（]?(\d{1,2}|[a-z]|[ivx]{1,4})[)）.、](?!\d)|[①-⑳]"
     r"|[(（][一二三四五六七八九十]+[)）]|[\[［]\w+[\]］] |【"
 )
 _CLOSED = re.compile(r"[。！？…：:.!?；;□][”’」』）)]*[\d①-⑳]*$")

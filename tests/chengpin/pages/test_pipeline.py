@@ -58,6 +58,17 @@ def test_latin_among_chinese_keeps_its_spaces():
     assert re.fullmatch("这套书共 ?120 ?册，英文名是 ?Old Ferry Tales。", text_of(read(scanned(sheet.image, 1))[0]))
 
 
+def test_numbers_down_a_list_are_read_with_their_rows():
+    sheet = Sheet(1500, 900, 100, traditional=False)
+    for row, title in enumerate(["源头", "支流", "渡口", "石桥", "水车", "码头", "河口", "海湾"]):
+        sheet.line(f"第{row + 1}节 {title}的故事", 36)
+        sheet.position -= 1.75 * 36
+        sheet.line(str(12 + 3 * row), 36, indent=1200)
+        sheet.position -= 12
+    lines = list(read(scanned(sheet.image, 1))[0].lines())
+    assert [line.text for line in lines[1::2]] == [str(12 + 3 * row) for row in range(8)]
+
+
 def test_light_display_type_on_a_dark_cover():
     sheet = Sheet(paper=(52, 96, 64), ink=(250, 250, 240))
     sheet.line("茶山一年", 160, centred=True, heading=True)
