@@ -74,8 +74,8 @@ def take_special_pages(leaves: list[Leaf], body: BodyType) -> tuple[list[Divisio
         words = sum(bool(re.search(word, text)) for word in _IMPRINT_WORDS)
         if "在版编目" not in text and sum(row.han > 14 and "，" in row.text for row in leaf.rows) > 5:
             words = 0  # a preface that speaks of editions and print runs
-        is_last = leaf is leaves[-1] and len(leaves) > 2
-        if is_last and leaf.coloured and (words or len(leaf.rows) < 3) and words < 4:
+        is_last = leaf is leaves[-1] and len(leaves) > 2 and not any(_opens_text(row.text) for row in leaf.rows)
+        if is_last and leaf.coloured and (re.search("ISBN|定价", text) or len(leaf.rows) < 3) and words < 4:
             divisions.append(_as_image(leaf, "back", "封底"))
             imprint += [row.text for row in leaf.every_row if words]
         elif words >= 3 or (

@@ -108,7 +108,9 @@ def _bands(leaf: Leaf, body: BodyType) -> Iterator[_Band]:
         )
         ruled = edge == "top" and any(-0.2 * body.size < rule.top - end < min(1.2 * body.size, gap) for rule in rules)
         ruled = ruled and not any(rule.bottom < start for rule in rules) and end < 0.14 * leaf.height
-        yield _Band(leaf, edge, inside, (start + end) / 2, ruled or gap > body.gap + 0.25 * body.size, ruled)
+        # A vertical book's head stands beside the text like one more column, but in smaller type.
+        small = edge in ("left", "right") and all(row.size < 0.8 * body.size for row in inside)
+        yield _Band(leaf, edge, inside, (start + end) / 2, ruled or small or gap > body.gap + 0.25 * body.size, ruled)
 
 
 def _numberings(band: _Band) -> Iterator[Numbering]:

@@ -95,6 +95,8 @@ class Looks:
         short = row.box.width < 0.85 * body.measure or (size > 1.2 and number is not None)
         if size > (1.17 if row.han else 1.35):
             return above > 0.1 and (short or size > 1.4)
+        if size > 1.1 and row.han and above > 0.8 and below > 0.5 and row.box.width < 0.4 * body.measure:
+            return True
         if size < 0.9 or not short or _LABELLED.match(row.text):
             return False
         if body.boldness(row) > 1.3:

@@ -30,7 +30,7 @@ _KINDS: list[tuple[DivisionKind, str]] = [
         "front",
         r".{0,6}前言|出版说明|编[写者辑]说明|内容(简介|提要)|凡例|编委会(名单)?|献[词辞]|作者简介|foreword|dedication",
     ),
-    ("preface", r"(.{0,5}版|[自代原总译]|译者|作者|推荐|丛书)?序(言|[一二三四五])?|preface"),
+    ("preface", r"(.{0,5}版)?([自代原总译]|译者|作者|推荐|丛书)?序(言|[一二三四五])?|preface"),
     ("appendix", r"附录.*|appendix.*"),
     ("attachment", r"附件.{0,20}"),
     ("colophon", r".{0,5}后记|跋|[译编]后[记语]|afterword|colophon"),
