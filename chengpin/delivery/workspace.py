@@ -4,6 +4,7 @@ from chengpin.delivery.parts import PartStore
 from chengpin.media.ledger import Ledger
 from chengpin.pages.library import PageLibrary
 from chengpin.storage import Store, open_store
+from chengpin.stored import fingerprint
 
 
 class Workspace:
@@ -14,7 +15,10 @@ class Workspace:
         self.parts = PartStore(self.store.sub("_cache/parts"))
 
     def ledger(self, line: str, elsewhere: str = "") -> Ledger:
-        return Ledger((open_store(elsewhere) if elsewhere else self.store.sub("_labels")).sub(line))
+        own = self.store.sub("_labels")
+        if not elsewhere or open_store(elsewhere).url() == own.url():
+            return Ledger(own.sub(line))
+        return Ledger(open_store(elsewhere).sub(line), scope=f"@{fingerprint(self.store.url())[:12]}")
 
     def job(self, name: str) -> Store:
         return self.store.sub(name)

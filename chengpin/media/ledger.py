@@ -17,9 +17,12 @@ class Claim(Document):
 @dataclass(frozen=True)
 class Ledger:
     store: Store
+    scope: str = ""
+    """Tells apart jobs of one name, where several destinations share the ledger."""
 
     def number(self, series: str, job: str, ordinal: int, first: int = 1) -> int:
         """The number of a job's nth medium: the one that it was given before, or else the next that is free."""
+        job += self.scope
         index = f"jobs/{job}/{series}-{ordinal}.json"
         if given := self.store.load(index, Claim):
             return given.number

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput
 from chengpin.media.ledger import Claim, Ledger
 from chengpin.media.splitting import dvd, in_folders, split
@@ -58,6 +59,11 @@ def test_runs_at_once_never_share_a_label_but_twins_agree(store):
         numbers = list(pool.map(lambda job: Ledger(store).number("A", job, 1), jobs))
     assert numbers[::2] == numbers[1::2]
     assert len(set(numbers)) == 6
+
+
+def test_namesakes_at_two_destinations_do_not_share_labels_from_one_ledger(tmp_path):
+    ledgers = [Workspace(str(tmp_path / out)).ledger("moc", str(tmp_path / "ledger")) for out in "aba"]
+    assert [ledger.number("A", "batch", 1) for ledger in ledgers] == [1, 2, 1]
 
 
 def test_a_claim_left_by_a_crash_is_taken_up(store):
