@@ -76,12 +76,14 @@ def make_medium_files(job: Job, contents: Contents, standard: str) -> dict[str, 
 
 
 def with_medium_files(delivery: Delivery, media: list[Contents], made: Mapping[str, Part]) -> Delivery:
-    oversized = [
+    noted = [
         Violation("image.capacity", contents.image, size=made[contents.image].size, capacity=contents.medium.capacity)
         for contents in media
         if contents.image in made and made[contents.image].size > contents.medium.capacity
     ]
-    return delivery.model_copy(update={"extras": {**delivery.extras, **made}, "noted": delivery.noted + oversized})
+    if not any(contents.image in made for contents in media):
+        noted.append(Violation("image.none", ""))
+    return delivery.model_copy(update={"extras": {**delivery.extras, **made}, "noted": delivery.noted + noted})
 
 
 def _read_back(path: Path, contents: Contents) -> None:

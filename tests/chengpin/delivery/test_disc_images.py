@@ -65,6 +65,11 @@ def test_a_hard_disk_gets_only_a_list_and_an_image_too_large_is_found(tmp_path):
     assert [(found.rule, found.path) for found in delivery.violations()] == [("image.capacity", "discs/A1.iso")]
 
 
+def test_asking_for_images_of_no_discs_is_not_passed_over(tmp_path):
+    delivery, _ = delivered(tmp_path, {"a": b"a"})
+    assert (delivery.extras, [found.rule for found in delivery.violations()]) == ({}, ["image.none"])
+
+
 def test_a_medium_without_its_folder_is_refused(tmp_path):
     with pytest.raises(ChengpinError, match="B1"):
         delivered(tmp_path, {"A1/a": b"a", "other/b": b"b"}, medium("A1", files=1), medium("B1", files=1))
