@@ -69,7 +69,7 @@ def _percentage(value: object) -> int:
 
 
 def _volume(value: object) -> int | str:
-    text = as_code(value).strip("第册冊卷")
+    text = as_code(value).strip("第册冊卷").removesuffix(".0")
     if text in ("上", "中", "下"):
         return text
     if not (text.isdecimal() and 0 < int(text) < 1000):
