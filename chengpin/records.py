@@ -73,6 +73,9 @@ class Char(BaseModel):
     """Around the ink; for a space, the gap."""
     confidence: float = 1.0
     runners_up: list[tuple[str, float]] = []
+    illegible: Literal["blur", "gaiji"] | None = None
+    """Why an ancient book's character is 〓: its ink is spoilt, or it is clear and we have no code for it."""
+    ornament: Literal["boxed", "reversed"] | None = None
 
 
 class Line(BaseModel):
@@ -83,6 +86,10 @@ class Line(BaseModel):
     chars: list[Char]
     weight: float = 0.0
     """Stroke width as a share of the size, by which bold type is told. 0 where it was not measured."""
+    column: int | None = None
+    """Its index in `Leaf.columns`."""
+    small: bool = False
+    """One side of a note in two rows (双行小字)."""
 
     @property
     def text(self) -> str:
@@ -100,6 +107,44 @@ class Block(BaseModel):
     lines: list[Line] = []
     cells: list[list[str]] = []
     """A ruled table's text by row and column, where its grid is certain."""
+
+
+class Leaf(BaseModel):
+    """The printed design of an ancient book's leaf, or of half of one."""
+
+    frame: Box
+    """The outside of the 版框; without one, the written area."""
+    outer_weight: float = 0.0
+    """0 where there is no frame."""
+    inner_weight: float = 0.0
+    gaps: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
+    """Between the outer and the inner line at the left, top, right and bottom; 0 where the line is single."""
+    columns: list[Box] = []
+    """From the right, without the 版心."""
+    right_columns: int = 0
+    """How many of them lie right of the 版心."""
+    rules: list[bool] = []
+    """For each column, whether the line on its side towards the 版心 is drawn."""
+    rule_weight: float = 0.0
+    centre: Box | None = None
+    """The 版心, or what the scan shows of it."""
+    fishtails: list[Box] = []
+    centre_text: list[Line] = []
+    beside: list[Line] = []
+    """Text left or right of the frame. Like the 版心's, it is no part of the page's running text."""
+    raised: list[Box] = []
+    """Where the frame steps up around 抬头."""
+    strokes: list[Box] = []
+    """Level lines inside the frame, as in a table."""
+    red_marks: list[Box] = []
+    """Seals and other red ink, which is not read."""
+
+    @property
+    def style(self) -> Literal["none", "四周单边", "四周双边", "左右双边"]:
+        left, top, right, bottom = self.gaps
+        if not self.outer_weight:
+            return "none"
+        return "四周双边" if top or bottom else "左右双边" if left or right else "四周单边"
 
 
 class Geometry(BaseModel):
@@ -146,6 +191,8 @@ class Page(BaseModel):
     """Printed rules that run with the text, as above footnotes."""
     unread: list[Box] = []
     """Ink that looks like a line of text and could not be read."""
+    leaf: Leaf | None = None
+    """Under the guji profile, where the page is set in columns."""
 
     @property
     def width(self) -> int:

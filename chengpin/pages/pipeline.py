@@ -10,6 +10,7 @@ from chengpin.imaging.tone import is_blank, tone_of
 from chengpin.imaging.transform import cropped, is_bilevel, page_image, turned
 from chengpin.intake.frame import Frame
 from chengpin.layout.blocks import body_size, direction_of
+from chengpin.pages.leaves import leaf_geometries, with_leaf
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import Networks, borrowed_networks
 from chengpin.recognition.orientation import upright_turns
@@ -30,6 +31,8 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
         pages = [
             _scanned_page(networks, frame, geometry, settings) for geometry in _geometries(networks, frame, settings)
         ]
+    if settings.profile == "guji":
+        return pages
     columns = direction_of(line for page in pages for line in page.lines()) == "vertical"
     right_first = columns if settings.spread_order == "auto" else settings.spread_order == "right-first"
     return pages[::-1] if right_first else pages
@@ -37,6 +40,8 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
 
 def _geometries(networks: Networks, frame: Frame, settings: PageSettings) -> list[Geometry]:
     turns = upright_turns(networks, grey_pixels(frame.image)) if settings.upright else 0
+    if settings.profile == "guji":
+        return leaf_geometries(frame.image, turns, settings)
     upright = turned(frame.image, turns)
     grey = grey_pixels(upright)
     parts = [Box(0, 0, upright.width, upright.height)]
@@ -63,6 +68,8 @@ def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, settings
     # A tint or a pale picture is no ink, so only plain paper can be blank.
     if settings.detect_blank and is_blank(ink) and tone_of(image) == "bw":
         return page.model_copy(update={"blank": True})
+    if settings.profile == "guji" and (leaf := with_leaf(networks, page, image, settings)):
+        return leaf
     page = _with_text(page, _reader(networks, grey, ink, settings).recognise())
     only_dirt = not (page.blocks or page.unread) and float(ink.mean()) < 0.002
     page.blank = settings.detect_blank and only_dirt and tone_of(image) == "bw"

@@ -15,7 +15,7 @@ class PageSettings(BaseModel):
     """The true resolution, where the scans' own is missing or false."""
     upright: bool = True
     split_spreads: bool = True
-    """Only the book profile splits: a newspaper sheet and an ancient book's leaf are pages as they are."""
+    """A book's spread, or two frames of an ancient book. A newspaper sheet is a page as it is."""
     spread_order: Literal["auto", "left-first", "right-first"] = "auto"
     deskew: bool = True
     trim_borders: bool = True

@@ -1,0 +1,1 @@
+"""The printed design of an ancient book's leaf, found from its ink alone."""

@@ -1,0 +1,1 @@
+"""Reading an ancient book's leaf: by its own grid, and character by character."""

@@ -1,0 +1,115 @@
+"""Naming the characters of one run. Each is read twice: in its column, and set upright in a row."""
+
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from chengpin.imaging.ink import Pixels, blobs, opened, pixels
+from chengpin.recognition.decoding import Guess, Reading
+from chengpin.recognition.leaf.cells import cut
+from chengpin.recognition.models import Networks
+from chengpin.recognition.script import in_script
+from chengpin.records import Box, Char, Script
+from chengpin.text import is_han
+
+UNKNOWN = "〓"
+_LEGIBLE = 0.15
+_SIDE, _FILL = 48, 40
+_LOOKALIKES = {**dict.fromkeys("-—_－ー", "一"), "+": "十", "=": "二", "□": "口", "ニ": "二", "エ": "工"}
+
+
+@dataclass(frozen=True)
+class GlyphReader:
+    networks: Networks
+    script: Script
+
+    def read(self, grey: Pixels, ink: Pixels, step: float) -> list[Char]:
+        """Boxes are in the run's own pixels."""
+        rows = np.flatnonzero(ink.any(axis=1))
+        if not len(rows):
+            return []
+        seen = self._in_column(grey, ink, max(int(rows[0] - step / 4), 0), int(rows[-1] + step / 4), step)
+        boxes = cut(ink, step, seen)
+        chars = []
+        for box, upright in zip(boxes, self.upright(grey, boxes, step), strict=True):
+            inside = [guess for guess in seen if box.top - step / 8 <= guess.centre < box.bottom + step / 8]
+            nearest = min(inside, key=lambda guess: abs(2 * guess.centre - box.top - box.bottom), default=None)
+            chars.append(self.named(box, upright, nearest))
+        return chars
+
+    def _in_column(self, grey: Pixels, ink: Pixels, top: int, bottom: int, step: float) -> list[Guess]:
+        weight = np.cumsum(ink.sum(axis=0))
+        left, right = np.searchsorted(weight, [0.003 * weight[-1], 0.997 * weight[-1]]).tolist()
+        margin = max(round(0.08 * (right - left)), round((0.8 * step - right + left) / 2), 1)
+        strip = np.pad(grey[top:bottom, left : right + 1], [(0, 0), (margin, margin)], constant_values=255)
+        # Squat characters are stretched until they are square, as the network knows them.
+        stretch = float(np.clip(0.9 * strip.shape[1] / step, 0.8, 1.5))
+        guesses = Reading(self.networks, np.ascontiguousarray(np.rot90(strip)), stretch).guesses
+        return [Guess(g.centre + top, _han(g)) for g in guesses if is_han(_LOOKALIKES.get(g.text, g.text))]
+
+    def upright(self, grey: Pixels, boxes: list[Box], step: float) -> list[Guess]:
+        if not boxes:
+            return []
+        usual_width = max(median(box.width for box in boxes), 0.6 * step)
+        usual_height = max(median(box.height for box in boxes), 0.7 * step)
+        row = np.full((_SIDE, _SIDE * len(boxes)), 255, np.uint8)
+        for index, box in enumerate(boxes):
+            width = min(max(round(_FILL * box.width / usual_width), 1), _SIDE - 3)
+            height = min(max(round(_FILL * 0.95 * box.height / usual_height), 1), _SIDE - 3)
+            x, y = index * _SIDE + (_SIDE - width) // 2, (_SIDE - height) // 2
+            row[y : y + height, x : x + width] = cv2.resize(grey[box.slices], (width, height), interpolation=cv2.INTER_AREA)
+        reading = Reading(self.networks, row)
+        return [Guess(0, _han(reading.forced(i * _SIDE + 8, (i + 1) * _SIDE - 1))) for i in range(len(boxes))]
+
+    def named(self, box: Box, upright: Guess, in_column: Guess | None) -> Char:
+        scores: dict[str, float] = {}
+        for guess, weight in [(upright, 0.5), (in_column, 0.5)] if in_column else [(upright, 0.8)]:
+            for text, probability in guess.candidates:
+                scores[text] = scores.get(text, 0) + weight * probability
+        if not scores:
+            return Char(text=UNKNOWN, box=box, confidence=0)
+        guess = Guess(0, sorted(scores.items(), key=lambda item: -item[1]))
+        # Old blocks do have forms such as 无 and 弥. One that both readings are sure of is on the page.
+        if guess.confidence < 0.97:
+            guess = in_script(guess, self.script)
+        others = [(text, round(score, 4)) for text, score in guess.candidates[1:5] if score >= 5e-5]
+        return Char(text=guess.text, box=box, confidence=round(min(guess.confidence, 1), 4), runners_up=others)
+
+    def settled(self, char: Char, grey: Pixels, ink: Pixels, least: float | None = None) -> Char:
+        """Looks again at a black square, and gives up on a character that would only be a guess."""
+        cell = ink[char.box.slices]
+        if cell.mean() > 0.58 and min(cell.shape) > 0.5 * max(cell.shape) and (white := self._reversed(char, grey)):
+            return white
+        blot = opened(cell, 0.35 * max(cell.shape), 0.35 * max(cell.shape)).sum() > 0.6 * cell.sum()
+        if char.confidence >= (least or _LEGIBLE) and not blot:
+            return char
+        reason: Literal["blur", "gaiji"] = "blur" if blot or _is_spoilt(grey[char.box.slices], cell) else "gaiji"
+        offers = [] if char.text == UNKNOWN else [(char.text, char.confidence), *char.runners_up[:3]]
+        return char.model_copy(update={"text": UNKNOWN, "confidence": 0.0, "illegible": reason, "runners_up": offers})
+
+    def _reversed(self, char: Char, grey: Pixels) -> Char | None:
+        inner = char.box.grown(-max(min(char.box.width, char.box.height) // 14, 1))
+        if inner.width < 4 or inner.height < 4:
+            return None
+        negative = pixels(cv2.normalize(255 - grey[inner.slices], np.empty(0), 0, 255, cv2.NORM_MINMAX))
+        if not 0.08 < (negative < 128).mean() < 0.5:
+            return None
+        guess = self.upright(negative, [Box(0, 0, inner.width, inner.height)], inner.height)[0]
+        white = self.named(char.box, guess, guess)
+        return white.model_copy(update={"ornament": "reversed"}) if white.confidence > 0.7 else None
+
+
+def _han(guess: Guess) -> list[tuple[str, float]]:
+    named = [(_LOOKALIKES.get(text, text), probability) for text, probability in guess.candidates]
+    return [(text, probability) for text, probability in named if is_han(text)]
+
+
+def _is_spoilt(grey: Pixels, ink: Pixels) -> bool:
+    """Faint, crumbled or clogged, where a rare character has clean strokes."""
+    side = max(ink.shape)
+    crumbs = len(blobs(ink)[1]) > 12 or ink.mean() < 0.14
+    clogged = opened(ink, 0.2 * side, 0.2 * side).sum() > 0.2 * ink.sum()
+    return bool(crumbs or clogged or np.median(grey[ink > 0]) > 130)
