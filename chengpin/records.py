@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
@@ -210,6 +210,25 @@ class Page(BaseModel):
     def text(self) -> str:
         """A printed line a line, and an empty line between blocks."""
         return "\n".join("".join(f"{line.text}\n" for line in block.lines) for block in self.blocks if block.lines)
+
+
+M = TypeVar("M", bound=BaseModel)
+_LENGTHS = {"size", "outer_weight", "inner_weight", "rule_weight", "gaps"}
+
+
+def placed(model: M, size: tuple[int, int], *, factor: float = 1, shift: tuple[int, int] = (0, 0)) -> M:
+    """A copy of any part of a record, scaled and then moved onto a page of this size."""
+
+    def convert(name: str, value: Any) -> Any:
+        if isinstance(value, Box):
+            return Box(*(round(edge * factor) + shift[i % 2] for i, edge in enumerate(value))).within(*size)
+        if isinstance(value, BaseModel):
+            return placed(value, size, factor=factor, shift=shift)
+        if isinstance(value, list | tuple):
+            return type(value)(convert(name, item) for item in value)
+        return round(value * factor, 1) if name in _LENGTHS else value
+
+    return model.model_copy(update={name: convert(name, value) for name, value in model})
 
 
 class PageRecord(Document):

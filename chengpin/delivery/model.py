@@ -33,6 +33,14 @@ class Item(BaseModel):
     """Both for the report."""
 
 
+class Exhibit(BaseModel):
+    """A picture for the report."""
+
+    caption: str
+    image: Part
+    """A JPEG."""
+
+
 class Delivery(BaseModel):
     job: Job
     scans: list[Scan]
@@ -41,6 +49,7 @@ class Delivery(BaseModel):
     """By path in the tree."""
     extras: dict[str, Part] = {}
     """By path beside the tree."""
+    exhibits: list[Exhibit] = []
     media: list[Medium] = []
     noted: list[Violation] = []
     """What the builder saw that the tree does not show."""

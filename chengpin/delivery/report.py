@@ -35,6 +35,7 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
         items.append(
             (item, [_tile(library, number, page) for number, page in sorted(chosen, key=lambda pair: pair[0])])
         )
+    parts = Workspace(delivery.job.destination).parts
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -49,6 +50,7 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
         items=items,
         pages=pages,
         discs=delivery.job.discs.images,
+        exhibits=[(shown.caption, base64.b64encode(parts.read(shown.image)).decode()) for shown in delivery.exhibits],
         severity_names=SEVERITY_NAMES,
     )
 

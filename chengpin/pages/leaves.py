@@ -46,4 +46,6 @@ def with_leaf(networks: Networks, page: Page, image: pyvips.Image, settings: Pag
     found = read_leaf(networks, image.numpy() if image.bands == 3 else grey_pixels(image), script)
     if found is None:
         return None
-    return page.model_copy(update={"leaf": found.leaf, "blocks": found.blocks, "direction": "vertical", "script": script})
+    return page.model_copy(
+        update={"leaf": found.leaf, "blocks": found.blocks, "direction": "vertical", "script": script}
+    )

@@ -105,7 +105,11 @@ def _centre(
         return None, len(lanes)
     index = min(range(len(lanes)), key=lambda i: abs(lanes[i].box.left + lanes[i].box.right - box.left - box.right))
     lane = lanes[index].box
-    if box.width > 0.95 * box.height and abs(2 * index - last) <= 1 and dividers[index].drawn:
+    if (
+        box.width > 0.95 * box.height
+        and abs(2 * index - last) <= 1
+        and (dividers[index].drawn or dividers[index + 1].drawn)
+    ):
         barred = len(_crossbars(marks.ink, lane)) > 1 + len(_crossbars(marks.ink, lanes[index - 1].box))
         odd_width = abs(lane.width / pitch - 1) > 0.15
         if solids[index] or barred or (2 * index == last and (odd_width or box.width > 1.25 * box.height)):
@@ -178,7 +182,9 @@ def _content(marks: Marks, bounds: Bounds, dividers: list[Divider], pitch: float
     content = marks.ink & (1 - grown(lines, 3, 3))
     labels, stats = blobs(content)
     area = np.maximum(stats[:, 4], 1)
-    on_rule, on_edge = (np.bincount(labels[zone > 0], minlength=len(stats)) / area for zone in (beside_rules, beside_edges))
+    on_rule, on_edge = (
+        np.bincount(labels[zone > 0], minlength=len(stats)) / area for zone in (beside_rules, beside_edges)
+    )
     thin = max(0.07 * pitch, 3)
     scrap = ((on_rule > 0.95) & (stats[:, 2] <= thin)) | ((on_edge > 0.95) & (stats[:, 3] <= thin))
     keep = ~scrap & (stats[:, 4] > max((pitch / 35) ** 2, 2))

@@ -16,7 +16,11 @@ def cut(ink: Pixels, step: float, seen: list[Guess]) -> list[Box]:
         centres = [(guess.centre - start, guess.confidence) for guess in seen]
         for top, bottom in _best_cells(profile[start:end], step, ink.shape[1], centres):
             box = _inked(ink[start + top : start + bottom], start + top)
-            if box and max(box.width / ink.shape[1], box.height / step) > 0.3 and ink[box.slices].sum() > 0.012 * step**2:
+            if (
+                box
+                and max(box.width / ink.shape[1], box.height / step) > 0.3
+                and ink[box.slices].sum() > 0.012 * step**2
+            ):
                 boxes.append(box)
     return boxes
 
@@ -26,7 +30,9 @@ def _inked(cell: Pixels, top: int) -> Box | None:
     spans = []
     for axis in (0, 1):
         weights = cell.sum(axis=axis)
-        parts = [run for run in runs(weights, 0.06 * cell.shape[1]) if weights[slice(*run)].sum() > 0.025 * weights.sum()]
+        parts = [
+            run for run in runs(weights, 0.06 * cell.shape[1]) if weights[slice(*run)].sum() > 0.025 * weights.sum()
+        ]
         if not parts:
             return None
         spans.append((parts[0][0], parts[-1][1]))

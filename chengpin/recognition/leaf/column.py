@@ -9,7 +9,7 @@ import numpy as np
 
 from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.layout.leaf.design import Lane
-from chengpin.layout.leaf.marks import grown, period, smoothed
+from chengpin.layout.leaf.marks import grown, smoothed
 from chengpin.recognition.leaf.glyphs import GlyphReader
 from chengpin.records import Box, Char, Line
 
@@ -29,7 +29,9 @@ class Column:
         box = lane.box
         matrix = np.array([[1, lane.lean, box.left - lane.lean * box.height / 2], [0, 1, box.top]])
         grey, ink = (
-            pixels(cv2.warpAffine(layer, matrix, (box.width, box.height), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP))
+            pixels(
+                cv2.warpAffine(layer, matrix, (box.width, box.height), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP)
+            )
             for layer in (grey, content)
         )
         ink, enclosures = _without_enclosures(_without_reading_marks(ink))
@@ -48,7 +50,8 @@ def _without_reading_marks(ink: Pixels) -> Pixels:
     keep = np.ones(len(stats), bool)
     keep[0] = False
     for label, (x, y, w, h, area) in enumerate(stats[1:].tolist(), 1):
-        if (x == 0 or x + w == width) and w < 0.12 * width:
+        at_side = x + w < 0.15 * width or x > 0.85 * width
+        if ((x == 0 or x + w == width) and w < 0.12 * width) or (at_side and h > 3 * w and w < 0.06 * width):
             keep[label] = False
         elif x > 0.68 * width and max(w, h) < 0.27 * width and abs(w - h) <= 0.3 * w and w > 3:
             shape = labels[y : y + h, x : x + w] == label
@@ -107,7 +110,8 @@ def read_column(reader: GlyphReader, column: Column, step: float, least: float |
 def _is_dirt(char: Char, column: Column) -> bool:
     width, box = column.ink.shape[1], char.box
     slight = column.ink[box.slices].sum() < 0.025 * width**2 or box.width < 0.18 * width
-    return bool(slight and char.confidence < 0.5) or max(box.width, box.height) < 0.22 * width
+    at_end = box.bottom < 0.22 * width or box.top > len(column.ink) - 0.22 * width  # a scrap of the frame
+    return bool(slight and char.confidence < 0.5) or at_end or max(box.width, box.height) < 0.22 * width
 
 
 def _parting(ink: Pixels, box: Box, step: float) -> tuple[int, float]:
@@ -145,8 +149,7 @@ def _note(reader: GlyphReader, column: Column, large: list[Char], middle: int, s
     for left, right in ((middle, column.ink.shape[1]), (0, middle)):
         window = slice(top, bottom), slice(left, right)
         grey, ink = column.grey[window], column.ink[window]
-        own = period([ink.sum(axis=1).astype(np.float64)], 0.5 * step, 1.25 * step) if len(large) > 4 else None
-        chars = reader.read(grey, ink, own or min(step, 1.25 * (right - left)))
+        chars = reader.read(grey, ink, min(step, 1.4 * (right - left)))
         for char in chars:
             char.box = Box(char.box.left + left, char.box.top + top, char.box.right + left, char.box.bottom + top)
         rows.append([char for char in chars if not _is_dirt(char, column)])

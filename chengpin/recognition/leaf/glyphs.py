@@ -1,6 +1,7 @@
 """Naming the characters of one run. Each is read twice: in its column, and set upright in a row."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 from typing import Literal
 
@@ -18,7 +19,7 @@ from chengpin.text import is_han
 UNKNOWN = "〓"
 _LEGIBLE = 0.15
 _SIDE, _FILL = 48, 40
-_LOOKALIKES = {**dict.fromkeys("-—_－ー", "一"), "+": "十", "=": "二", "□": "口", "ニ": "二", "エ": "工"}
+_LOOKALIKES = {**dict.fromkeys("-—_－ー", "一"), "+": "十", "=": "二", "□": "口", "○": "〇", "ニ": "二", "エ": "工"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class GlyphReader:
         if not len(rows):
             return []
         seen = self._in_column(grey, ink, max(int(rows[0] - step / 4), 0), int(rows[-1] + step / 4), step)
+        if len(gaps := _gaps(seen)) >= 5:
+            step = float(np.clip(median(gaps), 0.6 * step, 1.3 * step))
         boxes = cut(ink, step, seen)
         chars = []
         for box, upright in zip(boxes, self.upright(grey, boxes, step), strict=True):
@@ -39,6 +42,15 @@ class GlyphReader:
             nearest = min(inside, key=lambda guess: abs(2 * guess.centre - box.top - box.bottom), default=None)
             chars.append(self.named(box, upright, nearest))
         return chars
+
+    def spacing(self, columns: list[tuple[Pixels, Pixels]], pitch: float) -> float | None:
+        """The usual distance between large characters, from the grey and the ink of the fullest columns."""
+        gaps: list[float] = []
+        for grey, ink in sorted(columns, key=lambda pair: -int(pair[1][:, pair[1].shape[1] // 2].sum()))[:4]:
+            if len(gaps) < 14 and ink.any():
+                top = int(ink.any(axis=1).argmax())
+                gaps += _gaps(self._in_column(grey, ink, top, top + round(9 * pitch), 0.7 * pitch))
+        return float(np.clip(median(gaps), 0.35 * pitch, 1.4 * pitch)) if len(gaps) >= 3 else None
 
     def _in_column(self, grey: Pixels, ink: Pixels, top: int, bottom: int, step: float) -> list[Guess]:
         weight = np.cumsum(ink.sum(axis=0))
@@ -60,7 +72,9 @@ class GlyphReader:
             width = min(max(round(_FILL * box.width / usual_width), 1), _SIDE - 3)
             height = min(max(round(_FILL * 0.95 * box.height / usual_height), 1), _SIDE - 3)
             x, y = index * _SIDE + (_SIDE - width) // 2, (_SIDE - height) // 2
-            row[y : y + height, x : x + width] = cv2.resize(grey[box.slices], (width, height), interpolation=cv2.INTER_AREA)
+            row[y : y + height, x : x + width] = cv2.resize(
+                grey[box.slices], (width, height), interpolation=cv2.INTER_AREA
+            )
         reading = Reading(self.networks, row)
         return [Guess(0, _han(reading.forced(i * _SIDE + 8, (i + 1) * _SIDE - 1))) for i in range(len(boxes))]
 
@@ -100,6 +114,10 @@ class GlyphReader:
         guess = self.upright(negative, [Box(0, 0, inner.width, inner.height)], inner.height)[0]
         white = self.named(char.box, guess, guess)
         return white.model_copy(update={"ornament": "reversed"}) if white.confidence > 0.7 else None
+
+
+def _gaps(seen: list[Guess]) -> list[float]:
+    return [b.centre - a.centre for a, b in pairwise(seen) if min(a.confidence, b.confidence) > 0.6]
 
 
 def _han(guess: Guess) -> list[tuple[str, float]]:

@@ -2,25 +2,21 @@
 
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import BaseModel
 
 from chengpin.imaging.ink import Pixels, blob_boxes, closed, flattened, ink_mask, opened, pixels, reduced
 from chengpin.layout.leaf.design import Design, find_design
-from chengpin.layout.leaf.marks import Marks, grown, period
+from chengpin.layout.leaf.marks import Marks, grown
 from chengpin.recognition.detection import detect_lines, following
 from chengpin.recognition.leaf.column import Column, read_column
 from chengpin.recognition.leaf.glyphs import GlyphReader
 from chengpin.recognition.leaf.pictures import find_pictures
 from chengpin.recognition.line_reader import LineReader, finished
 from chengpin.recognition.models import Networks
-from chengpin.records import Block, Box, Leaf, Line, Script
+from chengpin.records import Block, Box, Leaf, Line, Script, placed
 
 _WORKING_SIZE = 2200
-_LENGTHS = {"size", "outer_weight", "inner_weight", "rule_weight", "gaps"}
-M = TypeVar("M", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -41,8 +37,7 @@ def read_leaf(networks: Networks, image: Pixels, script: Script) -> LeafText | N
     leaf.red_marks = _red_marks(design.content & red, design.pitch)
     reader = GlyphReader(networks, script)
     columns = [Column.of(lane, grey, content) for lane in design.columns]
-    profiles = [column.ink.sum(axis=1).astype(np.float64) for column in columns]
-    step = period(profiles, 0.42 * design.pitch, 1.35 * design.pitch) or 0.8 * design.pitch
+    step = reader.spacing([(column.grey, column.ink) for column in columns], design.pitch) or 0.75 * design.pitch
     lines = []
     for index, column in enumerate(columns):
         lines += [line.model_copy(update={"column": index}) for line in read_column(reader, column, step)]
@@ -63,7 +58,7 @@ def read_leaf(networks: Networks, image: Pixels, script: Script) -> LeafText | N
     blocks += [Block(kind="picture", box=box) for box in pictures]
     blocks += [Block(box=line.box, lines=[line]) for line in notes if line not in leaf.beside]
     size = image.shape[1], image.shape[0]
-    return LeafText(_enlarged(leaf, 1 / factor, size), [_enlarged(block, 1 / factor, size) for block in blocks])
+    return LeafText(placed(leaf, size, factor=1 / factor), [placed(block, size, factor=1 / factor) for block in blocks])
 
 
 def _black_and_red(image: Pixels) -> tuple[Pixels, Pixels]:
@@ -125,20 +120,3 @@ def _margin_lines(networks: Networks, grey: Pixels, content: Pixels, design: Des
     lines = [finished(reader.read(following(strip, "vertical")), script, size) for strip in strips]
     sure = [line for line in lines if line and line.confidence > (0.75 if len(line.chars) > 2 else 0.97)]
     return sorted((line for line in sure if any(map(str.isalnum, line.text))), key=lambda line: -line.box.right)
-
-
-def _enlarged(model: M, factor: float, size: tuple[int, int]) -> M:
-    """From the working size to the page's."""
-
-    def convert(name: str, value: Any) -> Any:
-        if isinstance(value, Box):
-            return Box(*(round(edge * factor) for edge in value)).within(*size)
-        if isinstance(value, BaseModel):
-            return _enlarged(value, factor, size)
-        if isinstance(value, list):
-            return [convert(name, item) for item in value]
-        if name in _LENGTHS:
-            return tuple(convert(name, item) for item in value) if name == "gaps" and isinstance(value, tuple) else round(value * factor, 1)
-        return value
-
-    return model.model_copy(update={name: convert(name, value) for name, value in model})

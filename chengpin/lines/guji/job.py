@@ -1,0 +1,114 @@
+"""A 古籍 job: its options, and each book with its volumes."""
+
+import re
+from pathlib import PurePosixPath
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.intake.scans import ScanFile
+from chengpin.intake.values import Text
+from chengpin.lines.guji.rules import STANDARD
+
+_ONLY_VOLUME = "001"
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|book\.xml|(dvd|hdd)\d{3,})(\..*)?", re.IGNORECASE)
+
+
+class Description(BaseModel, frozen=True):
+    title: Text = Field(title="书名|题名")
+    folder: Text = Field("", title="文件夹|資料夾|扫描件")
+
+
+class Options(BaseModel, frozen=True):
+    join_halves: bool = Field(False, title="join_halves|拼合半叶")
+    medium: Literal["none", "dvd", "disk"] = Field("none", title="medium|介质")
+    medium_bytes: int | None = Field(None, ge=1_100_000, title="medium_bytes|介质容量")
+
+
+class Volume(BaseModel, frozen=True):
+    name: str
+    scans: list[ScanFile]
+
+
+class Book(BaseModel, frozen=True):
+    title: str
+    name: str
+    """Of its folder."""
+    volumes: list[Volume]
+
+
+class GujiJob(BaseModel, frozen=True):
+    job: Job
+    options: Options
+    books: list[Book]
+
+    @property
+    def scans(self) -> list[ScanFile]:
+        return [file for book in self.books for volume in book.volumes for file in volume.scans]
+
+
+def load(source: str, destination: str) -> GujiJob:
+    """Raises BadInput with every problem of the job."""
+    reader = JobReader(source, destination, STANDARD, ["guji", "book", "books"])
+    options = reader.settings("guji", Options)
+    locate = reader.file.locator("guji")
+    if options.medium == "disk" and not options.medium_bytes:
+        reader.complain(locate("medium"), "请用 medium_bytes 写明硬盘容量。", "Give the disk's size as medium_bytes.")
+    if options.medium == "none" and options.medium_bytes:
+        reader.complain(
+            locate("medium_bytes"), '请同时写明 medium = "dvd" 或 "disk"。', 'Also set medium = "dvd" or "disk".'
+        )
+    described = reader.items(Description, "book", "books")
+    wanted = [Wanted(where, book.folder, [book.title]) if book else None for book, where in described]
+    books: dict[str, Book] = {}
+    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
+        if description is None:
+            continue
+        name = _folder_name(description.title)
+        if name.casefold() in books:
+            reader.complain(
+                where,
+                f"有两部书都叫“{name}”。请在书名里加上版本以示区别。",
+                f'Two books are called "{name}". Add the edition to a title.',
+            )
+        books[name.casefold()] = Book(title=description.title, name=name, volumes=_volumes(reader, scans))
+    reader.finish()
+    # pdf_text would bypass the leaf's analysis.
+    pages = reader.job.pages.model_copy(update={"profile": "guji", "pdf_text": False})
+    return GujiJob(job=reader.job.model_copy(update={"pages": pages}), options=options, books=list(books.values()))
+
+
+def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
+    """A folder is a volume, and so is each PDF where a folder holds nothing else."""
+    paths = [PurePosixPath(file.key) for file in scans]
+    with_images = {path.parent for path in paths if path.suffix.lower() != ".pdf"}
+    homes: dict[PurePosixPath, list[ScanFile]] = {}
+    for file, path in zip(scans, paths, strict=True):
+        homes.setdefault(path.parent if path.parent in with_images else path.with_suffix(""), []).append(file)
+    shared = 0
+    while homes and all(len(home.parts) > shared for home in homes) and len({h.parts[shared] for h in homes}) == 1:
+        shared += 1
+    volumes: dict[str, Volume] = {}
+    for home, files in homes.items():
+        parts = home.parts[shared:] if len(homes) > 1 else home.parts[1:][-1:]
+        name = _folder_name("-".join(parts) or _ONLY_VOLUME)
+        if len(homes) > 1 and not parts:
+            reader.complain(
+                files[0].url,
+                "这个扫描件不在任何一册的文件夹里。请把它移入所属的一册。",
+                "This scan lies beside the volumes' folders. Move it into its volume.",
+            )
+        elif name.casefold() in volumes:
+            reader.complain(
+                files[0].url, f"有两册都叫“{name}”。请改名。", f'Two volumes are called "{name}". Rename one.'
+            )
+        volumes[name.casefold()] = Volume(name=name, scans=files)
+    return list(volumes.values())
+
+
+def _folder_name(title: str) -> str:
+    """One that Windows and discs accept."""
+    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", title).encode()[:180].decode(errors="ignore").strip(". ")
+    return f"_{name}" if not name or _RESERVED.fullmatch(name) else name
