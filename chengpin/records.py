@@ -129,6 +129,8 @@ class Leaf(BaseModel):
     centre: Box | None = None
     """The 版心, or what the scan shows of it."""
     fishtails: list[Box] = []
+    crossbars: list[Box] = []
+    """The lines across the 版心."""
     centre_text: list[Line] = []
     beside: list[Line] = []
     """Text left or right of the frame. Like the 版心's, it is no part of the page's running text."""

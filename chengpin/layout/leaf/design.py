@@ -51,7 +51,9 @@ def find_design(marks: Marks) -> Design | None:
     content = _content(marks, bounds, dividers, pitch)
     if middle is not None:
         leaf.centre, leaf.fishtails = lanes[middle].box, solids[middle]
-        for box in [*leaf.fishtails, *_crossbars(marks.ink, leaf.centre)]:
+        bars = _crossbars(marks.ink, leaf.centre)
+        leaf.crossbars = [bar for bar in bars if not any(bar.overlap(tail) for tail in leaf.fishtails)]
+        for box in [*leaf.fishtails, *bars]:
             content[box.grown(1).slices] = 0
     leaf.strokes = _strokes(marks, bounds, pitch)
     if bounds.drawn:
@@ -79,9 +81,9 @@ def _solids(ink: Pixels, lane: Box, pitch: float) -> list[Box]:
     tails = runs(black > 0.2)
     found = {
         (max(top, start - round(0.4 * pitch)), min(bottom, end + round(0.5 * pitch)))
-        for start, end in runs(black > 0.85)
+        for start, end in runs(black > 0.8)
         for top, bottom in tails
-        if end - start > 0.14 * pitch and top <= start < bottom
+        if end - start > 0.11 * pitch and top <= start < bottom
     }
     merged = np.zeros(len(black), bool)
     for top, bottom in found:

@@ -31,7 +31,6 @@ def find_grid(marks: Marks, bounds: Bounds) -> tuple[float, list[Divider]]:
     box, size = bounds.box, marks.size
     inset = round(size / 3)
     rows = slice(max(box.top + inset, 0), box.bottom - inset)
-    text = marks.text[rows]
     lines = _rule_ink(marks, rows)
     ruled = smoothed(grown(lines, size / 6, 1).mean(axis=0), size / 6)
     # Rules are narrow peaks in the ink. What is left without them is text, however its strokes line up.
@@ -49,6 +48,7 @@ def find_grid(marks: Marks, bounds: Bounds) -> tuple[float, list[Divider]]:
         places.insert(0, box.left)
     if box.right - places[-1] > 0.3 * pitch:
         places.append(box.right - 1)
+    text = grown(marks.ink[rows] & (1 - grown(lines, 3, 1)), size / 6, size / 4)
     dividers = [_fitted(place, lines, text, pitch) for place in places]
     # The two lines of a double border are one divider.
     for outer, inner in ((0, 1), (-1, -2)):
@@ -109,7 +109,7 @@ def _fitted(x: int, lines: Pixels, text: Pixels, pitch: float) -> Divider:
     for lean in np.linspace(-2 * reach / height, 2 * reach / height, 13).tolist():
         xs = np.clip(np.rint(x - left + shifts + lean * (ys - height / 2)).astype(int), 0, near.shape[1] - 1)
         cover = near[ys, xs].mean(axis=1)
-        merit = cover - 0.5 * written[ys, xs].mean(axis=1) - 0.03 * (np.abs(shifts[:, 0]) + abs(lean) * height) / reach
+        merit = cover - written[ys, xs].mean(axis=1) - 0.03 * (np.abs(shifts[:, 0]) + abs(lean) * height) / reach
         index = int(merit.argmax())
         if merit[index] > best[0]:
             best = merit[index], Divider(min(max(x + index - reach, 0), width - 1), lean, float(cover[index]))

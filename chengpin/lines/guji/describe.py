@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from chengpin.lines.guji import model as x
-from chengpin.lines.guji.designs import LARGE, REVERSED, SMALL, Design, font_of, region
+from chengpin.lines.guji.designs import LARGE, REVERSED, SMALL, Design, font_of, level_line, region
 from chengpin.records import ASSUMED_DPI, Box, Char, Leaf, Line, Page
 
 
@@ -102,10 +102,7 @@ class PageDescription:
 
 def _strokes(leaf: Leaf) -> list[x.Node]:
     """A table's lines, and the three sides of each step that the frame takes around 抬头."""
-    lines: list[x.Node] = []
-    for box in leaf.strokes:
-        y = (box.top + box.bottom) / 2
-        lines.append(x.Line(start_point=(box.left, y), end_point=(box.right, y), weight=max(leaf.rule_weight, 1)))
+    lines = [level_line(box, leaf) for box in leaf.strokes]
     steps: list[Box] = []
     for box in sorted(leaf.raised):
         level = steps and box.left <= steps[-1].right + 2 and abs(box.top - steps[-1].top) < box.width / 4

@@ -159,14 +159,19 @@ def _slots(group: list[Sample], exemplar: Sample) -> list[Box]:
     boxes = [carried(line.box, s.leaf.frame, exemplar.leaf.frame) for s in group for line in s.leaf.centre_text]
     slots: list[Box] = []
     for box in sorted(boxes, key=lambda box: box.top):
-        if slots and box.top < slots[-1].bottom:
-            box = Box.around([slots.pop(), box])
-        slots.append(box.within(*exemplar.size))
-    return slots
+        same = [slot for slot in slots if slot.overlap(box) > 0.3 * min(slot.area, box.area)]
+        slots = [*(slot for slot in slots if slot not in same), Box.around([box, *same])]
+    on_leaf = [slot.within(*exemplar.size) for slot in slots]
+    return [slot for slot in on_leaf if min(slot.width, slot.height) > 0] or [exemplar.leaf.frame][: len(slots)]
 
 
 def region(box: Box) -> x.Region:
     return box.left, box.top, box.right, box.bottom
+
+
+def level_line(box: Box, leaf: Leaf) -> x.Node:
+    y = (box.top + box.bottom) / 2
+    return x.Line(start_point=(box.left, y), end_point=(box.right, y), weight=max(leaf.rule_weight, 1))
 
 
 def format_of(design: Design, page_ids: Sequence[int]) -> x.Format:
@@ -189,6 +194,7 @@ def format_of(design: Design, page_ids: Sequence[int]) -> x.Format:
             using_page(sorted(set(page_ids) & set(design.pages))),
             x.TextFormats(children=slots),
             x.Images(children=tails),
+            x.Lines(children=[level_line(box, leaf) for box in leaf.crossbars]),
             _box_and_line(leaf),
             x.Fonts(children=_fonts(model)),
             x.ParaStyles(children=_para_styles(model)),

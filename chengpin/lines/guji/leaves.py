@@ -93,6 +93,7 @@ def _joined(right: Page, left: Page) -> Page:
         rule_weight=(a.rule_weight + b.rule_weight) / 2,
         centre=frame._replace(left=fold, right=max(a.columns[-1].left, fold + 1)),
         fishtails=[*a.fishtails, *b.fishtails],
+        crossbars=[*a.crossbars, *b.crossbars],
         centre_text=[*a.centre_text, *b.centre_text],
         beside=[*a.beside, *b.beside],
         raised=[*a.raised, *b.raised],

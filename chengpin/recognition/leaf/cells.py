@@ -53,7 +53,7 @@ def _best_cells(
             seen[int(centre + pad) + 1 :] += min(confidence + 0.2, 1)
     inked = np.concatenate([[0], np.cumsum(padded)])
     heights = np.arange(max(round(0.45 * step), 1), round(1.6 * step) + 1)
-    strain = 5 * (heights / step - 1) ** 2
+    strain = np.where(heights > step, 10, 5) * (heights / step - 1) ** 2
     cost, before = np.full(length + 1, np.inf), np.full(length + 1, -1)
     cost[0] = 0
     for y in range(1, length + 1):
@@ -62,7 +62,7 @@ def _best_cells(
         tops = y - heights[heights <= y]
         if len(tops):
             held = seen[y] - seen[tops]
-            doubt = np.where(held > 1, 1.5 * (held - 1), 0.7 * (1 - held))
+            doubt = np.where(held > 1, 1.5 * (held - 1), 0.45 * (1 - held))
             offers = cost[tops] + strain[: len(tops)] + doubt + through[y]
             if offers.min() < cost[y]:
                 cost[y], before[y] = offers.min(), tops[offers.argmin()]

@@ -1,26 +1,30 @@
 """Reading one column: its large characters, and its notes in two rows, right row first."""
 
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, pairwise
 from statistics import fmean, median
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
-from chengpin.imaging.ink import Pixels, blobs, pixels
+from chengpin.imaging.ink import Pixels, blobs, opened, pixels
 from chengpin.layout.leaf.design import Lane
-from chengpin.layout.leaf.marks import grown, smoothed
+from chengpin.layout.leaf.marks import grown, runs, smoothed
 from chengpin.recognition.leaf.glyphs import GlyphReader
 from chengpin.records import Box, Char, Line
 
 
 @dataclass(frozen=True)
 class Column:
-    """A lane's pixels, stood upright, with all but its own ink made paper."""
+    """A lane's pixels, stood upright."""
 
     lane: Lane
     grey: Pixels
     ink: Pixels
+    whole_ink: Pixels
+    """With the rings that `ink` leaves out as reading marks: in a note they are the 口 of a small character."""
     enclosures: list[Box]
     """Boxes that were drawn around characters."""
 
@@ -34,13 +38,29 @@ class Column:
             )
             for layer in (grey, content)
         )
-        ink, enclosures = _without_enclosures(_without_reading_marks(ink))
-        return cls(lane, pixels(np.where(grown(ink, 3, 3), grey, 255).astype(np.uint8)), ink, enclosures)
+        whole, enclosures = _without_enclosures(_without_rules(ink))
+        return cls(lane, grey, _without_reading_marks(whole), whole, enclosures)
+
+    @cached_property
+    def clean(self) -> Pixels:
+        return _only(self.grey, self.ink)
 
     def on_page(self, box: Box) -> Box:
         lane = self.lane.box
         x = lane.left + round(self.lane.lean * (box.top + box.bottom - lane.height) / 2)
         return Box(box.left + x, box.top + lane.top, box.right + x, box.bottom + lane.top)
+
+
+def _only(grey: Pixels, ink: Pixels) -> Pixels:
+    return pixels(np.where(grown(ink, 3, 3), grey, 255).astype(np.uint8))
+
+
+def _without_rules(ink: Pixels) -> Pixels:
+    """What is left of a rule that wanders from its line."""
+    width = ink.shape[1]
+    long = opened(grown(ink, 3, 1), 1, 0.85 * width)
+    long[:, round(0.11 * width) : round(0.89 * width)] = 0
+    return pixels(ink & (1 - long))
 
 
 def _without_reading_marks(ink: Pixels) -> Pixels:
@@ -77,25 +97,30 @@ def _without_enclosures(ink: Pixels) -> tuple[Pixels, list[Box]]:
     return ink, found
 
 
-def read_column(reader: GlyphReader, column: Column, step: float, least: float | None = None) -> list[Line]:
-    """`least` is the confidence below which a character is cut out; given for the 版心, which has no notes."""
-    whole = reader.read(column.grey, column.ink, step)
-    partings = [_parting(column.ink, char.box, step) for char in whole]
-    in_note = _note_flags(whole, partings, column.ink.shape[1]) if least is None else [False] * len(whole)
-    runs: list[tuple[list[Char], bool]] = []
+def read_column(
+    reader: GlyphReader, column: Column, step: float, least: float | None = None, notes: bool = True
+) -> list[Line]:
+    """`least` is the confidence below which a character is cut out, if not the usual."""
+    whole = reader.read(column.clean, column.ink, step)
+    in_note = _note_flags(_note_evidence(reader, column, whole, step)) if notes else [False] * len(whole)
+    stretches: list[tuple[list[Char], bool]] = []
     for note, members in groupby(range(len(whole)), in_note.__getitem__):
         indices = list(members)
         large = [whole[index] for index in indices]
-        rows = _note(reader, column, large, round(median(partings[i][0] for i in indices)), step) if note else []
+        top = whole[indices[0] - 1].box.bottom if indices[0] else 0
+        bottom = whole[indices[-1] + 1].box.top if indices[-1] + 1 < len(whole) else len(column.ink)
+        rows = _note(reader, column, large, (top, bottom), step) if note else []
         if rows:
-            runs += [(row, True) for row in rows]
-        elif runs and not runs[-1][1]:
-            runs[-1][0].extend(large)
+            stretches += [(row, True) for row in rows]
+        elif stretches and not stretches[-1][1]:
+            stretches[-1][0].extend(large)
         else:
-            runs.append((large, False))
+            stretches.append((large, False))
     lines = []
-    for chars, small in runs:
-        settled = [reader.settled(char, column.grey, column.ink, least) for char in chars if not _is_dirt(char, column)]
+    for chars, small in stretches:
+        settled = [
+            reader.settled(char, column.grey, column.whole_ink, least) for char in chars if not _is_dirt(char, column)
+        ]
         for char in settled:
             if any(box.overlap(char.box) > 0.7 * char.box.area for box in column.enclosures):
                 char.ornament = "boxed"
@@ -109,7 +134,7 @@ def read_column(reader: GlyphReader, column: Column, step: float, least: float |
 
 def _is_dirt(char: Char, column: Column) -> bool:
     width, box = column.ink.shape[1], char.box
-    slight = column.ink[box.slices].sum() < 0.025 * width**2 or box.width < 0.18 * width
+    slight = column.whole_ink[box.slices].sum() < 0.025 * width**2 or box.width < 0.18 * width
     at_end = box.bottom < 0.22 * width or box.top > len(column.ink) - 0.22 * width  # a scrap of the frame
     return bool(slight and char.confidence < 0.5) or at_end or max(box.width, box.height) < 0.22 * width
 
@@ -123,18 +148,47 @@ def _parting(ink: Pixels, box: Box, step: float) -> tuple[int, float]:
     return first + place, float(crossing[place])
 
 
-def _note_flags(chars: list[Char], partings: list[tuple[int, float]], width: int) -> list[bool]:
-    """Two small characters leave the middle clear and read badly as one. Notes come in runs."""
+def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step: float) -> list[float]:
+    """Two small characters leave the middle clear, and read together as nothing or as just one of the two."""
+    width = column.ink.shape[1]
+    evidence, halves = [], {}
+    for index, char in enumerate(chars):
+        middle, crossing = _parting(column.ink, char.box, step)
+        box = char.box
+        cell = column.ink[box.top : box.bottom]
+        weight = np.cumsum(cell.sum(axis=0))
+        left, right = np.searchsorted(weight, [0.06 * weight[-1], 0.94 * weight[-1]]) / width
+        if right - left < 0.42:  # a small character alone at one side, or a narrow large one
+            evidence.append(min(14 * abs((left + right) / 2 - 0.5) - 2, 2))
+            continue
+        severed = len(runs(cell[np.arange(len(cell)), _seam(cell, middle)], 1))
+        doubt = float(np.clip(8 * (0.9 - char.confidence), -0.8, 0.6))
+        evidence.append(max(0.4 - 1.2 * severed - crossing / 0.2, -3) + doubt + 4 * min(right - left - 0.62, 0.1))
+        if severed < 2 and box.left < middle < box.right:
+            halves[index] = box._replace(right=middle), box._replace(left=middle)
+    sides = [_tightened(column.ink, half) for pair in halves.values() for half in pair]
+    guesses = iter(reader.upright(column.clean, sides, 0.6 * step))
+    for index in halves:
+        pair = [guess for guess in (next(guesses), next(guesses)) if guess.candidates]
+        if len(pair) == 2:
+            both = min(guess.confidence for guess in pair)
+            repeated = any(guess.text == chars[index].text for guess in pair)
+            evidence[index] += (3 * both if repeated else 0.6 * both) - 0.3
+    return evidence
+
+
+def _tightened(ink: Pixels, box: Box) -> Box:
+    x, y, width, height = cv2.boundingRect(np.ascontiguousarray(ink[box.slices]))
+    return Box(box.left + x, box.top + y, box.left + x + width, box.top + y + height) if width else box
+
+
+def _note_flags(evidence_of_each: list[float]) -> list[bool]:
+    """The likeliest account of the column, given that notes come in runs."""
     paths: list[tuple[float, list[bool]]] = [(0.0, []), (0.0, [])]
-    for char, (_, crossing) in zip(chars, partings, strict=True):
-        aside = abs(char.box.left + char.box.right - width) > 0.3 * width and char.box.width < 0.58 * width
-        clear = float(np.clip(1 - crossing / 0.06, -1.6, 1))
-        evidence = 2.0 if aside else 1.3 * clear + 2.4 * (0.55 - char.confidence)
-        if not aside and char.box.width < 0.62 * width:
-            evidence -= 1.5
+    for evidence in evidence_of_each:
         paths = [
             max(
-                (score - 0.6 * (was != note) + (evidence if note else 0), [*flags, note])
+                (score - 0.9 * (was != note) + (evidence if note else 0), [*flags, note])
                 for was, (score, flags) in zip((False, True), paths, strict=True)
             )
             for note in (False, True)
@@ -142,18 +196,41 @@ def _note_flags(chars: list[Char], partings: list[tuple[int, float]], width: int
     return max(paths)[1]
 
 
-def _note(reader: GlyphReader, column: Column, large: list[Char], middle: int, step: float) -> list[list[Char]]:
+def _seam(ink: Pixels, middle: int) -> NDArray[np.intp]:
+    """For each row, where the two rows of a note part. Written ones weave about the middle."""
+    reach = min(max(ink.shape[1] // 9, 1), middle - 1, ink.shape[1] - middle - 1)
+    cost = ink[:, middle - reach : middle + reach + 1] + 0.06 * np.abs(np.linspace(-1, 1, 2 * reach + 1))
+    for above, row in pairwise(cost):
+        best = above.copy()
+        np.minimum(best[1:], above[:-1] + 0.02, out=best[1:])
+        np.minimum(best[:-1], above[1:] + 0.02, out=best[:-1])
+        row += best
+    path = [int(cost[-1].argmin())]
+    for row in cost[-2::-1]:
+        first = max(path[-1] - 1, 0)
+        path.append(first + int(row[first : path[-1] + 2].argmin()))
+    return np.array(path[::-1]) + middle - reach
+
+
+def _note(
+    reader: GlyphReader, column: Column, large: list[Char], span: tuple[int, int], step: float
+) -> list[list[Char]]:
     """The right row and the left; nothing if the stretch reads better as large characters."""
-    top, bottom = large[0].box.top, large[-1].box.bottom
+    top, bottom = span
+    width = column.ink.shape[1]
+    seam = _seam(column.ink[top:bottom], round(median(_parting(column.ink, char.box, step)[0] for char in large)))
+    on_right = np.arange(width) >= seam[:, None]
     rows = []
-    for left, right in ((middle, column.ink.shape[1]), (0, middle)):
-        window = slice(top, bottom), slice(left, right)
-        grey, ink = column.grey[window], column.ink[window]
-        chars = reader.read(grey, ink, min(step, 1.4 * (right - left)))
+    for side in (on_right, ~on_right):
+        ink = pixels(column.whole_ink[top:bottom] & side)
+        grey = _only(column.grey[top:bottom], ink)
+        left, right = (int(seam.min()), width) if side is on_right else (0, int(seam.max()))
+        grey, ink = grey[:, left:right], ink[:, left:right]
+        chars = reader.read(grey, ink, min(step, 0.7 * width))
         for char in chars:
             char.box = Box(char.box.left + left, char.box.top + top, char.box.right + left, char.box.bottom + top)
         rows.append([char for char in chars if not _is_dirt(char, column)])
     scores = [char.confidence for row in rows for char in row]
-    margin = 0.1 if all(rows) and len(large) < 3 else -0.25
+    margin = -0.05 if all(rows) and len(large) < 3 else -0.3
     better = scores and fmean(scores) > max(fmean(char.confidence for char in large) + margin, 0.3)
     return [row for row in rows if row] if better else []

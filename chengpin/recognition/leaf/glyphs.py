@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 from typing import Literal
 
 import cv2
@@ -34,7 +34,7 @@ class GlyphReader:
             return []
         seen = self._in_column(grey, ink, max(int(rows[0] - step / 4), 0), int(rows[-1] + step / 4), step)
         if len(gaps := _gaps(seen)) >= 5:
-            step = float(np.clip(median(gaps), 0.6 * step, 1.3 * step))
+            step = float(np.clip(_usual(gaps), 0.6 * step, 1.3 * step))
         boxes = cut(ink, step, seen)
         chars = []
         for box, upright in zip(boxes, self.upright(grey, boxes, step), strict=True):
@@ -50,7 +50,7 @@ class GlyphReader:
             if len(gaps) < 14 and ink.any():
                 top = int(ink.any(axis=1).argmax())
                 gaps += _gaps(self._in_column(grey, ink, top, top + round(9 * pitch), 0.7 * pitch))
-        return float(np.clip(median(gaps), 0.35 * pitch, 1.4 * pitch)) if len(gaps) >= 3 else None
+        return float(np.clip(_usual(gaps), 0.35 * pitch, 1.4 * pitch)) if len(gaps) >= 3 else None
 
     def _in_column(self, grey: Pixels, ink: Pixels, top: int, bottom: int, step: float) -> list[Guess]:
         weight = np.cumsum(ink.sum(axis=0))
@@ -86,8 +86,8 @@ class GlyphReader:
         if not scores:
             return Char(text=UNKNOWN, box=box, confidence=0)
         guess = Guess(0, sorted(scores.items(), key=lambda item: -item[1]))
-        # Old blocks do have forms such as 无 and 弥. One that both readings are sure of is on the page.
-        if guess.confidence < 0.97:
+        # Old blocks do have forms such as 无 and 盖. One that both readings find is on the page.
+        if guess.confidence < 0.6:
             guess = in_script(guess, self.script)
         others = [(text, round(score, 4)) for text, score in guess.candidates[1:5] if score >= 5e-5]
         return Char(text=guess.text, box=box, confidence=round(min(guess.confidence, 1), 4), runners_up=others)
@@ -95,7 +95,7 @@ class GlyphReader:
     def settled(self, char: Char, grey: Pixels, ink: Pixels, least: float | None = None) -> Char:
         """Looks again at a black square, and gives up on a character that would only be a guess."""
         cell = ink[char.box.slices]
-        if cell.mean() > 0.58 and min(cell.shape) > 0.5 * max(cell.shape) and (white := self._reversed(char, grey)):
+        if _is_black_square(cell) and (white := self._reversed(char, grey)):
             return white
         blot = opened(cell, 0.35 * max(cell.shape), 0.35 * max(cell.shape)).sum() > 0.6 * cell.sum()
         if char.confidence >= (least or _LEGIBLE) and not blot:
@@ -120,9 +120,25 @@ def _gaps(seen: list[Guess]) -> list[float]:
     return [b.centre - a.centre for a, b in pairwise(seen) if min(a.confidence, b.confidence) > 0.6]
 
 
+def _usual(gaps: list[float]) -> float:
+    """Finer than the network's steps, and not led astray where it passed over a character."""
+    low = sorted(gaps)[len(gaps) * 2 // 5]
+    return fmean(gap for gap in gaps if 0.7 * low <= gap <= 1.4 * low)
+
+
 def _han(guess: Guess) -> list[tuple[str, float]]:
     named = [(_LOOKALIKES.get(text, text), probability) for text, probability in guess.candidates]
     return [(text, probability) for text, probability in named if is_han(text)]
+
+
+def _is_black_square(ink: Pixels) -> bool:
+    """Inked all round its rim, and more solidly than even a heavy 圖."""
+    side = min(ink.shape)
+    if side < max(12, 0.6 * max(ink.shape)) or ink.mean() < 0.55:
+        return False
+    inner = ink[side // 14 : -(side // 14) - 1, side // 14 : -(side // 14) - 1]
+    rim = min(edge.mean() for edge in (inner[0], inner[-1], inner[:, 0], inner[:, -1]))
+    return bool(rim > 0.8 and opened(ink, 0.17 * side, 0.17 * side).mean() > 0.15)
 
 
 def _is_spoilt(grey: Pixels, ink: Pixels) -> bool:

@@ -37,7 +37,7 @@ def read_leaf(networks: Networks, image: Pixels, script: Script) -> LeafText | N
     leaf.red_marks = _red_marks(design.content & red, design.pitch)
     reader = GlyphReader(networks, script)
     columns = [Column.of(lane, grey, content) for lane in design.columns]
-    step = reader.spacing([(column.grey, column.ink) for column in columns], design.pitch) or 0.75 * design.pitch
+    step = reader.spacing([(column.clean, column.ink) for column in columns], design.pitch) or 0.75 * design.pitch
     lines = []
     for index, column in enumerate(columns):
         lines += [line.model_copy(update={"column": index}) for line in read_column(reader, column, step)]
@@ -50,8 +50,11 @@ def read_leaf(networks: Networks, image: Pixels, script: Script) -> LeafText | N
     leaf.strokes = [box for box in leaf.strokes if not any(box.overlap(picture) for picture in pictures)]
     if design.centre:
         # Half a character may look like some whole one.
-        least = 0.95 if design.centre.box.width < 0.75 * design.pitch else 0.5
-        leaf.centre_text = _phrases(read_column(reader, Column.of(design.centre, grey, content), step, least), step)
+        halved = design.leaf.right_columns in (0, len(columns)) and design.centre.box.width < 0.75 * design.pitch
+        leaf.centre_text = _phrases(
+            read_column(reader, Column.of(design.centre, grey, content), step, 0.95 if halved else 0.3, not halved),
+            step,
+        )
     notes = _margin_lines(networks, grey, content, design, script)
     leaf.beside = [line for line in notes if leaf.frame.top < (line.box.top + line.box.bottom) / 2 < leaf.frame.bottom]
     blocks = [Block(box=Box.around(line.box for line in lines), lines=lines)] if lines else []
@@ -99,7 +102,7 @@ def _phrases(lines: list[Line], step: float) -> list[Line]:
     phrases: list[Line] = []
     for line in lines:
         for char in line.chars:
-            if phrases and char.box.top - phrases[-1].box.bottom < 0.7 * step:
+            if char is not line.chars[0] and char.box.top - phrases[-1].box.bottom < 0.7 * step:
                 phrases[-1].chars.append(char)
                 phrases[-1].box = Box.around([phrases[-1].box, char.box])
             else:
