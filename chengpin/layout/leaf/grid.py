@@ -52,9 +52,9 @@ def find_grid(marks: Marks, bounds: Bounds) -> tuple[float, list[Divider]]:
     dividers = [_fitted(place, lines, text, pitch) for place in places]
     # The two lines of a double border are one divider.
     for outer, inner in ((0, 1), (-1, -2)):
-        if len(dividers) > 2 and abs(dividers[outer].x - dividers[inner].x) < 0.42 * pitch:
-            if dividers[outer].cover > 0.5:
-                del dividers[outer]
+        close = len(dividers) > 2 and abs(dividers[outer].x - dividers[inner].x) < 0.42 * pitch
+        if close and dividers[outer].cover > 0.5:
+            del dividers[outer]
     return pitch, dividers
 
 

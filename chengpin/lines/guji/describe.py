@@ -1,7 +1,7 @@
 """A page record as the XML of table 2, with the places to cut out of its image."""
 
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from chengpin.lines.guji import model as x
 from chengpin.lines.guji.designs import LARGE, REVERSED, SMALL, Design, font_of, level_line, region
@@ -110,7 +110,6 @@ def _strokes(leaf: Leaf) -> list[x.Node]:
     for left, top, right, bottom in steps:
         corners = [(left, bottom), (left, top), (right, top), (right, bottom)]
         lines += [
-            x.Line(start_point=start, end_point=end, weight=leaf.outer_weight)
-            for start, end in zip(corners, corners[1:], strict=False)
+            x.Line(start_point=start, end_point=end, weight=leaf.outer_weight) for start, end in pairwise(corners)
         ]
     return lines

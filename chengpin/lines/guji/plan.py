@@ -1,6 +1,6 @@
 """Numbering a book's leaves, and giving each its design."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import count
 
 from pydantic import BaseModel
@@ -56,14 +56,15 @@ def plan_book(job: GujiJob, book: Book, pages: Mapping[ScanFile, list[PageRef]])
         for leaf in leaves:
             page = leaf_page(library, leaf.refs)
             samples.append(Sample.of(leaf.page_id, page))
-            noted += _noted(leaf, page, job.options.join_halves)
+            rules = noted_on(page, joining=job.options.join_halves)
+            noted += [Violation(rule, leaf.refs[0].file.key, page=leaf.page_id) for rule in rules]
         volumes.append(VolumePlan(book=book.name, name=volume.name, leaves=leaves))
     designs = find_designs(book.title, samples)
     return BookPlan(title=book.title, name=book.name, volumes=volumes, designs=designs, noted=noted)
 
 
-def _noted(leaf: LeafPlan, page: Page, joining: bool) -> Iterator[Violation]:
-    """What the XML cannot show."""
+def noted_on(page: Page, *, joining: bool) -> list[str]:
+    """The rules that warn of what the XML cannot show."""
     seen = {
         "guji.leaf.resolution": page.dpi is None,
         "guji.leaf.grid": page.leaf is None and not page.blank,
@@ -71,4 +72,4 @@ def _noted(leaf: LeafPlan, page: Page, joining: bool) -> Iterator[Violation]:
         "guji.leaf.red": page.leaf and page.leaf.red_marks,
         "guji.leaf.table": page.leaf and len(page.leaf.strokes) >= 2,
     }
-    return (Violation(rule, leaf.refs[0].file.key, page=leaf.page_id) for rule, holds in seen.items() if holds)
+    return [rule for rule, holds in seen.items() if holds]

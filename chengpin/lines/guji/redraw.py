@@ -79,19 +79,10 @@ class _Drawing:
                     (place, within[1], place, within[3]), "black", _width(frame.column_line_weight * self._scale)
                 )
         for line in self._page.all(x.TextLine):
-            if line.column_index is not None and line.region[1] < top - outer:  # 抬头 breaks the top line
-                column = (
-                    start
-                    - (start - (line.region[0] + line.region[2]) / 2 - self._past(frame, line) * middle)
-                    // pitch
-                    * pitch
-                )
-                column -= self._past(frame, line) * middle
-                self._pen.rectangle((column - pitch + outer, top - 1, column, within[1] + max(outer, inner)), "white")
-
-    @staticmethod
-    def _past(frame: x.BoxAndLine, line: x.TextLine) -> bool:
-        return (line.column_index or 0) >= frame.right_column_num
+            if (index := line.column_index) is not None and line.region[1] < top - outer:  # 抬头 opens the top line
+                side = start - index * pitch - middle * (index >= frame.right_column_num)
+                gap = side - pitch + outer / 2, top - 1, side - min(outer / 2, pitch / 4), within[1] + max(outer, inner)
+                self._pen.rectangle((min(gap[0], gap[2]), *gap[1:]), "white")
 
     def _sides(self, region: x.Region, weight: float, drawn: list[bool]) -> None:
         left, top, right, bottom = region

@@ -1,7 +1,9 @@
 """Reading and writing the standard's XML files."""
 
+from functools import cache
+
 from lxml import etree
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from chengpin.errors import BadInput
 from chengpin.lines.guji.model import Foreign, Node, Root
@@ -104,11 +106,16 @@ def _element(node: Node, parent: etree._Element | None) -> etree._Element:
     return element
 
 
+@cache
+def _adapter(tag: str, name: str) -> TypeAdapter[object]:
+    return TypeAdapter(_KINDS[tag].model_fields[name].rebuild_annotation())
+
+
 def _spelt(node: Node, name: str) -> str:
     value = getattr(node, name)
-    if name in node.spelling:
-        if getattr(type(node).model_validate(dict(node) | {name: node.spelling[name]}), name) == value:
-            return node.spelling[name]
+    if name in node.spelling and _adapter(node.tag, name).validate_python(node.spelling[name]) == value:
+        return node.spelling[name]
+    value = _adapter(node.tag, name).validate_python(value)
     if name in _WHOLE_NUMBERS:
         return f"{value:g}"
     parts = value if isinstance(value, tuple) else [] if value is None else [value]
