@@ -39,6 +39,7 @@ def find_design(marks: Marks) -> Design | None:
     pitch, dividers = find_grid(marks, bounds)
     if len(dividers) < 2:
         return None
+    dividers = _without_second_line(dividers, bounds.box, pitch)
     lanes = [_lane(bounds, *pair) for pair in pairwise(dividers)][::-1]
     dividers = dividers[::-1]
     solids = [_solids(marks.ink, lane.box, pitch) for lane in lanes]
@@ -64,6 +65,16 @@ def find_design(marks: Marks) -> Design | None:
     return Design(leaf, pitch, columns, None if middle is None else lanes[middle], content)
 
 
+def _without_second_line(dividers: list[Divider], frame: Box, pitch: float) -> list[Divider]:
+    """A whole leaf's 版心 may have a double line, which leaves a sliver beside it."""
+    middle = (frame.left + frame.right) / 2
+    for left, right in pairwise(dividers) if frame.width > 1.1 * frame.height else ():
+        inner = min(left, right, key=lambda divider: abs(divider.x - middle))
+        if right.x - left.x < 0.65 * pitch and not left.x <= middle <= right.x and abs(inner.x - middle) < pitch:
+            return [divider for divider in dividers if divider is not inner]
+    return dividers
+
+
 def _lane(bounds: Bounds, left: Divider, right: Divider) -> Lane:
     x = (left.x + right.x) / 2
     box = Box(left.x, max(bounds.top.at(x), 0), max(right.x, left.x + 1), bounds.bottom.at(x))
@@ -81,9 +92,9 @@ def _solids(ink: Pixels, lane: Box, pitch: float) -> list[Box]:
     tails = runs(black > 0.2)
     found = {
         (max(top, start - round(0.4 * pitch)), min(bottom, end + round(0.5 * pitch)))
-        for start, end in runs(black > 0.8)
+        for start, end in runs(black > 0.72)
         for top, bottom in tails
-        if end - start > 0.11 * pitch and top <= start < bottom
+        if end - start > 0.13 * pitch and top <= start < bottom
     }
     merged = np.zeros(len(black), bool)
     for top, bottom in found:
@@ -125,6 +136,14 @@ def _centre(
     end = max((0, last), key=likeness)
     if likeness(end) >= 2:
         return end, end
+    # Of a half leaf's two sides, the fold has only a rule where the other has the frame.
+    reach = round(0.25 * pitch)
+    right, left = (
+        int(marks.upright[box.top : box.bottom, max(divider.x - reach, 0) : divider.x + reach].sum())
+        for divider in (dividers[0], dividers[-1])
+    )
+    if max(left, right) > 2 * min(left, right):
+        return None, 0 if right < left else len(lanes)
     # Some editions close the frame and set the 版心 outside it.
     left, right = (
         int(marks.text[box.top : box.bottom, max(start, 0) : max(start + round(pitch), 0)].sum())

@@ -44,16 +44,19 @@ def find_grid(marks: Marks, bounds: Bounds) -> tuple[float, list[Divider]]:
     gain = 2 * np.minimum(ruled, 0.3) / 0.3 + 0.5 * ruled - 1.5 * np.minimum(written, 1.2)
     first, last = max(box.left - inset, 0), min(box.right + inset, len(gain))
     places = [first + place for place in _best_places(gain[first:last], pitch)]
-    if places[0] - box.left > 0.3 * pitch:
+    if places[0] - box.left > 0.24 * pitch:
         places.insert(0, box.left)
-    if box.right - places[-1] > 0.3 * pitch:
+    if box.right - places[-1] > 0.24 * pitch:
         places.append(box.right - 1)
     text = grown(marks.ink[rows] & (1 - grown(lines, 3, 1)), size / 6, size / 4)
     dividers = [_fitted(place, lines, text, pitch) for place in places]
-    # The two lines of a double border are one divider.
-    for outer, inner in ((0, 1), (-1, -2)):
-        close = len(dividers) > 2 and abs(dividers[outer].x - dividers[inner].x) < 0.42 * pitch
-        if close and dividers[outer].cover > 0.5:
+    # An empty sliver between two lines at the end is the inside of a double border, not a cut 版心.
+    for outer, inner in ((0, 1), (-1, -2)) if len(dividers) > 3 else ():
+        left, right = sorted((dividers[outer].x, dividers[inner].x))
+        rim = max((right - left) // 4, 1)
+        sliver = (marks.text[rows] & (1 - lines))[:, left + rim : right - rim]
+        empty = sliver.size == 0 or sliver.mean() < 0.03
+        if right - left < 0.42 * pitch and dividers[outer].cover > 0.5 and empty:
             del dividers[outer]
     return pitch, dividers
 
@@ -105,12 +108,13 @@ def _fitted(x: int, lines: Pixels, text: Pixels, pitch: float) -> Divider:
     left = max(x - 3 * reach, 0)
     near, written = grown(lines[:, left : x + 3 * reach + 1], 3, 1), text[:, left : x + 3 * reach + 1]
     shifts = np.arange(-reach, reach + 1)[:, None]
-    best = (-np.inf, Divider(x, 0, 0))
+    best, drawn = (-np.inf, x, 0.0), 0.0
     for lean in np.linspace(-2 * reach / height, 2 * reach / height, 13).tolist():
         xs = np.clip(np.rint(x - left + shifts + lean * (ys - height / 2)).astype(int), 0, near.shape[1] - 1)
         cover = near[ys, xs].mean(axis=1)
         merit = cover - written[ys, xs].mean(axis=1) - 0.03 * (np.abs(shifts[:, 0]) + abs(lean) * height) / reach
         index = int(merit.argmax())
         if merit[index] > best[0]:
-            best = merit[index], Divider(min(max(x + index - reach, 0), width - 1), lean, float(cover[index]))
-    return best[1]
+            best = merit[index], min(max(x + index - reach, 0), width - 1), lean
+        drawn = max(drawn, float(cover.max()))
+    return Divider(best[1], best[2], drawn)

@@ -24,7 +24,7 @@ def leaf_parts(grey: Pixels) -> list[Box]:
 
 
 def _between_leaves(marks: Marks) -> int | None:
-    height, width = marks.ink.shape
+    height, width = map(int, marks.ink.shape)
     first = round(0.35 * height)
     crossing = (marks.ink[first : height - first, width // 8 : -width // 8]).mean(axis=1)
     for start, end in sorted(runs(crossing < 0.01), key=lambda run: run[0] - run[1])[:3]:
@@ -36,7 +36,7 @@ def _between_leaves(marks: Marks) -> int | None:
 
 def _gutter(marks: Marks) -> int | None:
     """A whole leaf's frame runs through its middle; an opening's two frames stop short of it."""
-    width = marks.ink.shape[1]
+    width = int(marks.ink.shape[1])
     first = round(0.4 * width)
     lines = smoothed(marks.level.sum(axis=0)[first : width - first], 3 * marks.size)
     emptiest = np.flatnonzero(lines <= lines.min() + 0.1)

@@ -41,7 +41,8 @@ class _Drawing:
         for block in page.all(x.ImageBlock):
             self._pen.rectangle(block.region, "white")  # rules stop at a picture
             self._paste(block.image_name, block.region)
-        for missing in [*page.all(x.Blur), *page.all(x.Gaiji)]:
+        cut_out: list[x.Blur | x.Gaiji] = [*page.all(x.Blur), *page.all(x.Gaiji)]
+        for missing in cut_out:
             self._paste(missing.image_name, missing.region)
         for char in page.all(x.Char):
             self._glyph(char.text, char.region, self._fonts[char.font_id], char.rotation)
@@ -79,8 +80,8 @@ class _Drawing:
                     (place, within[1], place, within[3]), "black", _width(frame.column_line_weight * self._scale)
                 )
         for line in self._page.all(x.TextLine):
-            if (index := line.column_index) is not None and line.region[1] < top - outer:  # 抬头 opens the top line
-                side = start - index * pitch - middle * (index >= frame.right_column_num)
+            if (column := line.column_index) is not None and line.region[1] < top - outer:  # 抬头 opens the top line
+                side = start - column * pitch - middle * (column >= frame.right_column_num)
                 gap = side - pitch + outer / 2, top - 1, side - min(outer / 2, pitch / 4), within[1] + max(outer, inner)
                 self._pen.rectangle((min(gap[0], gap[2]), *gap[1:]), "white")
 

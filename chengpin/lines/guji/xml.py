@@ -30,7 +30,7 @@ def read(data: bytes, where: str = "XML") -> Document:
         ) from error
     if element.tag != "root":
         raise BadInput.at(where, "根节点须是 root。请改正。", "The top element must be `root`. Correct it.")
-    if element.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+    if element.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise BadInput.at(where, "不支持 DOCTYPE 声明。请删去。", "A DOCTYPE is not supported. Remove it.")
     root = _node(element, where)
     return Document(

@@ -209,7 +209,7 @@ def _seam(ink: Pixels, middle: int) -> NDArray[np.intp]:
     for row in cost[-2::-1]:
         first = max(path[-1] - 1, 0)
         path.append(first + int(row[first : path[-1] + 2].argmin()))
-    return np.array(path[::-1]) + middle - reach
+    return np.array([place + middle - reach for place in reversed(path)], np.intp)
 
 
 def _note(

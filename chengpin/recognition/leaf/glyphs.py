@@ -86,8 +86,8 @@ class GlyphReader:
         if not scores:
             return Char(text=UNKNOWN, box=box, confidence=0)
         guess = Guess(0, sorted(scores.items(), key=lambda item: -item[1]))
-        # Old blocks do have forms such as 无 and 盖. One that both readings find is on the page.
-        if guess.confidence < 0.6:
+        # The network slips into simplified forms, but old blocks do have some: one stands if both readings are sure.
+        if guess.confidence < 0.97:
             guess = in_script(guess, self.script)
         others = [(text, round(score, 4)) for text, score in guess.candidates[1:5] if score >= 5e-5]
         return Char(text=guess.text, box=box, confidence=round(min(guess.confidence, 1), 4), runners_up=others)

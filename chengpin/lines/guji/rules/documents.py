@@ -26,7 +26,7 @@ class Schema:
 
     def content(self, path: str, root: Element, kind: str, violations: list[Violation]) -> Element | None:
         """The root's child of this kind, without extensions, if the file is valid."""
-        etree.strip_elements(root, etree.Entity, with_tail=False)  # type: ignore[arg-type]
+        etree.strip_elements(root, etree.Entity, with_tail=False)
         unknown = {str(element.tag) for element in root.iterdescendants() if element.tag not in self._known}
         violations += [Violation("guji.xml.extension", path, name=tag) for tag in sorted(unknown) if tag[0] != "{"]
         etree.strip_elements(root, *unknown, with_tail=False)
