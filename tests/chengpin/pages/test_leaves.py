@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from chengpin.imaging.ink import grey_pixels, ink_mask, reduced
 from chengpin.intake.scans import decode
@@ -10,6 +10,8 @@ from chengpin.layout.leaf.design import find_design
 from chengpin.layout.leaf.marks import Marks
 from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
+from chengpin.recognition.leaf.glyphs import GlyphReader
+from chengpin.records import Box, Char
 from chengpin_app.demo.drawing import INK, PAPER, font, scanned
 from chengpin_app.demo.woodblock import Block
 from tests.support import frame, scan_file
@@ -65,6 +67,16 @@ def test_notes_marks_and_ornaments():
     assert special == [("〓", "blur"), ("音", "boxed"), ("義", "boxed"), ("注", "reversed")]
     assert (len(page.leaf.raised), len(page.leaf.red_marks)) == (1, 1)
     assert [line.text for line in page.leaf.centre_text] == ["千文", "三"]
+
+
+@pytest.mark.parametrize(("shade", "reason"), [(20, "gaiji"), (170, "blur")])
+def test_an_unknown_character_is_not_guessed(shade, reason):
+    picture = Image.new("L", (60, 60), 255)
+    ImageDraw.Draw(picture).text((30, 30), "林", shade, font(56, True), anchor="mm")
+    grey = np.asarray(picture)
+    doubtful = Char(text="材", box=Box(2, 2, 58, 58), confidence=0.1)
+    char = GlyphReader(None, "traditional").settled(doubtful, grey, (grey < 220).view(np.uint8))
+    assert (char.text, char.illegible, char.runners_up) == ("〓", reason, [("材", 0.1)])
 
 
 def test_a_leaf_without_a_frame():

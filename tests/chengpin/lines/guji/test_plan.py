@@ -1,9 +1,11 @@
 import pytest
 
+from chengpin.lines.guji import model as x
+from chengpin.lines.guji.describe import PageDescription
 from chengpin.lines.guji.designs import Sample, find_designs, using_page
 from chengpin.lines.guji.plan import noted_on
 from chengpin.records import Box, Leaf
-from tests.support import page_of
+from tests.support import line_of, page_of
 
 
 def leaf_page(right=4, height=1000, dpi=300.0, **fields):
@@ -44,3 +46,12 @@ def test_ranges(pages, listed, parity):
 )
 def test_what_the_xml_cannot_show_is_a_finding(page, rules):
     assert noted_on(page, joining=True) == rules
+
+
+def test_what_is_not_read_is_cut_out():
+    line = line_of("天〓〓", 100, 100, direction="vertical")
+    line.chars[1].illegible, line.chars[2].illegible = "gaiji", "blur"
+    page = page_of([line])
+    described = PageDescription(17, page, find_designs("书", [Sample.of(17, page)])[0])
+    assert [node.tag for node in described.root.first(x.TextLine).children] == ["char", "gaiji", "blur"]
+    assert described.cutouts == {"017-JW-001.jpg": line.chars[1].box, "017-BL-001.jpg": line.chars[2].box}
