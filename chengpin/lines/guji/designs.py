@@ -29,7 +29,7 @@ class Sample(BaseModel):
     @classmethod
     def of(cls, page_id: int, page: Page) -> "Sample":
         leaf = page.leaf or Leaf(frame=Box(0, 0, page.width, page.height))
-        lines: dict[int, list[Line]] = {CENTRE: leaf.centre_text}
+        lines: dict[int, list[Line]] = {CENTRE: [line for line in leaf.centre_text if not line.small]}
         for line in [*page.lines(), *leaf.beside]:
             lines.setdefault(font_of(line, page), []).append(line)
         measured = {font: _measured(found) for font, found in lines.items() if found}
@@ -177,8 +177,9 @@ def level_line(box: Box, leaf: Leaf) -> x.Node:
 def format_of(design: Design, page_ids: Sequence[int]) -> x.Format:
     """As a volume's Format.xml gives it, for those of the volume's pages that have this design."""
     model, leaf = design.model, design.model.leaf
+    narrow = 0.75 * _type(model, CENTRE)[1]
     slots: list[x.Node] = [
-        x.TextFormat(region=region(slot), font_id=CENTRE, para_style_id=CENTRE, alignment=0, direction=1)
+        x.TextFormat(region=region(slot), font_id=CENTRE if slot.width > narrow else SMALL, para_style_id=CENTRE, alignment=0, direction=1)
         for slot in design.slots
     ]
     tails: list[x.Node] = [
