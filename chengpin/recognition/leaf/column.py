@@ -81,7 +81,7 @@ def _without_reading_marks(ink: Pixels) -> Pixels:
 
 
 def _without_enclosures(ink: Pixels) -> tuple[Pixels, list[Box]]:
-    """Only a ring that is too tall or too thin to be 囗 counts."""
+    """Only a ring too tall for 囗 counts, or one much finer than the strokes inside it."""
     width, found = ink.shape[1], []
     labels, stats = blobs(ink)
     for label, (x, y, w, h, area) in enumerate(stats[1:].tolist(), 1):
@@ -91,10 +91,16 @@ def _without_enclosures(ink: Pixels) -> tuple[Pixels, list[Box]]:
         outline = max(cv2.findContours(ring, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], key=cv2.contourArea)
         filled, rim = cv2.contourArea(outline) / (w * h), max(w // 7, 2)
         hollow = not ring[rim:-rim, rim:-rim].any() and ink[y + rim : y + h - rim, x + rim : x + w - rim].mean() > 0.08
-        if hollow and filled > 0.85 and (h > 1.45 * w or (filled > 0.93 and area < 0.045 * w * 2 * (w + h))):
+        fine = hollow and area / (2 * (w + h)) < 0.7 * _stroke_width(ink[y + rim : y + h - rim, x + rim : x + w - rim])
+        if hollow and filled > 0.85 and (h > 1.45 * w or (filled > 0.93 and fine)):
             found.append(Box(x, y, x + w, y + h))
             ink = pixels(ink & (labels != label))
     return ink, found
+
+
+def _stroke_width(ink: Pixels) -> float:
+    outlines = cv2.findContours(np.ascontiguousarray(ink), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
+    return 2 * float(ink.sum()) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
 
 
 def read_column(
