@@ -179,7 +179,13 @@ def format_of(design: Design, page_ids: Sequence[int]) -> x.Format:
     model, leaf = design.model, design.model.leaf
     narrow = 0.75 * _type(model, CENTRE)[1]
     slots: list[x.Node] = [
-        x.TextFormat(region=region(slot), font_id=CENTRE if slot.width > narrow else SMALL, para_style_id=CENTRE, alignment=0, direction=1)
+        x.TextFormat(
+            region=region(slot),
+            font_id=CENTRE if slot.width > narrow else SMALL,
+            para_style_id=CENTRE,
+            alignment=0,
+            direction=1,
+        )
         for slot in design.slots
     ]
     tails: list[x.Node] = [

@@ -113,7 +113,10 @@ class GlyphReader:
             return None
         guess = self.upright(negative, [Box(0, 0, inner.width, inner.height)], inner.height)[0]
         white = self.named(char.box, guess, guess)
-        return white.model_copy(update={"ornament": "reversed"}) if white.confidence > 0.7 else None
+        # The negative of a heavy 國 reads as 或, but then the character itself reads well too.
+        if white.confidence < 0.7 or (char.confidence > 0.7 and char.text != white.text):
+            return None
+        return white.model_copy(update={"ornament": "reversed"})
 
 
 def _gaps(seen: list[Guess]) -> list[float]:
