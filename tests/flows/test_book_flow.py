@@ -69,7 +69,10 @@ def test_an_outline_in_the_job_overrides_and_a_book_may_span_discs(tmp_path, out
     toml += '[package]\nmedium = "dvd"\nmedium_bytes = 3_000_000\n'
     outcome = book(str(job(tmp_path / "outlined", toml)), out)
     main = etree.parse(Path(outcome.tree, "DVD0000001", ISBN, "Main.xml"))
-    assert main.xpath("d:part/d:title/text() | //d:chapter/d:title/text()", namespaces=DB) == ["全书", "第二章 纸走过的路"]
+    assert main.xpath("d:part/d:title/text() | //d:chapter/d:title/text()", namespaces=DB) == [
+        "全书",
+        "第二章 纸走过的路",
+    ]
     assert (len(outcome.media) > 1, outcome.findings) == (True, [])
 
 
