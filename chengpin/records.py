@@ -90,6 +90,8 @@ class Line(BaseModel):
     """Its index in `Leaf.columns`."""
     small: bool = False
     """One side of a note in two rows (双行小字)."""
+    leftwards: bool = False
+    """A horizontal line that is read from the right, as old headlines are. `chars` are in reading order."""
 
     @property
     def text(self) -> str:
@@ -190,7 +192,7 @@ class Page(BaseModel):
     blocks: list[Block] = []
     """In reading order."""
     rules: list[Box] = []
-    """Printed rules that run with the text, as above footnotes."""
+    """Printed rules that run with the text, as above footnotes; on a newspaper, those across it too."""
     unread: list[Box] = []
     """Ink that looks like a line of text and could not be read."""
     leaf: Leaf | None = None

@@ -28,7 +28,7 @@ class TextLayer:
 
     def operators(self, page: Page, font: str) -> str:
         """Content for a space whose unit is the page's pixel and whose origin is its bottom left."""
-        lines = [self._line(line, page) for line in page.lines() if line.text.strip()]
+        lines = [self._line(run, page) for line in page.lines() for run in _runs(line) if run.text.strip()]
         return f"BT 3 Tr {font} 1 Tf\n{''.join(lines)}ET\n" if lines else ""
 
     def _line(self, line: Line, page: Page) -> str:
@@ -102,6 +102,13 @@ class TextLayer:
             DescendantFonts=[pdf.make_indirect(glyphs)],
             ToUnicode=pdf.make_stream(_to_unicode(shapes)),
         )
+
+
+def _runs(line: Line) -> list[Line]:
+    """A line that is read leftwards is columns of one character each."""
+    if not line.leftwards:
+        return [line]
+    return [Line(box=char.box, direction="vertical", size=line.size, chars=[char]) for char in line.chars]
 
 
 def _shape(char: Char, line: Line, page: Page, baseline: float) -> Shape:

@@ -15,7 +15,7 @@ from chengpin.errors import BadInput
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import open_store
 
-LINES = ("book", "export", "moc", "guji")
+LINES = ("book", "export", "moc", "guji", "newspaper")
 
 
 def known_line(name: str, where: str) -> str:

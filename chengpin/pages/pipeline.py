@@ -13,6 +13,7 @@ from chengpin.layout.blocks import body_size, direction_of
 from chengpin.pages.leaves import leaf_geometries, with_leaf
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import Networks, borrowed_networks
+from chengpin.recognition.newsprint.page import NewsprintReader
 from chengpin.recognition.orientation import upright_turns
 from chengpin.recognition.page_reader import PageReader, PageText
 from chengpin.recognition.script import script_of
@@ -70,7 +71,10 @@ def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, settings
         return page.model_copy(update={"blank": True})
     if settings.profile == "guji" and (leaf := with_leaf(networks, page, image, settings)):
         return leaf
-    page = _with_text(page, _reader(networks, grey, ink, settings).recognise())
+    if settings.profile == "newspaper":
+        page = _with_text(page, NewsprintReader(networks, grey, ink, settings.script, settings.direction).recognise())
+    else:
+        page = _with_text(page, _reader(networks, grey, ink, settings).recognise())
     only_dirt = not (page.blocks or page.unread) and float(ink.mean()) < 0.002
     page.blank = settings.detect_blank and only_dirt and tone_of(image) == "bw"
     return page
@@ -85,6 +89,8 @@ def _typeset_page(networks: Networks, frame: Frame, settings: PageSettings) -> P
     text = _reader(networks, grey, ink_mask(grey), settings).complete(
         lines, frame.pictures, script, body_size(lines) or 1
     )
+    if settings.profile == "newspaper":
+        text = NewsprintReader(networks, grey, ink_mask(grey)).rearranged(text)
     geometry = Geometry.unchanged(frame.image.width, frame.image.height)
     return _with_text(
         Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, frame.image, settings), text_source="pdf"), text

@@ -1,0 +1,51 @@
+"""Draws the articles found on newspaper scans, and lists their titles: articles.py SCAN... --out DIR."""
+
+import argparse
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+from chengpin.imaging.transform import page_image
+from chengpin.intake.images import decode_image
+from chengpin.layout.articles import find_articles
+from chengpin.layout.articles.labels import labels_of
+from chengpin.layout.articles.outline import outline
+from chengpin.pages.pipeline import read_frame
+from chengpin.pages.settings import PageSettings
+from chengpin.records import Page
+from chengpin_app.demo.drawing import font
+
+_COLOURS = [(230, 25, 75), (0, 130, 200), (60, 180, 75), (245, 130, 48), (145, 30, 180), (0, 170, 170), (170, 150, 0)]
+
+
+def draw(page: Page, image: Image.Image) -> Image.Image:
+    image = image.convert("RGB")
+    pen = ImageDraw.Draw(image, "RGBA")
+    articles = find_articles(page)
+    for number, article in enumerate(articles, 1):
+        colour, labels = _COLOURS[number % len(_COLOURS)], labels_of(article)
+        for polygon in outline(article, articles)[0]:
+            pen.polygon(polygon, (*colour, 55), colour, 5)
+        pen.rectangle(labels.title_box, (*colour, 60))
+        pen.text(labels.title_box[:2], str(number), colour, font(56, False, True), stroke_width=5, stroke_fill="white")
+        kind = "图" if article.is_picture else "文"
+        print(number, kind, labels.column, labels.kicker, labels.title, labels.subtitle, *labels.authors, sep="|")
+    image.thumbnail((2000, 2000))
+    return image
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scans", type=Path, nargs="+")
+    parser.add_argument("--out", type=Path, required=True)
+    arguments = parser.parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    for path in arguments.scans:
+        frame = decode_image(path, 0)
+        (page,) = read_frame(frame, PageSettings(profile="newspaper"))
+        image = Image.fromarray(page_image(frame.image, page.geometry).numpy())
+        draw(page, image).save(arguments.out / f"{path.stem}.png")
+
+
+if __name__ == "__main__":
+    main()

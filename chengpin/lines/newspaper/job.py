@@ -1,0 +1,138 @@
+"""A newspaper job: its titles, each with its record, and the title, day and pages of every scan."""
+
+import datetime
+from pathlib import PurePosixPath
+
+from pydantic import BaseModel
+
+from chengpin.delivery.job import Job, JobReader
+from chengpin.intake.fields import label
+from chengpin.intake.scans import ScanFile
+from chengpin.lines.newspaper.cataloguing import completed, full_record
+from chengpin.lines.newspaper.description import Description, Options
+from chengpin.lines.newspaper.institutions import institutions
+from chengpin.lines.newspaper.marc import Record, iso2709, read_records
+from chengpin.lines.newspaper.rules import STANDARD
+from chengpin.lines.newspaper.sorting import Issue, sort_scans
+from chengpin.text import fold
+
+
+class Title(BaseModel, frozen=True):
+    description: Description
+    record: Record
+    issues: list[Issue]
+
+
+class NewspaperJob(BaseModel, frozen=True):
+    job: Job
+    options: Options
+    titles: list[Title]
+    """By 加工编号."""
+
+    @property
+    def prefix(self) -> str:
+        """The eight digits that name the disks."""
+        return self.titles[0].description.book_id[:8]
+
+    @property
+    def files(self) -> list[ScanFile]:
+        return [source.file for title in self.titles for issue in title.issues for source in issue.sources]
+
+
+def load(source: str, destination: str) -> NewspaperJob:
+    """Raises BadInput with every problem of the job."""
+    reader = JobReader(source, destination, STANDARD, ["newspaper", "title", "titles", "issues"])
+    options = reader.settings("newspaper", Options)
+    listed = reader.items(Description, "title", "titles")
+    _check_ids(reader, [(described.book_id, where) for described, where in listed if described])
+    records = {described.book_id: _own_record(reader, described, where) for described, where in listed if described}
+    named = [completed(d, records[d.book_id] or Record(), []) if d else None for d, _ in listed]
+    issues = sort_scans(reader, named)
+    today = datetime.date.today().isoformat()
+    month = (options.completed or today)[:7]
+    titles = []
+    for described, where in listed:
+        if described is None or (own := records[described.book_id]) is None:
+            continue
+        mine = issues.get(described.book_id, [])
+        description = completed(described, own, [issue.day for issue in mine])
+        record = full_record(description, own, f"{month.replace('-', '')}0101"[:8])
+        _find_gaps(reader, description, record, options, where)
+        titles.append(Title(description=description, record=record, issues=mine))
+    for described, where in listed if not reader.problems else []:
+        if described and described.book_id not in issues:
+            reader.complain(
+                where,
+                f"scans 里没有 {described.book_id} 的扫描件。请以加工编号或题名命名它的文件夹，或删去这一行。",
+                f"No scan belongs to {described.book_id}. Name its folder by that or its title, or remove the row.",
+            )
+    reader.finish()
+    titles.sort(key=lambda title: title.description.book_id)
+    first = titles[0].description.book_id
+    library = options.library or institutions()[first[4:8]]
+    defaults = {"library": library, "maker": options.maker or library, "completed": month}
+    options = options.model_copy(update=defaults | {"project": options.project or f"20{first[2:4]}年地方报纸数字化"})
+    job = reader.job.model_copy(update={"pages": reader.job.pages.model_copy(update={"profile": "newspaper"})})
+    return NewspaperJob(job=job, options=options, titles=titles)
+
+
+def _check_ids(reader: JobReader, ids: list[tuple[str, str]]) -> None:
+    seen: dict[str, str] = {}
+    for book_id, where in ids:
+        if book_id in seen:
+            reader.complain(
+                where,
+                f"加工编号与 {seen[book_id]} 相同。请给每种报纸各编一个号。",
+                f"Has the same 加工编号 as {seen[book_id]}. Give each title its own.",
+            )
+        elif book_id[:8] != ids[0][0][:8]:
+            reader.complain(
+                where,
+                f"加工编号的前 8 位是硬盘名，须与 {ids[0][0]} 一致。任务年或机构不同的报纸请另建任务。",
+                f"The first eight digits name the disks and must be those of {ids[0][0]}. "
+                "Make another job for another year or institution.",
+            )
+        seen.setdefault(book_id, where)
+
+
+def _own_record(reader: JobReader, title: Description, where: str) -> Record | None:
+    """The library's record: an empty one if the job names none, and None if it cannot be had."""
+    if not title.marc:
+        return Record()
+    key = str(PurePosixPath(title.marc.replace("\\", "/")))
+    if key not in reader.entries:
+        reader.complain(
+            where,
+            f"任务文件夹里没有书目数据“{title.marc}”。请核对文件名。",
+            f'The job\'s folder has no MARC file "{title.marc}". Check the name.',
+        )
+        return None
+    with reader.gathering():
+        records = read_records(reader.store.read(key), reader.store.url(key))
+        if title.record_id:
+            records = [record for record in records if record.identifier == title.record_id]
+        elif title.title:
+            records = [record for record in records if fold(record.first("200", "a")) == fold(title.title)]
+        if len(records) == 1:
+            return records[0]
+        reader.complain(
+            where,
+            f"{title.marc} 里有 {len(records)} 条记录与此报相符。请用“记录标识号”（001 字段）指明一条。",
+            f"{len(records)} records in {title.marc} match this title. Name one by its field 001 in `record_id`.",
+        )
+    return None
+
+
+def _find_gaps(reader: JobReader, title: Description, record: Record, options: Options, where: str) -> None:
+    for field in ("title", "classification", "keywords", "frequency"):
+        if not getattr(title, field):
+            name = label(Description, field)
+            reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
+    try:
+        iso2709(record, options.marc_encoding)
+    except OverflowError as error:
+        reader.complain(
+            where,
+            f"CNMARC 的 {error} 字段超出了 ISO 2709 的长度上限。请删短，或分成几条附注。",
+            f"CNMARC field {error} is too long for ISO 2709. Shorten it, or divide it into several notes.",
+        )

@@ -1,0 +1,116 @@
+"""Which pages each image shows, once the scans are open; and pages that are missing or doubled."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from pydantic import BaseModel
+
+from chengpin.errors import BadInput, Problem
+from chengpin.intake.scans import Scan, ScanFile
+from chengpin.lines.newspaper.job import NewspaperJob
+from chengpin.lines.newspaper.names import PageName, Printed
+from chengpin.lines.newspaper.sorting import Issue
+
+
+class Sheet(BaseModel, frozen=True):
+    """One scanned image."""
+
+    file: ScanFile
+    index: int
+    """Among the file's images."""
+    printed: Printed
+
+
+class NumberedIssue(BaseModel, frozen=True):
+    issue: Issue
+    sheets: list[Sheet]
+
+
+def number_pages(job: NewspaperJob, scans: Sequence[Scan]) -> list[NumberedIssue]:
+    """Raises BadInput with every page that is doubled, or is missing and not declared so."""
+    opened = {scan.file: scan for scan in scans}
+    problems: list[Problem] = []
+    first_with: dict[str, ScanFile] = {}
+    numbered = []
+    for issue in (issue for title in job.titles for issue in title.issues):
+        sheets = _with_copies_joined(list(_sheets(issue, opened, problems)), opened)
+        for file in dict.fromkeys(sheet.file for sheet in sheets):
+            if (other := first_with.setdefault(opened[file].sha256, file)) != file:
+                problems.append(
+                    Problem(
+                        file.url,
+                        f"与 {other.key} 是同一幅图像。请删去多余的一份，或换上正确的扫描件。",
+                        f"The same image as {other.key}. Remove the copy, or put the right scan in its place.",
+                    )
+                )
+        problems += _out_of_sequence(issue, sheets, "newspaper.page.missing" in job.job.waivers)
+        numbered.append(NumberedIssue(issue=issue, sheets=sheets))
+    if problems:
+        raise BadInput(problems)
+    return numbered
+
+
+def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Problem]) -> Iterator[Sheet]:
+    for source in issue.sources:
+        count, page = len(opened[source.file].frames), source.printed.pages[0]
+        if count == 1:
+            yield Sheet(file=source.file, index=0, printed=source.printed)
+        elif len(source.printed.pages) == 1 and page.number + count <= (100 if page.series else 1000):
+            for index in range(count):
+                while page in issue.missing:
+                    page = page.after(1)
+                yield Sheet(file=source.file, index=index, printed=Printed(pages=(page,)))
+                page = page.after(1)
+        else:
+            problems.append(
+                Problem(
+                    source.file.url,
+                    f"文件里有 {count} 幅图像，与它的版次对不上。请只用第一幅的版次命名，或一幅存一个文件。",
+                    f"Its {count} images do not fit its pages. Name it by the first page, or save each image apart.",
+                )
+            )
+
+
+def _with_copies_joined(sheets: list[Sheet], opened: Mapping[ScanFile, Scan]) -> list[Sheet]:
+    """One image under the names of two neighbouring pages is a 通版, saved as 2.3.2 says."""
+    joined: list[Sheet] = []
+    for sheet in sorted(sheets, key=lambda sheet: min(sheet.printed.pages)):
+        last = joined[-1] if joined else sheet
+        pages = (*last.printed.pages, *sheet.printed.pages)
+        same = (opened[last.file].sha256, last.index) == (opened[sheet.file].sha256, sheet.index)
+        if same and pages == (pages[0], pages[0].after(1)):
+            joined[-1] = last.model_copy(update={"printed": Printed(pages=pages, joined=True)})
+        else:
+            joined.append(sheet)
+    return joined
+
+
+def _out_of_sequence(issue: Issue, sheets: list[Sheet], gaps_waived: bool) -> Iterator[Problem]:
+    files: dict[PageName, ScanFile] = {}
+    for sheet in sheets:
+        for page in sheet.printed.pages:
+            if page in files:
+                yield Problem(
+                    sheet.file.url,
+                    f"与 {files[page].key} 都是 {issue.day} 的{page.spoken}。请删去一个，或改正版次。",
+                    f"This and {files[page].key} are both page {page} of {issue.day}. Remove or rename one.",
+                )
+            elif page in issue.missing:
+                yield Problem(
+                    sheet.file.url,
+                    f"{page.spoken}已声明原缺，却有扫描件。请删去声明，或改正版次。",
+                    f"Page {page} is declared missing, yet here it is. Remove the declaration, or rename the scan.",
+                )
+            files.setdefault(page, sheet.file)
+    # A supplement may carry on the regular pages' numbers, so only those must start at 1.
+    gaps = []
+    for series in {page.series for page in files}:
+        numbers = [page.number for page in files if page.series == series]
+        wanted = (PageName(series, number) for number in range(min(numbers) if series else 1, max(numbers)))
+        gaps += [page for page in wanted if page not in files and page not in issue.missing]
+    if gaps and not gaps_waived:
+        shown = ", ".join(map(str, sorted(gaps)[:8])) + " …" * (len(gaps) > 8)
+        yield Problem(
+            sheets[0].file.url,
+            f"{issue.day} 这一期缺版：{shown}。请补扫；原件就缺的，在 issues.csv 的“原缺”栏写明。",
+            f"The issue of {issue.day} lacks pages {shown}. Scan them, or declare them under 原缺 in issues.csv.",
+        )

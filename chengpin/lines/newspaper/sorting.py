@@ -1,0 +1,122 @@
+"""Sorting a job's scans into issues, by their paths and by the job's list of issues."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from pydantic import BaseModel
+
+from chengpin.delivery.job import JobReader
+from chengpin.intake.catalog import read_catalog
+from chengpin.intake.fields import by_field, filled
+from chengpin.intake.scans import ScanFile
+from chengpin.lines.newspaper.description import Description, IssueRow
+from chengpin.lines.newspaper.names import PageName, Printed, read_path
+from chengpin.text import fold
+
+
+class Source(BaseModel, frozen=True):
+    file: ScanFile
+    printed: Printed
+    """On its first image. Further images are the pages that follow."""
+
+
+class Issue(BaseModel):
+    book_id: str
+    day: str
+    sources: list[Source] = []
+    rows: list[IssueRow] = []
+    """What the job says of it."""
+
+    @property
+    def missing(self) -> list[PageName]:
+        """The pages that the original lacks."""
+        return sorted({page for row in self.rows for page in row.missing})
+
+    def said(self, field: str, page: PageName) -> str:
+        """A row that names the page overrules one about the whole issue."""
+        rows = [row for row in self.rows if getattr(row, field) and (not row.page or page in row.page.pages)]
+        return str(getattr(max(rows, key=lambda row: bool(row.page)), field)) if rows else ""
+
+
+def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[str, list[Issue]]:
+    """Each title's issues by day, under its 加工编号. None stands for a title whose description could not be read."""
+    known = [title for title in titles if title]
+    by_name = {fold(name): title.book_id for title in known for name in (title.title, title.book_id) if name}
+    rows = _rows(reader)
+    by_file: dict[str, list[IssueRow]] = {}
+    for row, _ in rows:
+        by_file.setdefault(_key(row.file), []).append(row)
+    only = known[0].book_id if len(titles) == 1 and known else ""
+    names = [(title.book_id, _key(title.folder), fold(title.book_id), fold(title.title)) for title in known]
+    issues: dict[tuple[str, str], Issue] = {}
+    used: set[int] = set()
+    for path, file in reader.scans().items():
+        pure = PurePosixPath(path)
+        places = dict.fromkeys([path, str(pure.with_suffix("")), *map(str, pure.parents[:-1]), pure.name])
+        about = [row for place in places for row in by_file.get(_key(place), [])]
+        day, printed = read_path(path)
+        day = next((row.date for row in about if row.date), day)
+        printed = next((row.page for row in about if row.page), printed)
+        stated = next((row.title for row in about if row.title), "")
+        book_id = by_name.get(fold(stated), "") if stated else _title_of(path, names) or only
+        used.update(map(id, about))
+        if book_id and day and printed:
+            issue = issues.setdefault((book_id, day), Issue(book_id=book_id, day=day))
+            issue.sources.append(Source(file=file, printed=printed))
+            issue.rows += [row for row in about if row not in issue.rows]
+        elif len(known) == len(titles):
+            _complain_of_name(reader, file, {"报纸": book_id, "出版日期": day, "版次": printed})
+    for row, where in rows:
+        described = issues.get((by_name.get(fold(row.title), "") if row.title else only, row.date))
+        if described and not row.file:
+            described.rows.append(row)
+        elif id(row) not in used and len(known) == len(titles):
+            reader.complain(
+                where,
+                "没有与这一行对应的扫描件。请核对“文件”，或“报纸”和“出版日期”。",
+                "No scan matches this row. Check its file, or its title and date.",
+            )
+    sorted_issues: dict[str, list[Issue]] = {}
+    for key in sorted(issues):
+        sorted_issues.setdefault(key[0], []).append(issues[key])
+    return sorted_issues
+
+
+def _rows(reader: JobReader) -> list[tuple[IssueRow, str]]:
+    given = []
+    tables = reader.file.tables.get("issues", [])
+    for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
+        locate = reader.file.locator("issues", index)
+        values = table.items() if isinstance(table, dict) else [(str(table), "")]
+        given.append((by_field(IssueRow, values, locate, reader.problems), locate("")))
+    for key in sorted(key for key in reader.entries if re.fullmatch(r"issues\.(csv|tsv|xlsx?)", key.lower())):
+        with reader.gathering():
+            for row in read_catalog(reader.store.read(key), reader.store.url(key), IssueRow, reader.problems):
+                named = by_field(IssueRow, row.values, lambda _, where=row.where: where, reader.problems)  # type: ignore[misc]
+                given.append((named, row.where))
+    return [(found, where) for named, where in given if (found := filled(IssueRow, named, where, reader.problems))]
+
+
+def _key(path: str) -> str:
+    return re.sub("^scans/", "", path.replace("\\", "/").strip("/").casefold())
+
+
+def _title_of(path: str, names: list[tuple[str, str, str, str]]) -> str:
+    """The title whose folder holds the scan, or else the one with the longest name that starts a part of its path."""
+    parts, key = [fold(part) for part in path.split("/")], _key(path)
+    offers = [(1000 + len(folder), book_id) for book_id, folder, *_ in names if key.startswith(f"{folder}/")]
+    for book_id, _, *own in names:
+        offers += [(len(name), book_id) for name in own if name and any(part.startswith(name) for part in parts)]
+    return max(offers, default=(0, ""))[1]
+
+
+def _complain_of_name(reader: JobReader, file: ScanFile, found: dict[str, object]) -> None:
+    english = {"报纸": "title", "出版日期": "date", "版次": "page"}
+    lacking = [name for name, value in found.items() if not value]
+    reader.complain(
+        file.url,
+        f"从路径看不出{'、'.join(lacking)}。请照 scans/题名/19390421/001.tif 命名，或在 issues.csv 里写明。",
+        f"The path does not give its {' or '.join(english[name] for name in lacking)}. "
+        "Name it like scans/TITLE/19390421/001.tif, or list it in issues.csv.",
+    )

@@ -1,0 +1,138 @@
+"""What each page of an issue holds: its articles, and what its own print says against its name."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from pydantic import BaseModel
+
+from chengpin.checking.rules import Violation
+from chengpin.intake.names import number_value
+from chengpin.layout.articles import Article, find_articles
+from chengpin.layout.articles.labels import Labels, labels_of
+from chengpin.layout.articles.outline import Polygon, outline
+from chengpin.layout.articles.pieces import running_head
+from chengpin.layout.blocks import body_size
+from chengpin.lines.newspaper.names import PageName, Printed, read_path
+from chengpin.lines.newspaper.sheets import halves, part_of
+from chengpin.pages.library import PageRef
+from chengpin.records import Box, Page
+from chengpin.text import simplified
+
+_CUT_LINES = 6
+
+
+class Entry(BaseModel, frozen=True):
+    """An article or a stand-alone picture. Coordinates are within its leaf's window."""
+
+    labels: Labels
+    is_picture: bool
+    region: list[Polygon]
+    embedded: list[Polygon]
+    pictures: list[Box]
+
+
+class Leaf(BaseModel, frozen=True):
+    """One delivered page."""
+
+    name: PageName
+    ref: PageRef
+    window: Box
+    """Its part of the prepared sheet."""
+    partner: PageName | None = None
+    """The other page of its 通版."""
+    entries: list[Entry] = []
+    number: str = ""
+    """The issue's number, if the page prints it."""
+    noted: list[Violation] = []
+
+
+def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Sequence[str]) -> list[Leaf]:
+    whole = Box(0, 0, sheet.width, sheet.height)
+    sides = halves(sheet, printed) if len(printed.pages) == 2 else {printed.pages[0]: whole}
+    noted = list(_faults_of_sheet(sheet, ref, printed))
+    leaves = []
+    for name, side in sorted(sides.items()):
+        page = part_of(sheet, side)
+        head = _head(page)
+        noted += _misnamed(head, ref, name, day)
+        if printed.joined:
+            # Both pages share the image. Each lists the articles that start on it, so that none counts twice.
+            entries = _entries(sheet, columns)
+            entries = [entry for entry in entries if side.left <= _middle(entry.labels.title_box) < side.right]
+        else:
+            entries = _entries(page, columns)
+        leaves.append(
+            Leaf(
+                name=name,
+                ref=ref,
+                window=whole if printed.joined else side,
+                partner=next(other for other in sides if other != name) if printed.joined else None,
+                entries=entries,
+                number=_issue_number(page) if name.number == 1 else "",
+                noted=noted,
+            )
+        )
+        noted = []
+    return leaves
+
+
+def _middle(box: Box) -> int:
+    return (box.left + box.right - 1) // 2
+
+
+def _entries(page: Page, columns: Sequence[str]) -> list[Entry]:
+    articles = find_articles(page)
+
+    def entry(article: Article) -> Entry:
+        region, embedded = outline(article, articles)
+        return Entry(
+            labels=labels_of(article, columns),
+            is_picture=article.is_picture,
+            region=region,
+            embedded=embedded,
+            pictures=[] if article.is_picture else [picture.box for picture in article.pictures],
+        )
+
+    return [entry(article) for article in articles]
+
+
+def _head(page: Page) -> list[str]:
+    """The lines of the running head that were read surely enough to contradict a file name."""
+    lines = list(page.lines())
+    sure = [line for line in running_head(lines, body_size(lines) or 1) if all(c.confidence > 0.8 for c in line.chars)]
+    return [simplified(line.text) for line in sure]
+
+
+def _misnamed(head: list[str], ref: PageRef, name: PageName, day: str) -> Iterator[Violation]:
+    text = " ".join(head)
+    numbers = [number_value(found) for found in re.findall(r"第 ?(\d{1,3}|[一二三四五六七八九十]{1,3}) ?版", text)]
+    if numbers and name.number not in numbers and not name.series:
+        yield Violation("newspaper.page.order", ref.file.key, named=name.number, printed=numbers[0])
+    days = [found for line in head if (found := read_path(f"{line}.jpg")[0])]
+    if days and day not in days:
+        yield Violation("newspaper.page.date", ref.file.key, named=day, printed=days[0])
+
+
+def _issue_number(page: Page) -> str:
+    """From the masthead, where it stands alone or beside the date."""
+    pattern = r"(?:^|[\s◀▶◁▷])((?:[总總]?第[\d〇零一二三四五六七八九十百千]{1,9}[卷期号號] ?)+)(?:$|[\s◀▶◁▷])"
+    for line in page.lines():
+        in_masthead = line.direction == "horizontal" and line.box.top < page.height / 3 and line.confidence > 0.9
+        if in_masthead and (found := re.search(pattern, re.sub(r"(?<=第) | (?=[期号號])", "", line.text))):
+            return found[1].strip()
+    return ""
+
+
+def _faults_of_sheet(sheet: Page, ref: PageRef, printed: Printed) -> Iterator[Violation]:
+    """Padding hides from the checker that text ran off the scan."""
+    cut = [
+        line
+        for line in sheet.lines()
+        if len(line.chars) > 3 and line.box.grown(3).within(sheet.width, sheet.height) != line.box.grown(3)
+    ]
+    if len(cut) >= _CUT_LINES:
+        yield Violation("newspaper.image.cut-off", ref.file.key, count=len(cut))
+    if sheet.blank:
+        yield Violation("newspaper.page.blank", ref.file.key)
+    elif len(printed.pages) == 2 and sheet.width < sheet.height:
+        yield Violation("newspaper.page.narrow", ref.file.key)

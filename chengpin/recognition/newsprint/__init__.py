@@ -1,0 +1,1 @@
+"""Reading newspapers: small, worn type in both directions, between rules."""

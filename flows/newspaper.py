@@ -1,0 +1,26 @@
+from prefect import flow
+
+from chengpin.delivery.model import Outcome
+from chengpin.lines.newspaper.plan import plan_issues
+from flows.parameters import Destination, JobLocation, named_after_job
+from tasks.newspaper import check_sequence, fill_disks, find_articles, load_job, make_page_files, make_xml
+from tasks.pages import inspect_scans, read_pages
+from tasks.policy import call, each, runner
+from tasks.publishing import publish
+
+
+@flow(name="newspaper", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+def newspaper(job: JobLocation, to: Destination) -> Outcome:
+    """地方报纸：从扫描件制成 TIFF、双层 PDF、篇目 XML、数据库、书目数据和说明文件，分盘、检查后发布。"""
+    loaded = call(load_job, job, to)
+    scans = inspect_scans(loaded.job, loaded.files)
+    issues = call(check_sequence, loaded, scans)
+    pages = read_pages(loaded.job, scans)
+
+    surveyed = each(find_articles, [(loaded, issue, pages) for issue in issues])
+    plans = plan_issues(surveyed, {title.description.book_id: title.description.title for title in loaded.titles})
+    made = each(make_page_files, [(loaded.job, page) for plan in plans for page in plan.pages])
+    made += each(make_xml, [(loaded.job, plan) for plan in plans])
+
+    files = {path: part for some in made for path, part in some.items()}
+    return publish(call(fill_disks, loaded, scans, plans, files))

@@ -1,0 +1,52 @@
+"""The newspaper line's own steps."""
+
+from collections.abc import Mapping, Sequence
+
+from chengpin.delivery.job import Job
+from chengpin.delivery.model import Delivery
+from chengpin.delivery.parts import Part
+from chengpin.delivery.workspace import Workspace
+from chengpin.intake.scans import Scan, ScanFile
+from chengpin.lines.newspaper import build, disks
+from chengpin.lines.newspaper.job import NewspaperJob, load
+from chengpin.lines.newspaper.numbering import NumberedIssue, number_pages
+from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
+from chengpin.lines.newspaper.sorting import Issue
+from chengpin.lines.newspaper.survey import Leaf
+from chengpin.pages.library import PageRef
+from tasks.policy import step
+
+
+@step("读取任务")
+def load_job(source: str, destination: str) -> NewspaperJob:
+    return load(source, destination)
+
+
+@step("核对版次")
+def check_sequence(job: NewspaperJob, scans: list[Scan]) -> list[NumberedIssue]:
+    return number_pages(job, scans)
+
+
+@step("切分篇目", "切分 {numbered.issue.book_id} {numbered.issue.day}", timeout=1800)
+def find_articles(
+    job: NewspaperJob, numbered: NumberedIssue, pages: Mapping[ScanFile, Sequence[PageRef]]
+) -> tuple[Issue, list[Leaf]]:
+    issue = numbered.issue
+    columns = next(title.description.columns for title in job.titles if title.description.book_id == issue.book_id)
+    sheets = [(pages[sheet.file][sheet.index], sheet.printed) for sheet in numbered.sheets]
+    return issue, build.leaves_of(Workspace(job.job.destination), sheets, issue.day, columns)
+
+
+@step("制作 TIFF 和 PDF", "制作 {page.folder}/{page.leaf.name}", timeout=1800)
+def make_page_files(job: Job, page: PagePlan) -> dict[str, Part]:
+    return build.page_files(Workspace(job.destination), page)
+
+
+@step("制作 XML", "标引 {plan.issue.book_id} {plan.issue.day}", timeout=1800)
+def make_xml(job: Job, plan: IssuePlan) -> dict[str, Part]:
+    return build.xml_files(Workspace(job.destination), plan)
+
+
+@step("分盘建库")
+def fill_disks(job: NewspaperJob, scans: list[Scan], plans: list[IssuePlan], made: Mapping[str, Part]) -> Delivery:
+    return disks.assemble(job, scans, plans, made)
