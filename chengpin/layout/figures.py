@@ -29,7 +29,8 @@ def find_figures(
             figures.append(Block(kind="table", box=full_size(box)))
     # A pale photograph has little ink, but is darker than paper over an area.
     small = scaled(grey, factor)
-    shaded = opened((flattened(small) < 225).view(np.uint8), 1.5 * unit, 1.5 * unit) | _tints(small, unit)
+    shaded = opened((flattened(small) < 225).view(np.uint8), 1.5 * unit, 1.5 * unit)
+    shaded |= _tints(small, shaded, unit)
     drawn = _without_dust(marks & (1 - closed(rules, 3, 3)), unit) | shaded
     for box in blob_boxes(closed(drawn | rules, 0.9 * unit, 0.9 * unit)):
         inside = [box] if _text_share(full_size(box), lines) < 0.2 else _inner_pictures(drawn, box, unit)
@@ -40,11 +41,12 @@ def find_figures(
     return _merged(figures, lines)
 
 
-def _tints(grey: Pixels, unit: float) -> Pixels:
-    """Even areas, such as a sky, that flattening takes for paper. Those that reach the page's edge are shadow."""
+def _tints(grey: Pixels, shaded: Pixels, unit: float) -> Pixels:
+    """Even areas of a picture, such as its sky, that flattening takes for paper. Stains and shadows are neither."""
     labels, stats = blobs(opened((grey < np.percentile(grey, 85) - 16).view(np.uint8), 1.5 * unit, 1.5 * unit))
     left, top, width, height, _ = stats.T
     inside = (np.minimum(left, top) > unit) & (left + width < grey.shape[1] - unit) & (top + height < len(grey) - unit)
+    inside &= np.bincount(labels[shaded > 0], minlength=len(stats)) > 0.1 * stats[:, 4]
     inside[0] = False
     return pixels(inside[labels].view(np.uint8))
 
