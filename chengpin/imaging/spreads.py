@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels, blobs, ink_mask, opened, reduced
 
@@ -25,7 +26,7 @@ def fold_position(grey: Pixels, rotation: float) -> int | None:
     marks = printed[labels].sum(axis=0)
     if not marks.any():
         return None
-    labels, gaps = blobs(opened((marks <= 1).view(np.uint8)[None], 0.012 * width, 1))
+    _, gaps = blobs(opened((marks <= 1).view(np.uint8)[None], 0.012 * width, 1))
     low, high = int(0.44 * width), int(0.56 * width)
     central = [(x, x + w) for x, _, w, _, _ in gaps[1:] if x < high and x + w > low]
     if not central:
@@ -36,8 +37,14 @@ def fold_position(grey: Pixels, rotation: float) -> int | None:
     if paper.min() < paper.max() - 25:
         return round((first + float(np.flatnonzero(paper <= paper.min() + 3).mean())) / factor)
     # Without a shadow, only two inner margins are wide enough; the gap between two columns is not.
-    if end - start < 0.06 * width:
+    if end - start < 0.06 * width or any(map(_is_strip, np.hsplit(printed[labels], [(first + last) // 2]))):
         return None
     return (
         full_width // 2 if start + 0.02 * width < width / 2 < end - 0.02 * width else round((first + last) / 2 / factor)
     )
+
+
+def _is_strip(marks: NDArray[np.bool_]) -> bool:
+    """The page numbers of a list, or the last column of a table, are no page of their own."""
+    _, _, width, height = cv2.boundingRect(marks.astype(np.uint8))
+    return bool(width < 0.12 * marks.shape[1] and height > 0.3 * len(marks))
