@@ -1,6 +1,10 @@
 """How many pages are worked on at once."""
 
+import ctypes
 import os
+import sys
+from collections.abc import Callable
+from functools import cache
 
 import psutil
 
@@ -15,3 +19,14 @@ def worker_count() -> int:
         return int(setting)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)
+
+
+@cache
+def _malloc_trim() -> Callable[[int], int] | None:
+    return getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what each thread has freed, and over hundreds of pages that adds up to more than the work needs."""
+    if trim := _malloc_trim():
+        trim(0)

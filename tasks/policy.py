@@ -16,7 +16,7 @@ from prefect.utilities.annotations import quote
 
 from chengpin import progress
 from chengpin.errors import BadInput, Cancelled, CheckFailed
-from chengpin.workers import worker_count
+from chengpin.workers import return_freed_memory, worker_count
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -97,6 +97,7 @@ def attempts(
             if stop_at_bad_input:
                 raise
             results[index] = error
+        return_freed_memory()
         show(done + 1)
     return [results[index] for index in range(len(calls))]
 

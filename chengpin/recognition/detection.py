@@ -15,12 +15,14 @@ TYPE_PIXELS = 18
 """The detector finds type of this size surely; larger costs time and finds no more."""
 _TILE, _OVERLAP = 800, 48
 """A tile takes about 500 bytes a pixel."""
+_BOOK_TILE = 520
+"""With it, one scanned page among typeset ones adds little to a run's memory. Larger tiles are a little quicker."""
 
 
-def detect_lines(networks: Networks, grey: Pixels, type_size: float) -> list[Strip]:
+def detect_lines(networks: Networks, grey: Pixels, type_size: float, tile: int = _TILE) -> list[Strip]:
     factor = float(np.clip(TYPE_PIXELS / type_size, 0.05, 2.0))
     small = scaled(grey, factor)
-    likelihood = _text_map(networks, small)
+    likelihood = _text_map(networks, small, tile)
     cores = (likelihood > 0.3).view(np.uint8)
     strips = []
     for contour in cv2.findContours(cores, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
@@ -34,7 +36,7 @@ def detect_lines(networks: Networks, grey: Pixels, type_size: float) -> list[Str
 
 def detect_all_lines(networks: Networks, grey: Pixels, ink: Pixels, type_size: float) -> list[Strip]:
     """Display type falls to pieces at the scale of the body, so a page that has some is also seen from afar."""
-    strips = detect_lines(networks, grey, type_size)
+    strips = detect_lines(networks, grey, type_size, _BOOK_TILE if max(grey.shape) < 100 * type_size else _TILE)
     stats = blobs(ink)[1][1:]
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
     large = stats[(short > 1.5 * type_size) & (long > 2.2 * type_size) & (long < 0.3 * max(grey.shape))]
@@ -64,11 +66,11 @@ def following(strip: Strip, direction: Direction) -> Strip:
     return Strip.of(strip.box, direction)
 
 
-def _text_map(networks: Networks, grey: Pixels) -> NDArray[np.float32]:
+def _text_map(networks: Networks, grey: Pixels, side: int) -> NDArray[np.float32]:
     height, width = grey.shape
     likelihood = np.zeros(grey.shape, np.float32)
-    for top, bottom in _spans(height):
-        for left, right in _spans(width):
+    for top, bottom in _spans(height, side):
+        for left, right in _spans(width, side):
             y, x = max(top - _OVERLAP, 0), max(left - _OVERLAP, 0)
             tile = grey[y : bottom + _OVERLAP, x : right + _OVERLAP]
             if np.ptp(tile) < 24:
@@ -79,8 +81,8 @@ def _text_map(networks: Networks, grey: Pixels) -> NDArray[np.float32]:
     return likelihood
 
 
-def _spans(length: int) -> list[tuple[int, int]]:
-    count = -(-length // _TILE)
+def _spans(length: int, side: int) -> list[tuple[int, int]]:
+    count = -(-length // side)
     return [(length * index // count, length * (index + 1) // count) for index in range(count)]
 
 

@@ -95,6 +95,11 @@ class Networks:
         """For every 8 pixels of a strip 48 high, each class's probability. Valid until the next call."""
         return self._infer(self._recogniser, strip)
 
+    def release_buffers(self) -> None:
+        """They only ever grow, so the most demanding page would set the memory of the whole run."""
+        for request in (self._detector, self._recogniser):
+            request.get_compiled_model().release_memory()
+
     @staticmethod
     def _infer(request: Any, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
         batch = np.empty((1, 3, *grey.shape), np.float32)
@@ -118,4 +123,5 @@ def borrowed_networks(folder: str = "") -> Iterator[Networks]:
     try:
         yield networks
     finally:
+        networks.release_buffers()
         idle.put(networks)
