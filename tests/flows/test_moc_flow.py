@@ -161,7 +161,7 @@ def test_damaged_scans_are_all_named_at_once_and_not_retried(tmp_path):
         moc(str(job), str(tmp_path / "out"))
     assert [Path(problem.where).name for problem in refusal.value.problems] == ["2.jpg", "3.tif"]
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["_cache"]
-    failed = eventually(lambda client: [run for run in task_runs(client, "damaged") if run.state.is_failed()])
+    failed = eventually(lambda client: [run for run in task_runs(client, "damaged") if run.state_name == "Failed"])
     assert {run.run_count for run in failed} == {1}
 
 
