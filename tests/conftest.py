@@ -58,3 +58,19 @@ def corpus():
     if not folder.is_dir():
         pytest.skip("the corpus of real scans is not at ../shared/corpus")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Debian's Chromium. Tests open contexts of their own in it.
+
+    Playwright keeps an event loop running in this thread, so it lasts for a module only, and flows run in other
+    processes meanwhile.
+    """
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program and not os.environ.get("CI"):
+        pytest.skip("chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
