@@ -6,6 +6,9 @@ from typing import cast, get_args
 
 from lxml import etree
 
+from chengpin.elements import DB as DB
+from chengpin.elements import docbook_name
+from chengpin.elements import text_of as text_of
 from chengpin.records import Box, Direction, Script
 from chengpin.structure.model import (
     Book,
@@ -21,7 +24,6 @@ from chengpin.structure.model import (
     Unreadable,
 )
 
-DB = "{http://docbook.org/ns/docbook}"
 _XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 _KINDS = {**{kind: kind for kind in get_args(DivisionKind)}, "dedication": "front", "article": "chapter"}
 _PARAGRAPHS = {
@@ -35,14 +37,6 @@ _PARAGRAPHS = {
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _SCRIPTS: dict[str, Script] = {"zh-tw": "traditional", "zh-hk": "traditional", "zh-hant": "traditional", "en": "none"}
 _NO_BOX = Box(0, 0, 0, 0)
-
-
-def _name(element: etree._Element) -> str:
-    return str(element.tag).rpartition("}")[2]
-
-
-def text_of(element: etree._Element | None) -> str:
-    return "" if element is None else "".join(map(str, element.itertext())).strip()
 
 
 class MainXml:
@@ -68,7 +62,7 @@ class MainXml:
         )
 
     def _division(self, element: etree._Element) -> Division | None:
-        name = _name(element)
+        name = docbook_name(element)
         title = text_of(element.find(f"{DB}title")) or text_of(element.find(f"{DB}info/{DB}title"))
         if name == "toc":
             return Division(kind="contents", title=title or "目录", page=self._page)
@@ -84,14 +78,14 @@ class MainXml:
         for child in element.iterchildren(etree.Element):
             if inner := self._division(child):
                 division.children.append(inner)
-            elif _name(child) not in ("title", "info"):
+            elif docbook_name(child) not in ("title", "info"):
                 # What follows a subdivision is read after it.
                 last = [found for _, found in division.walk()][-1]
                 last.content += self._blocks(child)
         return division
 
     def _blocks(self, element: etree._Element) -> Iterator[Element]:
-        name = _name(element)
+        name = docbook_name(element)
         if name == "anchor":
             yield from self._page_start(element)
         elif name in ("mediaobject", "math"):
@@ -114,7 +108,7 @@ class MainXml:
     def _spans(self, element: etree._Element, figures: list[Element]) -> Iterator[Span]:
         yield from filter(None, [element.text])
         for child in element.iterchildren(etree.Element):
-            name = _name(child)
+            name = docbook_name(child)
             if name == "footnote":
                 self._notes.append(Note(mark="", text=text_of(child), page=self._page))
                 yield NoteMark(note=len(self._notes) - 1)
@@ -138,7 +132,7 @@ class MainXml:
             yield PageStart(page=self._page)
 
     def _figure(self, media: etree._Element) -> Figure:
-        if _name(media) == "math":
+        if docbook_name(media) == "math":
             return Figure(
                 kind="formula",
                 page=self._page,

@@ -8,6 +8,7 @@ from typing import Any
 
 from lxml import etree
 
+from chengpin.elements import append_text
 from chengpin.structure.model import (
     FRONT_KINDS,
     Book,
@@ -60,13 +61,6 @@ def _child(
     element = etree.SubElement(parent, f"{{{_XHTML}}}{tag}", dict(attributes or {}))
     element.text = text
     return element
-
-
-def _append(parent: etree._Element, text: str) -> None:
-    if len(parent):
-        parent[-1].tail = (parent[-1].tail or "") + text
-    else:
-        parent.text = (parent.text or "") + text
 
 
 class Documents:
@@ -213,7 +207,7 @@ class Documents:
             if index % 2:
                 _child(parent, "span", piece, {"class": "rare"})
             else:
-                _append(parent, piece)
+                append_text(parent, piece)
 
     def _image(self, parent: etree._Element, subject: Figure | Unreadable, alternative: str) -> etree._Element:
         name = self._names[id(subject)][0]

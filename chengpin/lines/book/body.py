@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from lxml import etree
 
+from chengpin.elements import append_text
 from chengpin.lines.book.docbook import ID, XLINK, add, add_image
 from chengpin.structure.model import (
     Book,
@@ -121,10 +122,8 @@ class Body:
                 add_image(add(parent, "inlinemediaobject"), f"Images/{name}", self._sizes[name], role="character")
             elif isinstance(span, PageStart):
                 self._element(parent, span)
-            elif len(parent):
-                parent[-1].tail = (parent[-1].tail or "") + span
             else:
-                parent.text = (parent.text or "") + span
+                append_text(parent, span)
 
 
 def _is_plain(element: Element) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from chengpin.checking.rules import Violation
+from chengpin.elements import docbook_name
 from chengpin.lines.book.rules.package import DB, HREF, XML_ID, Package, release_info, text_of
 
 _TOP = {
@@ -26,10 +27,6 @@ _TOP |= {"bibliography", "acknowledgements", "attachment"}
 _LISTED = re.compile(r"part|chapter|sect\d+|appendix|preface")
 
 
-def _name(element: etree._Element) -> str:
-    return str(element.tag).removeprefix(DB)
-
-
 def _title(element: etree._Element) -> str:
     title = element.find(f"{DB}title")
     return "".join(text_of(element.find(f"{DB}info/{DB}title") if title is None else title).split())
@@ -38,24 +35,26 @@ def _title(element: etree._Element) -> str:
 def check_content(package: Package, root: etree._Element) -> Iterator[Violation]:
     main = package.main
     divisions = [
-        e for e in root.iter(etree.Element) if (_name(e) in _TOP - {"info", "toc"} or _LISTED.fullmatch(_name(e)))
+        e
+        for e in root.iter(etree.Element)
+        if (docbook_name(e) in _TOP - {"info", "toc"} or _LISTED.fullmatch(docbook_name(e)))
     ]
     for element in root.iterchildren(etree.Element):
-        if _name(element) not in _TOP:
-            yield Violation("book.content.nesting", main, element=_name(element), line=element.sourceline)
+        if docbook_name(element) not in _TOP:
+            yield Violation("book.content.nesting", main, element=docbook_name(element), line=element.sourceline)
     for element in divisions:
         parent = element.getparent()
-        above = "" if parent is None else _name(parent)
-        level = re.fullmatch(r"sect(\d+)", _name(element))
+        above = "" if parent is None else docbook_name(parent)
+        level = re.fullmatch(r"sect(\d+)", docbook_name(element))
         in_place = (
             above == f"sect{int(level[1]) - 1}"
             if level and int(level[1]) > 1
             else not (level and above.startswith(("sect", "part")))
         )
-        if not in_place or (_name(element) in ("part", "chapter") and above not in ("book", "part")):
-            yield Violation("book.content.nesting", main, element=_name(element), line=element.sourceline)
+        if not in_place or (docbook_name(element) in ("part", "chapter") and above not in ("book", "part")):
+            yield Violation("book.content.nesting", main, element=docbook_name(element), line=element.sourceline)
         if not _title(element):
-            yield Violation("book.content.title", main, element=_name(element), line=element.sourceline)
+            yield Violation("book.content.title", main, element=docbook_name(element), line=element.sourceline)
     # The parser has already refused two elements with one id.
     by_id = {element.get(XML_ID): element for element in root.iter(etree.Element) if element.get(XML_ID)}
     prefix = re.escape(text_of(release_info(root, "GUID"))[:-5])
@@ -86,7 +85,7 @@ def _check_contents(
             yield Violation("book.toc.disagrees", main, title=title)
     if len(listed) == len(entries):
         known = set(listed)
-        chapters = [element for element in divisions if _name(element) in ("part", "chapter")]
+        chapters = [element for element in divisions if docbook_name(element) in ("part", "chapter")]
         for element in chapters:
             if element not in known:
                 yield Violation("book.toc.missing", main, title=_title(element))

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from lxml import etree
 
 from chengpin.checking.tree import Tree, off_medium
+from chengpin.elements import DB as DB
+from chengpin.elements import text_of as text_of
 
-DB, HREF = "{http://docbook.org/ns/docbook}", "{http://www.w3.org/1999/xlink}href"
+HREF = "{http://www.w3.org/1999/xlink}href"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 
@@ -37,10 +39,6 @@ def find_packages(tree: Tree) -> tuple[list[Package], list[str]]:
         else:
             packages[folder].paths[off_medium(path).removeprefix(folder)] = path
     return list(packages.values()), list(strays.values())
-
-
-def text_of(element: etree._Element | None) -> str:
-    return "" if element is None else "".join(map(str, element.itertext())).strip()
 
 
 def release_info(root: etree._Element, role: str) -> etree._Element | None:
