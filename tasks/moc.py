@@ -6,6 +6,7 @@ from chengpin.delivery.job import Job
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
+from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.moc import build, discs
 from chengpin.lines.moc.films.build import film_file
@@ -13,7 +14,8 @@ from chengpin.lines.moc.films.plan import FilmFile, FilmPlan, plan_films
 from chengpin.lines.moc.job import MocJob, load
 from chengpin.lines.moc.plan import BookPlan, Section, Sheet
 from chengpin.video.survey import Recording, survey
-from tasks.policy import each, step
+from tasks.pages import inspect_file
+from tasks.policy import attempts, each, step
 from tasks.watching import shown_in_ui, stopping_with_the_flow
 
 
@@ -45,8 +47,13 @@ def make_film_file(job: Job, plan: FilmPlan, file: FilmFile) -> Part:
 
 
 def survey_films(job: MocJob) -> list[FilmPlan]:
-    with stopping_with_the_flow():
-        recordings = each(survey_recording, [(job.job, film.file) for film in job.films], gather_problems=True)
+    try:
+        with stopping_with_the_flow():
+            recordings = each(survey_recording, [(job.job, film.file) for film in job.films], gather_problems=True)
+    except BadInput as error:
+        # The job's damaged scans belong in the same message.
+        scans = attempts(inspect_file, [(job.job, file) for book in job.books for file in book.scans])
+        raise BadInput(p for found in [error, *scans] if isinstance(found, BadInput) for p in found.problems) from error
     return plan_films(job.films, recordings, job.options.disc_bytes, job.job.waivers)
 
 

@@ -1,5 +1,6 @@
 """The part of a job that every line shares."""
 
+import os
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -7,14 +8,16 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
+from chengpin import limits
 from chengpin.checking.tree import Standard
 from chengpin.errors import BadInput, Problem
 from chengpin.intake.catalog import CATALOG_STEMS, is_catalog, read_catalog
 from chengpin.intake.fields import by_field, filled, unknown_name
 from chengpin.intake.job_file import JobFile
-from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
+from chengpin.intake.listing import job_entries, unclear_start
+from chengpin.intake.names import has_scan_suffix, is_litter, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
-from chengpin.intake.values import as_text
+from chengpin.intake.values import as_text, isbn_is_valid
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import model_files
 from chengpin.storage import open_store
@@ -48,10 +51,17 @@ class JobReader:
         self.problems: list[Problem] = []
         self.item_problems: set[Problem] = set()
         """Those of them that concern one item only."""
-        self.entries = {entry.key: entry for entry in self.store.entries() if not is_litter(entry.key)}
+        self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
+        for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
+            self.complain(
+                self.store.url(key),
+                "名称不是 UTF-8，也分不清是 GBK 还是 Big5（或与已有的名称相重）。请改名，或按正确的编码重新解压。",
+                "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
+                "Rename it, or unpack it again in the right encoding.",
+            )
         known, locate = ["line", "name", "pages", "discs", "waivers", *tables], self.file.locator()
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
-        if str(self.file.tables.get("line", "")).strip().lower() != standard.line:
+        if self.file.line != standard.line:
             self.complain(
                 locate("line"), f'此流程要求 line = "{standard.line}"。', f'This flow needs line = "{standard.line}".'
             )
@@ -75,6 +85,27 @@ class JobReader:
 
     def complain(self, where: str, zh: str, en: str) -> None:
         self.problems.append(Problem(where, zh, en))
+
+    def check_isbn(self, isbn: str, where: str, rule: str) -> None:
+        """Complains of a wrong check digit, unless the job waives the rule that would find it."""
+        if isbn and not isbn_is_valid(isbn) and rule not in self.job.waivers:
+            self.complain(
+                where,
+                f"ISBN {isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 {rule}。",
+                f"ISBN {isbn} fails its check digit. Correct it, or waive {rule} if it is printed so.",
+            )
+
+    def read(self, key: str) -> bytes:
+        """A catalogue, or another list of the job."""
+        limits.refuse_if_over(self.store.url(key), self.entries[key].size, limits.CATALOG_BYTES)
+        try:
+            return self.store.read(key)
+        except (FileNotFoundError, PermissionError) as error:
+            raise BadInput.at(
+                self.store.url(key),
+                "读不到这个文件。请确认它还在、有读取权限，且没有被别的程序锁住。",
+                "Cannot read this file. Make sure that it is there, may be read, and is not locked by a program.",
+            ) from error
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -118,7 +149,7 @@ class JobReader:
         rows = {}
         for key in catalogs:
             with self.gathering():
-                rows[key] = read_catalog(self.store.read(key), self.store.url(key), model, self.problems)
+                rows[key] = read_catalog(self.read(key), self.store.url(key), model, self.problems)
         used = [key for key in rows if rows[key]]
         if len(used) > 1:
             self.complain(
@@ -211,6 +242,12 @@ class JobReader:
                 f'任务名“{name}”不能用作文件夹名。请用 name 另起一个：不以 . 或 _ 开头，不含 \\ / : * ? " < > |。',
                 f'The job name "{name}" cannot name a folder. Set `name`, '
                 'without a leading . or _ and without \\ / : * ? " < > |.',
+            )
+        elif os.name == "nt" and is_reserved(name):
+            self.complain(
+                self.file.locator()("name"),
+                f"“{name}”是 Windows 的设备名。请用 name 另起一个。",
+                f'"{name}" names a device on Windows. Set another `name`.',
             )
         return name
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from chengpin.delivery.job import JobReader
+from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
-from chengpin.text import fold
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def scans_of(
             exact.setdefault(name, []).append(path)
     loose: dict[str, list[str]] = {}
     for name in exact:
-        loose.setdefault(_loosely(name), []).append(name)
+        loose.setdefault(loose_path(name), []).append(name)
     owners: dict[str, str] = {}
     matched: list[list[ScanFile]] = []
     for item in items:
@@ -47,7 +47,7 @@ def scans_of(
                 if item.folder
                 else [*filter(None, item.names)]
             )
-            candidates = ([name] if name in exact else loose.get(_loosely(name), []) for name in names)
+            candidates = ([name] if name in exact else loose.get(loose_path(name), []) for name in names)
             paths = next((exact[found[0]] for found in candidates if len(found) == 1), [])
             if not paths:
                 reader.complain(
@@ -71,7 +71,3 @@ def scans_of(
                 "Nothing in the catalogue takes these scans. Add a row, or move them away.",
             )
     return matched
-
-
-def _loosely(name: str) -> str:
-    return "/".join(fold(part).lstrip("0") for part in name.split("/"))

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from pydantic import BaseModel
-from python_calamine import CalamineError, CalamineWorkbook
 
 from chengpin.errors import BadInput, Problem
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import field_named, unknown_field
-from chengpin.intake.values import as_text
+from chengpin.intake.values import as_text, is_error_cell
+from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
 
 CATALOG_STEMS = ("catalog", "catalogue")
 _HEADER_WITHIN = 20
@@ -38,7 +38,8 @@ def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list
         return sum(field_named(model, as_text(cell)) is not None for cell in row)
 
     workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
-    grids = _sheets(data, where) if workbook else _delimited(decode_text(data, where), where)
+    text = "" if workbook else decode_text(data, where)
+    grids = _sheets(data, where) if workbook else _delimited(text, where)
     scores = {name: max(map(known, grid[:_HEADER_WITHIN]), default=0) for name, grid in grids.items()}
     best = max(scores.values(), default=0)
     if not best:
@@ -52,6 +53,8 @@ def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list
         if workbook
         else [max(scores, key=scores.__getitem__)]
     )
+    if not workbook:
+        _refuse_an_open_quote(text, chosen[0], where)
     rows = []
     for name in chosen:
         place = f"{where} [{name}]" if len(chosen) > 1 else where
@@ -60,17 +63,33 @@ def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list
     return rows
 
 
+def _is_comment(text: str) -> bool:
+    return text.startswith(("#", "＃")) and not is_error_cell(text)
+
+
 def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: list[Problem]) -> list[Row]:
     headers = [as_text(cell) for cell in grid[start]]
     for header in dict.fromkeys(headers):
-        if header and not header.startswith(("#", "＃")) and field_named(model, header) is None:
+        if header and not _is_comment(header) and field_named(model, header) is None:
             problems.append(unknown_field(f"{where}:{start + 1}", header, model))
     rows = []
     for number, row in enumerate(grid[start + 1 :], start + 2):
         cells = [
             (headers[index] if index < len(headers) else "", cell) for index, cell in enumerate(row) if as_text(cell)
         ]
-        if not cells or all(as_text(cell) == header for header, cell in cells) or as_text(row[0]).startswith("#"):
+        if not cells or all(as_text(cell) == header for header, cell in cells) or _is_comment(as_text(row[0])):
+            continue
+        cells = [(header, cell) for header, cell in cells if not _is_comment(header)]
+        for header, cell in cells:
+            if is_error_cell(cell):
+                problems.append(
+                    Problem(
+                        f"{where}:{number}",
+                        f"“{header}”里是 Excel 公式的错误值 {cell}。请改正公式，或直接填写内容。",
+                        f'"{header}" holds {cell}, the error of an Excel formula. Mend that, or type the value.',
+                    )
+                )
+        if not cells:  # a running number, say, that goes on below the last item
             continue
         if stray := [as_text(cell) for header, cell in cells if not header]:
             problems.append(
@@ -86,34 +105,44 @@ def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: 
 
 def _sheets(data: bytes, where: str) -> dict[str, Grid]:
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {}
-        for name in workbook.sheet_names:
-            sheet = workbook.get_sheet_by_name(name)
-            grid: Grid = [list(row) for row in sheet.to_python(skip_empty_area=False)]
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-                # A cell merged downwards holds for each of its rows.
-                for row in grid[top + 1 : bottom + 1]:
-                    if left < len(row):
-                        row[left] = grid[top][left]
-            grids[name] = grid
-    except CalamineError as error:
+        sheets = read_workbook(data)
+    except UnreadableWorkbook as error:
         raise BadInput.at(
             where,
-            "打不开工作簿，可能已损坏或有密码。请另存为不带密码的 .xlsx。",
-            f"Cannot open the workbook ({error}). Save it as .xlsx without a password.",
+            "打不开工作簿，可能已损坏、有密码，或在很远的行列里有多余的内容。请只把表格另存为不带密码的 .xlsx。",
+            f"Cannot open the workbook ({error}). Save just the table as .xlsx, without a password.",
         ) from error
-    return grids
+    for grid, merged in sheets.values():
+        for (top, left), (bottom, _) in merged:
+            # A cell merged downwards holds for each of its rows.
+            for row in grid[top + 1 : bottom + 1]:
+                if left < len(row):
+                    row[left] = grid[top][left]
+    return {name: sheet.rows for name, sheet in sheets.items()}
+
+
+def _split(text: str, separator: str) -> Grid:
+    return [list(row) for row in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)]
+
+
+def _refuse_an_open_quote(text: str, separator: str, where: str) -> None:
+    """It would take all the rows below it into one cell."""
+    rows = _split(f"{text}\nend", separator)
+    if rows[-1] != ["end"]:
+        raise BadInput.at(
+            f"{where}:{len(rows)}",
+            "这一行有不成对的引号。请补全或删去。",
+            "This row has an unpaired quotation mark. Close or remove it.",
+        )
 
 
 def _delimited(text: str, where: str) -> dict[str, Grid]:
     """The text split by each separator in use; the header shows which is right."""
     grids: dict[str, Grid] = {}
     failure = None
-    for separator in ",;\t|，":
+    for separator in ",;\t|，；":
         try:
-            rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-            grids[separator] = [list(row) for row in rows]
+            grids[separator] = _split(text, separator)
         except csv.Error as error:
             failure = error
     if failure and "," not in grids:

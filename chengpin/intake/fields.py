@@ -6,13 +6,13 @@ A field answers to its own name and to each name in its title, which lists them 
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache
-from typing import TypeVar
+from typing import Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from chengpin.errors import Problem
-from chengpin.intake.values import Mistyped
+from chengpin.intake.values import Mistyped, as_code
 from chengpin.text import fold
 
 _BOUNDS = {"ge": "不小于", "gt": "大于", "le": "不大于", "lt": "小于"}
@@ -33,6 +33,7 @@ def _names(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
 
 def field_named(model: type[BaseModel], name: str) -> str | None:
     """Headers copied from a standard give both names, as in `mainTitle 主要書名`."""
+    name = name.strip("“”‘’「」＂")
     words = name.replace("(", " ").replace("（", " ").rstrip(")）").split()
     found = (_names(model).get(fold(spelling)) for spelling in [name, *(words if len(words) == 2 else [])])
     return next((match[0] for match in found if match), None)
@@ -73,8 +74,18 @@ def by_field(
                 value = [
                     item for part in (named[field][0], value) for item in (part if isinstance(part, list) else [part])
                 ]
-            named[field] = value, locate(name)
+            named[field] = _as_meant(value, model.model_fields[field].annotation), locate(name)
     return named
+
+
+def _as_meant(value: object, kind: object) -> object:
+    """A choice in any case or width, and a number in any width."""
+    for option in [kind, *get_args(kind)] if isinstance(value, str) else []:
+        if get_origin(option) is Literal:
+            return next((choice for choice in get_args(option) if fold(str(choice)) == fold(str(value))), value)
+        if option in (int, float, bool) and get_origin(kind) is not list:
+            return as_code(value)
+    return value
 
 
 def filled(model: type[M], named: Mapping[str, tuple[object, str]], where: str, problems: list[Problem]) -> M | None:

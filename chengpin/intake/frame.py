@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pyvips
 
+from chengpin import limits
 from chengpin.records import Box, Char
 
-MAX_PIXELS = 1_000_000_000
-"""Four times a double broadsheet at 600 dpi."""
+MAX_PIXELS = limits.PIXELS
 
 
 class Undecodable(Exception):
@@ -21,6 +21,10 @@ class Locked(Undecodable):
 
 class TooLarge(Undecodable):
     """More than MAX_PIXELS."""
+
+
+class TooLong(Undecodable):
+    """More than limits.PAGES."""
 
 
 class PdfBookmark(NamedTuple):
@@ -45,6 +49,16 @@ class Frame:
     """The visible text of a born-digital PDF page, in the order that it was written."""
     pictures: list[Box] = field(default_factory=list)
     """The images placed on such a page."""
+
+
+def is_real_dpi(dpi: float) -> bool:
+    """72 is what cameras and libraries write when they do not know. No scanner works at it."""
+    return 30 < dpi < 20_000 and round(dpi) != 72
+
+
+def refuse_if_too_long(pages: int) -> None:
+    if pages > limits.PAGES:
+        raise TooLong
 
 
 def refuse_if_too_large(width: float, height: float) -> None:

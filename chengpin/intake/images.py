@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pyvips
-from PIL import Image, ImageSequence, UnidentifiedImageError
+from PIL import Image, UnidentifiedImageError
 
-from chengpin.intake.frame import Frame, Undecodable, refuse_if_too_large
+from chengpin.intake.frame import Frame, Undecodable, is_real_dpi, refuse_if_too_large
+from chengpin.intake.tiffs import tiff_directories
+from chengpin.text import printable
 
 # Cached operations would hold whole pages in memory, and return the old pixels of a replaced file.
 pyvips.cache_set_max(0)
@@ -27,23 +29,13 @@ _VIPS_LOADERS = {
 }
 _PILLOW_FORMATS = ["TIFF", "JPEG2000", "GIF", "BMP", "WEBP"]
 _PILLOW_ERRORS = (OSError, ValueError, SyntaxError, EOFError, TypeError, struct.error)
-_PLACEHOLDER_DPI = 72
-"""What cameras and libraries write when they do not know. No scanner works at it."""
 
 
 def image_frames(path: Path) -> list[int]:
     """The frames that are pages: a TIFF may also hold thumbnails of them."""
     if _vips_loader(path) != "tiffload":
         return [0]
-    try:
-        with Image.open(path, formats=["TIFF"]) as tiff:
-            reduced = [getattr(frame, "tag_v2", {}).get(254, 0) & 1 for frame in ImageSequence.Iterator(tiff)]
-    except _PILLOW_ERRORS:
-        try:
-            reduced = [0] * pyvips.Image.tiffload(str(path)).get_n_pages()
-        except pyvips.Error as error:
-            raise Undecodable(_reason(error)) from error
-    return [index for index, is_thumbnail in enumerate(reduced) if not is_thumbnail] or [0]
+    return [index for index, page in enumerate(tiff_directories(path)) if not page.is_thumbnail] or [0]
 
 
 def decode_image(path: Path, index: int) -> Frame:
@@ -52,14 +44,7 @@ def decode_image(path: Path, index: int) -> Frame:
         if loader is None:
             return _normalised(_load_with_pillow(path, index))
         try:
-            options = {"page": index} if loader == "tiffload" else {}
-            # From a buffer, because libvips cannot open a name that is not UTF-8; big TIFFs are too large for that.
-            if path.stat().st_size < 64 << 20:
-                image = getattr(pyvips.Image, f"{loader}_buffer")(
-                    path.read_bytes(), fail_on="error", memory=True, **options
-                )
-            else:
-                image = getattr(pyvips.Image, loader)(str(path), fail_on="error", memory=True, **options)
+            image = _load_with_vips(path, loader, index)
             refuse_if_too_large(image.width, image.height)
             return _normalised(image)
         except pyvips.Error as error:
@@ -84,6 +69,25 @@ def _vips_loader(path: Path) -> str | None:
     return next((loader for magic, loader in _VIPS_LOADERS.items() if start.startswith(magic)), None)
 
 
+def _load_with_vips(path: Path, loader: str, index: int) -> pyvips.Image:
+    options: dict[str, object] = {"fail_on": "error", "memory": True}
+    mends = {}
+    if loader == "tiffload":
+        options["page"] = index
+        # libvips reads the first directory and counts the others, whichever page is asked for.
+        mends = {at: value for page in tiff_directories(path) for at, value in page.mends.items()}
+    # A big file is read in place where it can be: libvips cannot open a name that is not UTF-8.
+    if path.stat().st_size >= 64 << 20 and not mends and printable(str(path)) == str(path):
+        return getattr(pyvips.Image, loader)(str(path), **options)
+    data = path.read_bytes()
+    if mends:
+        mended = bytearray(data)
+        for at, value in mends.items():
+            mended[at : at + len(value)] = value
+        data = bytes(mended)
+    return getattr(pyvips.Image, f"{loader}_buffer")(data, **options)
+
+
 def _load_with_pillow(path: Path, index: int) -> pyvips.Image:
     with Image.open(path, formats=_PILLOW_FORMATS) as source:
         source.seek(index)
@@ -101,7 +105,7 @@ def _load_with_pillow(path: Path, index: int) -> pyvips.Image:
 
 def _normalised(image: pyvips.Image) -> Frame:
     xdpi, ydpi = round(image.xres * 25.4, 1), round(image.yres * 25.4, 1)
-    known = min(xdpi, ydpi) > 30 and round(xdpi) != _PLACEHOLDER_DPI
+    known = is_real_dpi(xdpi) and is_real_dpi(ydpi)
     image = _as_grey_or_srgb(image)
     if known and abs(xdpi - ydpi) > 1:
         # Fax pixels are oblong. The finer axis shrinks, so that no scan gains a resolution that it lacks.

@@ -2,9 +2,11 @@
 
 import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from chengpin import limits
 from chengpin.errors import BadInput
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import Locator
@@ -28,16 +30,22 @@ class JobFile:
                 "找不到任务文件。请核对位置，或用 chengpin init 新建。",
                 "No job file here. Check the location, or make one with `chengpin init`.",
             )
+        if entry := job.stat(name):
+            limits.refuse_if_over(job.url(name), entry.size, limits.JOB_FILE_BYTES)
         text = decode_text(job.read(name), job.url(name))
         try:
             return cls(job.url(name), text, _parsed(text))
-        except tomllib.TOMLDecodeError as error:
+        except (ValueError, RecursionError) as error:
             row = re.search(r"line (\d+)", str(error))
             raise BadInput.at(
                 job.url(name) + (f":{row[1]}" if row else ""),
                 '不是有效的 TOML。文字和中文键名都要加半角引号，如 "書名" = "…"；同一个键只能写一次。',
                 f'Not valid TOML: {error}. Text and Chinese keys need quotes, as in "書名" = "…".',
             ) from error
+
+    @property
+    def line(self) -> str:
+        return unicodedata.normalize("NFKC", str(self.tables.get("line", ""))).strip().lower()
 
     def locator(self, table: str = "", occurrence: int = 0) -> Locator:
         """Finds keys in a table, or in the nth of a repeated one. An empty key finds the table itself."""
@@ -70,12 +78,19 @@ def _parsed(text: str) -> dict[str, Any]:
 
 def _mended(row: str) -> str:
     row = row.strip()
+    if row.startswith("＃"):
+        return f"#{row[1:]}"
+    if header := re.fullmatch(r"([\[［【]{1,2})\s*(\w+)\s*[\]］】]{1,2}\s*(#.*)?", row):
+        return "[" * len(header[1]) + unicodedata.normalize("NFKC", header[2]) + "]" * len(header[1])
     found = re.fullmatch(r"""["“”']?([^=＝"“”'#\[]+?)["“”']?\s*[=＝]\s*(.*)""", row)
     if not found:
         return row
     key, value = found.groups()
-    if quoted := re.fullmatch(r'[“”＂]([^"]*)[“”＂]\s*(#.*)?', value):
+    if quoted := re.fullmatch(r'[“”＂‘’「]([^"]*)[“”＂‘’」]\s*(#.*)?', value):
         value = f'"{quoted[1]}"'
-    elif re.fullmatch(r"(?i)(true|false|[０-９]+)\s*(#.*)?", value):
-        value = value.lower().translate(str.maketrans("０１２３４５６７８９", "0123456789"))
+    elif listed := re.fullmatch(r'[\[［【]\s*((?:[“”＂"][^“”＂"]*[“”＂"]\s*[,，、]?\s*)+)[\]］】]\s*(#.*)?', value):
+        items = re.findall('[“”＂"]([^“”＂"]*)[“”＂"]', listed[1])
+        value = '["' + '", "'.join(items) + '"]'
+    elif re.fullmatch(r"(true|false|[\d._]+)\s*(#.*)?", plain := unicodedata.normalize("NFKC", value).lower()):
+        value = plain
     return f"{key if key.isascii() else f'{chr(34)}{key}{chr(34)}'} = {value}"

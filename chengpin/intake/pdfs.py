@@ -8,15 +8,26 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 import pyvips
 
-from chengpin.intake.frame import Frame, Glyph, Locked, PdfBookmark, Undecodable, refuse_if_too_large
+from chengpin.intake.frame import (
+    Frame,
+    Glyph,
+    Locked,
+    PdfBookmark,
+    Undecodable,
+    is_real_dpi,
+    refuse_if_too_large,
+    refuse_if_too_long,
+)
 from chengpin.records import Box, Char
 from chengpin.text import printable
 
 TYPESET_DPI = 300
+_MOSTLY, _FEW_CHARACTERS = 0.6, 40
 # Radicals that fonts put in place of the characters that they look like, and that NFKC leaves alone.
 _RADICALS = str.maketrans(
     "⺁⺇⺍⺎⺏⺐⺒⺓⺛⺝⺟⺠⺩⻁⻂⻄⻅⻆⻈⻉⻊⻋⻐⻑⻒⻓⻔⻘⻙⻚⻛⻜⻝⻢⻣⻤⻥⻦⻧⻨⻩⻫⻬⻭⻮⻯⻰⻲⻳",
@@ -45,8 +56,11 @@ def opened_pdf(path: Path) -> Iterator[pdfium.PdfDocument]:
 
 def pdf_frames(path: Path) -> list[int]:
     with opened_pdf(path) as document:
+        refuse_if_too_long(len(document))
         for index in range(len(document)):
-            document.get_page_size(index)  # fails on a page that the file only claims to have
+            with closing(document[index]) as page:  # fails on a page that the file only claims to have
+                if _covered(page, _images(page)) <= _MOSTLY:
+                    refuse_if_too_large(*(side * TYPESET_DPI / 72 for side in page.get_size()))
         return list(range(len(document)))
 
 
@@ -63,22 +77,58 @@ def decode_pdf(path: Path, index: int) -> Frame:
     with opened_pdf(path) as document:
         page = document[index]
         width, height = page.get_size()
-        images = [(image, _placed(image)) for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])]
-        images = [(image, place) for image, place in images if min(_sides(place)) > 0 and min(image.get_px_size()) > 0]
-        covered = sum(_sides(place)[0] * _sides(place)[1] for _, place in images) / (width * height)
+        images = _images(page)
+        covered = _covered(page, images) > _MOSTLY
         text = page.get_textpage()
         visible = [number for number in range(text.count_chars()) if _is_visible(text, number)]
+        if covered and len(visible) >= _FEW_CHARACTERS:
+            visible = _not_painted_over(page, text, visible)
         # A scan may carry a visible stamp or page number; a typeset page may have a picture behind its text.
-        scanned = covered > 0.6 and len(visible) < 40
+        scanned = covered and len(visible) < _FEW_CHARACTERS
         dpi = _native_dpi(images) if scanned else TYPESET_DPI
         size = max(round(width * dpi / 72), 1), max(round(height * dpi / 72), 1)
         refuse_if_too_large(*size)
         image = _render(page, size)
         if scanned:
-            return Frame(image, round(dpi) if abs(dpi - round(dpi)) < 0.35 else round(dpi, 1))
+            rounded = round(dpi) if abs(dpi - round(dpi)) < 0.35 else round(dpi, 1)
+            return Frame(image, rounded if is_real_dpi(dpi) else None)
         pictures = [_in_pixels(page, size, place.on_rect(0, 0, 1, 1)).within(*size) for _, place in images]
         pictures = [box for box in pictures if min(box.width, box.height) > 0 and box.area < 0.9 * size[0] * size[1]]
         return Frame(image, dpi, list(_glyphs(page, text, visible, size)), pictures)
+
+
+def _images(page: pdfium.PdfPage) -> list[tuple[pdfium.PdfImage, pdfium.PdfMatrix]]:
+    """Those that take up some of the page, each with its place."""
+    images = []
+    for image in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
+        width, height = ctypes.c_uint(), ctypes.c_uint()
+        raw.FPDFImageObj_GetImagePixelSize(image, width, height)  # leaves them 0 where it fails
+        refuse_if_too_large(width.value, height.value)
+        if min(width.value, height.value, *_sides(place := _placed(image))) > 0:
+            images.append((image, place))
+    return images
+
+
+def _covered(page: pdfium.PdfPage, images: list[tuple[pdfium.PdfImage, pdfium.PdfMatrix]]) -> float:
+    width, height = page.get_size()
+    return float(sum(_sides(place)[0] * _sides(place)[1] for _, place in images) / (width * height))
+
+
+def _not_painted_over(page: pdfium.PdfPage, text: pdfium.PdfTextPage, numbers: list[int]) -> list[int]:
+    """An old text layer may lie under the scan, or be transparent. The page then looks the same without it."""
+    scale = 1500 / max(page.get_size())
+    size = max(round(page.get_width() * scale), 1), max(round(page.get_height() * scale), 1)
+    boxes = {number: _in_pixels(page, size, text.get_charbox(number)).within(*size) for number in numbers}
+    objects = list(page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
+    views = []
+    for active in (False, True):
+        for written in objects:
+            raw.FPDFPageObj_SetIsActive(written, active)
+        views.append(np.atleast_3d(_render(page, size).numpy()))
+    changed = (views[0] != views[1]).any(axis=2)
+    shown = [number for number, box in boxes.items() if changed[box.top : box.bottom, box.left : box.right].any()]
+    # Spaces leave no mark either, so a page that does show its text keeps all of it.
+    return shown if len(shown) < min(_FEW_CHARACTERS, len(numbers) / 2) else numbers
 
 
 def _placed(image: pdfium.PdfImage) -> pdfium.PdfMatrix:

@@ -6,14 +6,18 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from chengpin import limits
 from chengpin.errors import BadInput
-from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, Undecodable
+from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
+
+_INSPECTION = 2
+"""Raised when a file that used to pass may be refused, so that no cache vouches for it."""
 
 
 class ScanFile(BaseModel, frozen=True):
@@ -40,9 +44,11 @@ class Scan(Document):
 
 def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
     """Hashes the file and makes sure that it is whole. With a cache, an unchanged file is not even fetched."""
-    key = f"{fingerprint(file)}.json"
+    key = f"{fingerprint(file, _INSPECTION)}.json"
     if cache and (known := cache.load_cached(key, Scan)):
         return known
+    if entry := open_store(file.folder).stat(file.key):
+        limits.refuse_if_over(file.url, entry.size, limits.SCAN_BYTES)
     with local_copy(file) as path:
         if path.stat().st_size == 0:
             raise Undecodable("the file is empty")
@@ -83,6 +89,12 @@ def local_copy(file: ScanFile) -> Iterator[Path]:
             file.url,
             f"图像超过 {MAX_PIXELS // 10**8} 亿像素的上限。请降低分辨率或分幅扫描。",
             f"At {error} the image is over the limit of {MAX_PIXELS:,}. Scan it at a lower resolution, or in parts.",
+        ) from error
+    except TooLong as error:
+        raise BadInput.at(
+            file.url,
+            f"一个文件超过 {limits.PAGES:,} 页的上限。请把它分成几个文件。",
+            f"The file is over the limit of {limits.PAGES:,} pages. Divide it.",
         ) from error
     except (Undecodable, PermissionError) as error:
         raise BadInput.at(

@@ -31,7 +31,22 @@ def as_text(value: object) -> str:
 
 
 def as_code(value: object) -> str:
-    return unicodedata.normalize("NFKC", as_text(value)).lstrip("'")
+    """In half width, and without the marks that keep Excel from making a number of it."""
+    text = unicodedata.normalize("NFKC", as_text(value))
+    return re.sub(r'^=?["“‘「]([^"“‘「]*)["”’」]$', r"\1", text).lstrip("'").strip()
+
+
+def is_error_cell(value: object) -> bool:
+    return value in ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+
+
+def refuse_if_made_a_date(value: object) -> None:
+    """For ranges: Excel takes 2-3 for the third of February."""
+    if re.fullmatch(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}", ";".join(as_list(value))):
+        raise Mistyped(
+            "Excel 把 2-3 这样的范围改成了日期。请把该列设为文本后重新输入。",
+            "Excel turned a range such as 2-3 into a date. Format the column as text and type it again.",
+        )
 
 
 def as_paragraphs(value: object) -> list[str]:
@@ -54,7 +69,7 @@ def as_isbn(value: object) -> str:
             "Excel turned the ISBN into scientific notation and its last digits are gone. "
             "Format the column as text and type it again.",
         )
-    text = re.sub(r"^ISBN(-1[03]\b)?:?|\.0$|[\s\-‐‑–—−]", "", text)
+    text = re.sub(r"^ISBN(-1[03]\b)?:?|\.0+$|,(?=\d{3}\b)|[\s\-‐‑–—−]", "", text)
     if text.isdecimal() and 7 <= len(text) < 10 and isbn_is_valid(text.zfill(10)):
         text = text.zfill(10)  # a spreadsheet dropped the leading zeros
     if text and not re.fullmatch(r"\d{9}[\dX]|97[89]\d{10}", text):
@@ -72,6 +87,11 @@ def isbn_is_valid(isbn: str) -> bool:
     return sum(digit * (3 if place % 2 else 1) for place, digit in enumerate(digits)) % 10 == 0
 
 
+def from_serial(days: int) -> str:
+    """The date that Excel stores as this number."""
+    return (datetime.date(1899, 12, 30) + datetime.timedelta(days)).isoformat()
+
+
 def as_date(value: object) -> str:
     """YYYY, YYYY-MM or YYYY-MM-DD."""
     text = re.sub(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$", "", as_code(value))
@@ -82,10 +102,16 @@ def as_date(value: object) -> str:
             "此日期存成了小数，分不清是 1 月还是 10 月。请写成 2015-01 或 2015-10。",
             "Stored as a number, this may be January or October. Write 2015-01 or 2015-10.",
         )
-    if re.fullmatch(r"[1-6]\d{4}", text):  # an Excel serial, from 1927 on
-        return (datetime.date(1899, 12, 30) + datetime.timedelta(int(text))).isoformat()
+    text = re.sub(r"^(\d{4,8})\.0+$", r"\1", text)
+    if re.fullmatch(r"1[01]\d(0[1-9]|1[0-2])", text):
+        raise Mistyped(
+            "分不清这是民国的年月，还是 Excel 的日期序号。请写成 民國104年3月 或 1928-06-24。",
+            "This may be a 民國 year and month, or an Excel serial. Write 民國104年3月 or 1928-06-24.",
+        )
+    if serial := re.fullmatch(r"([1-6]\d{4})(\.\d+)?", text):  # from 1927 on; a smaller one may be a year
+        return from_serial(int(serial[1]))
     text = re.sub(
-        "[〇零一二三四五六七八九十百]+",
+        "[〇零一二三四五六七八九十廿卅百]+",
         lambda found: str(number_value(found[0])),
         text.replace("○", "〇").replace("元年", "1年"),
     )
@@ -111,6 +137,7 @@ def as_date(value: object) -> str:
 
 def as_page_numbers(value: object) -> list[int]:
     """From `1, 9-12`."""
+    refuse_if_made_a_date(value)
     numbers: list[int] = []
     for part in re.split(r"[,;、\s]+", re.sub(r"\s*[-~–—]\s*", "-", as_code(",".join(as_list(value))))):
         found = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", part)

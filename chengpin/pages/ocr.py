@@ -1,6 +1,5 @@
 """The page pipeline alone: a text file and a dual-layer PDF for each input, with no server and no job."""
 
-import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,6 +20,7 @@ from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
 from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.storage import Store, open_store
+from chengpin.storage.spelling import readable
 from chengpin.workers import worker_count
 
 T = TypeVar("T")
@@ -72,7 +72,7 @@ def _listed(inputs: Sequence[str | Path], result: OcrResult) -> dict[ScanFile, P
         store = open_store(location)
         if store.url() != store.parent().url() and (entry := store.parent().stat(store.name)):
             # A link's own name, not its target's, names the output.
-            name = PurePosixPath(str(location).replace(os.sep, "/")).name
+            name = readable(Path(location)).name
             files[ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)] = PurePosixPath(name)
             continue
         versions = {e.key: e.version for e in store.entries() if has_scan_suffix(e.key) and not is_litter(e.key)}

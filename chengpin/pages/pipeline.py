@@ -20,7 +20,7 @@ from chengpin.recognition.script import script_of
 from chengpin.recognition.typeset import is_sound, typeset_lines
 from chengpin.records import Box, Geometry, Page, Tone
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Raise it whenever a change would read some page differently: stored records are then read anew."""
 
 

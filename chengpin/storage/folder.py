@@ -10,17 +10,25 @@ from pathlib import Path
 from typing import IO
 
 from chengpin.errors import BadInput
+from chengpin.storage.spelling import on_disk, readable, readable_names
 from chengpin.storage.store import CHUNK, Entry, Store, checked_key
 
 _UNFINISHED = ".chengpin-unfinished-"
 
 
+def _entry(key: str, path: Path) -> Entry | None:
+    if not path.is_file():
+        return None
+    status = path.stat()
+    return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}")
+
+
 class FolderStore(Store):
     def __init__(self, root: Path) -> None:
-        self.root = root
+        self.root = on_disk(root)
 
     def url(self, key: str = "") -> str:
-        return str(self.root / key)
+        return str(readable(self.root) / key)
 
     def sub(self, prefix: str) -> "FolderStore":
         return FolderStore(self.local_path(prefix))
@@ -29,7 +37,7 @@ class FolderStore(Store):
         return FolderStore(self.root.parent)
 
     def local_path(self, key: str) -> Path:
-        return self.root / checked_key(key)
+        return on_disk(self.root / checked_key(key))
 
     def entries(self) -> Iterator[Entry]:
         def refuse(error: OSError) -> None:
@@ -37,24 +45,25 @@ class FolderStore(Store):
             if not isinstance(error, FileNotFoundError | NotADirectoryError):
                 raise error
 
-        for folder, _, names in os.walk(self.root, onerror=refuse):
-            for name in names:
-                key = Path(folder, name).relative_to(self.root).as_posix()
+        prefixes = {self.root: ""}
+        for folder, folders, names in os.walk(self.root, onerror=refuse):
+            prefix, spellings = prefixes.pop(Path(folder)), readable_names([*folders, *names])
+            prefixes |= {Path(folder, name): f"{prefix}{spellings.get(name, name)}/" for name in folders}
+            for name in [*names, *(name for name in folders if Path(folder, name).is_symlink())]:
+                key = prefix + spellings.get(name, name)
                 if not name.startswith(_UNFINISHED):
-                    # A dangling link is listed as an empty file, so that somebody hears of it.
-                    yield self.stat(key) or Entry(key, 0, "")
+                    # A dangling link, or one to a folder, is listed as an empty file, so that somebody hears of it.
+                    yield _entry(key, Path(folder, name)) or Entry(key, 0, "")
 
     def children(self) -> list[str]:
         if not self.root.is_dir():
             return []
-        return [path.name for path in self.root.iterdir() if not path.name.startswith(_UNFINISHED)]
+        names = [path.name for path in self.root.iterdir() if not path.name.startswith(_UNFINISHED)]
+        spellings = readable_names(names)
+        return [spellings.get(name, name) for name in names]
 
     def stat(self, key: str) -> Entry | None:
-        path = self.local_path(key)
-        if not path.is_file():
-            return None
-        status = path.stat()
-        return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}")
+        return _entry(key, self.local_path(key))
 
     def open(self, key: str) -> IO[bytes]:
         try:

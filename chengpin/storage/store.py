@@ -1,6 +1,7 @@
 """The interface. Keys use `/`; a missing key raises FileNotFoundError; a write appears whole or not at all."""
 
 import hashlib
+import os
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -135,9 +136,14 @@ def _sha256(stream: IO[bytes]) -> str:
     return digest.hexdigest()
 
 
+def leads_out(key: str) -> bool:
+    """On Windows a drive's letter does too."""
+    return key.startswith(("/", "\\")) or ".." in key.replace("\\", "/").split("/") or bool(os.path.splitdrive(key)[0])
+
+
 def checked_key(key: str) -> str:
     """Keys come from job files and strangers' receipts, so none may lead out of its store."""
-    if key.startswith(("/", "\\")) or ".." in key.replace("\\", "/").split("/"):
+    if leads_out(key):
         raise BadInput.at(
             key,
             "路径超出了所在目录。请使用不含“..”的相对路径。",

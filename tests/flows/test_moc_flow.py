@@ -22,6 +22,7 @@ from chengpin.recognition.line_reader import LineReader
 from chengpin.storage import open_store
 from chengpin_app.demo.drawing import scanned
 from flows.moc import moc
+from tests.films import ONE_FILM
 from tests.support import BOOK, ONE_BOOK, TRADITIONAL, copy_tree, small_page, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -160,6 +161,11 @@ def test_damaged_scans_are_all_named_at_once_and_not_retried(tmp_path):
     with pytest.raises(BadInput) as refusal:
         moc(str(job), str(tmp_path / "out"))
     assert [Path(problem.where).name for problem in refusal.value.problems] == ["2.jpg", "3.tif"]
+    (job / "scans/a.mp4").touch()
+    (job / "job.toml").write_text(ONE_BOOK + ONE_FILM.partition("\n")[2], encoding="utf-8")
+    with pytest.raises(BadInput) as refusal:
+        moc(str(job), str(tmp_path / "out"))
+    assert [Path(problem.where).name for problem in refusal.value.problems] == ["a.mp4", "2.jpg", "3.tif"]
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["_cache"]
     failed = eventually(lambda client: [run for run in task_runs(client, "damaged") if run.state_name == "Failed"])
     assert {run.run_count for run in failed} == {1}

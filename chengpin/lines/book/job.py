@@ -9,8 +9,9 @@ from chengpin.books.outlines import Outline
 from chengpin.delivery.job import Job, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
 from chengpin.delivery.packing import MediaOptions
+from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
-from chengpin.intake.values import Amount, Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts, isbn_is_valid
+from chengpin.intake.values import Amount, Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts
 from chengpin.lines.book.rules import STANDARD
 
 
@@ -117,18 +118,12 @@ def load(source: str, destination: str) -> BookJob:
     for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
         if description is None:
             continue
-        if description.isbn and not isbn_is_valid(description.isbn) and "book.info.isbn" not in reader.job.waivers:
-            reader.complain(
-                where,
-                f"ISBN {description.isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 book.info.isbn。",
-                f"ISBN {description.isbn} fails its check digit. "
-                "Correct it, or waive book.info.isbn if it is so printed.",
-            )
-        folders = {description.folder, description.isbn, description.title}
+        reader.check_isbn(description.isbn, where, "book.info.isbn")
+        folders = {loose_path(name) for name in (description.folder, description.isbn, description.title) if name}
         own = {
             path.partition("/")[2]: file
             for path, file in sources.items()
-            if "/" in path and path.partition("/")[0] in folders
+            if "/" in path and loose_path(path.partition("/")[0]) in folders
         }
         titles.append(
             Title(where=where, description=description, scans=scans, sources=sources if len(described) == 1 else own)

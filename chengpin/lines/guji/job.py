@@ -1,6 +1,7 @@
 """A 古籍 job: its options, and each book with its volumes."""
 
 import re
+import unicodedata
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -8,12 +9,13 @@ from pydantic import BaseModel, Field
 
 from chengpin.delivery.job import Job, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.intake.names import is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.guji.rules import STANDARD
 
 _ONLY_VOLUME = "001"
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|book\.xml|(dvd|hdd)\d{3,})(\..*)?", re.IGNORECASE)
+_RESERVED = re.compile(r"(book\.xml|(dvd|hdd)\d{3,})(\..*)?", re.IGNORECASE)
 
 
 class Description(BaseModel, frozen=True):
@@ -91,7 +93,9 @@ def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
     while homes and all(len(home.parts) > shared for home in homes) and len({h.parts[shared] for h in homes}) == 1:
         shared += 1
     volumes: dict[str, Volume] = {}
-    for home, files in homes.items():
+    # By the volumes' own names: among the scans, any volume's cover comes first.
+    for home in (PurePosixPath(path).parent for path in natural_order(f"{home}/_" for home in homes)):
+        files = homes[home]
         parts = home.parts[shared:] if len(homes) > 1 else home.parts[1:][-1:]
         name = _folder_name("-".join(parts) or _ONLY_VOLUME)
         if len(homes) > 1 and not parts:
@@ -110,5 +114,6 @@ def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
 
 def _folder_name(title: str) -> str:
     """One that Windows and discs accept."""
-    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", title).encode()[:180].decode(errors="ignore").strip(". ")
-    return f"_{name}" if not name or _RESERVED.fullmatch(name) else name
+    name = re.sub(r'[\\/:*?"<>|\x00-\x1f\ufffe\uffff]', "_", unicodedata.normalize("NFC", title))
+    name = name.encode()[:180].decode(errors="ignore").strip(". ")
+    return f"_{name}" if not name or is_reserved(name) or _RESERVED.fullmatch(name) else name

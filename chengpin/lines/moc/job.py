@@ -20,7 +20,6 @@ from chengpin.intake.values import (
     as_code,
     as_list,
     as_text,
-    isbn_is_valid,
 )
 from chengpin.lines.moc.fields import Access, NamePart
 from chengpin.lines.moc.films.job import Film, read_films
@@ -58,6 +57,14 @@ def _label(value: str) -> str:
         raise Mistyped(
             "光盘编号是一个字母加七位数字，如 A0000120。", "A label is a letter and seven digits, such as A0000120."
         )
+    return value
+
+
+def _call_number(value: object) -> object:
+    """A class number has three digits before its point, and a workbook's number has lost the zeros among them."""
+    if isinstance(value, float) and 0 <= value < 100:
+        whole, point, decimals = as_text(value).partition(".")
+        return whole.zfill(3) + point + decimals
     return value
 
 
@@ -102,7 +109,7 @@ class Description(BaseModel, frozen=True):
     number: NamePart = Field("", title="編號")
     type: Text = Field("出版品", title="作品類型")
     format: Text = Field("圖書", title="資料格式")
-    call_number: Code = Field(title="索書號")
+    call_number: Annotated[Code, BeforeValidator(_call_number)] = Field(title="索書號")
     main_title: Text = Field(title="主要書名|書名|題名|title")
     alternative_title: Texts = Field([], title="其他書名")
     is_part_of: Texts = Field([], title="叢書名")
@@ -199,12 +206,7 @@ def _find_gaps(reader: JobReader, book: Description, where: str) -> None:
         reader.complain(
             where, "缺少“ISBN”。没有 ISBN 的书请填“編號”。", "The ISBN is missing. For a book without one, give a 編號."
         )
-    if book.isbn and not isbn_is_valid(book.isbn) and "moc.metadata.isbn" not in waived:
-        reader.complain(
-            where,
-            f"ISBN {book.isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 moc.metadata.isbn。",
-            f"ISBN {book.isbn} fails its check digit. Correct it, or waive moc.metadata.isbn if it is printed so.",
-        )
+    reader.check_isbn(book.isbn, where, "moc.metadata.isbn")
     if book.abstract or book.published_place or book.version or book.notes:
         for name, value in (("出版地", book.published_place), ("摘要", book.abstract)):
             if not value:

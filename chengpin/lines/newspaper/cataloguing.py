@@ -9,6 +9,7 @@ from statistics import median
 from chengpin.lines.newspaper.description import Description
 from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.marc import MarcField, Record
+from chengpin.text import simplified
 
 _FREQUENCIES = {
     "日报": "a",
@@ -69,7 +70,7 @@ def full_record(title: Description, own: Record, entered: str) -> Record:
         of("100", "  ", ("a", _general_data(title, entered))),
         of("101", "0 ", *(("a", code) for code in title.language)),
         of("102", "  ", ("a", "CN")),
-        of("110", "  ", ("a", f"c{_FREQUENCIES.get(title.frequency, 'z')}u||||||||")),
+        of("110", "  ", ("a", f"c{_FREQUENCIES.get(simplified(title.frequency), 'z')}u||||||||")),
         of("200", "1 ", ("a", title.title)),
         of("207", " 1", *(("a", numbers) for numbers in title.numbering)),
         of("210", "  ", ("a", title.place), ("c", title.publisher), ("d", published)),

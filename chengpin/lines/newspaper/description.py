@@ -52,6 +52,8 @@ def _languages(value: object) -> list[str]:
 
 def _issn(value: object) -> str:
     text = re.sub(r"^ISSN:?|[\s\-–—]", "", as_code(value).upper())
+    if re.fullmatch(r"\d{5,7}", as_code(value)):
+        text = text.zfill(8)  # a spreadsheet dropped the leading zeros
     if re.fullmatch(r"\d{7}[\dX]", text):
         digits = [10 if char == "X" else int(char) for char in text]
         if sum(digit * (8 - place) for place, digit in enumerate(digits)) % 11 == 0:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from chengpin.delivery.job import Job, JobReader
 from chengpin.intake.fields import label
+from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.cataloguing import completed, full_record
 from chengpin.lines.newspaper.description import Description, Options
@@ -101,6 +102,9 @@ def _own_record(reader: JobReader, title: Description, where: str) -> Record | N
         return Record()
     key = str(PurePosixPath(title.marc.replace("\\", "/")))
     if key not in reader.entries:
+        alike = [other for other in reader.entries if loose_path(other) == loose_path(key)]
+        key = alike[0] if len(alike) == 1 else key
+    if key not in reader.entries:
         reader.complain(
             where,
             f"任务文件夹里没有书目数据“{title.marc}”。请核对文件名。",
@@ -108,9 +112,11 @@ def _own_record(reader: JobReader, title: Description, where: str) -> Record | N
         )
         return None
     with reader.gathering():
-        records = read_records(reader.store.read(key), reader.store.url(key))
+        records = read_records(reader.read(key), reader.store.url(key))
         if title.record_id:
-            records = [record for record in records if record.identifier == title.record_id]
+            bare = title.record_id.lstrip("0")  # a spreadsheet drops the leading zeros
+            records = [record for record in records if record.identifier.lstrip("0") == bare]
+            records = [record for record in records if record.identifier == title.record_id] or records
         elif title.title:
             records = [record for record in records if fold(record.first("200", "a")) == fold(title.title)]
         if len(records) == 1:

@@ -5,6 +5,8 @@ import re
 from lxml import etree
 from pydantic import BaseModel
 
+from chengpin import limits
+from chengpin.code_pages import likely_code_pages
 from chengpin.errors import BadInput
 from chengpin.text import printable
 
@@ -70,7 +72,9 @@ def _from_iso(data: bytes) -> list[Record]:
         try:
             texts = [content.decode("utf-8") for content in contents]
         except UnicodeDecodeError:
-            texts = [content.decode("gb18030") for content in contents]
+            likely = likely_code_pages(raw)
+            encoding = "gb18030" if "gb18030" in likely else next(iter(likely), "gb18030")
+            texts = [content.decode(encoding) for content in contents]
         entries = sorted(re.findall(r"(\w{3})\d{4}(\d{5})", head[24:].decode()), key=lambda entry: entry[1])
         fields = [MarcField(tag=tag, content=text) for (tag, _), text in zip(entries, texts, strict=True)]
         records.append(Record(leader=head[:24].decode("ascii"), fields=fields))
@@ -78,7 +82,11 @@ def _from_iso(data: bytes) -> list[Record]:
 
 
 def _from_xml(data: bytes) -> list[Record]:
-    root = etree.fromstring(data.lstrip(b" \t\r\n"), etree.XMLParser(resolve_entities=False, no_network=True))
+    # A comment or an unresolved entity would cut its subfield short.
+    parser = etree.XMLParser(resolve_entities="internal", no_network=True, remove_comments=True, remove_pis=True)  # type: ignore[arg-type]
+    if data.count(b"<") > limits.XML_TAGS:
+        raise ValueError(f"it is over the limit of {limits.XML_TAGS:,} tags")
+    root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
     records = []
     for record in root.iter("{*}record"):
         fields = [MarcField(tag=f.get("tag", ""), content=f.text or "") for f in record.iterfind("{*}controlfield")]

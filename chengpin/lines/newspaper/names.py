@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from chengpin.intake.names import number_value
-from chengpin.intake.values import Mistyped, as_code, as_date, as_list
+from chengpin.intake.values import Mistyped, as_code, as_date, as_list, from_serial, refuse_if_made_a_date
 from chengpin.text import simplified
 
 SERIES = {"号外": "H", "增刊": "Z", "副刊": "F", "特刊": "T"}
@@ -17,7 +17,7 @@ _N = rf"[\d{_HAN_DIGITS}]"
 _DATE = re.compile(
     rf"(?:中华)?民国 ?(?:元|{_N}{{1,4}}) ?[年./_-]+ ?{_N}{{1,3}} ?[月./_-]+ ?{_N}{{1,3}}[日号]?"
     rf"|(?<!\d){_N}{{4}} ?年[/ ]?{_N}{{1,3}} ?月[/ ]?{_N}{{1,3}}[日号]?"
-    r"|(?<!\d)(?:18|19|20)\d\d(?:[-._/]\d\d?[-._/]\d\d?|/?[01]\d/?[0-3]\d)(?!\d)"
+    r"|(?<!\d)(?:18|19|20)\d\d(?:[-._/]\d\d?[-._/]\d\d?|/?(?:0[1-9]|1[0-2])/?[0-3]\d)(?!\d)"
 )
 _ID = re.compile(r"\d{8}_\d{3}(?=/|_\d{8}|$)")
 _SERIES = rf"{'|'.join(SERIES)}|(?<![A-Z])[HZFT]"
@@ -51,8 +51,9 @@ class Printed(BaseModel, frozen=True):
 
 def as_day(value: object) -> str:
     """YYYYMMDD."""
-    text = re.sub("[廿卅]", lambda found: "二十" if found[0] == "廿" else "三十", as_code(value))
-    day = as_date(text if isinstance(value, str) else value).replace("-", "")
+    text = as_code(value).removesuffix(".0")
+    is_serial = re.fullmatch(r"\d{4,5}", text) and 2200 < int(text) < 70_000  # a whole day is due, so it is no year
+    day = (from_serial(int(text)) if is_serial else as_date(value)).replace("-", "")
     if len(day) != 8:
         raise Mistyped(
             "出版日期须写到日，如 1939-04-21 或 民国28年4月21日。",
@@ -62,6 +63,7 @@ def as_day(value: object) -> str:
 
 
 def as_printed(value: object) -> Printed:
+    refuse_if_made_a_date(value)
     printed = _printed(_plain(as_code(value).removesuffix(".0")), "", whole=True)
     if printed is None:
         raise Mistyped(
@@ -73,10 +75,16 @@ def as_printed(value: object) -> Printed:
 
 def as_pages(value: object) -> list[PageName]:
     """From `3; 5-8; Z02`."""
+    refuse_if_made_a_date(value)
     pages: list[PageName] = []
-    for part in filter(None, re.split(r"[,、;\s]+", as_code(";".join(as_list(value))))):
-        found = re.fullmatch(rf"{_PAGE}(?:[-~–—至]{_PAGE})?", _plain(part))
-        if not found or not 0 < _number(found[2]) <= _number(found[4] or found[2]) < 1000:
+    text = re.sub(r"\s*[-~–—至]\s*", "-", as_code(";".join(as_list(value))).removesuffix(".0"))
+    for part in filter(None, re.split(r"[,、;\s]+", text)):
+        found = re.fullmatch(rf"{_PAGE}(?:-{_PAGE})?", _plain(part))
+        if (
+            not found
+            or not 0 < _number(found[2]) <= _number(found[4] or found[2]) < (100 if found[1] else 1000)
+            or _letter(found[3] or found[1]) != _letter(found[1])
+        ):
             raise Mistyped("请填版次或范围，如 3；5-8；Z02。", "Give pages or ranges, such as 3; 5-8; Z02.")
         numbers = range(_number(found[2]), _number(found[4] or found[2]) + 1)
         pages += [PageName(_letter(found[1]), number) for number in numbers]
@@ -96,6 +104,7 @@ def read_path(path: str) -> tuple[str, Printed | None]:
         except Mistyped:
             continue
     named = re.findall(rf"{'|'.join(SERIES)}|(?<=/)[HZFT](?=/)", rest or text.rpartition("/")[2])
+    named = named or [folder for folder in text.split("/")[:-1] if folder in SERIES]
     series = _letter(named[-1]) if named else ""
     stem = rest.rpartition("/")[2]
     if re.search(rf"{_N}", stem):
@@ -113,7 +122,7 @@ def _letter(series: str | None) -> str:
 
 def _number(text: str) -> int:
     try:
-        return number_value(text.replace("○", "〇").replace("廿", "二十").replace("卅", "三十"))
+        return number_value(text.replace("○", "〇"))
     except KeyError:  # digits of both kinds
         return 0
 

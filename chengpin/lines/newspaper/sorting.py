@@ -1,6 +1,8 @@
 """Sorting a job's scans into issues, by their paths and by the job's list of issues."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
@@ -51,22 +53,38 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
     names = [(title.book_id, _key(title.folder), fold(title.book_id), fold(title.title)) for title in known]
     issues: dict[tuple[str, str], Issue] = {}
     used: set[int] = set()
-    for path, file in reader.scans().items():
+    notes: list[tuple[Issue, IssueRow, Printed]] = []
+    scans = reader.scans()
+    namesakes = Counter(_key(PurePosixPath(path).name) for path in scans)
+    for path, file in scans.items():
         pure = PurePosixPath(path)
         places = dict.fromkeys([path, str(pure.with_suffix("")), *map(str, pure.parents[:-1]), pure.name])
-        about = [row for place in places for row in by_file.get(_key(place), [])]
         day, printed = read_path(path)
+        home = _title_of(path, names) or only
+        about = []
+        for place in places:
+            found = by_file.get(_key(place), [])
+            if place == pure.name != path and namesakes[_key(place)] > 1:
+                # Every issue has a 001.tif: a row's title and date then say which one it is about.
+                found = [row for row in found if row.date in ("", day) and by_name.get(fold(row.title), home) == home]
+            about += found
         day = next((row.date for row in about if row.date), day)
         printed = next((row.page for row in about if row.page), printed)
         stated = next((row.title for row in about if row.title), "")
-        book_id = by_name.get(fold(stated), "") if stated else _title_of(path, names) or only
+        book_id = by_name.get(fold(stated), "") if stated else home
         used.update(map(id, about))
         if book_id and day and printed:
             issue = issues.setdefault((book_id, day), Issue(book_id=book_id, day=day))
             issue.sources.append(Source(file=file, printed=printed))
+            own = {_key(place) for place in (path, str(pure.with_suffix("")), pure.name)}
+            notes += [
+                (issue, row, printed) for row in about if row.page_note and not row.page and _key(row.file) in own
+            ]
             issue.rows += [row for row in about if row not in issue.rows]
         elif len(known) == len(titles):
             _complain_of_name(reader, file, {"报纸": book_id, "出版日期": day, "版次": printed})
+    for issue, row, printed in notes:
+        _keep_note_to_its_page(issue, row, printed)
     for row, where in rows:
         described = issues.get((by_name.get(fold(row.title), "") if row.title else only, row.date))
         if described and not row.file:
@@ -83,6 +101,13 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
     return sorted_issues
 
 
+def _keep_note_to_its_page(issue: Issue, row: IssueRow, printed: Printed) -> None:
+    """A 版次备注 about one scan among several is not about the whole issue."""
+    if len(issue.sources) > 1 and not row.file.lower().endswith(".pdf"):
+        issue.rows = [other.model_copy(update={"page_note": ""}) if other == row else other for other in issue.rows]
+        issue.rows.append(IssueRow.model_construct(page=printed, page_note=row.page_note))
+
+
 def _rows(reader: JobReader) -> list[tuple[IssueRow, str]]:
     given = []
     tables = reader.file.tables.get("issues", [])
@@ -92,14 +117,16 @@ def _rows(reader: JobReader) -> list[tuple[IssueRow, str]]:
         given.append((by_field(IssueRow, values, locate, reader.problems), locate("")))
     for key in sorted(key for key in reader.entries if re.fullmatch(r"issues\.(csv|tsv|xlsx?)", key.lower())):
         with reader.gathering():
-            for row in read_catalog(reader.store.read(key), reader.store.url(key), IssueRow, reader.problems):
+            for row in read_catalog(reader.read(key), reader.store.url(key), IssueRow, reader.problems):
                 named = by_field(IssueRow, row.values, lambda _, where=row.where: where, reader.problems)  # type: ignore[misc]
                 given.append((named, row.where))
     return [(found, where) for named, where in given if (found := filled(IssueRow, named, where, reader.problems))]
 
 
 def _key(path: str) -> str:
-    return re.sub("^scans/", "", path.replace("\\", "/").strip("/").casefold())
+    """Hyphens stay, since 2-3 is not 23. Leading zeros go, since Excel drops them."""
+    plain = unicodedata.normalize("NFKC", path).replace("\\", "/").strip("/").casefold()
+    return re.sub(r"^scans/|(?<![^/])0+(?=\d+(/|$))", "", plain)
 
 
 def _title_of(path: str, names: list[tuple[str, str, str, str]]) -> str:

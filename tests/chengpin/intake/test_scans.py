@@ -1,4 +1,5 @@
 import io
+from contextlib import suppress
 
 import numpy as np
 import pikepdf
@@ -78,6 +79,16 @@ def test_the_orientation_tag_is_honoured(tmp_path):
     assert (image.width, image(10, 10)[0] < 50) == (120, True)
 
 
+@pytest.mark.parametrize("kind", ["JPEG", "TIFF", "PNG"])
+@pytest.mark.parametrize("orientation", [0, 9])
+def test_an_orientation_that_means_nothing_turns_nothing(tmp_path, kind, orientation):
+    exif = Image.Exif()
+    exif[274] = orientation
+    corner().save(tmp_path / "a", kind, exif=exif)
+    decoded = decode(scan_file(tmp_path / "a"), 0)
+    assert (decoded.image.width, decoded.image(10, 10)[0] < 50, decoded.dpi) == (120, True, None)
+
+
 def test_the_colour_profile_is_honoured(tmp_path):
     vips(Image.new("RGB", (20, 20), (220, 40, 40))).icc_transform("p3", input_profile="srgb").pngsave(
         tmp_path / "a.png"
@@ -110,6 +121,18 @@ def test_a_truncated_file_is_named(tmp_path, kind):
     (tmp_path / "cut.tif").write_bytes(buffer.getvalue()[: buffer.tell() // 2])
     with pytest.raises(BadInput, match=r"(?s)cut\.tif.*again"):
         inspect_scan(scan_file(tmp_path / "cut.tif"))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("compression", ["raw", "group4"])
+def test_a_tiff_cut_anywhere_loses_no_page_silently(tmp_path, compression):
+    page, path = corner().convert("1").resize((24, 16)), tmp_path / "a.tif"
+    page.save(path, save_all=True, append_images=[page, page], compression=compression)
+    whole = path.read_bytes()
+    for size in range(1, len(whole), 2):
+        path.write_bytes(whole[:size])
+        with suppress(BadInput):
+            assert inspect_scan(scan_file(path)).frames == [0, 1, 2], size
 
 
 def test_a_locked_pdf_is_named(tmp_path):

@@ -18,6 +18,10 @@ from chengpin.intake.values import Mistyped, as_date, as_isbn, as_page_numbers, 
         ("二〇一五年三月", "2015-03"),
         ("２０１５．３", "2015-03"),
         (42064, "2015-03-01"),
+        ("42064.5", "2015-03-01"),
+        ("20150301.0", "2015-03-01"),
+        ("“2015年3月”", "2015-03"),
+        ("民国廿六年七月卅一日", "1937-07-31"),
         (2015, "2015"),
         (datetime.datetime(2015, 3, 1, 8), "2015-03-01"),
     ],
@@ -26,7 +30,7 @@ def test_dates(typed, date):
     assert as_date(typed) == date
 
 
-@pytest.mark.parametrize("typed", ["01/02/2024", "2015-13", "2015-02-30", "91/11/2", 2015.1, "近期"])
+@pytest.mark.parametrize("typed", ["01/02/2024", "2015-13", "2015-02-30", "91/11/2", 2015.1, "10403", "近期"])
 def test_unclear_dates_are_refused(typed):
     with pytest.raises(Mistyped):
         as_date(typed)
