@@ -150,7 +150,8 @@ def ocr(
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        # Windows gives a pipe its code page, in which the JSON could not spell every name.
+        stream.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="backslashreplace")  # type: ignore[union-attr]
     # Unwinding, rather than dying, stops the servers that a command has started.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

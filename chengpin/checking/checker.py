@@ -1,17 +1,28 @@
 """Holding a tree to a standard."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections.abc import Iterable, Iterator, Mapping
 
 from chengpin.checking.rules import Rule, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
+from chengpin.text import printable
 
-_ALONE = Rule(
+ALONE = Rule(
     id="image.alone",
     severity="not checked",
     clause="",
     zh="只检查了一张光盘，须比对其他光盘的规则没有检查：{rules}。请把全部映像放进一个文件夹，再检查该文件夹。",
     en="One disc was checked, so not the rules that need the others: {rules}. Check a folder that has all the images.",
 )
+
+
+def _inspected(tree: Tree, standard: Standard) -> Iterator[Violation]:
+    """A value that no rule foresaw fails the tree, and keeps what was found before it."""
+    try:
+        yield from standard.inspect(tree)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+        logging.getLogger(__name__).debug("A rule could not judge the tree.", exc_info=True)
+        yield Violation("check.unfinished", "", reason=printable(f"{type(error).__name__}: {error}")[:120])
 
 
 def check_tree(
@@ -24,16 +35,17 @@ def check_tree(
     one_medium: bool = False,
 ) -> Verdict:
     """`hashes` are a receipt's, and `known` is what the run that built the tree found on its way."""
-    violations = [*known, *standard.inspect(tree)]
+    waivers = {rule: reason for rule, reason in (waivers or {}).items() if rule != "check.unfinished"}
+    violations = [*known, *_inspected(tree, standard)]
     if hashes is not None:
         violations += tree.against(hashes)
     left = [Violation(rule.id, "") for rule in standard.rules.values() if rule.severity == "not checked"]
     not_checked = findings_of(left, standard.rules, {})
     if one_medium and (spanning := [rule.id for rule in standard.rules.values() if rule.across_media]):
         violations = [violation for violation in violations if violation.rule not in spanning]
-        not_checked += findings_of([Violation(_ALONE.id, "", rules=", ".join(spanning))], {_ALONE.id: _ALONE}, {})
+        not_checked += findings_of([Violation(ALONE.id, "", rules=", ".join(spanning))], {ALONE.id: ALONE}, {})
     return Verdict(
         line=standard.line,
-        findings=findings_of([*tree.faults, *violations], standard.rules, waivers or {}),
+        findings=findings_of([*tree.faults, *violations], standard.rules, waivers),
         not_checked=not_checked,
     )

@@ -15,10 +15,11 @@ from pycdlib.udf import UDFFileEntry
 
 from chengpin.checking.tree import Damaged
 from chengpin.errors import BadInput
+from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store
 from chengpin.storage.scratch import scratch
 
-_DECODING_FAULTS = (PyCdlibException, struct.error, ValueError, IndexError, AttributeError)
+_DECODING_FAULTS = (PyCdlibException, struct.error, ValueError, LookupError, AttributeError, TypeError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def images_at(store: Store) -> tuple[Store, list[Entry]]:
     """The folder and the images, if the location is an image or a folder of nothing but images and their lists."""
     if store.name.lower().endswith(".iso") and (entry := store.parent().stat(store.name)):
         return store.parent(), [entry]
-    names = sorted(name for name in store.children() if not name.startswith(".") and not name.endswith(".html"))
+    names = sorted(name for name in store.children() if not is_litter(name) and not name.endswith(".html"))
     if all(name.lower().endswith(".iso") for name in names):
         return store, [entry for name in names if (entry := store.stat(name))]
     return store, []

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from chengpin.checking.probes import opened_zip, parsed_xml
+from chengpin.checking.probes import opened_zip, parsed_xml, whole_member
 from chengpin.checking.tree import Damaged
 
 OPF, DC, NCX = (
@@ -28,18 +28,23 @@ class EpubFacts:
 
 def epub_facts(path: Path) -> EpubFacts:
     with opened_zip(path) as archive:
-        rootfile = parsed_xml(archive.read("META-INF/container.xml")).find(".//{*}rootfile")
+        rootfile = parsed_xml(whole_member(archive, "META-INF/container.xml")).find(".//{*}rootfile")
         if rootfile is None:
             raise Damaged("container.xml names no package")
         package_path = rootfile.get("full-path", "")
-        package = parsed_xml(archive.read(package_path))
+        package = parsed_xml(whole_member(archive, package_path))
         folder = posixpath.dirname(package_path)
         items = {
             item.get("id"): posixpath.join(folder, unquote(item.get("href", ""))) for item in package.iter(f"{OPF}item")
         }
         names = [name for name in archive.namelist() if not name.endswith("/")]
         ncx = next(
-            (parsed_xml(archive.read(name)) for name in items.values() if name.endswith(".ncx") and name in names), None
+            (
+                parsed_xml(whole_member(archive, name))
+                for name in items.values()
+                if name.endswith(".ncx") and name in names
+            ),
+            None,
         )
     return EpubFacts(
         names, package_path, package, [items.get(ref.get("idref"), "") for ref in package.iter(f"{OPF}itemref")], ncx

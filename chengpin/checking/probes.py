@@ -1,5 +1,6 @@
 """The facts of a file, as readers other than our writers find them."""
 
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,13 +11,14 @@ from pathlib import Path
 import pypdfium2.raw as raw
 from lxml import etree
 from PIL import Image, UnidentifiedImageError
+from pypdfium2 import PdfDocument
 
+from chengpin import limits
 from chengpin.checking.tree import Damaged
-from chengpin.intake.frame import Undecodable, refuse_if_too_large
+from chengpin.intake.frame import TooLarge, Undecodable, refuse_if_too_large
 from chengpin.intake.pdfs import opened_pdf
 
 Image.MAX_IMAGE_PIXELS = None  # refuse_if_too_large is the limit
-_MAX_XML_BYTES = 256 << 20
 _ENOUGH_TEXT = 2000
 _LUMINANCE_TABLE_SUM = 3688
 """Of the example table in annex K of ITU-T T.81, which encoders scale by their quality setting."""
@@ -56,6 +58,8 @@ def image_facts(path: Path) -> ImageFacts:
             image.load()
     except UnidentifiedImageError as error:
         raise Damaged("not an image") from error
+    except TooLarge as error:
+        raise Damaged(f"{error} is over the limit of {limits.PIXELS:,}") from error
     except Exception as error:  # decoders raise all kinds on a damaged file
         raise Damaged(error) from error
     return facts
@@ -66,23 +70,48 @@ def _quality(table: list[int]) -> int:
     return round((200 - scale) / 2 if scale <= 100 else 5000 / scale)
 
 
-def pdf_page_sizes(path: Path) -> list[tuple[float, float]]:
-    """In points."""
+@contextmanager
+def _pdf(path: Path) -> Iterator[PdfDocument]:
     try:
         with opened_pdf(path) as document:
-            return [document.get_page_size(index) for index in range(len(document))]
+            if len(document) > limits.PAGES:
+                raise Damaged(f"it is over the limit of {limits.PAGES:,} pages")
+            yield document
     except Undecodable as error:
         raise Damaged(error) from error
 
 
+def pdf_page_sizes(path: Path) -> list[tuple[float, float]]:
+    """In points."""
+    with _pdf(path) as document:
+        return [document.get_page_size(index) for index in range(len(document))]
+
+
+def whole_file(path: Path, limit: int = limits.DOCUMENT_BYTES) -> bytes:
+    _refuse_if_over(path.stat().st_size, limit)
+    return path.read_bytes()
+
+
+def whole_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    size = archive.getinfo(name).file_size
+    _refuse_if_over(size, limits.DOCUMENT_BYTES)
+    with archive.open(name) as member:
+        return member.read(size)  # without a size, all of it is unpacked before the stated one is looked at
+
+
+def _refuse_if_over(size: int, limit: int) -> None:
+    if size > limit:
+        raise Damaged(f"{size:,} bytes are over the limit of {limit >> 20:,} MB")
+
+
 def xml_root(path: Path) -> etree._Element:
     """Parsed without entities, DTDs or the network, since the file may be a stranger's."""
-    if path.stat().st_size > _MAX_XML_BYTES:
-        raise Damaged(f"more than {_MAX_XML_BYTES >> 20} MB of XML")
-    return parsed_xml(path.read_bytes())
+    return parsed_xml(whole_file(path))
 
 
 def parsed_xml(data: bytes) -> etree._Element:
+    if data.count(b"<") > limits.XML_TAGS:
+        raise Damaged(f"the XML is over the limit of {limits.XML_TAGS:,} tags")
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
@@ -113,32 +142,26 @@ class PdfFacts:
 
 def pdf_facts(path: Path) -> PdfFacts:
     shown = hidden = 0
-    try:
-        with opened_pdf(path) as document:
-            for page in document:
-                modes = [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
-                hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
-                shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
-                page.close()
-                if shown + hidden > _ENOUGH_TEXT:
-                    break
-            return PdfFacts(len(document), (document.get_version() or 0) / 10, shown + hidden > 0, shown > hidden)
-    except Undecodable as error:
-        raise Damaged(error) from error
+    with _pdf(path) as document:
+        for page in document:
+            modes = [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
+            hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
+            shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
+            page.close()
+            if shown + hidden > _ENOUGH_TEXT:
+                break
+        return PdfFacts(len(document), (document.get_version() or 0) / 10, shown + hidden > 0, shown > hidden)
 
 
 def fonts_not_embedded(path: Path) -> list[str]:
     """Of those that some page draws with."""
     names = set()
-    try:
-        with opened_pdf(path) as document:
-            for page in document:
-                fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
-                # A Type 3 font has no name, and draws its glyphs itself.
-                names |= {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
-                page.close()
-    except Undecodable as error:
-        raise Damaged(error) from error
+    with _pdf(path) as document:
+        for page in document:
+            fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
+            # A Type 3 font has no name, and draws its glyphs itself.
+            names |= {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
+            page.close()
     return sorted(names)
 
 
@@ -147,8 +170,14 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
     """Refuses an archive that would unpack to far more than any book does."""
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > max(_MAX_XML_BYTES, 50 * path.stat().st_size):
-                raise Damaged("the archive expands beyond reason")
+            entries = archive.infolist()
+            if len(entries) > limits.ARCHIVE_MEMBERS:
+                raise Damaged(f"the archive is over the limit of {limits.ARCHIVE_MEMBERS:,} members")
+            room = max(limits.DOCUMENT_BYTES, limits.ARCHIVE_RATIO * path.stat().st_size)
+            if sum(entry.file_size for entry in entries) > room:
+                raise Damaged(f"the archive expands beyond the limit of {limits.ARCHIVE_RATIO} times its size")
+            if any(entry.header_offset < 0 for entry in entries):
+                raise Damaged("the archive's directory is wrong")
             yield archive
     except (
         zipfile.BadZipFile,
@@ -157,7 +186,8 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         EOFError,
         NotImplementedError,
         RuntimeError,
-        UnicodeError,
+        ValueError,
+        lzma.LZMAError,
     ) as error:
         raise Damaged(error) from error
 

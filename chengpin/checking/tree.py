@@ -1,5 +1,6 @@
 """A delivery as the checker sees it, and the standard that it is held to."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,8 +11,10 @@ from typing import TypeVar
 
 from chengpin import progress
 from chengpin.checking.rules import Rule, Violation, rules_of
+from chengpin.errors import ChengpinError
 from chengpin.storage import Store
-from chengpin.storage.store import file_sha256
+from chengpin.storage.store import file_sha256, leads_out
+from chengpin.text import printable
 from chengpin.workers import worker_count
 
 T = TypeVar("T")
@@ -19,6 +22,23 @@ T = TypeVar("T")
 
 class Damaged(Exception):
     """Raised by a probe for a file that is not what it should be."""
+
+
+def is_outside(store: Store, key: str) -> bool:
+    """By its name, or through a link."""
+    if leads_out(key):
+        return True
+    root, path = store.local_path(""), store.local_path(key)
+    return bool(root and path and not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(root)))
+
+
+def _read(reader: Callable[[Path], T], path: Path) -> T:
+    try:
+        return reader(path)
+    except (Damaged, ChengpinError, OSError, MemoryError):
+        raise
+    except Exception as error:  # a stranger's file may hold anything, and libraries raise all kinds on it
+        raise Damaged(f"{type(error).__name__}: {error}") from error
 
 
 class Tree:
@@ -29,9 +49,8 @@ class Tree:
         self.faults: list[Violation] = []
         """Files that could not be read."""
         self._hashes: dict[str, str] = {}
-        root = store.local_path("")
         for entry in sorted(store.entries(), key=lambda entry: entry.key):
-            if root and not (root / entry.key).resolve().is_relative_to(root.resolve()):
+            if is_outside(store, entry.key):
                 self.faults.append(Violation("file.outside", entry.key))
             else:
                 self.sizes[entry.key] = entry.size
@@ -42,10 +61,12 @@ class Tree:
         def attempt(path: str) -> T | Violation:
             try:
                 with self.store.fetch(path) as local:
+                    if not local.is_file():  # opening a pipe would wait for ever
+                        raise Damaged("not a file")
                     self._hashes[path] = file_sha256(local)  # now, so that the receipt costs no second download
-                    return reader(local)
+                    return _read(reader, local)
             except (Damaged, FileNotFoundError, PermissionError) as error:
-                return Violation("file.damaged", path, reason=str(error)[:120])
+                return Violation("file.damaged", path, reason=printable(str(error))[:120])
 
         results = {}
         with ThreadPoolExecutor(worker_count()) as pool:

@@ -7,13 +7,13 @@ from importlib.resources import files
 from chengpin.checking.checker import check_tree
 from chengpin.checking.disc_images import DiscImages, images_at
 from chengpin.checking.rules import Verdict
-from chengpin.checking.tree import Standard, Tree
+from chengpin.checking.tree import Standard, Tree, is_outside
 from chengpin.delivery import discs
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
 from chengpin.errors import BadInput
 from chengpin.intake.job_file import JobFile
-from chengpin.storage import open_store
+from chengpin.storage import Store, open_store
 
 LINES = ("book", "export", "moc", "guji", "newspaper")
 
@@ -34,7 +34,7 @@ def standard_of(line: str) -> Standard:
 
 def line_of_job(job: str) -> str:
     file = JobFile.read(open_store(job))
-    return known_line(str(file.tables.get("line", "")), file.locator()("line"))
+    return known_line(file.line, file.locator()("line"))
 
 
 def write_template(line: str, folder: str) -> list[str]:
@@ -62,9 +62,9 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
     """
     store, images = images_at(open_store(location))
     if not images and store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
-        store = store.sub(pointer.tree)
+        store = _inner(store, pointer.tree)
     elif not images and store.stat(RECEIPT) and TREE in store.children():
-        store = store.sub(TREE)
+        store = _inner(store, TREE)
     record = None
     if receipt:
         place = open_store(receipt)
@@ -77,6 +77,16 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
         return _judge(Tree(store), line, record)
     with closing(DiscImages(store, images)) as mounted:
         return _judge_images(mounted, line, record)
+
+
+def _inner(store: Store, key: str) -> Store:
+    if is_outside(store, key):
+        raise BadInput.at(
+            store.url(key),
+            "这个路径通向所检查的文件夹之外，未予读取。确要检查那里，请直接指定它。",
+            "This leads out of the folder that is checked, and was not read. To check that place, name it directly.",
+        )
+    return store.sub(key)
 
 
 def _judge_images(images: DiscImages, line: str, record: Receipt | None) -> Verdict:

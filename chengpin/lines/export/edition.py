@@ -4,7 +4,9 @@ import pyvips
 from pydantic import BaseModel
 
 from chengpin.checking.epubcheck import epubcheck
+from chengpin.checking.probes import zip_names
 from chengpin.checking.rules import Violation
+from chengpin.checking.tree import Damaged
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -77,9 +79,13 @@ def supplied_epub(workspace: Workspace, file: ScanFile) -> Part:
 
     def content() -> bytes:
         with local_copy(file) as path:
-            errors = [message for message in epubcheck(path) if message.is_error]
+            try:
+                zip_names(path)  # within the limits, before Java unpacks it
+                errors = [str(message) for message in epubcheck(path) if message.is_error]
+            except Damaged as error:
+                errors = [str(error)]
             if errors:
-                raise BadInput(_refusal(file, [str(error) for error in errors]))
+                raise BadInput(_refusal(file, errors))
             return path.read_bytes()
 
     return workspace.parts.make_bytes(("export supplied epub", file), content)

@@ -8,7 +8,7 @@ from lxml import etree
 from PIL import Image
 
 from chengpin.books.epubs import language_tag
-from chengpin.checking.probes import fonts_not_embedded, opened_zip, pdf_facts, xml_root
+from chengpin.checking.probes import fonts_not_embedded, opened_zip, pdf_facts, whole_member, xml_root
 from chengpin.checking.tree import Damaged
 from chengpin.delivery.job import Job
 from chengpin.delivery.model import Item
@@ -106,7 +106,9 @@ def _direction(package: Store, links: dict[str, str]) -> Direction:
     if not links.get("epub"):
         return "horizontal"
     with package.fetch(links["epub"]) as path, opened_zip(path) as archive:
-        vertical = any(b"vertical-rl" in archive.read(name) for name in archive.namelist() if name.endswith(".css"))
+        vertical = any(
+            b"vertical-rl" in whole_member(archive, name) for name in archive.namelist() if name.endswith(".css")
+        )
     return "vertical" if vertical else "horizontal"
 
 

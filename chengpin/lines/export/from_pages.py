@@ -8,7 +8,7 @@ from lxml import etree
 from chengpin.books.epubs import epub_part, language_tag
 from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf
 from chengpin.books.volume import Volume, report_item, structure_violations
-from chengpin.checking.probes import fonts_not_embedded, parsed_xml
+from chengpin.checking.probes import fonts_not_embedded, xml_root
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
 from chengpin.delivery.job import Job
@@ -81,9 +81,7 @@ def supplied_objects(title: Title) -> dict[str, str]:
     for file in title.objects:
         with local_copy(file) as path:
             try:
-                objects[PurePosixPath(file.key).name] = etree.tostring(
-                    parsed_xml(path.read_bytes()), encoding="unicode"
-                )
+                objects[PurePosixPath(file.key).name] = etree.tostring(xml_root(path), encoding="unicode")
             except Damaged as error:
                 raise BadInput.at(
                     file.url, "不是完整的 XML。请修正或移走。", f"Not well-formed XML ({error}). Mend or remove it."

@@ -3,11 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 
 import pymarc
 from pyopenvba.access import AccessDatabase
 
+from chengpin import limits
+from chengpin.checking.probes import whole_file
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, Holding, PageId, agrees, page_name
@@ -50,7 +53,7 @@ _MOST_ROWS_NAMED = 20
 
 def _tables(path: Path) -> dict[str, tuple[list[str], list[Row]]]:
     try:
-        database = AccessDatabase(path.read_bytes())
+        database = AccessDatabase(whole_file(path, limits.DATABASE_BYTES))
         return {table.name.lower(): (table.column_names, list(table.rows())) for table in database.tables()}
     except Exception as error:  # the reader raises all kinds on a damaged file
         raise Damaged(error) from error
@@ -59,7 +62,7 @@ def _tables(path: Path) -> dict[str, tuple[list[str], list[Row]]]:
 def _records(path: Path) -> list[dict[str, str]]:
     """Each as the row of `book` that it calls for."""
     rows = []
-    for raw in filter(None, (raw.strip(b"\r\n") for raw in path.read_bytes().split(b"\x1d"))):
+    for raw in filter(None, (raw.strip(b"\r\n") for raw in whole_file(path).split(b"\x1d"))):
         try:
             record = pymarc.Record(raw + b"\x1d", to_unicode=False)
             values = {name: _values(record, place) for name, place in _FROM_MARC.items()}
@@ -115,7 +118,9 @@ def _schema_faults(tables: Mapping[str, tuple[list[str], list[Row]]]) -> Iterato
             yield table
             continue
         for name in wanted:
-            if name not in columns or (name in _NUMBERS and any(isinstance(row[name], str | None) for row in rows)):
+            if name not in columns or (
+                name in _NUMBERS and any(not isinstance(row[name], int | float | Decimal) for row in rows)
+            ):
                 yield f"{table}.{name}"
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook
-
+from chengpin.checking.probes import whole_file
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
+from chengpin.errors import BadInput
+from chengpin.intake.encodings import decode_text
+from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, PageId, agrees
 from chengpin.lines.newspaper.rules.page_files import Index
 
@@ -50,26 +52,30 @@ def _size(size: int, power: int) -> _Truth:
 
 
 def _sheets(path: Path) -> dict[str, Grid]:
-    with path.open("rb") as file:
-        if file.read(4) != b"\xd0\xcf\x11\xe0":
-            raise Damaged("not an Excel 97-2003 workbook")
-        file.seek(0)
-        try:
-            book = CalamineWorkbook.from_filelike(file)
-            return {
-                name: [[str(cell).strip().removesuffix(".0") for cell in row] for row in grid]
-                for name in book.sheet_names
-                for grid in [book.get_sheet_by_name(name).to_python()]
-            }
-        except CalamineError as error:
-            raise Damaged(error) from error
+    data = whole_file(path)
+    if not data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise Damaged("not an Excel 97-2003 workbook")
+    try:
+        sheets = read_workbook(data)
+    except UnreadableWorkbook as error:
+        raise Damaged(error) from error
+    return {
+        name: [[str(cell).strip().removesuffix(".0") for cell in row] for row in _from_first_column(sheet.rows)]
+        for name, sheet in sheets.items()
+    }
+
+
+def _from_first_column(rows: list[list[object]]) -> list[list[object]]:
+    left = next((number for number, column in enumerate(zip(*rows, strict=True)) if set(column) != {""}), 0)
+    return [row[left:] for row in rows]
 
 
 def _text(path: Path) -> str:
+    data = whole_file(path)
     try:
-        return path.read_text(encoding="utf-8")
-    except UnicodeDecodeError:
-        return path.read_text(encoding="gb18030", errors="replace")
+        return decode_text(data, path.name)
+    except BadInput:
+        return data.decode("gb18030", errors="replace")
 
 
 def check_papers(tree: Tree, disk: Disk, indexes: Mapping[PageId, Index]) -> Iterator[Violation]:
@@ -89,10 +95,10 @@ def check_papers(tree: Tree, disk: Disk, indexes: Mapping[PageId, Index]) -> Ite
     for path, text in tree.probe(_present(tree, f"{disk.top}readme.txt"), _text).items():
         if lacking := [name for name in _README if name not in text]:
             yield Violation("newspaper.readme.items", path, names="、".join(lacking))
-        stored = text.partition("文件存储量")[2].partition("制作单位")[0]
+        stored = re.sub(r"(?<=\d),(?=\d{3})", "", text.partition("文件存储量")[2].partition("制作单位")[0])
         truths = dict(zip(("种", "期", "版", "GB"), [*map(_count, totals), _size(disk.size(*KINDS), 3)], strict=True))
         for unit, true in truths.items() if stored else []:
-            found = re.search(rf"(\d[\d.]*) ?{unit}", stored)
+            found = re.search(rf"(\d[\d.]{{0,20}}) ?{unit}", stored)
             if not (found and true.accepts(found[1])):
                 yield Violation("newspaper.readme.figure", path, unit=unit, true=true.shown)
 
