@@ -2,7 +2,7 @@
 PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test lint
+.PHONY: demo test lint rules
 
 demo: $(UV)
 	$(UV) run --frozen chengpin demo
@@ -15,6 +15,9 @@ lint: $(UV)
 	$(UV) run --frozen ruff format --check
 	$(UV) run --frozen mypy
 	$(UV) run --frozen lint-imports
+
+rules: $(UV)
+	$(UV) run --frozen python -m chengpin_app.rule_list > docs/rules.md
 
 .tools/bin/uv:
 	$(PYTHON) -m pip install --quiet --target .tools uv || \
