@@ -1,5 +1,6 @@
 """Names as other systems leave them."""
 
+import json
 import os
 import sys
 import unicodedata
@@ -16,6 +17,7 @@ from chengpin.pages.ocr import ocr
 from chengpin.storage import open_store
 from tests.chengpin.lines.guji.samples import write_book
 from tests.jobs import STARTS, loaded, refusal, write_files
+from tests.support import chengpin
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems hold names only as Unicode")
 TITLE = '[book]\ntitle = "府志"\n'
@@ -130,3 +132,9 @@ def test_a_row_about_one_scan_touches_no_namesake_and_no_other_page(tmp_path):
         for page in (1, 2)
     ]
     assert said == [("", ""), ("", ""), ("", "第5号"), ("有水渍", "第5号")]
+
+
+def test_json_is_utf8_whatever_the_consoles_code_page(tmp_path):
+    book = write_files(write_book(tmp_path / "book"), ["𠮷.txt"])
+    result = chengpin("check", book, "--json", env={"PYTHONIOENCODING": "cp936"})
+    assert [finding["path"] for finding in json.loads(result.stdout)["findings"]] == ["𠮷.txt"]

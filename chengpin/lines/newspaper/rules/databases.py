@@ -15,6 +15,7 @@ from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, Holding, PageId, agrees, page_name
 from chengpin.lines.newspaper.rules.page_files import CATALOG_FIELDS, Index
+from chengpin.text import fold
 
 Row = dict[str, object]
 _FROM_MARC = {
@@ -103,7 +104,10 @@ def check_databases(tree: Tree, disk: Disk, indexes: Mapping[PageId, Index]) -> 
         yield from _check_book(path, book, described, records)
         for page, xml in holding.paths["XML"].items():
             title = indexes[page].about.get("题名") if page in indexes else ""
-            if title and _bare(title) not in _bare(described["book_name"]) + _bare(described["name_change"]):
+            # A library's record may spell the title in the other script.
+            if title and fold(_bare(title)) not in fold(
+                _bare(described["book_name"]) + _bare(described["name_change"])
+            ):
                 yield Violation("newspaper.xml.title", xml, title=described["book_name"])
                 break
         if all(page in indexes for page in holding.pages):  # or else it is reported as missing or damaged

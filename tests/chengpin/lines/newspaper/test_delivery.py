@@ -11,6 +11,7 @@ from PIL import Image
 
 from chengpin.lines import check
 from chengpin.lines.newspaper.database import write_database
+from chengpin.lines.newspaper.marc import MarcField, Record, iso2709
 from chengpin.lines.newspaper.workbooks import _workbook
 from tests.newspapers import TITLE, column, deliver, news_page, story
 from tests.support import line_of, outside
@@ -162,3 +163,10 @@ def test_what_only_the_run_can_see(tmp_path, rule, name, page):
     toml = TITLE.replace('"示范"', '""') if rule == "metadata.cdoi" else TITLE
     delivery, _ = deliver(tmp_path, {f"20160307/{name}.png": page}, toml)
     assert [violation.rule for violation in delivery.violations()] == [f"newspaper.{rule}"]
+
+
+def test_the_librarys_record_may_have_the_title_in_the_other_script(tmp_path):
+    own = iso2709(Record(fields=[MarcField.of("200", "1 ", ("a", "渡口週報"))]), "utf-8")
+    page = news_page(story("春茶开市", 40, 40), width=320, height=240)
+    _, tree = deliver(tmp_path, {"19390421/1.png": page}, f'{TITLE}marc = "own.iso"', own_iso=own)
+    assert check(str(tree)).findings == []
