@@ -1,6 +1,6 @@
 """Everything that is cut from one page, made at one decoding of its scan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import Literal
 
@@ -11,15 +11,20 @@ from chengpin.books.volume import Volume
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.formats.images import gif, jpeg, tiff
-from chengpin.imaging.ink import flattened, grey_pixels, ink_mask
-from chengpin.imaging.transform import binarised, cropped, is_bilevel
-from chengpin.pages.library import PageRef
+from chengpin.formats.originals import original_jpeg
+from chengpin.formats.pdf_layers import layered_image
+from chengpin.imaging.ink import flattened, grey_pixels
+from chengpin.imaging.transform import binarised, cropped, is_bilevel, page_image
+from chengpin.intake.scans import decode
+from chengpin.pages.library import PageLibrary, PageRef
 from chengpin.records import ASSUMED_DPI, Box
 from chengpin.structure.model import Book, Figure, Unreadable, image_names
 
 Grade = Literal["high", "low"]
 Cutout = tuple[str, Figure | Unreadable]
 _LOW_DPI, _FIGURE_DPI = 150, 300
+_SHARP_DPI = 200
+"""Below it, type in black and white alone looks ragged."""
 _MOST_FIGURE_PIXELS = 4_000_000
 """E-book shops refuse larger images."""
 
@@ -39,16 +44,28 @@ def page_images(
     workspace: Workspace, ref: PageRef, index: int, grades: Sequence[Grade], cutouts: Sequence[Cutout]
 ) -> dict[str, Part]:
     """The page for each grade of PDF, under `page_key`, and its cutouts under their names."""
-    image: Callable[[], pyvips.Image] = cache(lambda: workspace.library.image(ref))
+    source = _Source(workspace.library, ref)
     parts = {}
     for grade in grades:
         parts[page_key(grade, index)] = workspace.parts.make_bytes(
-            ("book page", grade, ref.identity), partial(_page, image, ref, grade)
+            ("book page", grade, ref.identity), partial(_page, source, grade)
         )
     for name, subject in cutouts:
         recipe = "book cutout", ref.identity, subject.box, getattr(subject, "kind", "character")
-        parts[name] = workspace.parts.make_bytes(recipe, partial(_cutout, image, ref, subject))
+        parts[name] = workspace.parts.make_bytes(recipe, partial(_cutout, source, subject))
     return parts
+
+
+class _Source:
+    """Each view of a page is made once, and only if a part needs it."""
+
+    def __init__(self, library: PageLibrary, ref: PageRef) -> None:
+        # Not cached_property: on Python 3.11 its one lock would make pages wait for each other.
+        self.ref = ref
+        self.record = record = cache(lambda: library.page(ref))
+        self.image = image = cache(lambda: page_image(decode(ref.file, ref.frame).image, record().geometry))
+        self.bilevel = cache(lambda: binarised(image()))
+        self.flat = cache(lambda: flattened(grey_pixels(image())))
 
 
 def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvips.Image, float | None]:
@@ -56,29 +73,33 @@ def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvi
     return (image.resize(factor), dpi and limit) if factor < 0.99 else (image, dpi)
 
 
-def _page(load: Callable[[], pyvips.Image], ref: PageRef, grade: Grade) -> bytes:
-    image = load()
+def _page(source: _Source, grade: Grade) -> bytes:
+    ref = source.ref
+    if grade == "high" and (original := original_jpeg(ref.file, source.record().geometry)):
+        return original
+    image, dpi = source.image(), ref.dpi or ASSUMED_DPI
     # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.
-    if is_bilevel(image) or (
-        grade == "low" and ref.tone == "bw" and not ref.pictures and (ref.dpi or ASSUMED_DPI) >= 200
-    ):
-        return tiff(binarised(image), ref.dpi, "g4")
-    return jpeg(image, ref.dpi, 85) if grade == "high" else jpeg(*_at_most(image, ref.dpi, _LOW_DPI), 55)
+    if is_bilevel(image) or (grade == "low" and ref.tone == "bw" and not ref.pictures and dpi >= _SHARP_DPI):
+        return tiff(source.bilevel(), ref.dpi, "g4")
+    if grade == "high":
+        return jpeg(image, ref.dpi, 85)
+    if dpi >= _SHARP_DPI:
+        return layered_image(image, source.record(), _LOW_DPI / dpi, 55).to_bytes()
+    return jpeg(*_at_most(image, ref.dpi, _LOW_DPI), 55)
 
 
-def _cutout(load: Callable[[], pyvips.Image], ref: PageRef, subject: Figure | Unreadable) -> bytes:
-    page = load()
+def _cutout(source: _Source, subject: Figure | Unreadable) -> bytes:
+    page, ref = source.image(), source.ref
     whole = isinstance(subject, Figure) and subject.kind == "page"
     box = subject.box if whole else subject.box.grown(3).within(page.width, page.height)
     if isinstance(subject, Unreadable):
-        return gif(cropped(binarised(page), box))
+        return gif(cropped(source.bilevel(), box))
     image = cropped(page, box)
     if subject.kind in ("formula", "table") and (ref.tone == "bw" or subject.kind == "formula"):
         # On the reader's white page, a patch of tinted paper would show.
-        grey = grey_pixels(page)
-        left, top, width, height = cv2.boundingRect(ink_mask(grey)[box.slices])
+        left, top, width, height = cv2.boundingRect(255 - grey_pixels(cropped(source.bilevel(), box)))
         image = pyvips.Image.new_from_array(
-            cv2.convertScaleAbs(flattened(grey)[box.slices], alpha=1.1), interpretation="b-w"
+            cv2.convertScaleAbs(source.flat()[box.slices], alpha=1.1), interpretation="b-w"
         )
         image = (
             cropped(image, Box(left, top, left + width, top + height).grown(6).within(box.width, box.height))

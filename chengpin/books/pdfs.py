@@ -35,10 +35,7 @@ def image_pdf(
     def pages() -> Iterator[PdfPage]:
         for index, ref in enumerate(volume.pages):
             data = workspace.parts.read(images[page_key(grade, index)])
-            yield PdfPage(
-                workspace.library.page(ref),
-                PdfImage.from_jpeg(data) if data.startswith(b"\xff\xd8") else PdfImage.from_g4(data),
-            )
+            yield PdfPage(workspace.library.page(ref), PdfImage.from_bytes(data))
 
     def write(path: Path) -> None:
         book = volume.book(workspace)

@@ -15,11 +15,13 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.pens.transformPen import TransformPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
+from fontTools.ttLib.tables._g_l_y_f import Glyph
 
 EM, ASCENT, DESCENT = 250, 220, -30
 """So coarse a grid keeps each coordinate in a byte, which nearly halves the font."""
 
 _FULL_SQUARE = "〓"
+_EDGES = ("xMin", "yMin", "xMax", "yMax")
 _source_lock = threading.Lock()  # fontTools reads lazily from one file handle
 
 
@@ -39,6 +41,14 @@ class Shape(NamedTuple):
 class _Outline(NamedTuple):
     strokes: list[Any]
     advance: int
+
+
+class _Packed(NamedTuple):
+    data: bytes
+    advance: int
+    bounds: tuple[int, ...]
+    points: int
+    contours: int
 
 
 @cache
@@ -84,23 +94,40 @@ def ink_middle(shape: Shape) -> float:
     return float(min(heights, default=0) + max(heights, default=0)) / 2 / EM
 
 
+@lru_cache(maxsize=8000)
+def _packed(shape: Shape | None) -> _Packed:
+    """Kept, because a PDF for each page or chapter would pack the same characters again and again."""
+    pen = TTGlyphPen(None)
+    for operator, points in _outline(shape).strokes if shape else []:
+        getattr(pen, operator)(*points)
+    glyph = pen.glyph()
+    data = glyph.compile(None)
+    bounds = tuple(getattr(glyph, edge, 0) for edge in _EDGES)
+    return _Packed(
+        data, _outline(shape).advance if shape else EM, bounds, len(glyph.coordinates), glyph.numberOfContours
+    )
+
+
 def subset_font(shapes: Sequence[Shape], name: str) -> bytes:
     """A TrueType font whose glyph n + 1 is shapes[n]."""
     names = [".notdef", *(f"g{index}" for index in range(len(shapes)))]
-    glyphs = {".notdef": TTGlyphPen(None).glyph()}
-    advances = {".notdef": EM}
-    for glyph_name, shape in zip(names[1:], shapes, strict=True):
-        pen = TTGlyphPen(None)
-        for operator, points in _outline(shape).strokes:
-            getattr(pen, operator)(*points)
-        glyphs[glyph_name], advances[glyph_name] = pen.glyph(), _outline(shape).advance
+    glyphs = dict(zip(names, map(_packed, [None, *shapes]), strict=True))
     builder = FontBuilder(EM, isTTF=True)
-    builder.updateHead(created=0x7C259DC0, modified=0x7C259DC0)  # fixed, so that equal input gives equal bytes
+    builder.font.recalcBBoxes = False  # which would unpack every glyph
+    lefts, bottoms, rights, tops = zip(*(glyph.bounds for glyph in glyphs.values()), strict=True)
+    bounds = dict(zip(_EDGES, (min(lefts), min(bottoms), max(rights), max(tops)), strict=True))
+    builder.updateHead(created=0x7C259DC0, modified=0x7C259DC0, **bounds)  # fixed: equal input gives equal bytes
+    builder.font["maxp"].maxPoints = max(glyph.points for glyph in glyphs.values())
+    builder.font["maxp"].maxContours = max(glyph.contours for glyph in glyphs.values())
     builder.setupGlyphOrder(names)
     builder.setupCharacterMap({ord(shape.char[0]): glyph for glyph, shape in zip(names[1:], shapes, strict=True)})
-    builder.setupGlyf(glyphs)
-    builder.setupHorizontalMetrics({key: (advances[key], getattr(glyph, "xMin", 0)) for key, glyph in glyphs.items()})
-    builder.setupHorizontalHeader(ascent=ASCENT, descent=DESCENT)
+    builder.setupGlyf(dict.fromkeys(names, Glyph()), calcGlyphBounds=False)
+    builder.font["glyf"].glyphs = {key: Glyph(glyph.data) for key, glyph in glyphs.items()}
+    builder.setupHorizontalMetrics({key: (glyph.advance, glyph.bounds[0]) for key, glyph in glyphs.items()})
+    widest = max(glyph.advance for glyph in glyphs.values())
+    builder.setupHorizontalHeader(
+        ascent=ASCENT, descent=DESCENT, advanceWidthMax=widest, minLeftSideBearing=min(lefts), xMaxExtent=max(rights)
+    )
     licence = "Outlines from Noto Sans CJK, © Adobe, under the SIL Open Font License 1.1"
     builder.setupNameTable(
         {"familyName": name, "styleName": "Regular", "psName": name, "copyright": licence}, mac=False

@@ -101,14 +101,17 @@ def _label_ranges(labels: Sequence[str]) -> list[object]:
 def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:
     page = item.page
     scale = min(72 / (page.dpi or ASSUMED_DPI), _LARGEST_SIDE / max(page.width, page.height))
+    stencils = {f"/S{index}": stencil for index, stencil in enumerate(item.image.stencils)}
     content = (
         f"{scale:.7f} 0 0 {scale:.7f} 0 0 cm\n"
         + (layer.operators(page, "/F") if layer else "")
-        + f"{page.width} 0 0 {page.height} 0 0 cm /I Do\n"
+        + f"q {page.width} 0 0 {page.height} 0 0 cm /I Do Q\n"
+        + "".join(stencil.operators(name, page.height) for name, stencil in stencils.items())
     )
     sheet = pdf.add_blank_page()
     sheet.MediaBox = pikepdf.Array([0, 0, round(page.width * scale, 3), round(page.height * scale, 3)])
-    sheet.Resources = Dictionary(XObject=Dictionary(I=item.image.add_to(pdf)))
+    images = {"/I": item.image.add_to(pdf)} | {name: stencil.add_to(pdf) for name, stencil in stencils.items()}
+    sheet.Resources = Dictionary(XObject=Dictionary(images))
     sheet.Contents = pdf.make_stream(f"q\n{content}Q\n".encode())
 
 

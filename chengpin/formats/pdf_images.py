@@ -7,9 +7,40 @@ import pikepdf
 import pyvips
 from pikepdf import Dictionary, Name
 from PIL import Image, TiffImagePlugin
+from pydantic import ConfigDict, TypeAdapter
 
 from chengpin.formats.images import jpeg, tiff
 from chengpin.imaging.transform import binarised
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """Type that is painted over an image in one colour."""
+
+    data: bytes
+    """G4."""
+    place: tuple[int, int, int, int]
+    """Left, top, width and height, in the page's pixels, which are its own too."""
+    colour: tuple[int, int, int]
+
+    def add_to(self, pdf: pikepdf.Pdf) -> pikepdf.Stream:
+        width, height = self.place[2:]
+        return pdf.make_stream(
+            self.data,
+            Type=Name.XObject,
+            Subtype=Name.Image,
+            Width=width,
+            Height=height,
+            ImageMask=True,
+            BitsPerComponent=1,
+            Filter=Name.CCITTFaxDecode,
+            DecodeParms=Dictionary(K=-1, Columns=width, Rows=height),
+        )
+
+    def operators(self, name: str, page_height: int) -> str:
+        left, top, width, height = self.place
+        colour = " ".join(f"{level / 255:.3f}" for level in self.colour)
+        return f"q {colour} rg {width} 0 0 {height} {left} {page_height - top - height} cm {name} Do Q\n"
 
 
 @dataclass(frozen=True)
@@ -20,6 +51,17 @@ class PdfImage:
     filter: str
     colours: str
     bits: int = 8
+    stencils: tuple[Stencil, ...] = ()
+
+    def to_bytes(self) -> bytes:
+        return _AS_JSON.dump_json((self,))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "PdfImage":
+        """From `to_bytes`, a JPEG or a G4 TIFF."""
+        if data.startswith(b"["):
+            return _AS_JSON.validate_json(data)[0]
+        return cls.from_jpeg(data) if data.startswith(b"\xff\xd8") else cls.from_g4(data)
 
     @classmethod
     def from_jpeg(cls, data: bytes) -> "PdfImage":
@@ -51,3 +93,6 @@ class PdfImage:
         if self.filter == "/CCITTFaxDecode":
             stream.DecodeParms = Dictionary(K=-1, Columns=self.width, Rows=self.height)
         return stream
+
+
+_AS_JSON = TypeAdapter(tuple[PdfImage], config=ConfigDict(ser_json_bytes="base64", val_json_bytes="base64"))

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from chengpin import progress
 from chengpin.errors import BadInput, Problem
+from chengpin.formats.originals import original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel, page_image
@@ -138,7 +139,10 @@ def _read(scan: Scan, index: int, settings: PageSettings) -> list[PdfPage]:
     for page in read_frame(frame, settings):
         if settings.dpi and page.text_source != "pdf":
             page.dpi = settings.dpi
-        image = PdfImage.encode(page_image(frame.image, page.geometry), bilevel=is_bilevel(frame.image))
+        if original := original_jpeg(scan.file, page.geometry):
+            image = PdfImage.from_jpeg(original)
+        else:
+            image = PdfImage.encode(page_image(frame.image, page.geometry), bilevel=is_bilevel(frame.image))
         pages.append(PdfPage(page, image))
     return pages
 
