@@ -30,6 +30,8 @@ def grey_pixels(image: pyvips.Image) -> Pixels:
 
 def scaled(image: Pixels, factor: float) -> Pixels:
     size = max(round(image.shape[1] * factor), 1), max(round(image.shape[0] * factor), 1)
+    while image.shape[1] >= 2 * size[0] and image.shape[0] >= 2 * size[1]:
+        image = pixels(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))  # has a fast path
     return pixels(cv2.resize(image, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC))
 
 
@@ -79,7 +81,7 @@ def ink_mask(grey: Pixels) -> Pixels:
 
 def blobs(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The label of each pixel, and a row of left, top, width, height and area for each label. Label 0 is paper."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask, connectivity=8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
     return cast(NDArray[np.int32], labels), cast(NDArray[np.int32], stats)
 
 

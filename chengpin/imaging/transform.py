@@ -1,10 +1,13 @@
 """Making a page from its scan. The geometry in a page record always gives the same pixels."""
 
+import cv2
 import numpy as np
 import pyvips
 
-from chengpin.imaging.ink import grey_pixels, ink_mask
+from chengpin.imaging.ink import Pixels, grey_pixels, ink_mask, scaled
 from chengpin.records import Box, Geometry
+
+_OPENCV_LIMIT = 32_767
 
 
 def turned(image: pyvips.Image, quarter_turns: int) -> pyvips.Image:
@@ -22,18 +25,33 @@ def page_image(scan: pyvips.Image, geometry: Geometry) -> pyvips.Image:
     return cropped(image, geometry.crop).copy_memory()
 
 
+def page_grey(scan: Pixels, geometry: Geometry) -> Pixels:
+    """The page from the scan's grey, at a third of the cost of its colours."""
+    return grey_pixels(page_image(pyvips.Image.new_from_array(scan, interpretation="b-w"), geometry))
+
+
 def thumbnail(scan: pyvips.Image, geometry: Geometry, long_side: int = 240) -> pyvips.Image:
     """The page in small, without the cost of making it at full size."""
     part = cropped(turned(scan, geometry.quarter_turns), geometry.part)
     factor = min(long_side / max(geometry.crop.width, geometry.crop.height), 1.0)
-    small = _rotated(part.resize(factor).copy_memory(), geometry.rotation)
+    small = pyvips.Image.new_from_array(scaled(part.numpy(), factor), interpretation=part.interpretation)
+    small = _rotated(small, geometry.rotation) if geometry.rotation else small
     crop = Box(*(int(edge * factor) for edge in geometry.crop)).within(small.width, small.height)
     return cropped(small, crop) if crop.area else small
 
 
 def _rotated(image: pyvips.Image, degrees: float) -> pyvips.Image:
-    sin, cos = float(np.sin(np.radians(degrees))), float(np.cos(np.radians(degrees)))
     x, y = (image.width - 1) / 2, (image.height - 1) / 2
+    if max(image.width, image.height) < _OPENCV_LIMIT:  # it takes half the time
+        straight = cv2.warpAffine(
+            image.numpy(),
+            cv2.getRotationMatrix2D((x, y), -degrees, 1),
+            (image.width, image.height),
+            flags=cv2.INTER_CUBIC,
+            borderValue=paper_colour(image),
+        )
+        return pyvips.Image.new_from_array(straight, interpretation="srgb" if image.bands == 3 else "b-w")
+    sin, cos = float(np.sin(np.radians(degrees))), float(np.cos(np.radians(degrees)))
     return image.affine(
         [cos, -sin, sin, cos],
         interpolate=pyvips.Interpolate.new("bicubic"),

@@ -1,5 +1,6 @@
 """The steps from one decoded image to its pages, in order."""
 
+import numpy as np
 import pyvips
 
 from chengpin.imaging.borders import inside_borders
@@ -7,7 +8,7 @@ from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, ink_mask
 from chengpin.imaging.skew import straightening_angle
 from chengpin.imaging.spreads import fold_position
 from chengpin.imaging.tone import is_blank, tone_of
-from chengpin.imaging.transform import cropped, is_bilevel, page_image, turned
+from chengpin.imaging.transform import cropped, is_bilevel, page_grey, page_image, turned
 from chengpin.intake.frame import Frame
 from chengpin.layout.blocks import body_size, direction_of
 from chengpin.pages.leaves import leaf_geometries, with_leaf
@@ -29,8 +30,10 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     with borrowed_networks(settings.models) as networks:
         if frame.typeset and settings.pdf_text and (page := _typeset_page(networks, frame, settings)):
             return [page]
+        grey = grey_pixels(frame.image)
+        geometries = _geometries(networks, frame, grey, settings)
         pages = [
-            _scanned_page(networks, frame, geometry, settings) for geometry in _geometries(networks, frame, settings)
+            _scanned_page(networks, frame, page_grey(grey, geometry), geometry, settings) for geometry in geometries
         ]
     if settings.profile == "guji":
         return pages
@@ -39,12 +42,12 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     return pages[::-1] if right_first else pages
 
 
-def _geometries(networks: Networks, frame: Frame, settings: PageSettings) -> list[Geometry]:
-    turns = upright_turns(networks, grey_pixels(frame.image)) if settings.upright else 0
+def _geometries(networks: Networks, frame: Frame, grey: Pixels, settings: PageSettings) -> list[Geometry]:
+    turns = upright_turns(networks, grey) if settings.upright else 0
     if settings.profile == "guji":
         return leaf_geometries(frame.image, turns, settings)
     upright = turned(frame.image, turns)
-    grey = grey_pixels(upright)
+    grey = np.ascontiguousarray(np.rot90(grey, -turns))
     parts = [Box(0, 0, upright.width, upright.height)]
     if settings.split_spreads and settings.profile == "book" and upright.width > upright.height:
         fold = fold_position(grey, straightening_angle(grey))
@@ -61,15 +64,16 @@ def _geometries(networks: Networks, frame: Frame, settings: PageSettings) -> lis
     return geometries
 
 
-def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, settings: PageSettings) -> Page:
-    image = page_image(frame.image, geometry)
-    grey = dark_on_light(grey_pixels(image))
+def _scanned_page(networks: Networks, frame: Frame, grey: Pixels, geometry: Geometry, settings: PageSettings) -> Page:
+    # Tone is judged in small, for which the page need not be straight.
+    image = page_image(frame.image, geometry.model_copy(update={"rotation": 0.0}))
+    grey = dark_on_light(grey)
     ink = ink_mask(grey)
     page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, image, settings))
     # A tint or a pale picture is no ink, so only plain paper can be blank.
     if settings.detect_blank and is_blank(ink) and tone_of(image) == "bw":
         return page.model_copy(update={"blank": True})
-    if settings.profile == "guji" and (leaf := with_leaf(networks, page, image, settings)):
+    if settings.profile == "guji" and (leaf := with_leaf(networks, page, page_image(frame.image, geometry), settings)):
         return leaf
     if settings.profile == "newspaper":
         page = _with_text(page, NewsprintReader(networks, grey, ink, settings.script, settings.direction).recognise())

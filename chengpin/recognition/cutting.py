@@ -101,7 +101,11 @@ def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
             starts.append(cut_between(after.centre - 1.3 * reach(after), after.centre, after.centre - reach(after)))
             continue
         share = _nominal_width(before.text) / (_nominal_width(before.text) + _nominal_width(after.text))
-        cut = cut_between(before.centre, after.centre, before.centre + share * (after.centre - before.centre))
+        expected = before.centre + share * (after.centre - before.centre)
+        if is_han(before.text) and not after.text.isalnum():
+            # A mark is named anywhere in its square, but the character before it is no wider than the type.
+            expected = min(expected, starts[-1] + int((columns[starts[-1] :] > 0).argmax()) + 1.15 * size)
+        cut = cut_between(before.centre, after.centre, expected)
         ends.append(cut)
         starts.append(cut)
     last = guesses[-1]
@@ -117,13 +121,13 @@ def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
     return boxes
 
 
-def skipped_stretches(line: InkedStrip, guesses: list[Guess]) -> list[tuple[int, int]]:
+def skipped_stretches(line: InkedStrip, guesses: list[Guess], boxes: list[Box] | None = None) -> list[tuple[int, int]]:
     """Stretches as large and as dense as a character, which no guess accounts for."""
     # In Latin and formulas, only a long stretch is a sure sign.
     shortest = 2.0 if sum(is_han(guess.text) for guess in guesses) < len(guesses) / 2 else 0.7
     size = line.type_height
     ink = line.ink.copy()
-    for box in ink_boxes(line, guesses) if guesses else []:
+    for box in boxes or (ink_boxes(line, guesses) if guesses else []):
         ink[:, box.left : box.right] = 0
     inked = np.flatnonzero(ink.any(axis=0))
     stretches = []

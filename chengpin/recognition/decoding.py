@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels, pixels
-from chengpin.recognition.models import Networks
+from chengpin.recognition.models import Networks, softmax
 
 _HEIGHT, _STEP, _WIDEST = 48, 8, 2304
 _CANDIDATES = 8
+_NEGLIGIBLE = 16
+_LOW_HEIGHT, _LOW_TRIM = 32, 0.067
+"""A low strip also does without half of each margin."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,24 @@ class Guess:
 
 
 class Reading:
-    """One pass of the recogniser over a cut-out strip, squeezed to a share of its width."""
+    """One pass of the recogniser over a cut-out strip, squeezed to a share of its width.
 
-    def __init__(self, networks: Networks, strip: Pixels, squeeze: float = 1.0) -> None:
+    A `low` one takes half the time, and is as good on clear type. An `exact` one takes twice the time.
+    """
+
+    def __init__(
+        self, networks: Networks, strip: Pixels, squeeze: float = 1.0, *, low: bool = False, exact: bool = False
+    ) -> None:
+        wanted = _HEIGHT
+        if low and networks.reads_low_strips:
+            trim = round(_LOW_TRIM * len(strip))
+            strip, wanted = strip[trim : len(strip) - trim], _LOW_HEIGHT
         height, length = strip.shape
-        width = max(round(length * _HEIGHT / height * squeeze), _STEP)
-        method = cv2.INTER_AREA if height > _HEIGHT else cv2.INTER_CUBIC
-        resized = pixels(cv2.resize(strip, (width, _HEIGHT), interpolation=method))
-        self._probabilities = np.concatenate([_classes(networks, piece) for piece in _pieces(resized)])
+        width = max(round(length * wanted / height * squeeze), _STEP)
+        method = cv2.INTER_AREA if height > wanted else cv2.INTER_CUBIC
+        resized = pixels(cv2.resize(strip, (width, wanted), interpolation=method))
+        pieces = [_logits(networks, piece, exact) for piece in _pieces(resized)]
+        self._logits = np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
         self._alphabet = networks.alphabet
         self._pixels_a_step = _STEP * length / width
         self._length = length
@@ -51,27 +64,33 @@ class Reading:
 
     def forced(self, start: float, end: float) -> Guess:
         """The best character for a stretch where the network preferred to say nothing."""
-        first = min(int(start / self._pixels_a_step), len(self._probabilities) - 1)
-        steps = self._probabilities[first : max(int(end / self._pixels_a_step), first + 1)]
-        best = steps.max(axis=0)
+        first = min(int(start / self._pixels_a_step), len(self._logits) - 1)
+        steps = self._logits[first : max(int(end / self._pixels_a_step), first + 1)]
+        best = softmax(steps).max(axis=0)
         best[-1] = 0  # the space
-        return Guess((start + end) / 2, self._candidates(best))
+        return Guess((start + end) / 2, self._candidates(best, np.arange(len(best))))
 
     def _collapse(self) -> list[Guess]:
-        best = self._probabilities.argmax(axis=1)
+        best = self._logits.argmax(axis=1)
         starts = np.flatnonzero(np.diff(best, prepend=-1))
         guesses = []
         for start, end in zip(starts, [*starts[1:], len(best)], strict=True):
             if best[start]:
-                peak = start + self._probabilities[start:end, best[start]].argmax()
+                steps = self._logits[start:end]
+                # Nearly all of 18,000 classes are too unlikely to count.
+                classes = np.flatnonzero(steps.max(axis=0) > steps[:, best[start]].min() - _NEGLIGIBLE)
+                steps = softmax(steps[:, classes])
+                peak = steps[steps[:, classes == best[start]].argmax()]
                 centre = min(float(start + end) / 2 * self._pixels_a_step, self._length - 1)
-                guesses.append(Guess(centre, self._candidates(self._probabilities[peak])))
+                guesses.append(Guess(centre, self._candidates(peak, classes)))
         return guesses
 
-    def _candidates(self, probabilities: NDArray[np.float32]) -> list[tuple[str, float]]:
-        classes = np.flatnonzero(probabilities[1:] >= probabilities[1:].max() * 1e-4) + 1
-        classes = classes[np.argsort(-probabilities[classes])[:_CANDIDATES]]
-        return [(self._alphabet[index], float(probabilities[index])) for index in classes]
+    def _candidates(self, probabilities: NDArray[np.float32], classes: NDArray[np.int64]) -> list[tuple[str, float]]:
+        if classes[0] == 0:  # the blank
+            probabilities, classes = probabilities[1:], classes[1:]
+        likely = np.flatnonzero(probabilities >= probabilities.max() * 1e-4)
+        likely = likely[np.argsort(-probabilities[likely])[:_CANDIDATES]]
+        return [(self._alphabet[classes[index]], float(probabilities[index])) for index in likely]
 
 
 def _pieces(strip: Pixels) -> Iterator[Pixels]:
@@ -86,8 +105,9 @@ def _pieces(strip: Pixels) -> Iterator[Pixels]:
     yield strip
 
 
-def _classes(networks: Networks, piece: Pixels) -> NDArray[np.float32]:
+def _logits(networks: Networks, piece: Pixels, exact: bool) -> NDArray[np.float32]:
     width = piece.shape[1]
     # Few distinct widths keep OpenVINO's cache of kernels small.
-    padded = np.pad(piece, [(0, 0), (0, max(-width % 64, 128 - width))], constant_values=int(np.median(piece)))
-    return networks.classes(padded)[: -(-width // _STEP)].copy()
+    padding = max(-width % (32 if width < 384 else 64), 2 * len(piece) - width)
+    padded = np.pad(piece, [(0, 0), (0, padding)], constant_values=int(np.median(piece[::2, ::4])))
+    return networks.logits(padded, exact)[: -(-width // _STEP)].copy()

@@ -1,21 +1,22 @@
 """Finding lines, at a scale fitted to the type and in tiles, so that no page is too large."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chengpin.imaging.ink import Pixels, blobs, scaled
+from chengpin.imaging.ink import Pixels, blobs, pixels, scaled
 from chengpin.recognition.models import Networks
 from chengpin.recognition.strips import Strip
 from chengpin.records import Box, Direction
 
 TYPE_PIXELS = 18
 """The detector finds type of this size surely; larger costs time and finds no more."""
-_TILE, _OVERLAP = 800, 48
+_TILE, _OVERLAP = 800, 40
 """A tile takes about 500 bytes a pixel."""
-_BOOK_TILE = 520
+_BOOK_TILE = 640
 """With it, one scanned page among typeset ones adds little to a run's memory. Larger tiles are a little quicker."""
 
 
@@ -43,15 +44,18 @@ def detect_all_lines(networks: Networks, grey: Pixels, ink: Pixels, type_size: f
     if len(large) < 2:
         return strips
     shapes = [Box(x, y, x + width, y + height) for x, y, width, height, _ in large.tolist()]
+    boxes = {strip: strip.box for strip in strips}
     for headline in detect_lines(networks, grey, 4 * type_size):
         box = headline.box
         inside = sum(shape.area for shape in shapes if box.overlap(shape) > 0.9 * shape.area)
-        pieces = [s for s in strips if box.overlap(s.box) > 0.5 * min(s.box.area, box.area)]
+        if inside <= 0.2 * box.area:
+            continue
+        pieces = [s for s, place in boxes.items() if box.overlap(place) > 0.5 * min(place.area, box.area)]
         whole = len(pieces) == 1 and pieces[0].box.overlap(box) > 0.6 * box.area
         rows = sum(s.length > 0.5 * headline.length and s.thickness < 0.6 * headline.thickness for s in pieces)
-        if inside > 0.2 * box.area and not whole and rows < 2:
-            strips = [*(strip for strip in strips if strip not in pieces), headline]
-    return strips
+        if not whole and rows < 2:
+            boxes = {s: place for s, place in boxes.items() if s not in pieces} | {headline: box}
+    return list(boxes)
 
 
 def main_direction(strips: list[Strip]) -> Direction:
@@ -67,23 +71,35 @@ def following(strip: Strip, direction: Direction) -> Strip:
 
 
 def _text_map(networks: Networks, grey: Pixels, side: int) -> NDArray[np.float32]:
-    height, width = grey.shape
     likelihood = np.zeros(grey.shape, np.float32)
-    for top, bottom in _spans(height, side):
-        for left, right in _spans(width, side):
-            y, x = max(top - _OVERLAP, 0), max(left - _OVERLAP, 0)
-            tile = grey[y : bottom + _OVERLAP, x : right + _OVERLAP]
-            if np.ptp(tile) < 24:
-                continue  # bare paper
+    # Bare paper is neither searched nor believed.
+    marked = pixels((cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) >= 24).view(np.uint8))
+    x, y, width, height = cv2.boundingRect(marked)
+    if not width:
+        return likelihood
+    printed = Box(x, y, x + width, y + height).grown(16).within(*grey.shape[::-1])
+    for rows, kept_rows in _spans(printed.top, printed.bottom, side):
+        for columns, kept_columns in _spans(printed.left, printed.right, side):
+            if not marked[kept_rows, kept_columns].any():
+                continue
+            tile = grey[rows, columns]
             padding = [(0, -side % 32) for side in tile.shape]
             found = networks.text_map(np.pad(tile, padding, constant_values=int(np.median(tile[::8, ::8]))))
-            likelihood[top:bottom, left:right] = found[top - y : bottom - y, left - x : right - x]
+            found = found[kept_rows.start - rows.start :, kept_columns.start - columns.start :]
+            kept = likelihood[kept_rows, kept_columns]
+            kept[:] = found[: len(kept), : kept.shape[1]]
+    likelihood[cv2.dilate(marked, np.ones((41, 41), np.uint8)) == 0] = 0
     return likelihood
 
 
-def _spans(length: int, side: int) -> list[tuple[int, int]]:
+def _spans(start: int, end: int, side: int) -> list[tuple[slice, slice]]:
+    """Each tile along one axis, and the part of it that is kept. All are of one size, since a new size costs time."""
+    length = end - start
     count = -(-length // side)
-    return [(length * index // count, length * (index + 1) // count) for index in range(count)]
+    size = min(-(-(length + 2 * _OVERLAP * (count - 1)) // count), length)
+    firsts = [start + (length - size) * index // max(count - 1, 1) for index in range(count)]
+    cuts = [start, *((before + size + after) // 2 for before, after in pairwise(firsts)), end]
+    return [(slice(first, first + size), slice(*cut)) for first, cut in zip(firsts, pairwise(cuts), strict=True)]
 
 
 def _strip(contour: cv2.typing.MatLike, x_scale: float, y_scale: float) -> Strip:

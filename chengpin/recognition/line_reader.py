@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from chengpin.imaging.ink import Pixels
 from chengpin.recognition.column_marks import with_marks
 from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
 from chengpin.recognition.decoding import Guess, Reading
+from chengpin.recognition.mending import mended
 from chengpin.recognition.models import Networks
 from chengpin.recognition.script import in_script
 from chengpin.recognition.strips import Strip
 from chengpin.records import Box, Char, Line, Script
 from chengpin.text import is_han, is_wide
 
-_SQUEEZE = 0.8
+_SQUEEZE = 0.7
 _SURE = 0.9
 _RUNNERS_UP = 4
 _FULL_WIDTH = dict(zip(",;:?!()", "，；：？！（）", strict=True))
@@ -37,9 +38,10 @@ class Draft:
 class LineReader:
     """Reads the lines of one page."""
 
-    def __init__(self, networks: Networks, page: Pixels) -> None:
-        self._networks, self._page = networks, page
+    def __init__(self, networks: Networks, page: Pixels, quickly: bool = True) -> None:
+        self._networks, self._page, self._quickly = networks, page, quickly
         self._quick_tries = self._quick_failures = 0
+        self._squeeze = _SQUEEZE
 
     def read(self, strip: Strip) -> Draft:
         inked = fitted(strip, self._page)
@@ -64,10 +66,11 @@ class LineReader:
     def _guesses(self, inked: InkedStrip) -> list[Guess]:
         strip = inked.strip
         # On a poor page most quick readings fail, and trying them first would double the work.
-        if strip.length > 6 * strip.thickness and self._quick_failures <= 2 + 0.25 * self._quick_tries:
+        if self._quickly and strip.length > 3 * strip.thickness and self._quick_failures <= 3 + 0.5 * self._quick_tries:
             self._quick_tries += 1
-            guesses = Reading(self._networks, inked.grey, _SQUEEZE).guesses
-            if _is_sure(guesses) and not skipped_stretches(inked, _inked(guesses)):
+            quick = Reading(self._networks, inked.grey, self._squeeze, low=True).guesses
+            if guesses := mended(self._networks, inked, quick):
+                self._fit_squeeze(inked, guesses)
                 return guesses
             self._quick_failures += 1
         reading = Reading(self._networks, inked.grey)
@@ -75,6 +78,12 @@ class LineReader:
         for start, end in skipped_stretches(inked, _inked(guesses)):
             guesses += self._recovered(inked, reading, start, end)
         return sorted(guesses, key=lambda guess: guess.centre)
+
+    def _fit_squeeze(self, inked: InkedStrip, guesses: list[Guess]) -> None:
+        """Type that is set wide can be squeezed more."""
+        steps = [after.centre - before.centre for before, after in pairwise(guesses) if is_han(after.text)]
+        if len(steps) >= 12 and self._networks.reads_low_strips:
+            self._squeeze = min(max(_SQUEEZE * inked.type_height / fmean(steps), 0.58), _SQUEEZE)
 
     def _recovered(self, inked: InkedStrip, reading: Reading, start: int, end: int) -> list[Guess]:
         """The network sometimes falls silent in a long line, and reads the same ink when shown it alone."""
@@ -94,13 +103,6 @@ class LineReader:
 
 def _inked(guesses: list[Guess]) -> list[Guess]:
     return [guess for guess in guesses if guess.text != " "]
-
-
-def _is_sure(guesses: list[Guess]) -> bool:
-    """Squeezing suits square characters. It merges doubled Latin letters."""
-    letters = [guess for guess in guesses if guess.text.isalnum()]
-    narrow = sum(not is_han(guess.text) for guess in letters)
-    return bool(letters) and narrow <= 0.15 * len(letters) and all(guess.confidence > _SURE for guess in letters)
 
 
 def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line | None:

@@ -1,8 +1,8 @@
 """The PP-OCR networks on OpenVINO: one single-threaded inference for each page being read."""
 
 import importlib.util
+import platform
 import queue
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,8 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.errors import BadInput
+from chengpin.recognition import graphs
+from chengpin.recognition.runtime import compiled, core, network_input
 from chengpin.storage.store import file_sha256
 from chengpin.stored import fingerprint
+
+RANGES = Path(__file__).with_name("ranges.npz")
 
 
 @dataclass(frozen=True)
@@ -53,62 +57,99 @@ def model_files(folder: str = "") -> ModelFiles:
 
 
 @cache
-def _core() -> Any:
-    # Importing OpenVINO's converter sends telemetry. It is optional and unused, so it is kept from loading.
-    sys.modules.setdefault("openvino.tools.ovc", None)  # type: ignore[arg-type]
-    import openvino
-
-    return openvino.Core()
+def _ranges(identity: str, network: str) -> graphs.Ranges:
+    """Empty for models that benchmarks/calibrate.py has not seen, which run as they come."""
+    prefix = f"{identity}/{network}/"
+    with np.load(RANGES) as stored:
+        return {key.removeprefix(prefix): stored[key].astype(np.float32) for key in stored if key.startswith(prefix)}
 
 
 class Networks:
-    """A detector and a recogniser, for one thread at a time."""
+    """A detector and a recogniser, for one thread at a time. Each is compiled when it is first needed."""
 
     def __init__(self, files: ModelFiles) -> None:
-        recogniser = _core().read_model(files.recogniser)
-        if files.alphabet:
-            listed = files.alphabet.read_text(encoding="utf-8-sig")
-        elif recogniser.has_rt_info(["framework", "character"]):
-            listed = recogniser.get_rt_info(["framework", "character"]).astype(str)
-        else:
-            raise BadInput.at(
-                files.recogniser,
-                "模型里没有字表。请把字表（每行一字的 .txt）放进同一文件夹。",
-                "The model has no alphabet. Put its .txt, one character a line, in the same folder.",
-            )
-        self.alphabet = ["", *listed.rstrip("\n").split("\n"), " "]
+        self._files = files
+        self._requests: dict[str, Any] = {}
+        self.alphabet = _alphabet(files)
         """By class; the first is CTC's blank."""
-        # Tiles seldom repeat a shape, and what is cached for each runs to hundreds of megabytes.
-        self._detector = self._compile(_core().read_model(files.detector), CPU_RUNTIME_CACHE_CAPACITY="0")
-        self._recogniser = self._compile(recogniser)
-
-    @staticmethod
-    def _compile(model: Any, **extra: str) -> Any:
-        config = {"INFERENCE_NUM_THREADS": 1, "NUM_STREAMS": 1, "ENABLE_CPU_PINNING": False, **extra}
-        return _core().compile_model(model, "CPU", config).create_infer_request()
+        self.reads_low_strips = bool(_ranges(files.identity, "recogniser"))
+        """Whether a strip may be 32 pixels high as well as 48."""
 
     def text_map(self, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
         """For each pixel, how likely it is in the core of a line. Both sides must be multiples of 32."""
-        return np.array(self._infer(self._detector, grey)[0])
+        return np.array(self._infer("detector", grey)).reshape(grey.shape)
+
+    def logits(self, strip: NDArray[np.uint8], exact: bool = False) -> NDArray[np.float32]:
+        """For every 8 pixels of a strip, each class's score. Valid until the next call.
+
+        `exact` does without 8-bit integers, at twice the time.
+        """
+        scores = self._infer("exact recogniser" if exact and self.reads_low_strips else "recogniser", strip)
+        return scores.reshape(-1, scores.shape[-1])
 
     def classes(self, strip: NDArray[np.uint8]) -> NDArray[np.float32]:
-        """For every 8 pixels of a strip 48 high, each class's probability. Valid until the next call."""
-        return self._infer(self._recogniser, strip)
+        """For every 8 pixels of a strip 48 high, each class's probability."""
+        return softmax(self.logits(strip, exact=True))
 
     def release_buffers(self) -> None:
         """They only ever grow, so the most demanding page would set the memory of the whole run."""
-        for request in (self._detector, self._recogniser):
+        for request in self._requests.values():
             request.get_compiled_model().release_memory()
 
-    @staticmethod
-    def _infer(request: Any, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
-        batch = np.empty((1, 3, *grey.shape), np.float32)
-        batch[:] = grey.astype(np.float32) / 127.5 - 1
-        output: NDArray[np.float32] = request.infer([batch], share_inputs=True, share_outputs=True)[0][0]
+    def _infer(self, network: str, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
+        if network not in self._requests:
+            self._requests[network] = _compiled(self._files, network)
+        batch = network_input(grey, channels=1 if self.reads_low_strips else 3)
+        output: NDArray[np.float32] = self._requests[network].infer([batch], share_inputs=True, share_outputs=True)[0]
         return output
 
 
+def softmax(logits: NDArray[np.float32]) -> NDArray[np.float32]:
+    odds: NDArray[np.float32] = logits - logits.max(axis=-1, keepdims=True)
+    np.exp(np.maximum(odds, -60, out=odds), out=odds)  # lower would be subnormal, and slow
+    odds /= odds.sum(axis=-1, keepdims=True)
+    return odds
+
+
+@cache
+def _alphabet(files: ModelFiles) -> list[str]:
+    if files.alphabet:
+        listed = files.alphabet.read_text(encoding="utf-8-sig")
+    elif (recogniser := core().read_model(files.recogniser)).has_rt_info(["framework", "character"]):
+        listed = recogniser.get_rt_info(["framework", "character"]).astype(str)
+    else:
+        raise BadInput.at(
+            files.recogniser,
+            "模型里没有字表。请把字表（每行一字的 .txt）放进同一文件夹。",
+            "The model has no alphabet. Put its .txt, one character a line, in the same folder.",
+        )
+    return ["", *listed.rstrip("\n").split("\n"), " "]
+
+
+def _compiled(files: ModelFiles, network: str) -> Any:
+    is_detector = network == "detector"
+    model = core().read_model(files.detector if is_detector else files.recogniser)
+    if not is_detector:
+        graphs.give_logits(model)
+    if ranges := _ranges(files.identity, "detector" if is_detector else "recogniser"):
+        if is_detector:
+            graphs.bound_logits(model)
+        else:
+            graphs.pool_any_height(model)
+        graphs.take_grey(model)
+        # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
+        if network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64"):
+            graphs.quantise(model, ranges)
+    # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
+    return compiled(model, CPU_RUNTIME_CACHE_CAPACITY="250") if is_detector else compiled(model)
+
+
 _idle: dict[ModelFiles, queue.SimpleQueue[Networks]] = {}
+
+
+def drop_idle_networks() -> None:
+    """For when the reading is done, and what follows can use their memory."""
+    _idle.clear()
 
 
 @contextmanager

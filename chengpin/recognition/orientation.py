@@ -70,7 +70,7 @@ def _busiest_window(grey: Pixels, ink: Pixels, size: float) -> Pixels:
 def _vote(networks: Networks, window: Pixels, strip: Strip) -> tuple[int, float]:
     def read(angle: float) -> _Scrap:
         inked = fitted(Strip(strip.x, strip.y, strip.length, strip.thickness, angle), window)
-        return _Scrap(inked, Reading(networks, inked.grey))
+        return _Scrap(inked, Reading(networks, inked.grey, low=True))
 
     scrap, other = read(strip.angle), 0.0
     if scrap.reading.confidence < 0.95 or scrap.score < 5:
@@ -96,7 +96,8 @@ def _is_column(networks: Networks, scrap: _Scrap) -> tuple[bool, float]:
             pads = [((side - length) // 2, (side - length + 1) // 2) for length in cell.shape]
             cells.append(np.pad(cell, pads, constant_values=int(np.percentile(grey, 80))))
     stood_up, laid_down = (
-        _legibility(Reading(networks, pixels(np.hstack([np.rot90(cell, turn) for cell in cells])))) for turn in (-1, 1)
+        _legibility(Reading(networks, pixels(np.hstack([np.rot90(cell, turn) for cell in cells])), low=True))
+        for turn in (-1, 1)
     )
     return stood_up > laid_down, 1.5 * abs(stood_up - laid_down)
 

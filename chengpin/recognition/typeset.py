@@ -75,10 +75,16 @@ def _is_space(before: str, after: str, gap: float, written: bool) -> bool:
     return (written and gap > 0.1) or gap > 0.6
 
 
+def _is_bracket_piece(box: Box, line: Line) -> bool:
+    """TeX builds tall brackets from glyphs that stand for no character."""
+    return box.width < 0.2 * line.size or box.height > 1.5 * line.size
+
+
 def is_sound(networks: Networks, lines: list[Line], grey: Pixels) -> bool:
     """False where fonts map to the wrong characters or to none. Samples are read and compared."""
     text = "".join(line.text for line in lines)
-    if not text or text.count("〓") > 0.05 * len(text):
+    unmapped = sum(char.text == "〓" and not _is_bracket_piece(char.box, line) for line in lines for char in line.chars)
+    if not text or unmapped > 0.05 * len(text) or text.count("〓") > 0.3 * len(text):
         return False
     # The first sample is the line with the most Chinese, the second that with the most of anything else.
     samples = [

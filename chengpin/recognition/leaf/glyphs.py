@@ -59,7 +59,7 @@ class GlyphReader:
         strip = np.pad(grey[top:bottom, left : right + 1], [(0, 0), (margin, margin)], constant_values=255)
         # Squat characters are stretched until they are square, as the network knows them.
         stretch = float(np.clip(0.9 * strip.shape[1] / step, 0.8, 1.5))
-        guesses = Reading(self.networks, np.ascontiguousarray(np.rot90(strip)), stretch).guesses
+        guesses = Reading(self.networks, np.ascontiguousarray(np.rot90(strip)), stretch, exact=True).guesses
         return [Guess(g.centre + top, _han(g)) for g in guesses if is_han(_LOOKALIKES.get(g.text, g.text))]
 
     def upright(self, grey: Pixels, boxes: list[Box], step: float) -> list[Guess]:
@@ -75,7 +75,7 @@ class GlyphReader:
             row[y : y + height, x : x + width] = cv2.resize(
                 grey[box.slices], (width, height), interpolation=cv2.INTER_AREA
             )
-        reading = Reading(self.networks, row)
+        reading = Reading(self.networks, row, exact=True)
         return [Guess(0, _han(reading.forced(i * _SIDE + 8, (i + 1) * _SIDE - 1))) for i in range(len(boxes))]
 
     def named(self, box: Box, upright: Guess, in_column: Guess | None) -> Char:

@@ -13,15 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels, pixels
-from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
+from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes
 from chengpin.recognition.decoding import Guess, Reading
 from chengpin.recognition.line_reader import Draft, LineReader
+from chengpin.recognition.mending import mended
 from chengpin.recognition.models import Networks
 from chengpin.recognition.strips import Strip
 from chengpin.records import Box
 from chengpin.text import is_han
 
-_SQUEEZE, _SQUEEZE_WHEN_SET_AGAIN = 0.66, 0.8
+_SQUEEZE = {"horizontal": 0.7, "vertical": 0.75}
+_SQUEEZE_WHEN_SET_AGAIN = 0.9
 _SURE = 0.9
 _DOUBT = 1e-3
 """What one reading grants a character that only the other thought of."""
@@ -33,7 +35,7 @@ _THINNING = (255 * np.linspace(0, 1, 256) ** 0.7).astype(np.uint8)
 class NewsprintLineReader:
     def __init__(self, networks: Networks, page: Pixels) -> None:
         self._networks, self._page = networks, page
-        self._careful = LineReader(networks, page)
+        self._careful = LineReader(networks, page, quickly=False)
 
     def read(self, strip: Strip) -> Draft:
         strip = _without_neighbours(strip, self._page)
@@ -43,12 +45,12 @@ class NewsprintLineReader:
         # The margins that the network needs would show the edges of the neighbouring lines.
         spare = max(inked.type_height // 16, 1)
         inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = np.percentile(inked.grey, 85)
-        guesses = Reading(self._networks, inked.grey, _SQUEEZE).guesses
+        guesses = Reading(self._networks, inked.grey, _SQUEEZE[strip.direction], low=True).guesses
         printed = [guess for guess in guesses if guess.text != " "]
         if strip.direction == "vertical" and any(is_han(guess.text) for guess in printed):
             return Draft(inked, self._set_again(inked, printed, leftwards=False))
-        if printed and _survived_squeezing(inked, printed):
-            return Draft(inked, guesses)
+        if sound := mended(self._networks, inked, guesses, _SURE):
+            return Draft(inked, sound)
         return self._careful.read(strip)
 
     def read_leftwards(self, draft: Draft) -> Draft:
@@ -64,7 +66,7 @@ class NewsprintLineReader:
             return guesses
         cells.sort(key=lambda cell: cell[0].left + cell[0].right, reverse=leftwards)
         images = [_upright(line, box, guess) for box, guess in cells]
-        reading = Reading(self._networks, pixels(np.hstack(images)), _SQUEEZE_WHEN_SET_AGAIN)
+        reading = Reading(self._networks, pixels(np.hstack(images)), _SQUEEZE_WHEN_SET_AGAIN, low=True)
         edges = [0, *accumulate(image.shape[1] for image in images)]
         result = []
         for (box, first), start, end in zip(cells, edges, edges[1:], strict=False):
@@ -100,16 +102,6 @@ def _without_neighbours(strip: Strip, page: Pixels) -> Strip:
         middle + reach + extent(rows[middle + reach :]),
     )
     return strip.part(0, max(top, 0), strip.length, min(bottom, len(rows)))
-
-
-def _survived_squeezing(line: InkedStrip, guesses: list[Guess]) -> bool:
-    """Squeezing merges doubled digits and letters, which leaves one that is too wide."""
-    letters = [guess for guess in guesses if guess.text.isalnum()]
-    doubtful = sum(guess.confidence < (0.6 if is_han(guess.text) else _SURE) for guess in letters)
-    if doubtful or sum(is_han(guess.text) for guess in letters) < 0.5 * len(letters):
-        return False
-    narrow = [box for guess, box in zip(guesses, ink_boxes(line, guesses), strict=True) if guess.text.isascii()]
-    return all(box.width < 0.7 * line.type_height for box in narrow) and not skipped_stretches(line, guesses)
 
 
 def _passed_over(line: InkedStrip, boxes: list[Box]) -> list[Box]:

@@ -202,7 +202,8 @@ def _reads_as_columns(drafts: list[Draft]) -> bool:
     balance = 0.0
     for draft in drafts:
         text = "".join(filter(is_han, draft.text))
-        balance += sense(text) if draft.inked.strip.direction == "vertical" else sense(text[::-1]) - sense(text)
+        is_column = draft.inked.strip.direction == "vertical"
+        balance += sense(text) if is_column else strangeness(text) - strangeness(text[::-1])
     return balance > 2 * _PLAINLY
 
 

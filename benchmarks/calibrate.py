@@ -1,0 +1,122 @@
+"""Measures the ranges that let the bundled networks run in 8-bit integers, on text that it draws itself.
+
+    python benchmarks/calibrate.py
+
+Rewrites chengpin/recognition/ranges.npz. Run it when the bundled models change, and raise ENGINE_VERSION.
+"""
+
+import importlib.util
+import random
+import string
+from collections.abc import Iterable
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pylopdf_fonts_zh_cn
+import pylopdf_fonts_zh_tw
+from PIL import Image, ImageDraw, ImageFont
+
+from chengpin.recognition import graphs
+from chengpin.recognition.models import RANGES, model_files
+from chengpin.recognition.runtime import compiled, core, network_input, openvino
+from chengpin.text import traditional
+
+chance = random.Random(0)
+noise = np.random.default_rng(0)
+DICTIONARY = Path(importlib.util.find_spec("jieba").origin).with_name("dict.txt")
+WORDS = [line.split()[0] for line in DICTIONARY.read_text(encoding="utf-8").splitlines()]
+
+
+def words(length: int) -> str:
+    text = ""
+    while len(text) < length:
+        latin = "".join(chance.choices(string.ascii_letters + string.digits + "  .,-(%", k=chance.randint(2, 12)))
+        text += chance.choices([chance.choice(WORDS), chance.choice("，。、；：“”（）《》？—"), latin], [10, 2, 1])[0]
+    return text[:length]
+
+
+def drawn_line(size: int, length: int, sideways: bool) -> np.ndarray:
+    fonts = chance.choice([pylopdf_fonts_zh_cn, pylopdf_fonts_zh_tw])
+    font = ImageFont.truetype(chance.choice([fonts.sans_path(), fonts.serif_path(), fonts.serif_path()]), size)
+    text = traditional(words(length)) if fonts is pylopdf_fonts_zh_tw else words(length)
+    spacing, stroke = chance.choice([0, 0, 0, size // 8, size // 2]), chance.choice([0, 0, 0, size / 50])
+    cells = []
+    for char in text:
+        cell = Image.new("L", (max(round(font.getlength(char)), 1), size), 255)
+        ImageDraw.Draw(cell).text((0, 0.88 * size), char, 0, font, anchor="ls", stroke_width=stroke)
+        pixels = np.rot90(cell) if sideways and cell.width == size else np.asarray(cell)
+        cells.append(np.pad(pixels, [(0, 0), (0, spacing)], constant_values=255))
+    return np.hstack(cells)
+
+
+def worn(image: np.ndarray, size: float) -> np.ndarray:
+    ink, paper = chance.choice([0, 0, 30, 60, 110]), chance.choice([255, 255, 240, 220, 180])
+    blurred = cv2.GaussianBlur(image.astype(np.float32) / 255, (0, 0), chance.uniform(0.005, 0.03) * size)
+    if chance.random() < 0.25:
+        blurred = (blurred + noise.normal(0, 0.1, image.shape) > chance.uniform(0.5, 0.7)).astype(np.float32)
+    grain = noise.normal(0, chance.choice([0, 3, 8]), image.shape)
+    return np.clip(ink + (paper - ink) * blurred + grain, 0, 255).astype(np.uint8)
+
+
+def strip(height: int) -> np.ndarray:
+    size = chance.choice([22, 30, 44])
+    line = drawn_line(size, chance.randint(2, 20), sideways=chance.random() < 0.3)
+    line = worn(np.pad(line, round(chance.uniform(0.03, 0.17) * size), constant_values=255), size)
+    width = round(line.shape[1] * height / len(line) * chance.uniform(0.6, 1.0))
+    line = cv2.resize(line, (width, height), interpolation=cv2.INTER_AREA)
+    return np.pad(line, [(0, 0), (0, -width % 64)], constant_values=int(np.median(line)))
+
+
+def tile() -> np.ndarray:
+    page, top = np.full((768, 768), 255, np.uint8), 0
+    usual, leading, sideways = chance.randint(26, 48), chance.uniform(1.05, 1.9), chance.random() < 0.4
+    while top + (size := usual * chance.choices([1, 2, 3], [20, 2, 1])[0]) < len(page):
+        left = chance.choice([0, 30, chance.randint(0, 400)])
+        line = drawn_line(size, chance.choice([30, 30, chance.randint(1, 20)]), sideways)[:, : len(page) - left]
+        page[top : top + size, left : left + line.shape[1]] = line
+        top += round(size * leading)
+    if chance.random() < 0.3:
+        page[chance.randint(0, 300) :] = 255
+    if chance.random() < 0.4:
+        cv2.rectangle(page, noise.integers(0, 768, 2).tolist(), noise.integers(0, 768, 2).tolist(), 0, 3)
+    if chance.random() < 0.3:
+        page[:300, :400] = cv2.resize(noise.integers(0, 256, (9, 12), np.uint8), (400, 300))
+    page = worn(np.rot90(page, -1) if sideways else page, usual)
+    return cv2.resize(255 - page if chance.random() < 0.1 else page, (320, 320), interpolation=cv2.INTER_AREA)
+
+
+def measured(model, images: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+    layers = list(graphs.heavy_layers(model))
+    ops, extremes = openvino().opset13, []
+    for layer in layers:
+        axes = np.array([0, 1] if layer.get_type_name() == "MatMul" else [0, 2, 3])
+        extremes += [reduce(layer.input_value(0), axes) for reduce in (ops.reduce_min, ops.reduce_max)]
+    request = compiled(openvino().Model(extremes, model.get_parameters()), INFERENCE_PRECISION_HINT="f32")
+    seen = [request.infer([network_input(image, 1)]).to_tuple() for image in images]
+    ranges = {}
+    for index, layer in enumerate(layers):
+        low = np.minimum(np.percentile([values[2 * index] for values in seen], 1, axis=0), 0)
+        high = np.maximum(np.percentile([values[2 * index + 1] for values in seen], 99, axis=0), 0)
+        # A channel that this text leaves quiet may speak on a real page.
+        high = np.maximum(high, low + 0.2 * np.median(high - low))
+        ranges[layer.get_friendly_name()] = np.array([low, high], np.float16)
+    return ranges
+
+
+def main() -> None:
+    files = model_files()
+    recogniser, detector = core().read_model(files.recogniser), core().read_model(files.detector)
+    graphs.pool_any_height(recogniser)
+    for model in (recogniser, detector):
+        graphs.take_grey(model)
+    found = {
+        "recogniser": measured(recogniser, (strip(chance.choice([32, 32, 48])) for _ in range(240))),
+        "detector": measured(detector, (tile() for _ in range(100))),
+    }
+    arrays = {f"{files.identity}/{net}/{name}": rows for net, ranges in found.items() for name, rows in ranges.items()}
+    np.savez_compressed(RANGES, **arrays)
+
+
+if __name__ == "__main__":
+    main()
