@@ -148,6 +148,26 @@ def ocr(
         raise CheckFailed("\n".join(map(str, result.unread)))
 
 
+@app.command()
+def site(
+    deliveries: Annotated[
+        list[str], Argument(metavar="DELIVERY...", help="Trees, jobs' folders under a destination, or destinations.")
+    ],
+    out: Annotated[str, Option("--out", metavar="DEST", help="The site's own folder or s3:// prefix.")],
+    name: Annotated[str, Option(help="What the site is called.")] = "",
+    intranet: Annotated[bool, Option("--intranet", help="Also show what is for the intranet only.")] = False,
+) -> None:
+    """Build a static reader for the web and for touch screens, of exactly these deliveries."""
+    from chengpin.reader.site import build_site
+    from chengpin_app.terminal import progress_bars
+
+    with progress_bars():
+        built = build_site(deliveries, out, name=name, intranet=intranet)
+    print(*built.notes, built.headline, sep="\n")
+    if built.problems:
+        raise BadInput(built.problems)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # Windows gives a pipe its code page, in which the JSON could not spell every name.

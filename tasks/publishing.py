@@ -12,6 +12,7 @@ from chengpin.delivery.publishing import Revision
 from chengpin.delivery.summary import markdown_summary
 from chengpin.lines import standard_of
 from tasks.policy import call, each, step
+from tasks.site import show_on_site
 from tasks.watching import shown_in_ui, stopping_with_the_flow
 
 _FILES_A_TASK = 50
@@ -68,6 +69,7 @@ def publish(delivery: Delivery) -> Outcome:
         delivery = with_disc_images(delivery)
     current = call(find_unchanged, delivery)
     outcome = call(summarise, current or _new_revision(delivery), delivery, current is not None)
+    show_on_site(delivery.job, outcome)
     if not outcome.passed:
         raise publishing.DeliveryRejected(outcome)
     return outcome

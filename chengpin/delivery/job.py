@@ -17,7 +17,7 @@ from chengpin.intake.job_file import JobFile
 from chengpin.intake.listing import job_entries, unclear_start
 from chengpin.intake.names import has_scan_suffix, is_litter, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
-from chengpin.intake.values import as_text, isbn_is_valid
+from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import model_files
 from chengpin.storage import open_store
@@ -31,6 +31,11 @@ class DiscOptions(BaseModel, frozen=True):
     images: bool = False
 
 
+class SiteOptions(BaseModel, frozen=True):
+    publish: bool = False
+    name: Text = ""
+
+
 class Job(BaseModel, frozen=True):
     line: str
     name: str
@@ -39,6 +44,7 @@ class Job(BaseModel, frozen=True):
     pages: PageSettings
     waivers: dict[str, str]
     discs: DiscOptions = DiscOptions()
+    site: SiteOptions = SiteOptions()
 
 
 class JobReader:
@@ -59,7 +65,7 @@ class JobReader:
                 "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
                 "Rename it, or unpack it again in the right encoding.",
             )
-        known, locate = ["line", "name", "pages", "discs", "waivers", *tables], self.file.locator()
+        known, locate = ["line", "name", "pages", "discs", "site", "waivers", *tables], self.file.locator()
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
         if self.file.line != standard.line:
             self.complain(
@@ -72,6 +78,7 @@ class JobReader:
             destination=open_store(destination).url(),
             pages=self.settings("pages", PageSettings),
             discs=self.settings("discs", DiscOptions),
+            site=self.settings("site", SiteOptions),
             waivers=self._waivers(standard),
         )
         if f"{self.job.destination}/".replace("\\", "/").startswith(f"{self.store.url('scans')}/".replace("\\", "/")):

@@ -188,9 +188,7 @@ def _glyphs(
             continue
         if 0xDC00 <= code < 0xE000 and high_surrogate:
             code, high_surrogate = 0x10000 + ((high_surrogate - 0xD800) << 10) + code - 0xDC00, 0
-        char = "-" if raw.FPDFText_IsHyphen(text, number) == 1 else chr(min(code, 0x10FFFF))
-        if "\u2e80" <= char <= "\u2fdf" or "\uf900" <= char <= "\ufaff":
-            char = unicodedata.normalize("NFKC", char.translate(_RADICALS))
+        char = "-" if raw.FPDFText_IsHyphen(text, number) == 1 else ordinary_form(chr(min(code, 0x10FFFF)))
         box = _in_pixels(page, size, text.get_charbox(number))
         if char.isspace():
             yield Glyph(Char(text=" ", box=box), 0)
@@ -198,6 +196,13 @@ def _glyphs(
             unmapped = unicodedata.category(char) in {"Cc", "Co", "Cs", "Cn"} or char == "\ufffd"
             found = Char(text="〓" if unmapped else char, box=box.within(*size), confidence=0.0 if unmapped else 1.0)
             yield Glyph(found, _font_size(text, number, box))
+
+
+def ordinary_form(char: str) -> str:
+    """The character that a radical or a compatibility ideograph stands for."""
+    if "\u2e80" <= char <= "\u2fdf" or "\uf900" <= char <= "\ufaff":
+        return unicodedata.normalize("NFKC", char.translate(_RADICALS))
+    return char
 
 
 def _font_size(text: pdfium.PdfTextPage, number: int, box: Box) -> float:

@@ -17,6 +17,14 @@ from chengpin.storage.store import Entry, Store, checked_key
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
 _TRANSFER.max_in_memory_upload_chunks = 4
 _STALE_BID_SECONDS = 120
+# A report or a site works in a browser only under its own types.
+_BROWSER_TYPES = {
+    "html": "text/html; charset=utf-8",
+    "css": "text/css; charset=utf-8",
+    "js": "text/javascript; charset=utf-8",
+    "jpg": "image/jpeg",
+    "svg": "image/svg+xml",
+}
 _honours_conditions: dict[tuple[str, str], bool] = {}
 
 
@@ -72,8 +80,7 @@ class S3Store(Store):
             client().upload_fileobj(stream, self.bucket, self._key(key), Config=_TRANSFER)
 
     def write(self, key: str, data: bytes) -> None:
-        # A report opens in the browser only under its own type.
-        kind = "text/html; charset=utf-8" if key.endswith(".html") else "application/octet-stream"
+        kind = _BROWSER_TYPES.get(key.rpartition(".")[2], "application/octet-stream")
         with translated(self.url(key)):
             client().put_object(Bucket=self.bucket, Key=self._key(key), Body=data, ContentType=kind)
 

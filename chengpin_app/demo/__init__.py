@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from chengpin import lines
 from chengpin.delivery.summary import headline
 from chengpin.errors import BadInput, CheckFailed
+from chengpin.reader.site import build_site
 from chengpin.storage import Store, open_store
 from chengpin_app.running import flush_prefect, run_job
 from chengpin_app.stack.prefect_server import LocalPrefect
@@ -37,6 +38,7 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
             try:
                 for line in lines.LINES:
                     _deliver(line, bucket, folder)
+                _build_site(folder)
                 if keep:
                     _stay_up(prefect.url, bucket)
             finally:
@@ -77,6 +79,16 @@ def _deliver(line: str, bucket: Store, folder: Path) -> None:
     # The copy is checked too, as its receiver would check it.
     if not (outcome.passed and lines.check(str(tree), receipt=reports.url("receipt.json")).passed):
         raise CheckFailed(f"{tree}: 示范成品未通过检查。The sample delivery fails its check.")
+
+
+def _build_site(folder: Path) -> None:
+    trees, out = [str(folder / "deliveries" / line) for line in lines.LINES], str(folder / "site")
+    print(f"\n$ chengpin site {folder / 'deliveries'}/* --out {out}", flush=True)
+    with progress_bars():
+        built = build_site(trees, out)
+    if built.problems:
+        raise BadInput(built.problems)
+    print(*built.notes, built.headline, sep="\n", flush=True)
 
 
 def _stay_up(url: str, bucket: Store) -> None:

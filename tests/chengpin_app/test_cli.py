@@ -8,6 +8,7 @@ import pypdfium2 as pdfium
 from chengpin.lines import LINES
 from chengpin_app.demo.drawing import scanned
 from chengpin_app.stack.server import free_ports
+from tests.sites import cards_of, unit_of
 from tests.support import SIMPLIFIED, chengpin, small_page, write_job
 
 
@@ -23,6 +24,9 @@ def test_the_demo_delivers_every_line(tmp_path):
     assert "只聽見竹篙點水的聲音" in next((tmp_path / "deliveries/moc").glob("I*/*015-0003-i.txt")).read_text(
         encoding="utf-8"
     )
+    assert {card["kind"] for card in cards_of(tmp_path / "site").values()} == {"newspaper", "book", "guji"}
+    for title, words in [("纸的旅行", "造纸的第一步"), ("渡口周报", "大桥今日通车"), ("千字文注", "天地玄黃")]:
+        assert words in "".join(unit_of(tmp_path / "site", title)["texts"])
 
 
 def test_the_demo_overwrites_nobodys_files(tmp_path):

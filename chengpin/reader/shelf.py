@@ -1,0 +1,76 @@
+"""The shelf: titles gathered from several deliveries, and the files that list them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from chengpin.errors import Problem
+from chengpin.reader.data import write_data
+from chengpin.reader.model import Title, Unit
+from chengpin.reader.units import Summary
+from chengpin.storage import Store
+from chengpin.stored import fingerprint
+
+TITLES = "titles"
+_KINDS = ["newspaper", "book", "guji"]
+
+
+@dataclass(frozen=True)
+class Shelved:
+    title: Title
+    units: list[tuple[Unit, Summary]]
+
+
+def merged(titles: Iterable[Title], notes: list[Problem]) -> list[Title]:
+    """A paper's years, or a book's volumes, may come in several deliveries. Of two alike, the later is shown."""
+    shelf: dict[str, Title] = {}
+    for title in titles:
+        earlier = shelf.get(title.id)
+        units = {unit.id: unit for unit in (earlier.units if earlier else [])}
+        for unit in title.units:
+            if unit.id in units and units[unit.id].where != unit.where:
+                zh, en = f"重复，改用 {unit.where}。", f"Given twice; {unit.where} is used in its place."
+                notes.append(Problem(units[unit.id].where, zh, en))
+            units[unit.id] = unit
+        order = sorted(units) if title.kind == "newspaper" else units
+        restricted = title.intranet_only or bool(earlier and earlier.intranet_only)
+        shelf[title.id] = replace(title, units=[units[name] for name in order], intranet_only=restricted)
+    return sorted(shelf.values(), key=lambda title: _KINDS.index(title.kind))
+
+
+def write_titles(site: Store, shelf: Sequence[Shelved]) -> list[dict[str, object]]:
+    """Writes a file for each title, and returns the few facts of each that the shelf itself shows."""
+    present = {entry.key for entry in site.sub(TITLES).entries()}
+    cards: list[dict[str, object]] = []
+    for entry in shelf:
+        title, (first, cover), (last, _) = entry.title, entry.units[0], entry.units[-1]
+        units = [
+            {
+                "id": unit.id,
+                "name": unit.name,
+                "folder": made.folder,
+                "number": made.number,
+                "pages": made.printed_pages,
+            }
+            for unit, made in entry.units
+        ]
+        details = {"abstract": title.abstract, "units": units}
+        key = fingerprint(details)
+        if (name := f"{key[:2]}/{key[2:16]}.js") not in present:
+            write_data(site, f"{TITLES}/{name}", details)
+        span = " 至 ".join(dict.fromkeys([first.name, last.name]))
+        cards.append(
+            {
+                "id": title.id,
+                "kind": title.kind,
+                "title": title.title,
+                "authors": title.authors,
+                "publisher": title.publisher,
+                "date": span if title.kind == "newspaper" else title.date,
+                "pages": sum(made.printed_pages for _, made in entry.units),
+                "withheld": sum(made.withheld for _, made in entry.units),
+                "units": len(units),
+                "cover": f"{cover.folder}/0/thumb.jpg",
+                "details": f"{TITLES}/{name}",
+            }
+        )
+    return cards

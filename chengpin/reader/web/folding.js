@@ -1,0 +1,52 @@
+"use strict";
+// The form in which text is compared: the counterpart of reader/folding.py.
+
+let plainForms;
+
+async function loadFolding() {
+  if (plainForms) return;
+  const pairs = [...(await load(`${site.search}/folding.js`))];
+  plainForms = new Map(pairs.flatMap((char, index) => (index % 2 ? [] : [[char, pairs[index + 1]]])));
+}
+
+function foldChar(char) {
+  const kept = char.normalize("NFKC").toLowerCase().match(/[\p{L}\p{N}〓\u{20000}-\u{323af}]/gu) ?? [];
+  return kept.map((each) => plainForms.get(each) ?? each).join("");
+}
+
+function fold(text) {
+  return Array.from(text, foldChar).join("");
+}
+
+/** The words of a query, all of which must be found. */
+function wordsOf(query = "") {
+  return [...new Set(query.split(/\s+/).map(fold).filter(Boolean))];
+}
+
+/** Where the words stand among the characters, in order: {word, start, end}, with `end` just after. */
+function findWords(chars, words) {
+  const origins = [], hits = [];
+  let plain = "";
+  chars.forEach((char, index) => {
+    plain += foldChar(char);
+    while (origins.length < plain.length) origins.push(index);
+  });
+  for (const word of words) {
+    for (let at = plain.indexOf(word); at >= 0; at = plain.indexOf(word, at + word.length)) {
+      hits.push({ word, start: origins[at], end: origins[at + word.length - 1] + 1 });
+    }
+  }
+  return hits.sort((one, other) => one.start - other.start);
+}
+
+/** The text as nodes, with the words marked. */
+function withMarks(text, words) {
+  const chars = [...text], nodes = [];
+  let done = 0;
+  for (const { start, end } of words.length ? findWords(chars, words) : []) {
+    if (end <= done) continue;
+    nodes.push(chars.slice(done, start).join(""), el("mark", {}, chars.slice(Math.max(start, done), end).join("")));
+    done = end;
+  }
+  return [...nodes, chars.slice(done).join("")];
+}

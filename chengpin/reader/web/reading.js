@@ -1,0 +1,194 @@
+"use strict";
+// Reading a book, a volume or an issue: which spread is open, and what follows from that.
+
+const SWIPE_BEGINS = 14, SWIPE_TURNS = 90, FLICK_SPEED = 500, SMALLEST_LEGIBLE = 16;
+
+async function readingView([id, unitId, pageName], parameters) {
+  const [title] = await Promise.all([loadTitle(id), loadZoom()]);
+  const listed = unitId ? title.units.find((unit) => unit.id === unitId) : title.units[0];
+  if (!listed) throw new Unavailable("没有这一期或这一册。");
+  const unit = { ...listed, ...(await load(`${listed.folder}/unit.js`)) };
+  const named = pageName === "last" ? unit.pages.length - 1 : unit.pages.findIndex((p) => p.names.includes(pageName));
+  if (pageName && named < 0) throw new Unavailable(title.card.withheld ? "这一页不在试读范围内。" : "没有这一页。");
+  if (parameters.q) await loadFolding();
+  return new Reading(title, unit, Math.max(named, 0), parameters);
+}
+
+class Reading {
+  constructor(title, unit, page, { q: query, article }) {
+    Object.assign(this, { whole: title, unit, page, query, words: query ? wordsOf(query) : [] });
+    this.title = `${title.card.title} ${unit.name}`.trim();
+    this.linkedArticle = /^\d+$/.test(article) && unit.articles[article - 1] ? article - 1 : null;
+    this.panel = new Panel(title, unit, {
+      heading: (heading) => this.goTo(heading.page, { heading, article: heading.article }),
+      page: (index) => this.goTo(index),
+      closeArticle: () => {
+        this.settle({});
+        this.viewer.fit();
+      },
+    });
+    this.toolbar = new Toolbar(title, unit, query, {
+      step: (direction) => this.step(direction),
+      page: (index) => this.goTo(index),
+      zoom: (factor) => this.viewer.zoomBy(factor),
+      fit: () => this.viewer.fit(),
+      togglePanel: () => {
+        this.element.classList.toggle("bare");
+        this.panel.scroll("auto");
+      },
+    });
+    this.stage = el("div.stage", {}, el("div.viewer"));
+    this.element = el("div.reading", {}, this.panel.element, el("div.desk", {}, this.stage), this.toolbar.element);
+  }
+
+  start() {
+    this.viewer = new Viewer(this.stage.firstChild, {
+      tap: (target) => {
+        const number = target?.closest("[data-article]")?.dataset.article;
+        if (number) this.goTo(Number(target.closest("svg").dataset.page), { article: Number(number) });
+      },
+      drag: (distance) => this.drag(distance),
+      release: (distance, speed) => this.release(distance, speed),
+      resize: () => this.stopped || this.layOut(),
+    });
+    this.layOut({ article: this.linkedArticle, toHit: true });
+  }
+
+  stop() {
+    this.stopped = true;
+    this.viewer.destroy();
+  }
+
+  key({ key }) {
+    const forwards = this.unit.leftwards ? -1 : 1, last = this.unit.pages.length - 1;
+    const direction = { ArrowRight: forwards, ArrowLeft: -forwards, PageDown: 1, PageUp: -1 }[key];
+    const action = direction ? () => this.step(direction) : {
+      Home: () => this.goTo(0), End: () => this.goTo(last), Escape: this.panel.on.closeArticle,
+      "+": () => this.viewer.zoomBy(1.6), "=": () => this.viewer.zoomBy(1.6), "-": () => this.viewer.zoomBy(1 / 1.6),
+    }[key];
+    action?.();
+    return Boolean(action);
+  }
+
+  layOut(focus = { article: this.article }) {
+    const paired = this.stage.clientWidth > 1.15 * this.stage.clientHeight;
+    if (paired === this.paired) return this.article == null && this.viewer.fit(true);
+    this.turn?.land?.();
+    this.paired = paired;
+    this.spreads = spreadsOf(this.unit, paired);
+    this.open(this.page, focus);
+  }
+
+  placeOf(page) {
+    return this.spreads.findIndex((spread) => pagesOf(spread).includes(page));
+  }
+
+  step(direction) {
+    this.turn?.land?.();
+    const spread = this.spreads[this.place + direction], neighbour = this.toolbar.neighbours[(direction + 1) / 2];
+    if (spread) this.goTo(pagesOf(spread)[0]);
+    else if (neighbour) {
+      const parts = ["read", this.whole.card.id, neighbour.id, ...(direction < 0 ? ["last"] : [])];
+      location.hash = link(parts, { q: this.query });
+    } else if (direction > 0) toast(this.whole.card.withheld ? "试读到此为止" : "已经是最后一页");
+  }
+
+  goTo(page, focus = {}) {
+    this.turn?.land?.();
+    const place = this.placeOf(page);
+    if (place === this.place) {
+      this.page = page;
+      return this.settle(focus);
+    }
+    this.lift(place).fall(place > this.place ? 1 : 0, () => this.open(page, focus));
+  }
+
+  /** Takes up the leaf that lies between this spread and another. */
+  lift(place) {
+    const backwards = place < this.place, ends = [this.spreads[this.place], this.spreads[place]];
+    this.stage.querySelector(".turn")?.remove();
+    this.turn = Object.assign(new Turn(this.stage, this.unit, ...(backwards ? ends.reverse() : ends)), { backwards });
+    this.turn.draw(Number(backwards));
+    this.stage.classList.add("turning");
+    return this.turn;
+  }
+
+  /** Positive for a movement that turns forwards. */
+  forwards(distance) {
+    return this.unit.leftwards ? distance : -distance;
+  }
+
+  drag(distance) {
+    this.turn?.land?.();
+    const pulled = this.forwards(distance), direction = Math.sign(pulled);
+    if (!this.turn && Math.abs(pulled) > SWIPE_BEGINS && this.spreads[this.place + direction]) {
+      this.lift(this.place + direction);
+    }
+    const start = Number(this.turn?.backwards);
+    this.turn?.draw(Math.min(Math.max(start + pulled / this.stage.clientWidth, 0), 1));
+  }
+
+  release(distance, speed) {
+    const pulled = this.forwards(distance), direction = Math.sign(pulled);
+    const meant = Math.abs(pulled) > SWIPE_TURNS || this.forwards(speed) * direction > FLICK_SPEED;
+    if (!this.turn) return meant && Math.abs(pulled) > SWIPE_BEGINS && this.step(direction);
+    const turns = meant && direction < 0 === this.turn.backwards;
+    const page = turns ? pagesOf(this.spreads[this.place + direction])[0] : this.page;
+    this.turn.fall(Number(turns !== this.turn.backwards), () => this.open(page, {}));
+  }
+
+  open(page, focus) {
+    if (this.stopped) return;
+    const fallen = this.turn?.element; // stays until the zoomable pages have taken its place
+    Object.assign(this, { page, place: this.placeOf(page), turn: null });
+    this.stage.classList.remove("turning");
+    const layers = this.viewer.show(this.unit, this.spreads[this.place], () => fallen?.remove());
+    for (const [index, layer] of layers) {
+      drawArticles(layer, this.unit, index);
+      if (this.words.length) this.markHits(layer, index, focus.toHit && index === page && focus.article == null);
+    }
+    for (const near of [this.place + 1, this.place - 1].flatMap((place) => pagesOf(this.spreads[place] ?? {}))) {
+      new Image().src = `${this.unit.folder}/${near}/page.jpg`;
+    }
+    this.settle(focus);
+  }
+
+  async markHits(layer, page, closeIn) {
+    const box = await drawHits(layer, this.unit, page, this.words);
+    await this.viewer.placed;
+    if (!box || !closeIn || !layer.isConnected) return;
+    const [left, top, right, bottom] = box, size = Math.max(right - left, bottom - top), around = 14 * size;
+    if (size * this.viewer.scaleOf(page) < SMALLEST_LEGIBLE) {
+      this.viewer.frame(page, [left - around, top - around, right + around, bottom + around]);
+    }
+  }
+
+  /** Brings the panel, the toolbar and the address into line with the open spread. */
+  settle({ heading, article = null }) {
+    const seen = pagesOf(this.spreads[this.place]), name = this.unit.pages[this.page].names[0];
+    this.article = article;
+    this.panel.follow(this.page, seen, heading ?? this.unit.headings.find((h) => article != null && h.article === article));
+    this.toolbar.follow(seen);
+    const parameters = { q: this.query, article: article == null ? "" : article + 1 };
+    history.replaceState(null, "", link(["read", this.whole.card.id, this.unit.id, name], parameters));
+    if (article == null) this.panel.hideArticle();
+    else this.openArticle(article);
+    this.lightArticle();
+  }
+
+  async lightArticle() {
+    await this.viewer.placed;
+    for (const group of this.stage.querySelectorAll("[data-article]")) {
+      group.classList.toggle("lit", Number(group.dataset.article) === this.article);
+    }
+  }
+
+  async openArticle(number) {
+    const article = this.unit.articles[number], outlines = outlinesOn(article, this.page);
+    if (outlines.length) this.viewer.frame(this.page, boxAround(outlines.flat()));
+    const texts = await load(`${this.unit.folder}/articles.js`);
+    if (this.article !== number) return;
+    this.element.classList.remove("bare");
+    this.panel.showArticle(article, texts[number], this.words, (page) => this.goTo(page, { article: number }));
+  }
+}

@@ -1,0 +1,82 @@
+"use strict";
+// The leaf that turns between two spreads. It is a row of strips, each at a slightly greater angle, so that it bends.
+
+const STRIPS = 12, TURN_MILLISECONDS = 650, BEND = 1;
+
+class Turn {
+  /** At `progress` 0 the earlier spread is seen, and at 1 the later. */
+  constructor(stage, unit, earlier, later) {
+    Object.assign(this, { stage, unit, earlier, later, sign: unit.leftwards ? -1 : 1 });
+    const picture = (index) => index !== undefined && `background-image:url("${unit.folder}/${index}/page.jpg")`;
+    this.lying = [earlier.back, later.front].map((index) => el("div.lying", { style: picture(index) }));
+    this.strips = Array.from({ length: STRIPS }, () =>
+      [earlier.front, later.back].map((index) => el("div.face", { style: picture(index) })));
+    this.element = el("div.turn", { "data-hinge": unit.leftwards ? "right" : "left" }, this.lying, ...this.strips);
+    stage.append(this.element);
+  }
+
+  draw(progress) {
+    this.progress = progress;
+    const { unit, earlier, later, sign } = this, { clientWidth: width, clientHeight: height } = this.stage;
+    const mix = (from, to) => from + (to - from) * progress;
+    const start = fitted(unit, earlier, width, height), end = fitted(unit, later, width, height);
+    const tall = mix(start.tall, end.tall), spine = mix(start.spine, end.spine);
+    const place = (element, across, side) => Object.assign(element.style, {
+      left: `${side > 0 ? spine : spine - across}px`, top: `${(height - tall) / 2}px`,
+      width: `${across}px`, height: `${tall}px`,
+    });
+    // With no page to land on, the leaf fades as it falls, and so does whatever is left uncovered.
+    const leaving = later.back === undefined ? Math.min(2.5 * (1 - progress), 1) : 1;
+    const arriving = earlier.front === undefined ? Math.min(2.5 * progress, 1) : 1;
+    place(this.lying[0], tall * aspectOf(unit, earlier.back), -sign);
+    place(this.lying[1], tall * aspectOf(unit, later.front), sign);
+    this.lying[0].style.opacity = leaving;
+    this.lying[1].style.opacity = arriving;
+    const front = aspectOf(unit, earlier.front), back = aspectOf(unit, later.back);
+    this.element.style.setProperty("--seen", leaving * arriving);
+    this.drawLeaf(tall * mix(front || back, back || front), tall, spine, (height - tall) / 2);
+  }
+
+  drawLeaf(across, tall, spine, top) {
+    const { progress, sign } = this, strip = across / STRIPS;
+    const bend = BEND * Math.sin(Math.PI * progress) ** 2 * (this.backwards ? -1 : 1);
+    let x = spine, z = 0;
+    this.strips.forEach((faces, index) => {
+      const angle = Math.PI * progress + bend * (index / (STRIPS - 1) - 0.5);
+      const dx = sign * strip * Math.cos(angle), dz = strip * Math.sin(angle);
+      // Faces overlap by a pixel, or the desk would show between them.
+      const centred = `translate3d(${x + dx / 2 - strip / 2 - 0.5}px, ${top}px, ${z + dz / 2}px)`;
+      faces.forEach((face, reverse) => {
+        const fromLeft = sign > 0 === !reverse ? index : STRIPS - 1 - index;
+        Object.assign(face.style, {
+          width: `${strip + 1}px`, height: `${tall}px`,
+          transform: `${centred} rotateY(${reverse * Math.PI - sign * angle}rad)`,
+          backgroundSize: `${across + 1}px 100%`, backgroundPositionX: `${-fromLeft * strip}px`,
+        });
+        face.style.setProperty("--shade", 0.22 * Math.sin(angle) ** 2);
+      });
+      x += dx;
+      z += dz;
+    });
+  }
+
+  /** Lets go of the leaf, and calls `landed` when it lies at `goal`, or at once on `land()`. */
+  fall(goal, landed) {
+    const from = this.progress, began = performance.now();
+    const still = matchMedia("(prefers-reduced-motion: reduce)").matches && !isKiosk;
+    const duration = still ? 1 : TURN_MILLISECONDS * Math.max(Math.abs(goal - from), 0.3);
+    let frame;
+    this.land = () => {
+      cancelAnimationFrame(frame);
+      this.draw(goal);
+      landed();
+    };
+    const advance = () => {
+      const share = (performance.now() - began) / duration;
+      if (share >= 1) return this.land();
+      this.draw(from + ((goal - from) * (1 - Math.cos(Math.PI * share))) / 2);
+      frame = requestAnimationFrame(advance);
+    };
+    frame = requestAnimationFrame(advance);
+  }
+}
