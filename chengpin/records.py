@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from operator import not_
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.stored import Document
 
@@ -40,6 +41,15 @@ class Box(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(max(self.top, 0), max(self.bottom, 0)), slice(max(self.left, 0), max(self.right, 0))
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+    def holds(self, other: "Box") -> bool:
+        """Whether the other's centre is inside."""
+        x, y = other.centre
+        return self.left <= x <= self.right and self.top <= y <= self.bottom
+
     def overlap(self, other: "Box") -> int:
         if self.right <= other.left or other.right <= self.left or self.bottom <= other.top or other.bottom <= self.top:
             return 0  # nearly always, on a page of a thousand lines
@@ -69,6 +79,45 @@ class Box(NamedTuple):
         return Box(min(lefts), min(tops), max(rights), max(bottoms))
 
 
+class Bracket(BaseModel, frozen=True):
+    """The 括号 that a person put around characters of an ancient book."""
+
+    style: Literal["box", "square", "octagon"]
+    part: Literal["whole", "opening", "closing"] = "whole"
+    group: int = 0
+    """Tells it from a like one beside it."""
+
+
+class Role(BaseModel, frozen=True):
+    """What a person says that some lines of a book are."""
+
+    name: Literal[
+        "heading", "subheading", "paragraph", "run-on", "note", "caption", "furniture", "picture", "table", "formula"
+    ]
+    level: int = Field(default=0, ge=0, le=5)
+    group: int = 0
+    """Lines of one group are one heading, paragraph or note."""
+
+
+class StatedArticle(BaseModel, frozen=True):
+    """A newspaper article as a person marked it. A label that is None is taken from its lines."""
+
+    id: str
+    boxes: list[Box] = Field(min_length=1)
+    drawn: bool = False
+    """The boxes are its outline, and not merely a way to name its lines."""
+    dropped: bool = False
+    """It is no 篇目, as an advert is not."""
+    is_picture: bool = False
+    column: str | None = None
+    kicker: str | None = None
+    title: str | None = None
+    subtitle: str | None = None
+    authors: list[str] | None = None
+    goes_on: str | None = None
+    comes_from: str | None = None
+
+
 class Char(BaseModel):
     text: str
     box: Box
@@ -78,6 +127,11 @@ class Char(BaseModel):
     illegible: Literal["blur", "gaiji"] | None = None
     """Why an ancient book's character is 〓: its ink is spoilt, or it is clear and we have no code for it."""
     ornament: Literal["boxed", "reversed"] | None = None
+    # Only corrections set these, so a record as the machine read it leaves them out.
+    checked: bool = Field(default=False, exclude_if=not_)
+    ids: str = Field(default="", exclude_if=not_)
+    """A 集外字's Ideographic Description Sequence."""
+    bracket: Bracket | None = Field(default=None, exclude_if=not_)
 
 
 class Line(BaseModel):
@@ -94,6 +148,7 @@ class Line(BaseModel):
     """One side of a note in two rows (双行小字)."""
     leftwards: bool = False
     """A horizontal line that is read from the right, as old headlines are. `chars` are in reading order."""
+    role: Role | None = Field(default=None, exclude_if=not_)
 
     @property
     def text(self) -> str:
@@ -111,6 +166,7 @@ class Block(BaseModel):
     lines: list[Line] = []
     cells: list[list[str]] = []
     """A ruled table's text by row and column, where its grid is certain."""
+    role: Role | None = Field(default=None, exclude_if=not_)
 
 
 class Leaf(BaseModel):
@@ -181,6 +237,15 @@ class Geometry(BaseModel):
         width, height = self.scan_size
         return [(x, y), (y, height - x), (width - x, height - y), (width - y, x)][self.quarter_turns]
 
+    def from_scan(self, x: float, y: float) -> tuple[float, float]:
+        """Where a point of the scan lies on the page."""
+        width, height = self.scan_size
+        x, y = [(x, y), (height - y, x), (width - x, height - y), (y, width - x)][self.quarter_turns]
+        half_width, half_height = self.part.width / 2, self.part.height / 2
+        dx, dy = x - self.part.left - half_width, y - self.part.top - half_height
+        cos, sin = math.cos(math.radians(self.rotation)), math.sin(math.radians(self.rotation))
+        return half_width + dx * cos - dy * sin - self.crop.left, half_height + dx * sin + dy * cos - self.crop.top
+
 
 class Page(BaseModel):
     geometry: Geometry
@@ -199,6 +264,8 @@ class Page(BaseModel):
     """Ink that looks like a line of text and could not be read."""
     leaf: Leaf | None = None
     """Under the guji profile, where the page is set in columns."""
+    articles: list[StatedArticle] = Field(default=[], exclude_if=not_)
+    """Where two claim a line, the later has it."""
 
     @property
     def width(self) -> int:
@@ -211,6 +278,10 @@ class Page(BaseModel):
     def lines(self) -> Iterator[Line]:
         for block in self.blocks:
             yield from block.lines
+
+    def every_line(self) -> list[Line]:
+        """With those of a leaf's 版心 and margins."""
+        return [*self.lines(), *(self.leaf.centre_text + self.leaf.beside if self.leaf else [])]
 
     @property
     def text(self) -> str:

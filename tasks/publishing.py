@@ -31,6 +31,11 @@ def with_disc_images(delivery: Delivery) -> Delivery:
     return discs.with_medium_files(delivery, media, {path: part for files in made for path, part in files.items()})
 
 
+@step("读取抽检结果")
+def with_acceptances(delivery: Delivery) -> Delivery:
+    return delivery.model_copy(update={"acceptances": publishing.acceptances_of(delivery)})
+
+
 @step("比对当前版")
 def find_unchanged(delivery: Delivery) -> Revision | None:
     return publishing.current_if_same(delivery, standard_of(delivery.job.line))
@@ -59,6 +64,7 @@ def make_current(revision: Revision, delivery: Delivery) -> None:
 @step("汇总")
 def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcome:
     outcome = publishing.outcome(revision, delivery, unchanged=unchanged)
+    publishing.write_proofs(delivery, outcome)
     create_markdown_artifact(markdown_summary(outcome), key=f"{outcome.line}-report", description="交付报告摘要")
     return outcome
 
@@ -67,6 +73,7 @@ def publish(delivery: Delivery) -> Outcome:
     """Raises DeliveryRejected if an item was left out, or if the check fails, which leaves the revision to be seen."""
     if delivery.job.discs.images:
         delivery = with_disc_images(delivery)
+    delivery = call(with_acceptances, delivery)
     current = call(find_unchanged, delivery)
     outcome = call(summarise, current or _new_revision(delivery), delivery, current is not None)
     show_on_site(delivery.job, outcome)

@@ -29,6 +29,8 @@ class Volume(BaseModel, frozen=True):
     imprint: Imprint
     chapters: list[tuple[int, str]]
     """The first page and the title of each first-level division after the front matter."""
+    outline: Sequence[OutlineEntry] = ()
+    """The job's."""
 
     def book(self, workspace: Workspace) -> Book:
         return Book.from_json(workspace.parts.read(self.model))
@@ -48,13 +50,7 @@ def read_volume(
             f"目录提到第 {last} 页，但此书只有 {len(pages)} 页。请核对。",
             f"The outline names page {last}, but the book has {len(pages)}. Correct it.",
         )
-    first_page = {(ref.file, ref.frame): index for index, ref in reversed(list(enumerate(pages)))}
-    bookmarks = [
-        OutlineEntry(title=mark.title, page=first_page[scan.file, mark.frame], level=mark.level)
-        for scan in scans
-        for mark in scan.bookmarks
-        if (scan.file, mark.frame) in first_page
-    ]
+    bookmarks = bookmarks_of(scans, pages)
     cover = is_cover(pages[0].file.key)
 
     def content() -> bytes:
@@ -66,7 +62,19 @@ def read_volume(
     model = workspace.parts.make_bytes(recipe, content)
     book = Book.from_json(workspace.parts.read(model))
     pages = [_without_unread_in_figures(workspace, ref, index, book) for index, ref in enumerate(pages)]
-    return Volume(pages=pages, model=model, imprint=read_imprint(book.imprint), chapters=_chapters(book))
+    return Volume(
+        pages=pages, model=model, imprint=read_imprint(book.imprint), chapters=_chapters(book), outline=outline
+    )
+
+
+def bookmarks_of(scans: Sequence[Scan], pages: Sequence[PageRef]) -> list[OutlineEntry]:
+    first_page = {(ref.file, ref.frame): index for index, ref in reversed(list(enumerate(pages)))}
+    return [
+        OutlineEntry(title=mark.title, page=first_page[scan.file, mark.frame], level=mark.level)
+        for scan in scans
+        for mark in scan.bookmarks
+        if (scan.file, mark.frame) in first_page
+    ]
 
 
 def _without_unread_in_figures(workspace: Workspace, ref: PageRef, index: int, book: Book) -> PageRef:
@@ -101,7 +109,7 @@ def report_item(title: str, volume: Volume, book: Book) -> Item:
         for depth, division in book.walk()
         if division.kind != "entry"
     ]
-    return Item(title=title, pages=volume.pages, facts=facts, outline=outline)
+    return Item(title=title, pages=volume.pages, facts=facts, outline=outline, stated_outline=volume.outline)
 
 
 def structure_violations(path: str, book: Book) -> Iterator[Violation]:

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Literal
 
-from pydantic import BaseModel, computed_field
+from pydantic import BaseModel, Field, computed_field
 
 from chengpin.stored import Document
 
@@ -42,7 +42,7 @@ class Violation:
 
 class Finding(BaseModel):
     rule: str
-    severity: Literal["error", "warning", "waived", "not checked"]
+    severity: Literal["error", "warning", "waived", "not checked", "passed"]
     clause: str
     path: str
     message: str
@@ -76,6 +76,8 @@ class Verdict(Document):
     line: str
     findings: list[Finding]
     not_checked: list[Finding]
+    accepted: list[Finding] = Field(default_factory=list)
+    """Rules that only a person can judge, and that an inspector's sample has passed."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin import limits
 from chengpin.checking.tree import Standard
@@ -36,6 +36,12 @@ class SiteOptions(BaseModel, frozen=True):
     name: Text = ""
 
 
+class ReviewOptions(BaseModel, frozen=True):
+    sign_off: bool = False
+    error_limit: float = Field(default=0.3, gt=0, le=100)
+    """Per mille, where the standard states none."""
+
+
 class Job(BaseModel, frozen=True):
     line: str
     name: str
@@ -45,6 +51,7 @@ class Job(BaseModel, frozen=True):
     waivers: dict[str, str]
     discs: DiscOptions = DiscOptions()
     site: SiteOptions = SiteOptions()
+    review: ReviewOptions = ReviewOptions()
 
 
 class JobReader:
@@ -65,7 +72,7 @@ class JobReader:
                 "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
                 "Rename it, or unpack it again in the right encoding.",
             )
-        known, locate = ["line", "name", "pages", "discs", "site", "waivers", *tables], self.file.locator()
+        known, locate = ["line", "name", "pages", "discs", "site", "review", "waivers", *tables], self.file.locator()
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
         if self.file.line != standard.line:
             self.complain(
@@ -79,6 +86,7 @@ class JobReader:
             pages=self.settings("pages", PageSettings),
             discs=self.settings("discs", DiscOptions),
             site=self.settings("site", SiteOptions),
+            review=self.settings("review", ReviewOptions),
             waivers=self._waivers(standard),
         )
         if f"{self.job.destination}/".replace("\\", "/").startswith(f"{self.store.url('scans')}/".replace("\\", "/")):

@@ -1,17 +1,21 @@
 """A delivery between its builder and its publishing, and what is stored about it."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.checking.rules import Finding, Violation
+from chengpin.delivery.acceptance import Acceptance, Subject
 from chengpin.delivery.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.errors import Problem
 from chengpin.intake.scans import Scan
 from chengpin.pages.library import PageRef
-from chengpin.stored import Document
+from chengpin.records import Box
+from chengpin.stored import Document, fingerprint
+from chengpin.structure.model import OutlineEntry
 
 
 class Medium(BaseModel):
@@ -23,6 +27,17 @@ class Medium(BaseModel):
     """Its folder in the tree, where that is not its label."""
 
 
+class Window(BaseModel, frozen=True):
+    """The part of a newspaper sheet in which one delivered page's articles are found."""
+
+    sheet: int
+    """Its index in `Item.pages`."""
+    name: str
+    box: Box
+    articles: list[tuple[Box, str]] = []
+    """Each 篇目 as delivered: where it is on the sheet, and its titles and authors."""
+
+
 class Item(BaseModel):
     """A book, an issue or a volume, or a film."""
 
@@ -31,6 +46,18 @@ class Item(BaseModel):
     facts: dict[str, str] = {}
     outline: list[str] = []
     """Both for the report."""
+    stated_outline: Sequence[OutlineEntry] = ()
+    windows: list[Window] = []
+    columns: list[str] = []
+    """These three let the desk find the structure as the run did."""
+
+
+def contents_of(items: Sequence[Item]) -> dict[Subject, str]:
+    """A sample speaks for any revision that has the same fingerprint for its subject, and for no other."""
+    return {
+        "text": fingerprint([page.wording for item in items for page in item.pages]),
+        "articles": fingerprint([item.windows for item in items]),
+    }
 
 
 class Exhibit(BaseModel):
@@ -58,6 +85,12 @@ class Delivery(BaseModel):
 
     left_out: list[Problem] = []
     """Why some items of the job are not in it, on a line where each stands or falls alone."""
+    acceptances: list[Acceptance] = []
+    """The finished samples of this very text."""
+
+    @property
+    def pages(self) -> list[PageRef]:
+        return [page for item in self.items for page in item.pages]
 
     def violations(self) -> list[Violation]:
         found = list(self.noted)
@@ -65,6 +98,10 @@ class Delivery(BaseModel):
             for number, page in enumerate(item.pages, 1):
                 if page.unread:
                     found.append(Violation("page.unread", page.file.key, page=number, count=page.unread))
+                if page.rescan:
+                    found.append(Violation("page.rescan", page.file.key, page=number, reason=page.rescan))
+                if page.unfit:
+                    found.append(Violation("correction.unfit", page.file.key, page=number, count=page.unfit))
                 if page.poorly_read:
                     found.append(
                         Violation("page.doubtful", page.file.key, page=number, share=page.doubtful / page.characters)
@@ -92,6 +129,7 @@ class Receipt(Document):
     files: dict[str, FileEntry]
     extras: dict[str, FileEntry]
     media: list[Medium]
+    acceptances: list[Acceptance] = Field(default_factory=list)
 
 
 class Pointer(Document):
@@ -125,3 +163,7 @@ class Outcome(BaseModel):
     media: list[Medium]
     findings: list[Finding]
     not_checked: list[Finding]
+    accepted: list[Finding] = []
+    """Rules that an inspector's sample has passed."""
+    awaiting_sign_off: bool = False
+    """It passed, and becomes current when a person signs it off at the desk."""

@@ -10,9 +10,11 @@ from chengpin import __version__
 from chengpin.checking.checker import check_tree
 from chengpin.checking.rules import Finding, Verdict, findings_of
 from chengpin.checking.tree import Standard, Tree
+from chengpin.delivery.acceptance import Acceptance, Samples, with_acceptance
 from chengpin.delivery.job import Job
-from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt
+from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, contents_of
 from chengpin.delivery.parts import Part
+from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.report import render_report
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput, CheckFailed, Problem
@@ -30,6 +32,8 @@ POINTER, TREE, RECEIPT, REPORT, VERDICT, STARTED = (
     "check.json",
     "started.json",
 )
+AWAITING = "awaiting.json"
+"""What the pointer will be, once its revision is signed off."""
 _TOOLS = ["openvino", "rapidocr", "pyvips", "pillow", "pikepdf", "pypdfium2", "lxml", "fonttools"]
 
 
@@ -69,7 +73,15 @@ def _home(job: Job) -> Store:
 
 
 def _last_number(job: Job) -> int:
-    return max((int(name) for name in _home(job).sub("revisions").children() if name.isdecimal()), default=0)
+    return last_revision(_home(job))
+
+
+def last_revision(home: Store) -> int:
+    return max((int(name) for name in home.sub("revisions").children() if name.isdecimal()), default=0)
+
+
+def acceptances_of(delivery: Delivery) -> list[Acceptance]:
+    return Samples(_home(delivery.job)).results_for(contents_of(delivery.items))
 
 
 def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:
@@ -85,12 +97,14 @@ def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:
 
 
 def current_if_same(delivery: Delivery, standard: Standard) -> Revision | None:
-    """The current revision, if it is this very delivery and nobody has touched it."""
-    pointer = _home(delivery.job).load_cached(POINTER, Pointer)
-    if pointer is None or pointer.content != _content(delivery, standard):
-        return None
-    revision = Revision(delivery.job, pointer.revision)
-    return revision if pointer.listing == _listing(revision) else None
+    """The current revision, or the one that waits for sign-off, if it is this very delivery and is untouched."""
+    for key in [POINTER, AWAITING] if delivery.job.review.sign_off else [POINTER]:
+        pointer = _home(delivery.job).load_cached(key, Pointer)
+        if pointer and pointer.content == _content(delivery, standard):
+            revision = Revision(delivery.job, pointer.revision)
+            if pointer.listing == listing_of(revision.store):
+                return revision
+    return None
 
 
 def start_revision(delivery: Delivery) -> Revision:
@@ -120,6 +134,7 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
     verdict = check_tree(
         Tree(revision.store.sub(TREE)), standard, waivers=job.waivers, hashes=hashes, known=delivery.violations()
     )
+    verdict = with_acceptance(verdict, delivery.acceptances, job.waivers)
     tools = {"chengpin": __version__, "python": platform.python_version()} | {name: version(name) for name in _TOOLS}
     receipt = Receipt(
         line=job.line,
@@ -136,6 +151,7 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
         files=_entries(delivery.files),
         extras=_entries(delivery.extras),
         media=delivery.media,
+        acceptances=delivery.acceptances,
     )
     revision.store.write(VERDICT, verdict.to_json())
     revision.store.write(RECEIPT, receipt.model_dump_json(indent=1).encode())
@@ -144,27 +160,56 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
 
 
 def make_current(revision: Revision, delivery: Delivery, standard: Standard) -> None:
+    """Or leaves it waiting, if the job wants it signed off."""
     home = _home(revision.job)
     pointer = Pointer(
         revision=revision.number,
         tree=f"{revision.folder}/{TREE}",
         content=_content(delivery, standard),
-        listing=_listing(revision),
+        listing=listing_of(revision.store),
     )
+    if revision.job.review.sign_off:
+        home.write(AWAITING, pointer.model_dump_json(indent=1).encode())
+    else:
+        move_pointer(home, pointer)
+
+
+def move_pointer(home: Store, pointer: Pointer) -> None:
     current = home.load_cached(POINTER, Pointer)
-    if current is None or current.revision <= revision.number or current.revision > _last_number(revision.job):
+    if current is None or current.revision <= pointer.revision or current.revision > last_revision(home):
         home.write(POINTER, pointer.model_dump_json(indent=1).encode())
+    if (waiting := home.load_cached(AWAITING, Pointer)) and waiting.revision <= pointer.revision:
+        home.delete(AWAITING)
+
+
+def write_proofs(delivery: Delivery, result: Outcome) -> None:
+    job = delivery.job
+    proofs = Proofs(
+        line=job.line,
+        job=job.name,
+        source=job.source,
+        revision=result.revision,
+        written=datetime.now(UTC),
+        passed=result.passed,
+        sign_off=job.review.sign_off,
+        error_limit=job.review.error_limit,
+        items=delivery.items,
+        bookmarked=[scan for scan in delivery.scans if scan.bookmarks],
+    )
+    _home(job).write(PROOFS, proofs.to_json())
 
 
 def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outcome:
     verdict = Verdict.from_json(revision.store.read(VERDICT))
-    pages = [page for item in delivery.items for page in item.pages]
+    pages = delivery.pages
+    waiting = _home(revision.job).load_cached(AWAITING, Pointer)
+    awaiting = waiting is not None and waiting.revision == revision.number
     return Outcome(
         line=delivery.job.line,
         job=delivery.job.name,
         revision=revision.number,
         passed=verdict.passed and not delivery.left_out,
-        current=verdict.passed,
+        current=verdict.passed and not awaiting,
         unchanged=unchanged,
         tree=revision.store.url(TREE),
         report=revision.store.url(REPORT),
@@ -174,6 +219,8 @@ def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outco
         media=delivery.media,
         findings=[*map(_left_out, delivery.left_out), *verdict.findings],
         not_checked=verdict.not_checked,
+        accepted=verdict.accepted,
+        awaiting_sign_off=awaiting,
     )
 
 
@@ -197,8 +244,9 @@ def _content(delivery: Delivery, standard: Standard) -> str:
         delivery.media,
         list(map(str, delivery.left_out)),
         findings_of(delivery.violations(), standard.rules, {}),
+        *delivery.acceptances,
     )
 
 
-def _listing(revision: Revision) -> str:
-    return fingerprint(sorted((entry.key, entry.version) for entry in revision.store.entries()))
+def listing_of(revision: Store) -> str:
+    return fingerprint(sorted((entry.key, entry.version) for entry in revision.entries()))

@@ -49,6 +49,7 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
         standard=standard,
         items=items,
         pages=pages,
+        sign_off=delivery.job.review.sign_off,
         discs=delivery.job.discs.images,
         exhibits=[(shown.caption, base64.b64encode(parts.read(shown.image)).decode()) for shown in delivery.exhibits],
         severity_names=SEVERITY_NAMES,
@@ -73,6 +74,9 @@ def _tile(library: PageLibrary, number: int, ref: PageRef) -> _Tile:
         "去黑边": geometry.crop.area < geometry.part.area,
         f"存疑 {ref.doubtful} 字": ref.doubtful,
         f"{ref.unread} 行读不出": ref.unread,
+        "已校改": ref.as_read not in ("", ref.record),
+        f"{ref.unfit} 条校改未生效": ref.unfit,
+        "须重扫": ref.rescan,
     }
     image = base64.b64encode(library.thumbnail(ref)).decode()
     return _Tile(number, ref.file.key, image, [note for note, holds in notes.items() if holds], ref.needs_a_look)

@@ -19,7 +19,9 @@ def _table(header: list[str], rows: list[list[object]]) -> list[str]:
 
 def headline(outcome: Outcome) -> str:
     state = (
-        "没有变化，仍为当前版"
+        "检查通过，等待在校对台签发"
+        if outcome.awaiting_sign_off
+        else "没有变化，仍为当前版"
         if outcome.unchanged
         else "检查通过，已设为当前版"
         if outcome.current

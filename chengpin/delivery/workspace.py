@@ -3,6 +3,7 @@
 from chengpin.delivery.parts import PartStore
 from chengpin.media.ledger import Ledger
 from chengpin.pages.library import PageLibrary
+from chengpin.proofreading.log import CorrectionLog
 from chengpin.storage import Store, open_store
 from chengpin.stored import fingerprint
 
@@ -10,7 +11,8 @@ from chengpin.stored import fingerprint
 class Workspace:
     def __init__(self, destination: str) -> None:
         self.store = open_store(destination)
-        self.library = PageLibrary(self.store.sub("_records"))
+        self.corrections = CorrectionLog(self.store.sub("_corrections"))
+        self.library = PageLibrary(self.store.sub("_records"), self.corrections)
         self.scan_cache = self.store.sub("_cache/scans")
         self.parts = PartStore(self.store.sub("_cache/parts"))
 

@@ -9,6 +9,7 @@ from chengpin.checking.disc_images import DiscImages, images_at
 from chengpin.checking.rules import Verdict
 from chengpin.checking.tree import Standard, Tree, is_outside
 from chengpin.delivery import discs
+from chengpin.delivery.acceptance import with_acceptance
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
 from chengpin.errors import BadInput
@@ -123,4 +124,7 @@ def _judge(tree: Tree, line: str, record: Receipt | None, *, one_medium: bool = 
     if record is None:
         return check_tree(tree, standard_of(line), one_medium=one_medium)
     hashes = {path: entry.sha256 for path, entry in record.files.items()}
-    return check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium)
+    verdict = check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium)
+    # A sample speaks only for the files that it was drawn from.
+    altered = line != record.line or any(finding.rule.startswith("receipt.") for finding in verdict.findings)
+    return verdict if altered else with_acceptance(verdict, record.acceptances, record.waivers)

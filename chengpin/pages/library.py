@@ -6,10 +6,13 @@ import pyvips
 from pydantic import BaseModel
 
 from chengpin.formats.images import jpeg
-from chengpin.imaging.transform import page_image, thumbnail
+from chengpin.imaging.transform import page_image, thumbnail, turned
+from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.pages.pipeline import ENGINE_VERSION, read_frame
 from chengpin.pages.settings import PageSettings
+from chengpin.proofreading.log import CorrectionLog
+from chengpin.proofreading.overlay import corrected, stated_turns
 from chengpin.recognition.models import model_files
 from chengpin.records import Char, Page, PageRecord, Tone
 from chengpin.storage import Store
@@ -36,6 +39,20 @@ class PageRef(BaseModel, frozen=True):
     from_pdf: bool = False
     """Whether it is a whole page of a PDF."""
     typeset: bool = False
+    scan_sha256: str = ""
+    as_read: str = ""
+    """The record as the machine read it. It is `record` too, unless the page is corrected."""
+    wording: str = ""
+    """A fingerprint of its text alone."""
+    lines: int = 0
+    printed: int = 0
+    """Characters of every kind but spaces."""
+    last_correction: int = 0
+    """The number of the last that this run saw."""
+    unfit: int = 0
+    """Corrections that found no place on it."""
+    rescan: str = ""
+    """Why a person wants a new scan."""
 
     @property
     def poorly_read(self) -> bool:
@@ -43,7 +60,7 @@ class PageRef(BaseModel, frozen=True):
 
     @property
     def needs_a_look(self) -> bool:
-        return self.poorly_read or self.unread > 0
+        return self.poorly_read or self.unread > 0 or self.unfit > 0 or bool(self.rescan)
 
     @property
     def identity(self) -> tuple[str, int, float | None]:
@@ -57,42 +74,79 @@ DOUBTFUL = 0.9
 @dataclass(frozen=True)
 class PageLibrary:
     store: Store
+    corrections: CorrectionLog | None = None
 
     def read(self, scan: Scan, frame: int, settings: PageSettings) -> list[PageRef]:
-        """The pages of one image of a scan, recognised only if no run has done so before."""
+        """The pages of one image of a scan as corrected, recognised only if no run has done so before."""
+        log = self.corrections.read(scan.sha256, frame) if self.corrections else []
+        key, record, fresh = self._recognised(scan, frame, settings, stated_turns(log))
+        refs = []
+        for side, result in enumerate(corrected(record.pages, log)):
+            page, read = result.page, record.pages[side]
+            texts = [line.text for line in page.every_line()]
+            whole = len(record.pages) == 1 and page.geometry == read.geometry and stated_turns(log) is None
+            refs.append(
+                PageRef(
+                    file=scan.file,
+                    frame=frame,
+                    record=key if page == read else self._keep_corrected(scan.file, key, record, side, page),
+                    side=side,
+                    fresh=fresh,
+                    dpi=page.dpi if page.text_source == "pdf" else settings.dpi or page.dpi,
+                    from_pdf=scan.is_pdf and whole,
+                    typeset=page.text_source == "pdf",
+                    tone=page.tone,
+                    blank=page.blank,
+                    pictures=sum(block.kind == "picture" for block in page.blocks),
+                    unread=len(page.unread),
+                    characters=len(_letters(page)),
+                    doubtful=sum(char.confidence < DOUBTFUL for char in _letters(page)),
+                    scan_sha256=scan.sha256,
+                    as_read=key,
+                    wording=fingerprint(texts)[:16],
+                    lines=len(texts),
+                    printed=len("".join("".join(texts).split())),
+                    last_correction=log[-1].number if log else 0,
+                    unfit=len(result.unfit),
+                    rescan=result.rescan,
+                )
+            )
+        return refs
+
+    def _recognised(
+        self, scan: Scan, frame: int, settings: PageSettings, turns: int | None
+    ) -> tuple[str, PageRecord, bool]:
+        """The record with its key, and whether it was read just now."""
         engine = f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
         # Defaults are left out so that a new setting does not change old keys. The resolution changes no pixel.
         chosen = settings.model_dump(exclude={"dpi", "models"}, exclude_defaults=True)
-        digest = fingerprint(scan.sha256, frame, chosen, engine)
-        key = f"{digest[:2]}/{digest}.json"
-        record = self.store.load_cached(key, PageRecord)
-        fresh = record is None
-        if record is None:
-            decoded = decode(scan.file, frame)
-            pages = read_frame(decoded, settings)
-            for side, page in enumerate(pages):
-                self.store.write(_thumbnail_key(key, side), jpeg(thumbnail(decoded.image, page.geometry), None, 60))
-            record = PageRecord(scan_sha256=scan.sha256, frame=frame, engine=engine, settings=chosen, pages=pages)
-            self.store.write(key, record.to_json())
-        return [
-            PageRef(
-                file=scan.file,
-                frame=frame,
-                record=key,
-                side=side,
-                fresh=fresh,
-                dpi=page.dpi if page.text_source == "pdf" else settings.dpi or page.dpi,
-                from_pdf=scan.is_pdf and len(record.pages) == 1,
-                typeset=page.text_source == "pdf",
-                tone=page.tone,
-                blank=page.blank,
-                pictures=sum(block.kind == "picture" for block in page.blocks),
-                unread=len(page.unread),
-                characters=len(_letters(page)),
-                doubtful=sum(char.confidence < DOUBTFUL for char in _letters(page)),
+        if turns is not None:
+            chosen["quarter_turns"] = turns
+        key = _key(fingerprint(scan.sha256, frame, chosen, engine))
+        if record := self.store.load_cached(key, PageRecord):
+            return key, record, False
+        decoded = decode(scan.file, frame)
+        pages = read_frame(decoded, settings) if turns is None else _read_turned(decoded, settings, turns)
+        for side, page in enumerate(pages):
+            self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page))
+        record = PageRecord(scan_sha256=scan.sha256, frame=frame, engine=engine, settings=chosen, pages=pages)
+        self.store.write(key, record.to_json())
+        return key, record, True
+
+    def _keep_corrected(self, file: ScanFile, key: str, record: PageRecord, side: int, page: Page) -> str:
+        """A record of its own, so that all that is made from the page sees the corrections, and is made anew."""
+        own = _key(fingerprint(key, side, page))
+        if self.store.load_cached(own, PageRecord) is None:
+            same_picture = page.geometry == record.pages[side].geometry
+            self.store.write(
+                _thumbnail_key(own, side),
+                self.store.read(_thumbnail_key(key, side))
+                if same_picture
+                else _thumbnail(decode(file, record.frame), page),
             )
-            for side, page in enumerate(record.pages)
-        ]
+            pages = [page if index == side else other for index, other in enumerate(record.pages)]
+            self.store.write(own, record.model_copy(update={"pages": pages}).to_json())
+        return own
 
     def page(self, ref: PageRef) -> Page:
         record = self.store.load(ref.record, PageRecord)
@@ -107,6 +161,22 @@ class PageLibrary:
     def thumbnail(self, ref: PageRef) -> bytes:
         """A small JPEG of the prepared page."""
         return self.store.read(_thumbnail_key(ref.record, ref.side))
+
+
+def _read_turned(frame: Frame, settings: PageSettings, turns: int) -> list[Page]:
+    upright = Frame(turned(frame.image, turns).copy_memory(), frame.dpi)
+    pages = read_frame(upright, settings.model_copy(update={"upright": False}))
+    for page in pages:
+        page.geometry.scan_size, page.geometry.quarter_turns = (frame.image.width, frame.image.height), turns
+    return pages
+
+
+def _thumbnail(frame: Frame, page: Page) -> bytes:
+    return jpeg(thumbnail(frame.image, page.geometry), None, 60)
+
+
+def _key(digest: str) -> str:
+    return f"{digest[:2]}/{digest}.json"
 
 
 def _thumbnail_key(record: str, side: int) -> str:

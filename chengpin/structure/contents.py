@@ -58,8 +58,9 @@ def _is_listing(rows: list[Row], titled: bool) -> bool:
 def take_contents(leaves: list[Leaf], body: BodyType) -> Contents | None:
     """Takes the first list of contents near either end of the book out of the leaves."""
     for leaf in [*leaves[:60], *leaves[60:][-12:]]:
-        heading = next((row for row in leaf.rows[:6] if named_kind(row.text) == "contents"), None)
-        if not _is_listing([row for row in leaf.rows if row is not heading], titled=heading is not None):
+        rows = [row for row in leaf.rows if not row.role]
+        heading = next((row for row in rows[:6] if named_kind(row.text) == "contents"), None)
+        if not _is_listing([row for row in rows if row is not heading], titled=heading is not None):
             continue
         if heading is None and leaf.index > max(12, len(leaves) // 8):
             continue
@@ -75,7 +76,7 @@ def take_contents(leaves: list[Leaf], body: BodyType) -> Contents | None:
 
 
 def _take_entries(leaf: Leaf, body: BodyType) -> list[Listed]:
-    rows = leaf.rows
+    rows = [row for row in leaf.rows if not row.role]
     # Text may begin on the page where the list ends.
     last = max((index for index, row in enumerate(rows) if _split(row.text)[1]), default=len(rows) - 1)
     if any(row.text.endswith("。") for row in rows[last + 1 :]):

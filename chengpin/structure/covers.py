@@ -56,7 +56,7 @@ def _as_image(leaf: Leaf, kind: DivisionKind, title: str) -> Division:
 def take_cover(leaves: list[Leaf], body: BodyType, declared: bool) -> str | None:
     """If the first page is a cover, empties it and returns its largest words."""
     first = leaves[0]
-    if not (declared or (len(leaves) > 1 and _is_display(first, body))):
+    if not (declared or (len(leaves) > 1 and _is_display(first, body) and not first.is_stated)):
         return None
     largest = max((row.size for row in first.every_row), default=0)
     words = "".join(row.text for row in first.every_row if row.size > 0.85 * largest)
@@ -67,7 +67,7 @@ def take_cover(leaves: list[Leaf], body: BodyType, declared: bool) -> str | None
 def take_special_pages(leaves: list[Leaf], body: BodyType) -> tuple[list[Division], list[str]]:
     """Each as a division of its own, and the lines of the copyright page."""
     divisions, imprint = [], []
-    ends = {leaf.index: leaf for leaf in [*leaves[:10], *leaves[-4:]] if leaf.items}
+    ends = {leaf.index: leaf for leaf in [*leaves[:10], *leaves[-4:]] if leaf.items and not leaf.is_stated}
     opening = True
     for leaf in ends.values():
         text = _text(leaf)

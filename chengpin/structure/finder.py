@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from chengpin.records import Direction, Page, Script
@@ -16,12 +17,20 @@ from chengpin.structure.notes import Notes
 from chengpin.structure.numbering import named_kind
 from chengpin.structure.outline import Wanted, place, with_unlisted
 from chengpin.structure.plates import gather_plates, release_shaded_text
+from chengpin.structure.roles import Region, regions_of, with_stated
 from chengpin.structure.rows import Leaf, body_type, leaf_of
 from chengpin.text import traditional
 
 STRUCTURE_VERSION = 1
 """Raise it with any change that gives some book another structure."""
 Source = Literal["job", "bookmarks", "contents", "type"]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    book: Book
+    regions: list[list[Region]]
+    """For each page, what its parts were taken for."""
 
 
 def find_structure(
@@ -32,6 +41,12 @@ def find_structure(
     cover: bool = False,
 ) -> Book:
     """`outline` is the job's, and overrides all else. `cover` says that the first page is known to be one."""
+    return analyse(pages, outline, bookmarks, cover).book
+
+
+def analyse(
+    pages: Iterable[Page], outline: Sequence[OutlineEntry], bookmarks: Sequence[OutlineEntry], cover: bool
+) -> Analysis:
     leaves: list[Leaf] = []
     directions: Counter[Direction] = Counter({"horizontal": 0})
     scripts: Counter[Script] = Counter({"none": 0})
@@ -52,7 +67,9 @@ def find_structure(
     notes = Notes()
     for leaf in leaves:
         notes.take(leaf, body)
-    headings, unplaced, source = _headings(Looks(leaves, body), outline, bookmarks, contents, labels)
+    looks = Looks(leaves, body)
+    headings, unplaced, source = _headings(looks, outline, bookmarks, contents, labels)
+    headings = with_stated(headings, looks)
     for leaf in leaves:
         gather_plates(leaf, body, {row for heading in headings if heading.page == leaf.index for row in heading.rows})
     if contents:
@@ -64,7 +81,7 @@ def find_structure(
     fates: Counter[Fate] = Counter()
     for row in (row for leaf in leaves for row in leaf.every_row if row.fate):
         fates[row.fate or "text"] += len(row.pieces)
-    return Book(
+    book = Book(
         direction=directions.most_common(1)[0][0],
         script=script,
         labels=labels,
@@ -79,6 +96,8 @@ def find_structure(
         lines=lines,
         fates=fates,
     )
+    heading_of = {row: heading for heading in headings for row in heading.rows}
+    return Analysis(book, [regions_of(leaf, heading_of, notes.rows) for leaf in leaves])
 
 
 def _headings(

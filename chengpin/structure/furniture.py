@@ -77,8 +77,10 @@ def remove_furniture(leaves: list[Leaf], body: BodyType) -> list[str]:
             sure += [band for band in own if (numbered and band is numbered[0]) or _is_head(band, near, body)]
         for band in [*sure, *_placed_alike(bands, sure, body, len(leaves))]:
             taken[band.leaf.index, band.edge] = band
-            rows = [row for row in band.rows if row.fate is None]
+            rows = [row for row in band.rows if row.fate is None and not row.role]
             band.leaf.remove(rows, "page number" if band.bare else "running head")
+    for leaf in leaves:
+        leaf.remove([row for row in leaf.rows if row.role and row.role.name == "furniture"], "running head")
     _remove_ornaments(leaves, body)
     return _labels(found, len(leaves))
 
@@ -181,7 +183,7 @@ def _remove_ornaments(leaves: list[Leaf], body: BodyType) -> None:
     def spot(leaf: Leaf, plate: Plate) -> float | None:
         box = plate.figure.box
         marginal = box.bottom < 0.15 * leaf.height or box.top > 0.85 * leaf.height
-        return (box.top + box.bottom) / 2 if marginal and box.height < 5 * body.size else None
+        return (box.top + box.bottom) / 2 if marginal and box.height < 5 * body.size and not plate.role else None
 
     plates = [
         (leaf, item, y) for leaf in leaves for item in leaf.items if isinstance(item, Plate) and (y := spot(leaf, item))

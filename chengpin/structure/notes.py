@@ -19,10 +19,13 @@ class Notes:
         self.calls: dict[Row, list[Call]] = {}
         self.uncalled: dict[int, list[Note]] = {}
         """By page: notes whose mark was not found. They stay in the text."""
+        self.rows: set[Row] = set()
         self._open: Note | None = None
 
     def take(self, leaf: Leaf, body: BodyType) -> None:
-        rows = _note_rows(leaf, body)
+        guessed = _note_rows(leaf, body)
+        rows = [row for row in leaf.rows if (row.role.name == "note" if row.role else row in guessed)]
+        self.rows.update(rows)
         leaf.remove(rows, "text")
         found: list[Note] = []
         for row in rows:

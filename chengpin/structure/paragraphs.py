@@ -63,13 +63,16 @@ def code_rows(rows: list[Row]) -> set[Row]:
     code = {
         row
         for row in rows
-        if row.pitch and not (row.han and _ITEM.match(row.text)) and not re.search("[，。；]", row.text)
+        if row.pitch
+        and not row.role
+        and not (row.han and _ITEM.match(row.text))
+        and not re.search("[，。；]", row.text)
     }
     for ordered in (rows, rows[::-1]):
         for before, row in pairwise(ordered):
             plain = not row.han and (len(row.text) < 12 or _CODE_LIKE.search(row.text))
             near = before.page != row.page or abs(before.box.top - row.box.top) < 4.5 * max(row.size, before.size)
-            if before in code and near and (plain or re.match(r"\s*(//|#|/\*)", row.text)):
+            if before in code and near and not row.role and (plain or re.match(r"\s*(//|#|/\*)", row.text)):
                 code.add(row)
     return code
 
@@ -99,6 +102,7 @@ class Composer:
         row.fate = "text"
         if self._open is None or not self._continues(row, margin):
             self.close()
+            row.opens = True
             alone = (
                 margin.indent > 4 and margin.shortfall > -1 and row not in self.code and not self._is_full(margin, row)
             )
@@ -137,6 +141,10 @@ class Composer:
 
     def _continues(self, row: Row, margin: Margins) -> bool:
         before, was = self._rows[-1]
+        if row.role:
+            return row.role == before.role or row.role.name == "run-on"
+        if before.role and before.page == row.page:
+            return False
         same_column = before.page == row.page and row.box.top > before.box.top
         extra_space = (row.box.top - before.box.bottom - self.body.gap) / self.body.size if same_column else 0
         interrupted = any(not isinstance(element, PageStart) for element in self._waiting)

@@ -3,6 +3,7 @@
 import re
 from itertools import groupby
 
+from chengpin.layout.articles.model import distance
 from chengpin.records import Box
 from chengpin.structure.model import Figure
 from chengpin.structure.rows import BodyType, Leaf, Plate, Row
@@ -16,7 +17,7 @@ def release_shaded_text(leaf: Leaf, body: BodyType) -> None:
     """A heading on a tint, or a paragraph in a frame, is text although its ground looks like a picture."""
     items: list[Row | Plate] = []
     for item in leaf.items:
-        if isinstance(item, Plate) and item.figure.kind == "picture" and item.rows:
+        if isinstance(item, Plate) and item.figure.kind == "picture" and item.rows and not item.role:
             tallest = max(row.size for row in item.rows)
             heading = (
                 tallest > 1.25 * body.size and item.box.height < 4 * tallest and item.box.width > 2 * item.box.height
@@ -34,13 +35,20 @@ def gather_plates(leaf: Leaf, body: BodyType, headings: set[Row]) -> None:
         _gather_captioned(leaf, body, headings)
         _gather_labels(leaf, body, headings)
         _gather_formulas(leaf, body, headings)
-    for plate in [item for item in leaf.items if isinstance(item, Plate)]:
-        _take_caption(leaf, plate, body, headings)
+    plates = [item for item in leaf.items if isinstance(item, Plate)]
+    for row in leaf.rows:
+        if plates and row.role and row.role.name == "caption":
+            _add_caption(leaf, min(plates, key=lambda plate: distance(plate.box, row.box)), [row])
+    for plate in plates:
+        if not plate.caption:
+            _take_caption(leaf, plate, body, headings)
         for row in plate.rows:
             row.fate = "picture"
 
 
 def _replace(leaf: Leaf, parts: list[Row | Plate], kind: str, box: Box) -> None:
+    if any(part.role for part in parts):
+        return
     rows = [row for part in parts for row in (part.rows if isinstance(part, Plate) else [part])]
     place = box if leaf.direction == "horizontal" else Box(-box.bottom, box.left, -box.top, box.right)
     figure = Figure.model_validate(
@@ -167,7 +175,7 @@ def _take_caption(leaf: Leaf, plate: Plate, body: BodyType, headings: set[Row]) 
     beside = [
         row
         for row in leaf.rows
-        if row not in headings and row.box.left < plate.box.right and plate.box.left < row.box.right
+        if row not in headings and not row.role and row.box.left < plate.box.right and plate.box.left < row.box.right
     ]
     below = sorted((row for row in beside if row.box.bottom > plate.box.bottom), key=lambda row: row.box.top)
     above = sorted((row for row in beside if row.box.top < plate.box.top), key=lambda row: -row.box.bottom)
@@ -184,6 +192,11 @@ def _take_caption(leaf: Leaf, plate: Plate, body: BodyType, headings: set[Row]) 
         for row in below[1:3]:
             if row.size < 0.95 * body.size and row.box.top - rows[-1].box.bottom < 0.9 * row.size:
                 rows.append(row)
+    _add_caption(leaf, plate, rows)
+
+
+def _add_caption(leaf: Leaf, plate: Plate, rows: list[Row]) -> None:
+    plate.caption += rows
     for row in rows:
         plate.figure.caption = joined(plate.figure.caption, row.text)
     leaf.remove(rows, "text")

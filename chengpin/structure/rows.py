@@ -10,7 +10,7 @@ from itertools import pairwise
 from statistics import mean, median, pstdev
 
 from chengpin.layout.order import share_a_row
-from chengpin.records import Block, Box, Char, Direction, Line, Page
+from chengpin.records import Block, Box, Char, Direction, Line, Page, Role
 from chengpin.structure.model import Fate, Figure
 from chengpin.text import is_han, is_wide
 
@@ -36,6 +36,10 @@ class Row:
     pitch: float
     """The width of each character of monospaced type; otherwise 0."""
     fate: Fate | None = None
+    role: Role | None = None
+    """What a person says that it is, which no guess overrules."""
+    opens: bool = False
+    """Whether it was found to start a paragraph."""
 
     @property
     def han(self) -> int:
@@ -49,6 +53,8 @@ class Plate:
     figure: Figure
     box: Box
     rows: list[Row]
+    role: Role | None = None
+    caption: list[Row] = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
@@ -66,6 +72,11 @@ class Leaf:
     @property
     def rows(self) -> list[Row]:
         return [item for item in self.items if isinstance(item, Row)]
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether a person has marked text on it, which is then no cover or title page."""
+        return any(row.role for row in self.rows)
 
     def remove(self, rows: Iterable[Row], fate: Fate) -> None:
         for row in list(rows):
@@ -101,7 +112,9 @@ def leaf_of(index: int, page: Page) -> Leaf:
         else:
             text = "\n".join(row.text for row in rows)
             figure = Figure(kind=block.kind, page=index, box=block.box, text=text, cells=block.cells)
-            items.append(Plate(figure, block.box.along(page.direction), rows))
+            if block.role and block.role.name == "formula":
+                figure.kind = "formula"
+            items.append(Plate(figure, block.box.along(page.direction), rows, block.role))
     every = [row for item in items for row in (item.rows if isinstance(item, Plate) else [item])]
     rules = [rule.along(page.direction) for rule in page.rules]
     return Leaf(index, page.width, page.height, page.direction, page.tone == "colour", items, rules, every + aside)
@@ -153,7 +166,7 @@ def _rows(index: int, block: Block, page: Page, edges: tuple[float, float] | Non
     rows: list[Row] = []
     for line in block.lines:
         in_body = edges and block.kind == "text" and 0.13 * page.height < line.box.top < 0.87 * page.height
-        kept = _within(line, page.direction, edges) if edges and in_body else line.chars
+        kept = _within(line, page.direction, edges) if edges and in_body and not line.role else line.chars
         if not kept:
             aside.append(_row(index, line, page.direction))
             aside[-1].fate = "page number"
@@ -194,11 +207,14 @@ def _row(index: int, line: Line, direction: Direction) -> Row:
         raised=_raised(line),
         unreadable={offset: char.box for offset, char in enumerate(line.chars) if char.text == "〓"},
         pitch=0 if sum(map(is_han, line.text)) > 0.25 * len(line.chars) else _pitch(line.chars),
+        role=line.role,
     )
 
 
 def _absorbs(row: Row, piece: Row) -> bool:
     if row.across or piece.across or piece.box.left < row.box.right - row.size or not share_a_row(row.box, piece.box):
+        return False
+    if row.role != piece.role:
         return False
     shift = len(row.text) + 1
     if len(piece.text) > len(row.text):

@@ -5,6 +5,7 @@ Boxes are compared as `Box.along` turns them. A tier of a vertical page is then 
 
 from chengpin.layout.articles.assembly import assemble
 from chengpin.layout.articles.model import Article
+from chengpin.layout.articles.stated import with_stated
 from chengpin.records import Block, Box, Direction, Line, Page
 
 __all__ = ["Article", "find_articles", "in_article_order"]
@@ -14,7 +15,8 @@ def find_articles(page: Page) -> list[Article]:
     """The page's articles and stand-alone pictures, in reading order."""
     pictures = [block for block in page.blocks if block.kind == "picture"]
     lines = [line for block in page.blocks if block.kind != "picture" for line in block.lines]
-    return assemble(lines, pictures, page.rules, page.direction).articles
+    found = assemble(lines, pictures, page.rules, page.direction).articles
+    return with_stated(found, page) if page.articles else found
 
 
 def in_article_order(lines: list[Line], pictures: list[Block], rules: list[Box], direction: Direction) -> list[Block]:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chengpin.intake.names import number_value
 from chengpin.layout.articles.model import Article
@@ -11,6 +11,8 @@ from chengpin.layout.articles.pieces import type_size
 from chengpin.records import Box, Line
 from chengpin.text import fold, is_han, simplified
 
+LABELS = ("column", "kicker", "title", "subtitle", "authors", "goes_on", "comes_from")
+"""Those that a person can state."""
 _ILLEGIBLE = 0.15
 """A character of less confidence is more likely wrong than right by far, and is given as 〓."""
 _ORNAMENTS = "{}|~△▲▽▼◆◇●○■□★☆"
@@ -39,6 +41,19 @@ class Labels:
 
 def labels_of(article: Article, columns: Collection[str] = ()) -> Labels:
     """`columns` are names of columns known to appear in the paper. Text without a headline is titled [its start]."""
+    labels = _as_printed(article, columns)
+    if article.stated is None:
+        return labels
+    said = article.stated.model_dump(include=set(LABELS), exclude_none=True)
+    labels = replace(labels, **said)
+    titles = fold(labels.kicker + labels.title + labels.subtitle)
+    lines = [line for block in article.blocks for line in block.lines]
+    printed = [line.box for line in lines if len(words := fold(line.text)) > 1 and words in titles]
+    retitled = printed and said.keys() & {"kicker", "title", "subtitle"}
+    return replace(labels, title_box=Box.around(printed)) if retitled else labels
+
+
+def _as_printed(article: Article, columns: Collection[str]) -> Labels:
     known = set(map(fold, columns))
     lines = article.headline
     column = ""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from chengpin.records import Block, Box, Line
+from chengpin.records import Block, Box, Line, StatedArticle
 
 
 @dataclass(eq=False)
@@ -13,6 +13,8 @@ class Article:
     pictures: list[Block] = field(default_factory=list)
     is_picture: bool = False
     """A picture that stands alone, with its title and caption."""
+    stated: StatedArticle | None = None
+    """What a person said of it."""
 
     @property
     def blocks(self) -> list[Block]:

@@ -25,6 +25,9 @@ def outline(article: Article, others: Sequence[Article]) -> tuple[list[Polygon],
     inside = [other for other in near if _is_enclosed(other.box, own)]
     foreign = [block.box.grown(-slack) for other in near if other not in inside for block in other.blocks]
     embedded = [corners(other.box) for other in inside]
+    drawn = article.stated.boxes if article.stated and article.stated.drawn else []
+    if drawn and not any(box.holds(other) for box in drawn for other in foreign):
+        return _union(drawn), embedded
     if not any(box.overlap(whole) for box in foreign):
         return [corners(whole)], embedded
     own += [other.box for other in inside]

@@ -5,7 +5,10 @@ from itertools import groupby, pairwise
 
 from chengpin.lines.guji import model as x
 from chengpin.lines.guji.designs import LARGE, REVERSED, SMALL, Design, font_of, level_line, region
-from chengpin.records import ASSUMED_DPI, Box, Char, Leaf, Line, Page
+from chengpin.records import ASSUMED_DPI, Box, Bracket, Char, Leaf, Line, Page
+
+_STYLES = {"box": 0, "square": 1, "octagon": 2}
+_PARTS = {"whole": 0, "opening": 1, "closing": 2}
 
 
 class PageDescription:
@@ -78,9 +81,11 @@ class PageDescription:
     def _line(self, line: Line, box: Box) -> x.Node:
         children: list[x.Node] = []
         printed = [char for char in line.chars if not char.text.isspace()]
-        for boxed, chars in groupby(printed, lambda char: char.ornament == "boxed"):
+        for bracket, chars in groupby(printed, _bracket_of):
             nodes = [self._char(char, font_of(line, self._page)) for char in chars]
-            children += [x.Bracket(style=0, type=0, children=nodes)] if boxed else nodes
+            if bracket:
+                nodes = [x.Bracket(style=_STYLES[bracket.style], type=_PARTS[bracket.part], children=nodes)]
+            children += nodes
         return x.TextLine(
             region=region(box),
             column_index=line.column,
@@ -93,11 +98,16 @@ class PageDescription:
     def _char(self, char: Char, font: int) -> x.Node:
         box = self._box(char.box)
         if char.illegible == "gaiji":
-            return x.Gaiji(region=region(box), font_id=font, image_name=self._cut_out("JW", box))
+            gaiji = x.Gaiji(region=region(box), font_id=font, image_name=self._cut_out("JW", box))
+            return gaiji.model_copy(update={"ids": char.ids}) if char.ids else gaiji
         if char.text == "〓":
             return x.Blur(region=region(box), image_name=self._cut_out("BL", box))
         font = REVERSED if char.ornament == "reversed" else font
         return x.Char(region=region(box), font_id=font, rotation=0, text=char.text)
+
+
+def _bracket_of(char: Char) -> Bracket | None:
+    return char.bracket or (Bracket(style="box") if char.ornament == "boxed" else None)
 
 
 def _strokes(leaf: Leaf) -> list[x.Node]:

@@ -4,18 +4,20 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from chengpin.checking.rules import Violation
-from chengpin.delivery.model import Delivery, Item, Medium
+from chengpin.delivery.model import Delivery, Item, Medium, Window
 from chengpin.delivery.parts import Part, PartStore
+from chengpin.delivery.publishing import acceptances_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.newspaper.database import tables_of, write_database
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.marc import iso2709
 from chengpin.lines.newspaper.papers import inspection_report, readme
-from chengpin.lines.newspaper.plan import IssuePlan
+from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.shares import KINDS, Disk, divide
 from chengpin.lines.newspaper.workbooks import metadata_workbook, summary_workbook
 from chengpin.media.splitting import hard_disk
+from chengpin.records import Box
 
 
 def assemble(job: NewspaperJob, scans: list[Scan], plans: Sequence[IssuePlan], made: Mapping[str, Part]) -> Delivery:
@@ -30,16 +32,35 @@ def assemble(job: NewspaperJob, scans: list[Scan], plans: Sequence[IssuePlan], m
         media.append(Medium(label=disk.label, files=len(own), used=used, capacity=medium.capacity))
     noted = [violation for plan in plans for violation in plan.noted]
     noted += [Violation("newspaper.metadata.cdoi", t.description.book_id) for t in job.titles if not t.description.cdoi]
-    items = [
-        Item(title=f"{plan.title} {plan.issue.day}", pages=list(dict.fromkeys(page.leaf.ref for page in plan.pages)))
-        for plan in plans
-    ]
+    items = [_item(job, plan) for plan in plans]
     delivery = Delivery(job=job.job, scans=scans, items=items, files=files, media=media, noted=noted)
     delivery.extras = {
         "元数据.xls": parts.keep(metadata_workbook(job)),
-        "质检报告.html": parts.keep(inspection_report(job, disks, delivery.violations())),
+        "质检报告.html": parts.keep(inspection_report(job, disks, delivery.violations(), acceptances_of(delivery))),
     }
     return delivery
+
+
+def _item(job: NewspaperJob, plan: IssuePlan) -> Item:
+    sheets = list(dict.fromkeys(page.leaf.ref for page in plan.pages))
+    return Item(
+        title=f"{plan.title} {plan.issue.day}",
+        pages=sheets,
+        windows=[_window(sheets.index(page.leaf.ref), page) for page in plan.pages],
+        columns=next(t.description.columns for t in job.titles if t.description.book_id == plan.issue.book_id),
+    )
+
+
+def _window(sheet: int, page: PagePlan) -> Window:
+    articles, left = [], page.leaf.window.left
+    for item in page.indexed:
+        labels = item.entry.labels
+        box = Box.around(Box(x + left, y, x + left, y) for polygon in item.entry.region for x, y in polygon)
+        said = (
+            [labels.title] if item.entry.is_picture else [labels.column, labels.kicker, labels.title, labels.subtitle]
+        )
+        articles.append((box, "\n".join(filter(None, [*said, " ".join(item.authors)]))))
+    return Window(sheet=sheet, name=page.leaf.name.spoken, box=page.leaf.window, articles=articles)
 
 
 def _disk_files(job: NewspaperJob, disk: Disk, made: Mapping[str, Part], parts: PartStore) -> dict[str, Part]:

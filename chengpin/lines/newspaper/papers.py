@@ -6,6 +6,7 @@ from importlib.resources import files
 from jinja2 import Environment
 
 from chengpin.checking.rules import Violation, by_rule, findings_of
+from chengpin.delivery.acceptance import RULES, SUBJECT_NAMES, Acceptance, decisive
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.lines.newspaper.shares import GB, KINDS, Disk, Share
@@ -48,8 +49,12 @@ def _paper_size(share: Share) -> str:
     return f"{height:.0f}cm*{width / (2 if leaf.partner else 1):.0f}cm（据图像测算）"
 
 
-def inspection_report(job: NewspaperJob, disks: Sequence[Disk], noted: Sequence[Violation]) -> bytes:
-    """The sample, the verdict and the seal are the inspector's, and stay empty."""
+def inspection_report(
+    job: NewspaperJob, disks: Sequence[Disk], noted: Sequence[Violation], acceptances: Sequence[Acceptance] = ()
+) -> bytes:
+    """The sample and the verdict are the inspector's, and stay empty until one is finished. The seal always does."""
+    decided = decisive(acceptances)
+    settled = {RULES["newspaper"][subject] for subject, result in decided.items() if result.result != "undecided"}
     shares = [share for disk in disks for share in disk.shares]
     plans = [plan for share in shares for plan in share.issues]
     template = files(__package__).joinpath("inspection.html").read_text(encoding="utf-8")
@@ -64,5 +69,8 @@ def inspection_report(job: NewspaperJob, disks: Sequence[Disk], noted: Sequence[
         coarse=sum(round(page.leaf.ref.dpi or 0) < 299 for plan in plans for page in plan.pages),
         incomplete=[plan for plan in plans if plan.issue.missing],
         findings=by_rule(findings_of(noted, STANDARD.rules, job.job.waivers)),
-        by_hand=[rule for rule in STANDARD.rules.values() if rule.severity == "not checked"],
+        by_hand=[rule for rule in STANDARD.rules.values() if rule.severity == "not checked" and rule.id not in settled],
+        acceptances=acceptances,
+        decided=list(decided.values()),
+        subjects=SUBJECT_NAMES,
     ).encode()

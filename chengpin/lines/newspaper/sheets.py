@@ -55,4 +55,10 @@ def part_of(page: Page, window: Box, size: tuple[int, int] | None = None) -> Pag
         elif lines:
             blocks.append(Block(box=Box.around(line.box for line in lines), lines=lines))
     rules = [moved(rule) for rule in page.rules if inside(rule)]
-    return page.model_copy(update={"geometry": Geometry.unchanged(width, height), "blocks": blocks, "rules": rules})
+    articles = [
+        stated.model_copy(update={"boxes": boxes})
+        for stated in page.articles
+        if (boxes := [moved(box) for box in stated.boxes if inside(box)])
+    ]
+    geometry = Geometry.unchanged(width, height)
+    return page.model_copy(update={"geometry": geometry, "blocks": blocks, "rules": rules, "articles": articles})

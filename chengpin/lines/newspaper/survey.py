@@ -81,7 +81,7 @@ def _middle(box: Box) -> int:
 
 
 def _entries(page: Page, columns: Sequence[str]) -> list[Entry]:
-    articles = find_articles(page)
+    articles = [article for article in find_articles(page) if not (article.stated and article.stated.dropped)]
 
     def entry(article: Article) -> Entry:
         region, embedded = outline(article, articles)

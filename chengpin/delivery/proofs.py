@@ -1,0 +1,31 @@
+"""The pages of a job's last run, which is what the proofreading desk works on."""
+
+from datetime import datetime
+
+from chengpin.delivery.model import Item
+from chengpin.intake.scans import Scan
+from chengpin.pages.library import PageRef
+from chengpin.stored import Document
+
+PROOFS = "proofs.json"
+
+
+class Proofs(Document):
+    """Every run writes it anew, even one that changes no file, so it holds nobody's work."""
+
+    line: str
+    job: str
+    source: str
+    revision: int
+    written: datetime
+    passed: bool
+    sign_off: bool
+    error_limit: float
+    """Per mille, for a standard that states none."""
+    items: list[Item]
+    bookmarked: list[Scan]
+    """The scans that have bookmarks."""
+
+    @property
+    def pages(self) -> list[PageRef]:
+        return [page for item in self.items for page in item.pages]

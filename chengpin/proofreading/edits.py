@@ -1,0 +1,177 @@
+"""What a person can change on a page.
+
+An edit names a place and what is printed there, never an index into a record, so it outlives the record.
+"""
+
+from datetime import datetime
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import BaseModel, Field
+
+from chengpin.records import Box, Bracket, Direction, Geometry, Role, StatedArticle
+from chengpin.stored import Document
+
+ROLE_NAMES = {
+    "heading": "标题",
+    "subheading": "小标题",
+    "paragraph": "正文段落",
+    "run-on": "接上段",
+    "note": "脚注",
+    "caption": "图表题",
+    "furniture": "书眉页码",
+    "picture": "插图",
+    "table": "表格",
+    "formula": "公式",
+}
+
+
+class _Edit(BaseModel, frozen=True):
+    subject: ClassVar[str] = "text"
+    """Two edits clash if they have one subject and one place."""
+    box: Box
+
+
+class Retype(_Edit, frozen=True):
+    """One character is `now`. Where that is what it `was`, a person has confirmed it."""
+
+    kind: Literal["retype"] = "retype"
+    was: str
+    now: str
+
+    def __str__(self) -> str:
+        return f"确认“{self.now}”" if self.was == self.now else f"“{self.was}”改为“{self.now}”"
+
+
+class Splice(_Edit, frozen=True):
+    """The text between two characters of a line is `now`. None stands for an end of the line."""
+
+    kind: Literal["splice"] = "splice"
+    before: Box | None
+    after: Box | None
+    was: str
+    now: str
+
+    def __str__(self) -> str:
+        if self.was and self.now:
+            return f"“{self.was}”改为“{self.now}”"
+        return f"补入“{self.now}”" if self.now else f"删去“{self.was}”"
+
+
+class AddLine(_Edit, frozen=True):
+    """With no text, it says that ink which could not be read is no line."""
+
+    kind: Literal["line"] = "line"
+    text: str
+    direction: Direction
+
+    def __str__(self) -> str:
+        return f"补行“{self.text}”" if self.text else "认定不是文字"
+
+
+class Style(BaseModel, frozen=True, extra="forbid"):
+    """Of a character in an ancient book. What is None stays as it is."""
+
+    place: Box | None = None
+    small: bool | None = None
+    illegible: Literal["blur", "gaiji"] | None = None
+    ids: str | None = None
+    reversed: bool | None = None
+    bracket: Bracket | Literal["none"] | None = None
+
+
+class Restyle(_Edit, frozen=True):
+    kind: Literal["style"] = "style"
+    text: str
+    style: Style
+
+    def __str__(self) -> str:
+        style = self.style
+        said = {
+            "重画字框": style.place is not None,
+            "改为小字" if style.small else "改为大字": style.small is not None,
+            "标为模糊字": style.illegible == "blur",
+            f"标为集外字 {style.ids or ''}".strip(): style.illegible == "gaiji",
+            "改为阴文" if style.reversed else "取消阴文": style.reversed is not None,
+            "去掉括号" if style.bracket == "none" else "加括号": style.bracket is not None,
+        }
+        return f"“{self.text}”{'，'.join(words for words, holds in said.items() if holds)}"
+
+
+class SetRole(_Edit, frozen=True):
+    subject: ClassVar[str] = "structure"
+    kind: Literal["role"] = "role"
+    role: Role
+    text: str = ""
+    """How the lines began."""
+
+    def __str__(self) -> str:
+        level = f" {self.role.level + 1} 级" * (self.role.name == "heading")
+        return f"{f'“{self.text}”' if self.text else '所选区域'}标为{level}{ROLE_NAMES[self.role.name]}"
+
+
+class SetArticle(_Edit, frozen=True):
+    subject: ClassVar[str] = "structure"
+    kind: Literal["article"] = "article"
+    article: StatedArticle
+    replaces: list[str] = []
+    """The ids of earlier statements."""
+    summary: str
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+class Reframe(_Edit, frozen=True):
+    """Another rotation and crop. What was read moves with the page."""
+
+    subject: ClassVar[str] = "frame"
+    kind: Literal["frame"] = "frame"
+    geometry: Geometry
+
+    def __str__(self) -> str:
+        crop = self.geometry.crop
+        return f"纠偏 {self.geometry.rotation:+.1f}°，裁为 {crop.width}×{crop.height}"
+
+
+class Turn(_Edit, frozen=True):
+    """The whole scan is upright after these turns. What was read the wrong way up is of no use, so it is read anew."""
+
+    subject: ClassVar[str] = "frame"
+    kind: Literal["turn"] = "turn"
+    quarter_turns: int = Field(ge=0, le=3)
+
+    def __str__(self) -> str:
+        return f"扫描件顺时针转 {90 * self.quarter_turns}°"
+
+
+class Rescan(_Edit, frozen=True):
+    subject: ClassVar[str] = "scan"
+    kind: Literal["rescan"] = "rescan"
+    reason: str
+
+    def __str__(self) -> str:
+        return f"须重扫：{self.reason}"
+
+
+Edit = Annotated[
+    Retype | Splice | AddLine | Restyle | SetRole | SetArticle | Reframe | Turn | Rescan, Field(discriminator="kind")
+]
+
+
+class Correction(Document):
+    """One act of one person on one image of a scan."""
+
+    number: int
+    who: str
+    when: datetime
+    scan: str
+    """The file's name, for people. Its hash is in the correction's key."""
+    geometry: Geometry
+    """Of the page in whose pixels the boxes are."""
+    edits: list[Edit] = Field(default_factory=list)
+    undoes: int | None = None
+
+    def __str__(self) -> str:
+        if self.undoes is not None:
+            return f"撤销第 {self.undoes} 条"
+        return "；".join(map(str, self.edits[:4])) + f" 等 {len(self.edits)} 处" * (len(self.edits) > 4)

@@ -1,0 +1,78 @@
+"""Laying a scan's corrections over what the machine read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from chengpin.proofreading import layout, leaves, text
+from chengpin.proofreading.edits import (
+    AddLine,
+    Correction,
+    Edit,
+    Reframe,
+    Rescan,
+    Restyle,
+    Retype,
+    SetArticle,
+    SetRole,
+    Splice,
+    Turn,
+)
+from chengpin.proofreading.log import in_force
+from chengpin.proofreading.places import carried, side_of, with_boxes
+from chengpin.records import Page
+
+
+@dataclass
+class Corrected:
+    """A page, and what became of the corrections that concern it."""
+
+    page: Page
+    unfit: list[Correction] = field(default_factory=list)
+    """Those with an edit that finds no place on this reading. They stay in the log until a person undoes them."""
+    rescan: str = ""
+    """Why a person wants a new scan."""
+
+
+def corrected(pages: Sequence[Page], log: Sequence[Correction]) -> list[Corrected]:
+    """`pages` are those of one record, and are not changed."""
+    corrections = in_force(log)
+    sides = [Corrected(Page.model_validate_json(page.model_dump_json()) if corrections else page) for page in pages]
+    for correction in corrections:
+        source = correction.geometry
+        for edit in correction.edits:
+            side = sides[side_of(edit.box, source, [side.page for side in sides])]
+            target = side.page.geometry
+            if isinstance(edit, Rescan):
+                side.rescan = edit.reason
+                continue
+            own = edit if source == target else with_boxes(edit, partial(carried, source=source, target=target))
+            upright = source.quarter_turns == target.quarter_turns
+            if not (isinstance(edit, Turn) or (upright and _apply(side.page, own))) and correction not in side.unfit:
+                side.unfit.append(correction)
+    return sides
+
+
+def _apply(page: Page, edit: Edit) -> bool:
+    match edit:
+        case Retype():
+            return text.retype(page, edit)
+        case Splice():
+            return text.splice(page, edit)
+        case AddLine():
+            return text.add_line(page, edit)
+        case Restyle():
+            return leaves.restyle(page, edit)
+        case SetRole():
+            return layout.set_role(page, edit)
+        case SetArticle():
+            return layout.set_article(page, edit)
+        case Reframe():
+            return layout.reframe(page, edit)
+    return True
+
+
+def stated_turns(log: Sequence[Correction]) -> int | None:
+    """The quarter turns that a person gave the scan, under which it is to be read."""
+    turns = [edit.quarter_turns for correction in in_force(log) for edit in correction.edits if isinstance(edit, Turn)]
+    return turns[-1] if turns else None
