@@ -1,0 +1,180 @@
+"""What a browser asks for, by line and character number on the page that it saw, and the edits that say it."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, Field, StringConstraints
+
+from chengpin.proofreading.edits import AddLine, Edit, Reframe, Rescan, Restyle, Retype, SetRole, Style, Turn
+from chengpin.proofreading.keying import as_ids, as_typed, line_edits, replacement
+from chengpin.proofreading.layout import PLATE_ROLES
+from chengpin.proofreading.overlay import stated_turns
+from chengpin.records import Box, Bracket, Direction, Page, Role
+from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.job import OpenJob
+
+T = TypeVar("T")
+Typed = Annotated[str, StringConstraints(max_length=1000), AfterValidator(as_typed)]
+Words = Annotated[Typed, AfterValidator(str.strip)]
+_LEAST_PAGE = 32
+
+
+def _not_empty(text: str) -> str:
+    if not text:
+        raise ValueError("it is empty")
+    return text
+
+
+Needed = Annotated[Words, AfterValidator(_not_empty)]
+Who = Annotated[Needed, Field(max_length=40)]
+
+
+@dataclass(frozen=True)
+class Context:
+    job: OpenJob
+    index: int
+    page: Page
+
+    def box(self, drawn: Box) -> Box:
+        box = drawn.within(self.page.width, self.page.height)
+        if box.width < 2 or box.height < 2:
+            raise Refusal(400, "请在页面之内画框。", "Draw the box on the page.")
+        return box
+
+    def only_on(self, *lines: str) -> None:
+        if self.job.proofs.line not in lines:
+            raise Refusal(400, "这条产品线没有这种修改。", "This line has no such correction.")
+
+    @property
+    def whole(self) -> Box:
+        return Box(0, 0, self.page.width, self.page.height)
+
+
+def nth(things: Sequence[T], number: int) -> T:
+    if not 0 <= number < len(things):
+        raise Refusal(409, "页面上没有所选的内容。请刷新后再改。", "The page has no such thing. Reload it.")
+    return things[number]
+
+
+def _group() -> int:
+    return uuid.uuid4().int % 10**9
+
+
+class ReadChars(BaseModel):
+    """Each of the characters is this text, which may be longer or empty. Without one, they are right as they are."""
+
+    kind: Literal["chars"]
+    chars: list[tuple[int, int]]
+    text: Typed | None = None
+
+    def edits(self, on: Context) -> list[Edit]:
+        edits: list[Edit] = []
+        for number, at in sorted(set(self.chars)):
+            line = nth(on.page.every_line(), number)
+            char = nth(line.chars, at)
+            if self.text is None or len(self.text) == 1:
+                edits.append(Retype(box=char.box, was=char.text, now=self.text or char.text))
+                continue
+            # The character that stays keeps its box, and counts as checked.
+            kept = self.text.find(char.text)
+            if kept < 0:
+                edits.append(replacement(on.page, line, at, at + 1, self.text))
+                continue
+            edits.append(Retype(box=char.box, was=char.text, now=char.text))
+            added = (at, self.text[:kept]), (at + 1, self.text[kept + 1 :])
+            edits += [replacement(on.page, line, place, place, text) for place, text in added if text]
+        return edits
+
+
+class ReadLine(BaseModel):
+    kind: Literal["line"]
+    line: int
+    text: Words
+
+    def edits(self, on: Context) -> list[Edit]:
+        return [*line_edits(on.page, nth(on.page.every_line(), self.line), self.text)]
+
+
+class NewLine(BaseModel):
+    kind: Literal["new-line"]
+    box: Box
+    text: Words
+
+    def edits(self, on: Context) -> list[Edit]:
+        box = on.box(self.box)
+        oblong = len(self.text) > 1 and max(box.width, box.height) > 1.3 * min(box.width, box.height)
+        shaped: Direction = "horizontal" if box.width > box.height else "vertical"
+        return [AddLine(box=box, text=self.text, direction=shaped if oblong else on.page.direction)]
+
+
+class StyleChars(BaseModel):
+    kind: Literal["style"]
+    chars: list[tuple[int, int]] = Field(min_length=1)
+    style: Style
+
+    def edits(self, on: Context) -> list[Edit]:
+        on.only_on("guji")
+        style, chars = self.style, sorted(set(self.chars))
+        if style.place:
+            style, chars = style.model_copy(update={"place": on.box(style.place)}), chars[:1]
+        if style.ids:
+            style = style.model_copy(update={"ids": as_ids(style.ids)})
+        first, last, group = chars[0][0], chars[-1][0], _group()
+        edits: list[Edit] = []
+        for number, at in chars:
+            own = style
+            if isinstance(style.bracket, Bracket):
+                # A pair that runs over lines is an opening on the first and a closing on the last.
+                parts = {first: "opening", last: "closing"} if first != last else {first: style.bracket.part}
+                bracket = style.bracket.model_copy(update={"part": parts.get(number), "group": group})
+                own = style.model_copy(update={"bracket": bracket if number in parts else "none"})
+            char = nth(nth(on.page.every_line(), number).chars, at)
+            edits.append(Restyle(box=char.box, text=char.text, style=own))
+        return edits
+
+
+class MarkRole(BaseModel):
+    kind: Literal["role"]
+    box: Box
+    role: Role
+
+    def edits(self, on: Context) -> list[Edit]:
+        if self.role.name != "picture":
+            on.only_on("book", "export", "moc")
+        box = on.box(self.box)
+        text = "" if self.role.name in PLATE_ROLES else "".join(x.text for x in on.page.lines() if box.holds(x.box))
+        return [SetRole(box=box, role=self.role.model_copy(update={"group": _group()}), text=text[:20])]
+
+
+class Frame(BaseModel):
+    kind: Literal["frame"]
+    rotation: float = Field(ge=-45, le=45)
+    crop: Box
+
+    def edits(self, on: Context) -> list[Edit]:
+        part = on.page.geometry.part
+        crop = self.crop.within(part.width, part.height)
+        if min(crop.width, crop.height) < _LEAST_PAGE:
+            raise Refusal(400, "裁切框太小。请重画。", "The crop is too small. Draw it again.")
+        geometry = on.page.geometry.model_copy(update={"rotation": round(self.rotation, 2), "crop": crop})
+        return [Reframe(box=on.whole, geometry=geometry)] if geometry != on.page.geometry else []
+
+
+class TurnScan(BaseModel):
+    kind: Literal["turn"]
+    by: int = Field(ge=1, le=3)
+
+    def edits(self, on: Context) -> list[Edit]:
+        stated = stated_turns(on.job.log(on.index))
+        turns = on.page.geometry.quarter_turns if stated is None else stated
+        return [Turn(box=on.whole, quarter_turns=(turns + self.by) % 4)]
+
+
+class AskRescan(BaseModel):
+    kind: Literal["rescan"]
+    reason: Needed
+
+    def edits(self, on: Context) -> list[Edit]:
+        return [Rescan(box=on.whole, reason=self.reason)]

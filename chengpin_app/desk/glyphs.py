@@ -1,0 +1,152 @@
+"""Every character of many pages in little memory, for the queue of doubts and for 纵校."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from threading import Lock
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
+from chengpin_app.desk.job import OpenJob, Seen, last_number
+from chengpin_app.desk.pictures import picture_url
+
+MOST_AT_ONCE = 3_000_000
+"""Characters. A larger job is worked through item by item."""
+_LEASE_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class PageGlyphs:
+    index: int
+    seen: Seen
+    picture: str
+    text: str
+    """All its lines, one after the other."""
+    starts: NDArray[np.int32]
+    """Of each line in the text, and the end of the last."""
+    lines: list[tuple[float, bool]]
+    """Each line's type size, and whether it is a column."""
+    boxes: NDArray[np.int32]
+    doubts: NDArray[np.float32]
+    offers: dict[int, str]
+    """The runners-up of those that have any."""
+
+    @classmethod
+    def of(cls, job: OpenJob, index: int) -> "PageGlyphs":
+        log = job.log(index)
+        page = job.view(index, log).page
+        lines = [] if job.is_turning(index, log) else page.every_line()
+        chars = [char for line in lines for char in line.chars]
+        return cls(
+            index=index,
+            seen=job.seen(index, log),
+            picture=picture_url(index, job.refs[index], page.geometry),
+            text="".join(char.text[0] for char in chars),
+            starts=np.cumsum([0, *(len(line.chars) for line in lines)], dtype=np.int32),
+            lines=[(line.size, line.direction == "vertical") for line in lines],
+            boxes=np.array([char.box for char in chars], np.int32),
+            doubts=np.array([doubt for line in doubts_of(page)[: len(lines)] for doubt in line], np.float32),
+            offers={
+                at: offer
+                for at, char in enumerate(chars)
+                if char.runners_up and (offer := "".join(text for text, _ in char.runners_up if len(text.strip()) == 1))
+            },
+        )
+
+    def shown(self, at: int) -> dict[str, object]:
+        line = int(np.searchsorted(self.starts, at, "right")) - 1
+        start, end = self.starts[line : line + 2].tolist()
+        return {
+            "page": self.index,
+            "seen": asdict(self.seen),
+            "picture": self.picture,
+            "line": line,
+            "char": at - start,
+            "text": self.text[at],
+            "box": self.boxes[at].tolist(),
+            "size": self.lines[line][0],
+            "vertical": self.lines[line][1],
+            "doubt": round(float(self.doubts[at]), 4),
+            "offers": list(self.offers.get(at, "")),
+            "before": self.text[max(at - 24, 0) : at],
+            "after": self.text[at + 1 : at + 25],
+            "in_line": [at - start, end - at - 1],
+        }
+
+
+class Glyphs:
+    def __init__(self) -> None:
+        self._pages: dict[int, PageGlyphs] = {}
+        self._leases: dict[tuple[int, bytes], tuple[str, float]] = {}
+        self._lock = Lock()
+
+    def pages(self, job: OpenJob, indices: range) -> list[PageGlyphs]:
+        with self._lock:
+            if sum(len(page.text) for page in self._pages.values()) > 2 * MOST_AT_ONCE:
+                self._pages = {index: page for index, page in self._pages.items() if index in indices}
+            for index in indices:
+                known = self._pages.get(index)
+                if known is None or known.seen.correction != last_number(job.log(index)):
+                    self._pages[index] = PageGlyphs.of(job, index)
+            return [self._pages[index] for index in indices]
+
+    def next_doubts(self, pages: list[PageGlyphs], tab: str, count: int, *, afresh: bool) -> list[dict[str, object]]:
+        """The worst that no browser tab holds. The tab then holds them for a while, so two people share the queue."""
+        now = time.monotonic()
+        with self._lock:
+            self._leases = {
+                key: lease for key, lease in self._leases.items() if lease[1] > now and not (afresh and lease[0] == tab)
+            }
+            handed: list[dict[str, object]] = []
+            for page, at in _worst(pages, count + len(self._leases)):
+                key = page.index, page.boxes[at].tobytes()
+                if len(handed) < count and key not in self._leases:
+                    self._leases[key] = tab, now + _LEASE_SECONDS
+                    handed.append(page.shown(at))
+            return handed
+
+
+def _worst(pages: list[PageGlyphs], count: int) -> Iterator[tuple[PageGlyphs, int]]:
+    doubts = np.concatenate([page.doubts for page in pages] or [np.empty(0, np.float32)])
+    starts = np.cumsum([0, *(len(page.doubts) for page in pages)])
+    worst = np.sort(np.argpartition(-doubts, count)[:count]) if count < len(doubts) else np.arange(len(doubts))
+    for at in worst[np.argsort(-doubts[worst], kind="stable")].tolist():
+        if doubts[at] > 0:
+            page = int(np.searchsorted(starts, at, "right")) - 1
+            yield pages[page], at - int(starts[page])
+
+
+def doubts_left(pages: list[PageGlyphs]) -> int:
+    return sum(int((page.doubts >= WORTH_A_LOOK).sum()) for page in pages)
+
+
+def census(pages: list[PageGlyphs]) -> list[tuple[str, int, int]]:
+    """Each character, how often it was read, and how often doubtfully: the most doubted first."""
+    read: Counter[str] = Counter()
+    doubted: Counter[str] = Counter()
+    for page in pages:
+        read.update(page.text)
+        doubted.update(page.text[at] for at in np.flatnonzero(page.doubts >= WORTH_A_LOOK))
+    order = sorted(read.keys() - {" "}, key=lambda char: (-doubted[char], -read[char], char))
+    return [(char, read[char], doubted[char]) for char in order]
+
+
+def occurrences(pages: list[PageGlyphs], char: str) -> list[tuple[PageGlyphs, int]]:
+    """The least sure first, so that the odd ones gather at the top of the sheet."""
+    found = []
+    for page in pages:
+        at = -1
+        while (at := page.text.find(char, at + 1)) >= 0:
+            found.append((page, at))
+    return sorted(found, key=lambda place: -round(float(place[0].doubts[place[1]]), 3))
+
+
+_of_job: WeakKeyDictionary[OpenJob, Glyphs] = WeakKeyDictionary()
+
+
+def glyphs_of(job: OpenJob) -> Glyphs:
+    return _of_job.setdefault(job, Glyphs())

@@ -1,0 +1,83 @@
+"""What every request passes through: no write from another site, no script but ours, and errors in plain words."""
+
+import mimetypes
+from urllib.parse import urlsplit
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from chengpin.errors import BadInput, ChengpinError
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+_LARGEST_BODY = 1 << 20
+
+
+class Refusal(ChengpinError):
+    def __init__(self, status: int, zh: str, en: str) -> None:
+        super().__init__(f"{zh} {en}")
+        self.status, self.zh, self.en = status, zh, en
+
+    def response(self) -> JSONResponse:
+        return JSONResponse({"message": self.zh, "message_en": self.en}, self.status)
+
+
+def _refusal_of_write(headers: Headers) -> Refusal | None:
+    """A page of another site can set no header without leave, which is never given. The rest is a second lock."""
+    site, origin = headers.get("sec-fetch-site"), headers.get("origin")
+    own = site == "same-origin" if site else origin is None or urlsplit(origin).netloc == headers.get("host")
+    if not own or headers.get("x-chengpin") != "desk":
+        return Refusal(403, "只接受校对台自己的页面发来的修改。", "Only the desk's own pages may write.")
+    length = headers.get("content-length", "")
+    if not length.isdecimal() or int(length) > _LARGEST_BODY:
+        return Refusal(413, "一次提交的内容太多。请分几次提交。", "The request is too large. Send less at a time.")
+    return None
+
+
+class _Guard:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        writes = scope["type"] == "http" and scope["method"] not in ("GET", "HEAD")
+        refusal = _refusal_of_write(Headers(scope=scope)) if writes else None
+        await (refusal.response() if refusal else self._app)(scope, receive, with_headers)
+
+
+def _explain(_request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, Refusal):
+        return error.response()
+    if isinstance(error, BadInput):
+        problem = error.problems[0]
+        return Refusal(400, f"{problem.where}：{problem.zh}", problem.en).response()
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        field = first["loc"][-1]
+        return Refusal(400, f"“{field}”填得不对。请修改后再提交。", f"{field}: {first['msg']}.").response()
+    if isinstance(error, FileNotFoundError):
+        zh = "这个任务的识别结果已被清理。请重新运行任务，已有的校改不受影响。"
+        return Refusal(410, zh, "The job's page records are gone. Run it again; corrections are kept.").response()
+    return Refusal(503, str(error), "").response()
+
+
+def install(app: FastAPI) -> None:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have it as text/plain, and modules then do not load
+    app.add_middleware(_Guard)
+    for kind in (ChengpinError, RequestValidationError, FileNotFoundError):
+        app.add_exception_handler(kind, _explain)

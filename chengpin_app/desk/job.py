@@ -1,0 +1,204 @@
+"""A job at the desk: its pages with every correction so far, and the saving of a new one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import lru_cache
+from threading import Lock
+
+from chengpin.delivery.proofs import Proofs
+from chengpin.delivery.workspace import Workspace
+from chengpin.pages.library import PageRef
+from chengpin.proofreading.edits import Correction, Edit
+from chengpin.proofreading.log import CorrectionLog, in_force, undone
+from chengpin.proofreading.overlay import Corrected, corrected, stated_turns
+from chengpin.proofreading.places import carried, side_of
+from chengpin.records import Box, Page, PageRecord
+from chengpin.storage import Store
+from chengpin_app.desk.guard import Refusal
+
+
+class Logs:
+    """Corrections in memory, shared by all jobs. Opening a page and saving both look at the store again."""
+
+    def __init__(self, stored: CorrectionLog) -> None:
+        self.stored = stored
+        self._known: dict[tuple[str, int], list[Correction]] = {}
+        self._lock = Lock()
+
+    def known(self, ref: PageRef) -> list[Correction]:
+        return self._known.get((ref.scan_sha256, ref.frame), [])
+
+    def fresh(self, ref: PageRef) -> list[Correction]:
+        log = self.stored.read(ref.scan_sha256, ref.frame, self.known(ref))
+        with self._lock:  # a slow listing must not put back an older log
+            if last_number(log) >= last_number(self.known(ref)):
+                self._known[ref.scan_sha256, ref.frame] = log
+        return log
+
+
+def last_number(log: Sequence[Correction]) -> int:
+    return log[-1].number if log else 0
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What a browser was shown, and so what its line and character numbers refer to."""
+
+    record: str
+    correction: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A page's state in brief."""
+
+    corrections: list[Correction]
+    unfit: frozenset[int]
+    unread: int
+    rescan: str
+    turning: bool
+    """It is to be read under another turn, so its present text is of no use."""
+
+
+class OpenJob:
+    def __init__(self, workspace: Workspace, home: Store, proofs: Proofs, logs: Logs) -> None:
+        self.workspace, self.home, self.proofs, self._logs = workspace, home, proofs, logs
+        self.refs = proofs.pages
+        self.item_of = [index for index, item in enumerate(proofs.items) for _ in item.pages]
+        self._record = lru_cache(8)(self._load)
+        self._standings: dict[int, tuple[int, Standing]] = {}
+        touched = logs.stored.touched({ref.scan_sha256 for ref in self.refs})
+        for ref in self.refs:
+            if ref.scan_sha256 in touched:
+                logs.fresh(ref)
+
+    def ref(self, index: int) -> PageRef:
+        if not 0 <= index < len(self.refs):
+            raise Refusal(404, f"这个任务没有第 {index + 1} 页。", f"The job has no page {index + 1}.")
+        return self.refs[index]
+
+    def pages_of(self, item: int | None) -> range:
+        """None stands for the whole job."""
+        if item is None:
+            return range(len(self.refs))
+        if not 0 <= item < len(self.proofs.items):
+            raise Refusal(404, "这个任务没有这一种。请刷新页面。", "The job has no such item. Reload.")
+        first = sum(len(earlier.pages) for earlier in self.proofs.items[:item])
+        return range(first, first + len(self.proofs.items[item].pages))
+
+    def log(self, index: int, *, fresh: bool = False) -> list[Correction]:
+        return (self._logs.fresh if fresh else self._logs.known)(self.ref(index))
+
+    def seen(self, index: int, log: Sequence[Correction]) -> Seen:
+        return Seen(f"{self.ref(index).as_read[3:19]}-{self.refs[index].side}", last_number(log))
+
+    def view(self, index: int, log: Sequence[Correction]) -> Corrected:
+        """Not to be changed: it may be the cached record's own page."""
+        ref = self.ref(index)
+        return corrected(self._record(ref.as_read).pages, log)[ref.side]
+
+    def is_turning(self, index: int, log: Sequence[Correction]) -> bool:
+        return bool(log) and stated_turns(log) != self._record(self.refs[index].as_read).settings.get("quarter_turns")
+
+    def standing(self, index: int) -> Standing:
+        log, ref = self.log(index), self.refs[index]
+        if not log:
+            return Standing([], frozenset(), ref.unread, "", False)
+        version, standing = self._standings.get(index, (0, None))
+        if standing is None or version != last_number(log):
+            view, pages = self.view(index, log), self._record(ref.as_read).pages
+            own = [entry for entry in log if entry in view.unfit or _side(entry, pages) == ref.side]
+            # The run knows which unread ink lies in figures, and the page does not.
+            unread = len(view.page.unread) if ref.unread or last_number(log) > ref.last_correction else 0
+            unfit = frozenset(entry.number for entry in view.unfit)
+            standing = Standing(own, unfit, unread, view.rescan, self.is_turning(index, log))
+            self._standings[index] = last_number(log), standing
+        return standing
+
+    def correct(self, index: int, seen: Seen, who: str, act: Callable[[Page], Sequence[Edit]]) -> Correction:
+        """Saves what `act` makes of the page as it was seen, unless someone has changed that place meanwhile."""
+        log = self.log(index, fresh=True)
+        if seen.record != self.seen(index, log).record:
+            raise Refusal(409, "这一页已重新识别。请刷新后再改。", "The page was recognised anew. Reload it.")
+        page = self.view(index, [entry for entry in log if entry.number <= seen.correction]).page
+        draft = self._draft(index, who, page, edits=list(act(page)))
+        if not draft.edits:
+            raise Refusal(400, "没有改动。", "Nothing was changed.")
+
+        def vet(log: Sequence[Correction], new: Correction) -> None:
+            for other in in_force(log):
+                if other.number > seen.correction and _clash(new, other):
+                    raise Refusal(
+                        409,
+                        f"{other.who} 刚改过这里（{other}），你的修改没有保存。请看过再改。",
+                        f"{other.who} has just changed this place, so your edit was not saved.",
+                    )
+            if any(new in side.unfit for side in corrected(self._record(self.refs[index].as_read).pages, [*log, new])):
+                raise Refusal(
+                    409,
+                    "这条修改放不进页面，没有保存：所选之处没有内容、已有文字，或刚被别人改过。",
+                    "The edit does not fit the page, and was not saved.",
+                )
+
+        return self._append(index, log, draft, vet)
+
+    def undo(self, index: int, number: int, who: str) -> Correction:
+        def vet(log: Sequence[Correction], _new: Correction) -> None:
+            if number not in {entry.number for entry in log} or number in undone(log):
+                raise Refusal(409, "这条修改不存在，或已被撤销。", "There is no such correction, or it is undone.")
+
+        log = self.log(index, fresh=True)
+        return self._append(index, log, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
+
+    def _draft(
+        self, index: int, who: str, page: Page, edits: Sequence[Edit] = (), undoes: int | None = None
+    ) -> Correction:
+        return Correction(
+            number=0,
+            who=who,
+            when=datetime.now(UTC).replace(microsecond=0),
+            scan=self.refs[index].file.key,
+            geometry=page.geometry,
+            edits=list(edits),
+            undoes=undoes,
+        )
+
+    def _append(
+        self,
+        index: int,
+        log: Sequence[Correction],
+        draft: Correction,
+        vet: Callable[[Sequence[Correction], Correction], None],
+    ) -> Correction:
+        ref = self.refs[index]
+        for _ in range(50):
+            new = draft.model_copy(update={"number": last_number(log) + 1})
+            vet(log, new)
+            added = self._logs.stored.add(ref.scan_sha256, ref.frame, new)
+            log = self.log(index, fresh=True)
+            if added:
+                return new
+        raise Refusal(503, "这一页正被频繁修改。请再试一次。", "The page is being changed too often. Try again.")
+
+    def _load(self, key: str) -> PageRecord:
+        record = self.workspace.library.store.load_cached(key, PageRecord)
+        if record is None:
+            raise FileNotFoundError(key)
+        return record
+
+
+def _side(correction: Correction, pages: list[Page]) -> int:
+    crop = correction.geometry.crop
+    return side_of(Box(0, 0, crop.width, crop.height), correction.geometry, pages)
+
+
+def _clash(new: Correction, other: Correction) -> bool:
+    for theirs in other.edits:
+        place = carried(theirs.box, other.geometry, new.geometry)
+        for own in new.edits:
+            shared = place.overlap(own.box) > 0.3 * min(place.area, own.box.area)
+            # Two people may agree on a character, but must not both add the same one.
+            if own.subject == theirs.subject and shared and not (own.kind == "retype" and own == theirs):
+                return True
+    return False

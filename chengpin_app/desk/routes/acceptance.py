@@ -1,0 +1,120 @@
+"""Drawing a sample, marking it, and its result."""
+
+import secrets
+from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from chengpin.delivery.acceptance import (
+    RULES,
+    SUBJECT_NAMES,
+    Acceptance,
+    Mark,
+    Marks,
+    Sample,
+    Samples,
+    Subject,
+    concluded,
+)
+from chengpin.delivery.model import contents_of
+from chengpin.delivery.sampling import draw_sample, limit_of, population_of
+from chengpin.proofreading.error_rate import least_sample
+from chengpin_app.desk.actions import Who, nth
+from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.job import OpenJob
+from chengpin_app.desk.pictures import picture_url
+from chengpin_app.desk.state import TheJob
+
+router = APIRouter(prefix="/samples")
+
+
+class Drawing(BaseModel):
+    who: Who
+    subject: Subject
+    characters: int = Field(ge=1, le=1_000_000)
+    seed: Annotated[int, Field(ge=0, le=10**15)] | None = None
+
+
+class Marking(BaseModel):
+    who: Who
+    units: dict[int, Mark] = Field(min_length=1)
+
+
+@router.get("")
+def list_samples(job: TheJob) -> dict[str, object]:
+    limit, samples, contents = limit_of(job.proofs), Samples(job.home), contents_of(job.proofs.items)
+    subjects = [
+        {
+            "subject": subject,
+            "name": SUBJECT_NAMES[subject],
+            "rule": rule,
+            "population": population,
+            "least": least_sample(limit / 1000, population),
+        }
+        for subject, rule in RULES[job.proofs.line].items()
+        if (population := population_of(job.proofs, subject))
+    ]
+    drawn = [
+        sample.model_dump(exclude={"units", "geometries"})
+        | {"applies": sample.content == contents[sample.subject], "result": _result(samples.result(number))}
+        for number in reversed(samples.numbers())
+        if (sample := samples.sample(number))
+    ]
+    return {"limit": limit, "subjects": subjects, "samples": drawn}
+
+
+def _result(result: Acceptance | None) -> dict[str, object] | None:
+    return result.model_dump() | {"result": result.result, "rate": result.rate, "text": result.zh} if result else None
+
+
+@router.post("")
+def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
+    if drawing.subject not in RULES[job.proofs.line] or not population_of(job.proofs, drawing.subject):
+        raise Refusal(400, "这个任务没有可抽检的内容。", "The job has nothing of the kind to sample.")
+    seed = secrets.randbelow(10**6) if drawing.seed is None else drawing.seed
+    sample = draw_sample(job.workspace.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)
+    return {"number": Samples(job.home).add(sample).number}
+
+
+def _sample(job: OpenJob, number: int) -> Sample:
+    sample = Samples(job.home).sample(number)
+    if sample is None:
+        raise Refusal(404, f"没有第 {number} 次抽检。", f"There is no sample {number}.")
+    if sample.content != contents_of(job.proofs.items)[sample.subject]:
+        raise Refusal(410, "抽样之后文字已有改动。请重新抽样。", "The text has changed since. Draw a new sample.")
+    return sample
+
+
+@router.get("/{number}")
+def show(job: TheJob, number: int) -> dict[str, object]:
+    sample, samples = _sample(job, number), Samples(job.home)
+    return sample.model_dump(exclude={"geometries"}) | {
+        "pictures": {page: picture_url(page, job.ref(page), own) for page, own in sample.geometries.items()},
+        "marks": {index: mark for entry in samples.marks(number) for index, mark in entry.units.items()},
+        "result": _result(samples.result(number)),
+    }
+
+
+@router.post("/{number}/marks")
+def mark(job: TheJob, number: int, marking: Marking) -> dict[str, bool]:
+    sample, samples = _sample(job, number), Samples(job.home)
+    if samples.result(number):
+        raise Refusal(409, "这次抽检已经结束，不能再改。", "This sample is finished.")
+    for index, own in marking.units.items():
+        text = nth(sample.units, index).text
+        for offset in own.wrong:
+            nth(text, offset)
+    samples.mark(number, Marks(who=marking.who, when=datetime.now(UTC), units=marking.units))
+    return {"saved": True}
+
+
+@router.post("/{number}/finish")
+def finish(job: TheJob, number: int) -> dict[str, object] | None:
+    sample, samples = _sample(job, number), Samples(job.home)
+    marks = samples.marks(number)
+    if left := len(sample.units) - len({index for entry in marks for index in entry.units}):
+        raise Refusal(409, f"还有 {left} 条没有核对。", f"{left} unit(s) are not yet checked.")
+    samples.finish(concluded(sample, marks, datetime.now(UTC)))
+    return _result(samples.result(number))

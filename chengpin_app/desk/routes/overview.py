@@ -1,0 +1,131 @@
+"""The jobs, the state of one, its history, and rebuilding and signing it off."""
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from chengpin.checking.rules import Verdict, by_rule
+from chengpin.delivery.model import Pointer
+from chengpin.delivery.proofs import PROOFS
+from chengpin.delivery.publishing import AWAITING, POINTER, STARTED, VERDICT, Started, last_revision
+from chengpin.delivery.sign_off import sign_off, signed
+from chengpin.lines import line_of_job
+from chengpin.proofreading.doubts import WORTH_A_LOOK
+from chengpin.storage import Store
+from chengpin_app.desk.actions import Who, Words
+from chengpin_app.desk.glyphs import MOST_AT_ONCE
+from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.history import history_of
+from chengpin_app.desk.job import OpenJob, last_number
+from chengpin_app.desk.state import TheDesk, TheJob
+
+jobs = APIRouter()
+router = APIRouter()
+_MOST_ENTRIES = 500
+
+
+class Signing(BaseModel):
+    who: Who
+    revision: int
+    note: Words = ""
+
+
+@jobs.get("/api/jobs")
+def list_jobs(desk: TheDesk) -> list[dict[str, object]]:
+    homes = {name: desk.workspace.job(name) for name in desk.names()}
+    return [
+        {"name": name, "newest": newest, "ready": home.stat(PROOFS) is not None, **_pointers(home)}
+        for name, home in homes.items()
+        if (newest := last_revision(home))
+    ]
+
+
+def _pointers(home: Store) -> dict[str, int | None]:
+    pointers = {"current": home.load_cached(POINTER, Pointer), "awaiting": home.load_cached(AWAITING, Pointer)}
+    return {name: pointer.revision if pointer else None for name, pointer in pointers.items()}
+
+
+@router.get("/state")
+def state(job: TheJob) -> dict[str, object]:
+    """What the top of every view shows, and asks for again while a run goes on."""
+    proofs = job.proofs
+    newer = {
+        (ref.scan_sha256, ref.frame): last_number(job.log(i)) - ref.last_correction for i, ref in enumerate(job.refs)
+    }
+    return {"revision": proofs.revision, "written": proofs.written, "unbuilt": sum(max(n, 0) for n in newer.values())}
+
+
+@router.get("/job")
+def describe(job: TheJob) -> dict[str, object]:
+    proofs = job.proofs
+    first, items = 0, []
+    for item in proofs.items:
+        items.append({"title": item.title, "first": first, "pages": len(item.pages)})
+        first += len(item.pages)
+    characters = sum(ref.printed for ref in job.refs)
+    return {
+        "name": proofs.job,
+        "line": proofs.line,
+        "items": items,
+        "pages": len(job.refs),
+        "characters": characters,
+        "too_large": characters > MOST_AT_ONCE and len(items) > 1,
+        "worth_a_look": WORTH_A_LOOK,
+    }
+
+
+@router.get("/overview")
+def overview(job: TheJob) -> dict[str, object]:
+    proofs = job.proofs
+    verdict = job.home.load_cached(f"revisions/{proofs.revision:04}/{VERDICT}", Verdict)
+    word = signed(job.home, proofs.revision)
+    return {
+        **state(job),
+        **_pointers(job.home),
+        "passed": proofs.passed,
+        "signed": word,
+        "findings": [
+            {"count": len(group), **group[0].model_dump()} for group in by_rule(verdict.findings if verdict else [])
+        ],
+        "accepted": verdict.accepted if verdict else [],
+        "troubles": [trouble for index in range(len(job.refs)) for trouble in _troubles(job, index)][:_MOST_ENTRIES],
+    }
+
+
+def _troubles(job: OpenJob, index: int) -> list[dict[str, object]]:
+    standing = job.standing(index)
+    said = {
+        f"{standing.unread} 行读不出": standing.unread,
+        f"{len(standing.unfit)} 条校改在新的识别结果里找不到位置": standing.unfit,
+        f"须重扫：{standing.rescan}": standing.rescan,
+        "已转向，重新生成时另行识别": standing.turning,
+        "存疑的字很多": job.refs[index].poorly_read,
+    }
+    return [{"page": index, "text": text} for text, holds in said.items() if holds]
+
+
+@router.get("/history")
+def history(job: TheJob) -> dict[str, object]:
+    entries = [entry for index in range(len(job.refs)) for entry in history_of(job, index)]
+    entries.sort(key=lambda entry: (entry["unfit"], entry["when"], entry["number"]), reverse=True)
+    return {"total": len(entries), "entries": entries[:_MOST_ENTRIES]}
+
+
+@router.post("/rebuild")
+def rebuild(desk: TheDesk, name: str) -> dict[str, str]:
+    """The job's source is what its last run recorded, never what a request says."""
+    home = desk.home(name)
+    if home.stat(PROOFS):
+        proofs = desk.job(name).proofs
+        return {"run": desk.rebuild(proofs.line, proofs.source)}
+    started = home.load_cached(f"revisions/{last_revision(home):04}/{STARTED}", Started)
+    if started is None:
+        raise Refusal(
+            410, "查不到任务的来源。请用 chengpin run 运行它。", "The job's source is unknown. Use chengpin run."
+        )
+    return {"run": desk.rebuild(line_of_job(started.source), started.source)}
+
+
+@router.post("/sign-off")
+def sign(job: TheJob, signing: Signing) -> dict[str, object]:
+    sign_off(job.home, job.proofs, signing.revision, signing.who, signing.note)
+    return overview(job)

@@ -1,0 +1,133 @@
+"""One page: its picture, its text, its structure, and correcting it."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from chengpin.proofreading.doubts import doubts_of
+from chengpin.proofreading.edits import Correction
+from chengpin.records import Box, Line
+from chengpin_app.desk import actions, article_actions
+from chengpin_app.desk.actions import Context, Who
+from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.history import history_of
+from chengpin_app.desk.job import Seen
+from chengpin_app.desk.pictures import picture_url
+from chengpin_app.desk.state import TheDesk, TheJob
+from chengpin_app.desk.structure import book_structure, newspaper_structure
+
+router = APIRouter(prefix="/pages/{index}")
+Coordinate = Annotated[float, Query(ge=-1e6, le=1e6)]
+Edge = Annotated[int, Query(ge=-(10**6), le=10**6)]
+
+
+class Change(BaseModel):
+    who: Who
+    seen: Seen
+    action: Annotated[
+        actions.ReadChars
+        | actions.ReadLine
+        | actions.NewLine
+        | actions.StyleChars
+        | actions.MarkRole
+        | actions.Frame
+        | actions.TurnScan
+        | actions.AskRescan
+        | article_actions.LabelArticle
+        | article_actions.MergeArticles
+        | article_actions.DrawArticle,
+        Field(discriminator="kind"),
+    ]
+
+
+class Undoing(BaseModel):
+    who: Who
+    number: int
+
+
+@router.get("")
+def page(job: TheJob, index: int) -> dict[str, object]:
+    log = job.log(index, fresh=True)
+    page, ref, standing = job.view(index, log).page, job.refs[index], job.standing(index)
+    geometry, item = page.geometry, job.item_of[index]
+    uncropped = geometry.model_copy(update={"crop": Box(0, 0, geometry.part.width, geometry.part.height)})
+    sheet = index - job.pages_of(item).start
+    return {
+        "page": index,
+        "item": item,
+        "names": [window.name for window in job.proofs.items[item].windows if window.sheet == sheet],
+        "file": ref.file.key,
+        "seen": asdict(job.seen(index, log)),
+        "size": [page.width, page.height],
+        "vertical": page.direction == "vertical",
+        "picture": picture_url(index, ref, geometry),
+        "frame": {
+            "picture": picture_url(index, ref, uncropped),
+            "size": [geometry.part.width, geometry.part.height],
+            "rotation": geometry.rotation,
+            "crop": geometry.crop,
+        },
+        "lines": list(map(_line, page.every_line(), doubts_of(page))),
+        "unread": page.unread,
+        "pictures": [block.box for block in page.blocks if block.kind == "picture"],
+        "rescan": standing.rescan,
+        "turning": standing.turning,
+        "history": history_of(job, index),
+    }
+
+
+def _line(line: Line, doubts: list[float]) -> dict[str, object]:
+    chars = [
+        char.model_dump(exclude={"confidence", "runners_up"}, exclude_none=True) | {"doubt": round(doubt, 3)}
+        for char, doubt in zip(line.chars, doubts, strict=True)
+    ]
+    return {"box": line.box, "vertical": line.direction == "vertical", "small": line.small, "chars": chars}
+
+
+@router.get("/structure")
+def structure(job: TheJob, index: int) -> dict[str, object]:
+    log = job.log(index)
+    seen = {"seen": asdict(job.seen(index, log))}
+    if job.proofs.line == "newspaper":
+        return newspaper_structure(job, index, job.view(index, log).page) | seen
+    return book_structure(job, index) | seen
+
+
+@router.get("/picture")
+def picture(
+    desk: TheDesk,
+    job: TheJob,
+    index: int,
+    scan: str,
+    x: Coordinate,
+    y: Coordinate,
+    angle: Coordinate,
+    left: Edge,
+    top: Edge,
+    right: Edge,
+    bottom: Edge,
+    longest: Annotated[int, Query(ge=16, le=8000)] = 1600,
+) -> Response:
+    ref, box = job.ref(index), Box(left, top, right, bottom)
+    if scan != f"{ref.scan_sha256[:12]}-{ref.frame}" or box.width < 1 or box.height < 1:
+        raise Refusal(404, "这一页没有这样的图像。请刷新页面。", "The page has no such picture. Reload.")
+    content = desk.pictures.piece(ref, (x, y), angle, box, longest)
+    return Response(content, media_type="image/jpeg", headers={"Cache-Control": "private, max-age=604800, immutable"})
+
+
+@router.post("/corrections")
+def correct(job: TheJob, index: int, change: Change) -> dict[str, object]:
+    return _saved(
+        index, job.correct(index, change.seen, change.who, lambda page: change.action.edits(Context(job, index, page)))
+    )
+
+
+@router.post("/undo")
+def undo(job: TheJob, index: int, undoing: Undoing) -> dict[str, object]:
+    return _saved(index, job.undo(index, undoing.number, undoing.who))
+
+
+def _saved(index: int, correction: Correction) -> dict[str, object]:
+    return {"page": index, "number": correction.number, "summary": str(correction)}

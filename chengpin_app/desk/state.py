@@ -1,0 +1,74 @@
+"""What the desk keeps between requests. All of it can be made again from the destination."""
+
+from collections import OrderedDict
+from collections.abc import Callable
+from threading import Lock
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from chengpin.delivery.proofs import PROOFS, Proofs
+from chengpin.delivery.publishing import last_revision
+from chengpin.delivery.workspace import Workspace
+from chengpin.storage import Store
+from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.job import Logs, OpenJob
+from chengpin_app.desk.pictures import Pictures
+
+_MOST_OPEN_JOBS = 6
+
+
+class Desk:
+    def __init__(self, destination: str, rebuild: Callable[[str, str], str]) -> None:
+        self.workspace, self.rebuild = Workspace(destination), rebuild
+        self.pictures = Pictures()
+        self._logs = Logs(self.workspace.corrections)
+        self._open: OrderedDict[str, tuple[str, OpenJob]] = OrderedDict()
+        self._lock = Lock()
+
+    def names(self) -> list[str]:
+        return sorted(name for name in self.workspace.store.children() if _may_be_a_job(name))
+
+    def home(self, name: str) -> Store:
+        if not _may_be_a_job(name) or not last_revision(self.workspace.job(name)):
+            raise Refusal(404, f"输出位置里没有“{name}”这个任务。", f'The destination has no job "{name}".')
+        return self.workspace.job(name)
+
+    def job(self, name: str) -> OpenJob:
+        """As its last run left it."""
+        entry = self.workspace.job(name).stat(PROOFS) if _may_be_a_job(name) else None
+        with self._lock:
+            version, job = self._open.get(name, ("", None))
+            if not (entry and job and version == entry.version):
+                proofs = self.home(name).load_cached(PROOFS, Proofs)
+                if entry is None or proofs is None:
+                    raise Refusal(
+                        410,
+                        "这个任务还没有可供校对的页面。请重新运行任务。",
+                        "The job has no pages for the desk yet. Run the job again.",
+                    )
+                job = OpenJob(self.workspace, self.workspace.job(name), proofs, self._logs)
+                self._open[name] = entry.version, job
+            self._open.move_to_end(name)
+            if len(self._open) > _MOST_OPEN_JOBS:
+                self._open.popitem(last=False)
+            return job
+
+
+def _may_be_a_job(name: str) -> bool:
+    return 0 < len(name.encode(errors="replace")) <= 200 and name[0] not in "._" and not set(name) & set("/\\:\0")
+
+
+def _desk(request: Request) -> Desk:
+    desk: Desk = request.app.state.desk
+    return desk
+
+
+TheDesk = Annotated[Desk, Depends(_desk)]
+
+
+def _job(desk: TheDesk, name: str) -> OpenJob:
+    return desk.job(name)
+
+
+TheJob = Annotated[OpenJob, Depends(_job)]

@@ -1,0 +1,128 @@
+// A page's lines, each edited where it stands and saved when it is left.
+
+import { piece } from "../api.js";
+import { centre, grown, height, holds, rect, width } from "../boxes.js";
+import { ask, button, classes, composing, fill, h, key } from "../dom.js";
+
+const textOf = (line) => line.chars.map((char) => char.text).join("");
+
+export function text({ job, viewer, body, act, onKey, signal, start }) {
+  const list = h("div", { class: "lines" });
+  const lost = h("div");
+  let data;
+
+  function row(line, number, seen) {
+    const chars = () => line.chars.map((char) => {
+      const name = classes({ doubt: char.doubt >= job.worth_a_look, checked: char.checked });
+      return name ? h("span", { class: name }, char.text) : char.text;
+    });
+    const field = h("div", { class: classes({ line: true, print: true, small: line.small }), contenteditable: "plaintext-only", spellcheck: "false", role: "textbox" }, chars());
+    const element = Object.assign(h("div", { class: "entry" }, field), { line, field });
+    field.addEventListener("input", () => field.classList.add("dirty"));
+    field.addEventListener("focus", () => {
+      const size = line.vertical ? width(line.box) : height(line.box);
+      viewer.reveal(line.box, size);
+      point(line);
+      const strip = grown(line.box, size / 8);
+      // At the size of the text below it, so that the eye need only go up and down.
+      if (!line.vertical) fill(loupe, h("img", { src: piece(data.picture, strip), alt: "", style: { width: `${(20 * width(strip)) / size}px` } }));
+      else fill(loupe);
+      element.append(loupe);
+    });
+    field.addEventListener("blur", () => {
+      // Leaving the window, as for a character picker, is not leaving the line.
+      if (document.activeElement === field) return;
+      loupe.remove();
+      if (element.spent || field.textContent === textOf(line)) return;
+      element.spent = true;
+      act({ kind: "line", line: number, text: field.textContent }, seen, `的“${field.textContent}”`);
+    });
+    field.addEventListener("keydown", (event) => {
+      if (composing(event)) return;
+      const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
+      if (event.key === "Escape") {
+        fill(field, chars()).classList.remove("dirty");
+        field.blur();
+      }
+      if (!step) return;
+      event.preventDefault();
+      const other = step > 0 ? element.nextElementSibling : element.previousElementSibling;
+      other ? other.field.focus() : field.blur();
+    });
+    return element;
+  }
+
+  function point(line, char) {
+    fill(viewer.cursor, rect(grown(line.box, 4), { class: "chosen" }), char && rect(grown(char.box, 2), { class: "here" }));
+  }
+
+  function putCaret(field, characters) {
+    let offset = [...field.textContent].slice(0, characters).join("").length;
+    const nodes = document.createTreeWalker(field, NodeFilter.SHOW_TEXT);
+    while (nodes.nextNode()) {
+      const node = nodes.currentNode;
+      if (offset < node.length) return getSelection().setBaseAndExtent(node, offset, node, offset + String.fromCodePoint(node.data.codePointAt(offset)).length);
+      offset -= node.length;
+    }
+  }
+
+  document.addEventListener("selectionchange", () => {
+    const element = document.activeElement.closest(".entry");
+    if (!element || !getSelection().rangeCount || element.field.matches(".dirty")) return;
+    const range = getSelection().getRangeAt(0).cloneRange();
+    range.collapse(true);
+    range.setStart(element.field, 0);
+    point(element.line, element.line.chars[[...range.toString()].length]);
+  }, { signal });
+
+  viewer.onClick = (place) => {
+    const unread = data.unread.find((box) => holds(box, place));
+    const element = [...list.querySelectorAll(".entry")].find(({ line }) => holds(grown(line.box, 3), place));
+    if (!element) return unread && addLine(unread);
+    const away = element.line.chars.map((char) => Math.hypot(...centre(char.box).map((value, axis) => value - place[axis])));
+    element.field.focus();
+    putCaret(element.field, away.indexOf(Math.min(...away)));
+  };
+
+  async function addLine(box) {
+    viewer.drawing();
+    fill(viewer.cursor, rect(box, { class: "chosen" }));
+    const typed = await ask("这一行的文字", { hint: h("img", { class: "sample", src: piece(data.picture, grown(box, 6)), alt: "" }) });
+    if (typed) await act({ kind: "new-line", box, text: typed }, data.seen, `的“${typed}”`);
+    fill(viewer.cursor);
+  }
+
+  const loupe = h("div", { class: "loupe" });
+  onKey((event) => event.key === "Escape" && viewer.drawing());
+  fill(body, h("div", { class: "row" }, button("补一行", () => viewer.drawing(addLine, "在图上框出漏掉的一行；Esc 取消")),
+    h("span", { class: "keys" }, h("span", null, key("Enter"), "保存并到下一行"), h("span", null, key("Esc"), "放弃"), h("span", null, "清空一行即删除"))), lost, list);
+
+  return (fresh) => {
+    data = fresh;
+    const rows = data.lines.map((line, number) => row(line, number, data.seen));
+    // The line under the caret stays as it is, with the numbers of the page that it came from.
+    const active = document.activeElement.closest(".entry");
+    const at = active ? rows.findIndex(({ line }) => holds(line.box, centre(active.line.box))) : -1;
+    if (at >= 0 && !active.spent) {
+      [...list.children].forEach((old) => old !== active && old.remove());
+      active.before(...rows.slice(0, at));
+      active.after(...rows.slice(at + 1));
+      if (!active.field.matches(".dirty") && textOf(active.line) !== textOf(rows[at].line)) {
+        active.spent = true;
+        active.replaceWith(rows[at]);
+        rows[at].field.focus();
+      }
+    } else {
+      active?.field.blur();
+      fill(list, rows.length ? rows : h("p", { class: "quiet" }, "这一页没有识别出文字。"));
+      rows[at >= 0 ? at : start]?.field.focus();
+    }
+    start = undefined;
+    fill(lost, data.unread.map((box) => h("p", { class: "banner error row" }, h("span", { class: "grow" }, "有一行读不出。"),
+      button("查看", () => viewer.reveal(grown(box, 60), 1)), button("补入文字", () => addLine(box)),
+      button("不是文字", () => act({ kind: "new-line", box, text: "" })))));
+    const doubted = data.lines.flatMap((line) => line.chars).filter((char) => char.doubt >= job.worth_a_look);
+    fill(viewer.marks, data.lines.map((line) => rect(grown(line.box, 2), { class: "outline" })),
+      doubted.map((char) => rect(grown(char.box, 2), { class: "doubt" })), data.unread.map((box) => rect(box, { class: "here" })));
+  };
+}

@@ -1,0 +1,53 @@
+// One character of a scan, alone and in its surroundings.
+
+import { piece } from "../api.js";
+import { about, grown, height, placed, rect, viewBox, width } from "../boxes.js";
+import { h, svg } from "../dom.js";
+
+const square = (glyph, room = 1.2) => {
+  const side = room * Math.max(glyph.size, width(glyph.box), height(glyph.box));
+  return about(glyph.box, side, side);
+};
+
+const surroundings = (glyph) => about(glyph.box, glyph.size * 19, glyph.size * (glyph.vertical ? 9 : 6));
+
+export const surroundingsUrl = (glyph) => piece(glyph.picture, surroundings(glyph), 2000);
+
+/** Both views are of one image, so one request ahead of time makes both appear at once. */
+function drawing(glyph, shown, name, ...marks) {
+  const image = svg("image", { href: surroundingsUrl(glyph), ...placed(surroundings(glyph)) });
+  return svg("svg", { class: name, viewBox: viewBox(shown), role: "img" }, image, marks);
+}
+
+/** Fades the neighbours, whose edges would otherwise catch the eye before the odd character does. */
+function veil(glyph) {
+  const outline = ([left, top, right, bottom]) => `M${left} ${top}H${right}V${bottom}H${left}Z`;
+  const own = glyph.vertical ? grown(glyph.box, glyph.size / 6, glyph.size / 20) : grown(glyph.box, glyph.size / 20, glyph.size / 3);
+  return svg("path", { class: "veil", d: outline(square(glyph, 2)) + outline(own) });
+}
+
+export const cutout = (glyph) => drawing(glyph, square(glyph), "cutout", veil(glyph));
+
+export const tile = (glyph) => [
+  h("img", { src: piece(glyph.picture, square(glyph), 128), loading: "lazy", alt: "", draggable: "false" }),
+  svg("svg", { viewBox: viewBox(square(glyph)) }, veil(glyph)),
+];
+
+export const inContext = (glyph) =>
+  drawing(glyph, surroundings(glyph), "surroundings", rect(grown(glyph.box, glyph.size / 9), { class: "here" }));
+
+export function sentence(glyph, text = glyph.text) {
+  const [before, after] = [[...glyph.before], [...glyph.after]];
+  const start = Math.max(before.length - glyph.in_line[0], 0);
+  const faint = (chars) => h("span", { class: "quiet" }, chars.join(""));
+  return h("p", { class: "sentence print" }, faint(before.slice(0, start)), before.slice(start).join(""),
+    h("mark", null, text), after.slice(0, glyph.in_line[1]).join(""), faint(after.slice(glyph.in_line[1])));
+}
+
+/** What `save` takes. A `text` of null says that the characters are right. */
+export const reading = (glyphs, text) => ({
+  page: glyphs[0].page,
+  seen: glyphs[0].seen,
+  label: `的“${glyphs[0].text}”`,
+  action: { kind: "chars", chars: glyphs.map((glyph) => [glyph.line, glyph.char]), text },
+});

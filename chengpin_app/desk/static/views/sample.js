@@ -1,0 +1,87 @@
+// The inspector's work: each sampled line or article beside its picture, a screenful at a time.
+
+import { get, piece, post } from "../api.js";
+import { grown, height, width } from "../boxes.js";
+import { button, classes, composing, fill, h, key, number } from "../dom.js";
+import { who } from "../saving.js";
+import { RESULTS } from "./acceptance.js";
+import { pageName } from "./scope.js";
+
+const TYPE = 30;
+
+function unitView(job, sample, index, mark) {
+  const unit = sample.units[index];
+  const isLine = sample.subject === "text";
+  const chars = [...unit.text];
+  const vertical = isLine && chars.length > 1 && height(unit.box) > width(unit.box);
+  const letter = (char, offset) => {
+    if (char === "\n") return h("br");
+    const flip = ({ currentTarget }) => {
+      mark.wrong = currentTarget.classList.toggle("wrong") ? [...mark.wrong, offset] : mark.wrong.filter((other) => other !== offset);
+    };
+    return h("span", { class: classes({ wrong: mark.wrong.includes(offset), narrow: char < "\u0250" }), onclick: !sample.result && flip }, char);
+  };
+  const thickness = Math.max(vertical ? width(unit.box) : height(unit.box), 8);
+  const box = isLine ? grown(unit.box, thickness * (vertical ? 0.15 : 1), thickness * (vertical ? 1 : 0.15)) : grown(unit.box, 12);
+  const length = vertical ? height(box) : width(box);
+  const shown = Math.min((length * TYPE) / thickness, vertical ? 620 : 1000);
+  const em = (shown * thickness) / length;
+  const others = h("input", { type: "number", min: 0, value: mark.others, disabled: Boolean(sample.result), oninput: () => (mark.others = Math.max(Math.trunc(others.value), 0)) });
+  return h("div", { class: classes({ unit: true, vertical, article: !isLine }), title: pageName(job, unit.page) },
+    h("div", { class: "lined", style: isLine && { inlineSize: `${shown}px`, fontSize: `${0.86 * em}px` } },
+      h("img", { src: piece(sample.pictures[unit.page], box), alt: "" }),
+      h("div", { class: "letters print", style: isLine && { paddingInline: `${em}px` } }, chars.map(letter))),
+    h("label", { class: "quiet small" }, isLine ? "漏字" : "漏字、切分等差错", others));
+}
+
+export async function sample({ root, job, path, signal, reload }) {
+  const name = `samples/${Number(path[0])}`;
+  const sample = await get(name);
+  const size = sample.subject === "text" ? 8 : 3;
+  const unmarked = () => sample.units.findIndex((_, index) => !sample.marks[index]);
+  let start = size * Math.floor(Math.max(unmarked(), 0) / size), marks, busy = false;
+
+  async function next() {
+    if (busy || sample.result) return;
+    busy = true;
+    try {
+      await post(`${name}/marks`, { who: await who(), units: marks });
+      Object.assign(sample.marks, marks);
+      start = start + size < sample.units.length || unmarked() < 0 ? start + size : size * Math.floor(unmarked() / size);
+      draw();
+    } finally {
+      busy = false;
+    }
+  }
+
+  function draw() {
+    const indices = [...sample.units.keys()].slice(start, start + size);
+    marks = Object.fromEntries(indices.map((index) => [index, structuredClone(sample.marks[index] ?? { wrong: [], others: 0 })]));
+    const checked = Object.values(sample.marks);
+    const errors = checked.reduce((sum, mark) => sum + mark.wrong.length + mark.others, 0);
+    const go = (step) => () => {
+      start += step * size;
+      draw();
+    };
+    const finish = async () => {
+      await post(`${name}/finish`);
+      reload();
+    };
+    const units = indices.map((index) => unitView(job, sample, index, marks[index]));
+    fill(root, h("section", { class: "sheet" },
+      sample.result && h("p", { class: `banner ${RESULTS[sample.result.result][0]}` }, sample.result.text, "重新生成后，结论写入检查结果和报告。"),
+      h("div", { class: "row" }, h("h1", null, `第 ${sample.number} 次抽检`),
+        h("span", { class: "quiet grow" }, `已核对 ${number(checked.length)}／${number(sample.units.length)} 条，差错 ${errors} 处。`, !sample.result && "点击错字、多字作标记。"),
+        button("上一屏", go(-1), { disabled: start === 0 }),
+        sample.result ? button("下一屏", go(1), { disabled: start + size >= sample.units.length })
+          : indices.length > 0 && button(["本屏核对完毕", key("Enter")], next, { class: "primary" })),
+      indices.length ? h("div", { class: classes({ units: true, columns: units.filter((unit) => unit.matches(".vertical")).length > units.length / 2 }) }, units)
+        : h("div", { class: "card" }, h("p", null, "各条都已核对。结束之后不能再改。"), button("结束抽检，得出结论", finish, { class: "primary" }))));
+  }
+
+  draw();
+  addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.repeat || composing(event) || event.target.matches("a, button, dialog *")) return;
+    if (Object.keys(marks).length) next();
+  }, { signal });
+}

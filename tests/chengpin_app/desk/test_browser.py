@@ -1,0 +1,101 @@
+"""Working at the desk, over a job whose pages are given."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.desk import Proofreader, job_read_as, served
+from tests.support import line_of, page_of
+
+MARKUP = "<img src=x onerror=document.title=1>"
+
+
+@pytest.fixture
+def address(monkeypatch, tmp_path):
+    lines = [line_of("天地玄黄宇宙洪荒", 100, 100), line_of("日月盈昃", 100, 160), line_of(MARKUP, 100, 300, 20)]
+    for rank, char in enumerate(lines[0].chars):
+        char.confidence, char.runners_up = 0.1 + 0.1 * rank, [("甲", 0.05), ("乙", 0.01)]
+    job_read_as(monkeypatch, tmp_path, str(tmp_path / "out"), [page_of(lines)], name="a&b 50%")
+    with served(tmp_path / "out", lambda line, source: "") as address:
+        yield address
+
+
+def text_of(person, line=0):
+    person.tab.locator("#saving", has_text="已保存").wait_for()
+    return "".join(char["text"] for char in person.read("pages/0")["lines"][line]["chars"])
+
+
+def test_the_queue_by_keyboard_and_input_method(browser, address):
+    with Proofreader(browser, address, "a&b 50%", name="") as person:
+        tab, keys = person.tab, person.tab.keyboard
+        tab.goto(address)
+        tab.get_by_role("link", name="a&b 50%").click()
+        tab.get_by_role("link", name="从疑字开始校对").click()
+        person.answer("校对乙")
+        expect(tab.locator("#answer")).to_be_focused()
+        keys.press("Enter")
+        keys.press("2")
+
+        # While a word is being spelt, digits, Enter and the arrows are the input method's.
+        method = person.context.new_cdp_session(tab)
+        for spelt in ("yuan", "1"):
+            method.send("Input.imeSetComposition", {"text": spelt, "selectionStart": 1, "selectionEnd": 1})
+        for key, code in (("Enter", 13), ("ArrowDown", 40)):
+            method.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": key, "windowsVirtualKeyCode": code})
+        method.send("Input.insertText", {"text": "元"})
+        expect(tab.locator("#read")).to_have_text("玄")
+        keys.press("Enter")
+
+        keys.press("Delete")
+        keys.press("ArrowDown")
+        keys.press("F2")
+        keys.type("1")
+        keys.press("Enter")
+        keys.insert_text("洪水")
+        keys.press("Enter")
+        assert text_of(person) == "天乙元宇1洪水荒"
+        keys.press("Control+z")
+        expect(tab.locator("#read")).to_have_text("洪")
+        keys.press("ArrowUp")
+        keys.press("1")
+        assert text_of(person) == "天乙元宇甲洪荒"
+        assert {entry["who"] for entry in person.read("history")["entries"]} == {"校对乙"}
+
+        person.open("doubts", "#read")
+        expect(tab.locator("#read")).to_have_text("宇")
+
+
+def test_the_second_person_on_a_line_is_told(browser, address):
+    with Proofreader(browser, address, "a&b 50%") as first, Proofreader(browser, address, "a&b 50%", "乙") as second:
+        for person in (first, second):
+            person.open("page/1/text", ".line")
+        for person, text, status in ((first, "日月盈仄", 200), (second, "日月盈侧", 409)):
+            with person.saving(status):
+                person.tab.locator(".line").nth(1).fill(text)
+                person.tab.keyboard.press("Enter")
+        expect(second.tab.locator("#alerts")).to_contain_text("“日月盈侧”未保存：校对甲 刚改过这里")
+        expect(second.tab.locator(".line").nth(1)).to_have_text("日月盈仄")
+
+
+def test_typing_goes_on_while_the_last_line_is_saved(browser, address):
+    with Proofreader(browser, address, "a&b 50%") as person:
+        person.open("page/1/text", ".line")
+        person.tab.locator(".line").first.fill("")
+        with person.saving():
+            person.tab.keyboard.press("Enter")
+            person.tab.keyboard.press("End")
+            person.tab.keyboard.insert_text("辰")
+        person.tab.keyboard.insert_text("宿")
+        with person.saving():
+            person.tab.keyboard.press("Enter")
+        assert text_of(person) == "日月盈昃辰宿"
+
+
+def test_markup_stays_text(browser, address):
+    with Proofreader(browser, address, "a&b 50%", MARKUP) as person:
+        person.open("page/1/frame", ".grid")
+        person.press("标为须重扫")
+        with person.saving():
+            person.answer(MARKUP)
+        for view in ("", "page/1/text", "history", "sheet/%3C"):
+            person.open(view, f"main :text('{MARKUP[:20]}'), main :text('{MARKUP[1:20]}')")
+            assert person.tab.locator("img[onerror]").count() == 0
