@@ -1,7 +1,7 @@
 "use strict";
 // Reading a book, a volume or an issue: which spread is open, and what follows from that.
 
-const SWIPE_BEGINS = 14, SWIPE_TURNS = 90, FLICK_SPEED = 500, SMALLEST_LEGIBLE = 16;
+const SWIPE_BEGINS = 14, SWIPE_TURNS = 90, FLICK_SPEED = 500, SMALLEST_LEGIBLE = 11;
 
 async function readingView([id, unitId, pageName], parameters) {
   const [title] = await Promise.all([loadTitle(id), loadZoom()]);
