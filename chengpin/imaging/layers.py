@@ -64,13 +64,18 @@ def _characters(image: Pixels, grey: Pixels, line: Line) -> Iterator[tuple[Box, 
     # A ground that is not even may be a picture that was not found.
     if contrast < _LEAST_CONTRAST or np.percentile(light, 90) - paper > 0.2 * contrast:
         return
+    found = []
     for char in line.chars:
         box = char.box.grown(round(0.1 * line.size)).within(*size)
         window = grey[box.slices]
-        mask = window <= level + 0.15 * (paper - level)  # Otsu's level would break fine strokes
+        mask = window <= level + 0.1 * (paper - level)  # Otsu's level would break fine strokes
         if mask.any() and not char.text.isspace():
-            core = image[box.slices][window <= np.percentile(window[mask], 50)]
-            yield box, mask.view(np.uint8), np.broadcast_to(np.median(core, axis=0), 3).astype(np.int64)
+            core = image[box.slices][window <= np.median(window[mask])]
+            found.append((box, mask.view(np.uint8), np.broadcast_to(np.median(core, axis=0), 3).astype(np.int64)))
+    usual = np.median([colour for _, _, colour in found] or [[0, 0, 0]], axis=0).astype(np.int64)
+    for box, mask, colour in found:
+        # Thin strokes scan paler, in the same ink. Another ink differs in hue.
+        yield box, mask, colour if np.ptp(colour - usual) > _SAME_INK else usual
 
 
 def _filled(image: Pixels, holes: NDArray[np.bool_]) -> Pixels:
