@@ -43,7 +43,16 @@ def image_pdf(
             path, pages(), title=title, text=text, bookmarks=_bookmarks(book), labels=book.labels, version=version
         )
 
-    return workspace.parts.make(("book pdf", volume.recipe, title, grade, text, version), write)
+    shown = volume.recipe if text else _without_text(volume, volume.book(workspace), images, grade)
+    return workspace.parts.make(("book pdf", shown, title, grade, text, version), write)
+
+
+def _without_text(volume: Volume, book: Book, images: Mapping[str, Part], grade: Grade) -> object:
+    """All that a PDF of images alone shows, so that correcting a character does not make it anew."""
+    # A reduced image does not tell the page's exact size, but the full one does.
+    keys = [page_key(each, index) for index in range(len(volume.pages)) for each in ("high", grade)]
+    pages = [images[key].sha256 for key in keys if key in images]
+    return pages, [ref.dpi for ref in volume.pages], repr(_bookmarks(book)), book.labels
 
 
 def is_typeset(volume: Volume) -> bool:

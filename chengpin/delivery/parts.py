@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from chengpin import __version__
+from chengpin.reuse import before_heavy_work
 from chengpin.storage import Store
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
@@ -29,6 +30,7 @@ class PartStore:
         part = self.store.load_cached(f"{key}.json", Part)
         if part and (entry := self.store.stat(key)) and entry.version == part.version:
             return part
+        before_heavy_work()
         with TemporaryDirectory(prefix="chengpin-") as folder:
             path = Path(folder, "part")
             write(path)

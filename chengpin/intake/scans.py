@@ -11,6 +11,7 @@ from chengpin.errors import BadInput
 from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
+from chengpin.reuse import before_heavy_work
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
@@ -42,8 +43,11 @@ class Scan(Document):
     bookmarks: Sequence[PdfBookmark] = ()
 
 
-def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
-    """Hashes the file and makes sure that it is whole. With a cache, an unchanged file is not even fetched."""
+def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool = True) -> Scan:
+    """Hashes the file and makes sure that it is whole. With a cache, an unchanged file is not even fetched.
+
+    Without `decoding`, damage shows only when the file is read.
+    """
     key = f"{fingerprint(file, _INSPECTION)}.json"
     if cache and (known := cache.load_cached(key, Scan)):
         return known
@@ -56,7 +60,7 @@ def inspect_scan(file: ScanFile, cache: Store | None = None) -> Scan:
             frames = pdf_frames(path)
         else:
             frames = image_frames(path)
-            for index in frames:
+            for index in frames if decoding else []:
                 decode_image(path, index)
         scan = Scan(
             file=file, sha256=file_sha256(path), frames=frames, is_pdf=pdf, bookmarks=pdf_bookmarks(path) if pdf else ()
@@ -74,6 +78,7 @@ def decode(file: ScanFile, index: int) -> Frame:
 @contextmanager
 def local_copy(file: ScanFile) -> Iterator[Path]:
     """The file on a local disk. Faults in reading it become errors that name it."""
+    before_heavy_work()
     store = open_store(file.folder)
     try:
         with scratch.fetch(store, file.key, file.version) as path:

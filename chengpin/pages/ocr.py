@@ -46,7 +46,7 @@ def ocr(inputs: Sequence[str | Path], out: str | Path, settings: PageSettings | 
     pool = ThreadPoolExecutor(workers)
     try:
         scans = []
-        for future in [pool.submit(inspect_scan, file) for file in files]:
+        for future in [pool.submit(inspect_scan, file, decoding=False) for file in files]:
             try:
                 scans.append(future.result())
             except BadInput as error:
