@@ -73,9 +73,9 @@ def _characters(image: Pixels, grey: Pixels, line: Line) -> Iterator[tuple[Box, 
             core = image[box.slices][window <= np.median(window[mask])]
             found.append((box, mask.view(np.uint8), np.broadcast_to(np.median(core, axis=0), 3).astype(np.int64)))
     usual = np.median([colour for _, _, colour in found] or [[0, 0, 0]], axis=0).astype(np.int64)
-    for box, mask, colour in found:
+    for box, ink, colour in found:
         # Thin strokes scan paler, in the same ink. Another ink differs in hue.
-        yield box, mask, colour if np.ptp(colour - usual) > _SAME_INK else usual
+        yield box, ink, colour if np.ptp(colour - usual) > _SAME_INK else usual
 
 
 def _filled(image: Pixels, holes: NDArray[np.bool_]) -> Pixels:
