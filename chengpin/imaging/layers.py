@@ -72,7 +72,9 @@ def _characters(image: Pixels, grey: Pixels, line: Line) -> Iterator[tuple[Box, 
         if mask.any() and not char.text.isspace():
             core = image[box.slices][window <= np.median(window[mask])]
             found.append((box, mask.view(np.uint8), np.broadcast_to(np.median(core, axis=0), 3).astype(np.int64)))
-    usual = np.median([colour for _, _, colour in found] or [[0, 0, 0]], axis=0).astype(np.int64)
+    if not found:
+        return
+    usual = np.median([colour for _, _, colour in found], axis=0).astype(np.int64)
     for box, ink, colour in found:
         # Thin strokes scan paler, in the same ink. Another ink differs in hue.
         yield box, ink, colour if np.ptp(colour - usual) > _SAME_INK else usual
