@@ -42,6 +42,12 @@ class BadInput(ChengpinError):
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
+    @property
+    def zh(self) -> str:
+        """The first problem in one line, for a summary."""
+        others = f"另有 {len(self.problems) - 1} 处。" * (len(self.problems) > 1)
+        return f"{self.problems[0].where}：{self.problems[0].zh}{others}"
+
 
 class Cancelled(ChengpinError):
     """Long work was told to stop, so it is never retried."""
@@ -49,3 +55,7 @@ class Cancelled(ChengpinError):
 
 class StorageUnavailable(ChengpinError):
     """A fault that may pass: the store did not answer, or asked us to slow down."""
+
+
+class DiskFull(ChengpinError):
+    """A fault that may pass, when other work ends and frees its files."""

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from chengpin import __version__
 from chengpin.errors import BadInput, CheckFailed, ChengpinError
+from chengpin_app import operations
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
@@ -166,6 +167,10 @@ def site(
     print(*built.notes, built.headline, sep="\n")
     if built.problems:
         raise BadInput(built.problems)
+
+
+for command in (operations.up, operations.worker, operations.prune):
+    app.command()(command)
 
 
 def main() -> None:

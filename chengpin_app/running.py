@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from chengpin.delivery.model import Outcome
 from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.errors import ChengpinError
+from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
 from chengpin.storage import open_store
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
@@ -20,6 +20,9 @@ from chengpin_app.stack.server import environment
 def run_job(job: str, destination: str) -> Outcome:
     """Returns the outcome whether or not the delivery passed its check."""
     job, destination = open_store(job).url(), open_store(destination).url()
+    if os.environ.get("CHENGPIN_S3_BLOCK") and os.environ.get("PREFECT_API_URL"):
+        with _prefect_api():
+            import_module("tasks.credentials").use_s3_block()
     line = line_of_job(job)
     # A job with problems is refused before a server is started for it.
     import_module(f"chengpin.lines.{line}.job").load(job, destination)
@@ -36,16 +39,9 @@ def run_job(job: str, destination: str) -> Outcome:
 @contextmanager
 def _prefect_api() -> Iterator[None]:
     """The server that PREFECT_API_URL names, or one that lasts for this run."""
-    if url := os.environ.get("PREFECT_API_URL"):
+    if os.environ.get("PREFECT_API_URL"):
         with environment(NO_TELEMETRY):
-            from prefect import get_client
-
-            with get_client(sync_client=True) as client:
-                if client.api_healthcheck() is not None:
-                    raise ChengpinError(
-                        f"{url}: 连接不上 Prefect。请启动它，或取消 PREFECT_API_URL。"
-                        "Cannot reach Prefect. Start it, or unset PREFECT_API_URL."
-                    )
+            require_prefect()
             yield
         return
     with (
@@ -59,6 +55,30 @@ def _prefect_api() -> Iterator[None]:
             yield
         finally:
             flush_prefect()
+
+
+def require_prefect() -> None:
+    """Makes sure that the server at PREFECT_API_URL answers, and lets us in with CHENGPIN_PASSWORD if it has one."""
+    if password := os.environ.get("CHENGPIN_PASSWORD"):
+        os.environ.setdefault("PREFECT_API_AUTH_STRING", password)
+    from prefect import get_client
+    from prefect.exceptions import PrefectHTTPStatusError
+
+    url = os.environ["PREFECT_API_URL"]
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck() is not None:
+            raise ChengpinError(
+                f"{url}: 连接不上 Prefect。请启动它，或取消 PREFECT_API_URL。"
+                "Cannot reach Prefect. Start it, or unset PREFECT_API_URL."
+            )
+        try:
+            client.api_version()
+        except PrefectHTTPStatusError as error:
+            raise BadInput.at(
+                url,
+                "Prefect 拒绝访问。请核对地址（以 /api 结尾）和 CHENGPIN_PASSWORD。",
+                f"Prefect answered {error.response.status_code}. Check CHENGPIN_PASSWORD, and that this ends in /api.",
+            ) from error
 
 
 def flush_prefect() -> None:

@@ -1,17 +1,16 @@
-from prefect import flow
-
 from chengpin.delivery.model import Outcome
 from chengpin.lines.book.build import LARGE_FILES
 from chengpin.lines.book.record import settle
-from flows.parameters import Destination, JobLocation, named_after_job
+from flows.line import line_flow
+from flows.parameters import Destination, JobLocation
 from tasks.book import gather, load_job, make_large_file, make_package
 from tasks.books import find_structures, make_images
 from tasks.pages import inspect_scans, read_pages
-from tasks.policy import call, each, runner
+from tasks.policy import call, each
 from tasks.publishing import publish
 
 
-@flow(name="book", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+@line_flow
 def book(job: JobLocation, to: Destination) -> Outcome:
     """图书：从扫描件或排版 PDF 找出全书结构，制成 Main.xml、EPUB、PDF 和文本，检查后发布。"""
     loaded = call(load_job, job, to)

@@ -1,14 +1,13 @@
-from prefect import flow
-
 from chengpin.delivery.model import Outcome
-from flows.parameters import Destination, JobLocation, named_after_job
+from flows.line import line_flow
+from flows.parameters import Destination, JobLocation
 from tasks.books import make_images
 from tasks.export import Batch, from_package, from_pages, gather, load_job
-from tasks.policy import call, runner
+from tasks.policy import call
 from tasks.publishing import publish
 
 
-@flow(name="export", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+@line_flow
 def export(job: JobLocation, to: Destination) -> Outcome:
     """电子图书出口：为每种书制成元数据、封面、PDF 和 EPUB，附 ONIX 消息，检查后发布。"""
     loaded = call(load_job, job, to)

@@ -1,14 +1,13 @@
-from prefect import flow
-
 from chengpin.delivery.model import Outcome
-from flows.parameters import Destination, JobLocation, named_after_job
+from flows.line import line_flow
+from flows.parameters import Destination, JobLocation
 from tasks.guji import describe_leaf, find_formats, gather, load_job, make_volume
 from tasks.pages import inspect_scans, read_pages
-from tasks.policy import call, each, runner
+from tasks.policy import call, each
 from tasks.publishing import publish
 
 
-@flow(name="guji", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+@line_flow
 def guji(job: JobLocation, to: Destination) -> Outcome:
     """古籍版式描述：逐字描述每一叶，归纳版式，据描述重绘，检查后发布。"""
     loaded = call(load_job, job, to)

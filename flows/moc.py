@@ -1,16 +1,15 @@
-from prefect import flow
-
 from chengpin.delivery.model import Outcome
 from chengpin.lines.moc.plan import plan_books
-from flows.parameters import Destination, JobLocation, named_after_job
+from flows.line import line_flow
+from flows.parameters import Destination, JobLocation
 from tasks.books import find_structures
 from tasks.moc import encode_films, fill_discs, load_job, make_page_files, make_pdf, survey_films
 from tasks.pages import inspect_scans, read_pages
-from tasks.policy import call, each, runner
+from tasks.policy import call, each
 from tasks.publishing import publish
 
 
-@flow(name="moc", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+@line_flow
 def moc(job: JobLocation, to: Destination) -> Outcome:
     """文化部图书与影音：制成典藏档、展示档和诠释资料，分盘、检查后发布。"""
     loaded = call(load_job, job, to)

@@ -1,15 +1,14 @@
-from prefect import flow
-
 from chengpin.delivery.model import Outcome
 from chengpin.lines.newspaper.plan import plan_issues
-from flows.parameters import Destination, JobLocation, named_after_job
+from flows.line import line_flow
+from flows.parameters import Destination, JobLocation
 from tasks.newspaper import check_sequence, fill_disks, find_articles, load_job, make_page_files, make_xml
 from tasks.pages import inspect_scans, read_pages
-from tasks.policy import call, each, runner
+from tasks.policy import call, each
 from tasks.publishing import publish
 
 
-@flow(name="newspaper", flow_run_name=named_after_job, task_runner=runner(), persist_result=False)
+@line_flow
 def newspaper(job: JobLocation, to: Destination) -> Outcome:
     """地方报纸：从扫描件制成 TIFF、双层 PDF、篇目 XML、数据库、书目数据和说明文件，分盘、检查后发布。"""
     loaded = call(load_job, job, to)

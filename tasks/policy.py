@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import wraps
 from queue import SimpleQueue
 from time import monotonic
 from typing import Any, ParamSpec, TypeVar, cast
@@ -10,16 +11,20 @@ from prefect import Task, task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from chengpin import progress
-from chengpin.errors import BadInput, Cancelled, CheckFailed
+from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
+from chengpin.storage.scratch import naming_a_full_disk
 from chengpin.workers import return_freed_memory, worker_count
+from tasks.credentials import use_s3_block
 
 P = ParamSpec("P")
 R = TypeVar("R")
+DASK = "CHENGPIN_DASK"
 
 
 def retry_delays() -> list[float]:
@@ -47,14 +52,46 @@ def step(
             timeout_seconds=timeout,
             cache_policy=NO_CACHE,
             persist_result=False,
-        )(function)
+        )(_prepared(function))
 
     return decorate
 
 
+def _prepared(function: Callable[P, R]) -> Callable[P, R]:
+    """What a task needs in whichever process it runs, which on Dask is not the flow's."""
+
+    @wraps(function)
+    def run(*arguments: P.args, **named: P.kwargs) -> R:
+        use_s3_block()
+        try:
+            with naming_a_full_disk():
+                return function(*arguments, **named)
+        finally:
+            return_freed_memory()
+
+    return run
+
+
 def runner() -> TaskRunner[Any]:
-    """Threads, since the heavy libraries release the interpreter's lock."""
+    """The cluster that CHENGPIN_DASK names; or threads, since the heavy libraries release the interpreter's lock."""
+    if address := os.environ.get(DASK, "").strip():
+        from prefect_dask.task_runners import DaskTaskRunner
+
+        return DaskTaskRunner(address=address)
     return ThreadPoolTaskRunner(max_workers=worker_count())
+
+
+def _capacity() -> int:
+    """How many tasks can run at once. Workers may join a cluster, or leave it, during a run."""
+    context = FlowRunContext.get()
+    if context is None or isinstance(context.task_runner, ThreadPoolTaskRunner):
+        return worker_count()
+    try:
+        return max(sum(context.task_runner.client.nthreads().values()), 1)  # type: ignore[attr-defined]
+    except OSError as error:
+        raise ChengpinError(
+            f"连接不上 Dask 调度器。请启动它，或取消 {DASK}。No Dask scheduler answers. Start it, or unset {DASK}."
+        ) from error
 
 
 def call(work: Task[..., R], *arguments: object) -> R:
@@ -86,7 +123,8 @@ def attempts(
         return []
     show = _progress(work.name, len(calls))
     for done in range(len(calls)):
-        while submitted < min(done + 2 * worker_count(), len(calls)):
+        ahead = 2 * _capacity()
+        while submitted < min(done + ahead, len(calls)):
             future = work.submit(*map(quote, calls[submitted]))
             future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))  # type: ignore[misc]
             submitted += 1
@@ -97,7 +135,6 @@ def attempts(
             if stop_at_bad_input:
                 raise
             results[index] = error
-        return_freed_memory()
         show(done + 1)
     return [results[index] for index in range(len(calls))]
 

@@ -11,6 +11,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.publishing import Revision
 from chengpin.delivery.summary import markdown_summary
 from chengpin.lines import standard_of
+from tasks.links import links
 from tasks.policy import call, each, step
 from tasks.site import show_on_site
 from tasks.watching import shown_in_ui, stopping_with_the_flow
@@ -65,7 +66,8 @@ def make_current(revision: Revision, delivery: Delivery) -> None:
 def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcome:
     outcome = publishing.outcome(revision, delivery, unchanged=unchanged)
     publishing.write_proofs(delivery, outcome)
-    create_markdown_artifact(markdown_summary(outcome), key=f"{outcome.line}-report", description="交付报告摘要")
+    summary = markdown_summary(outcome, links(delivery.job.destination, outcome.job, outcome.revision))
+    create_markdown_artifact(summary, key=f"{outcome.line}-report", description="交付报告摘要")
     return outcome
 
 

@@ -4,9 +4,9 @@ import io
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 from typing import IO
 
 from chengpin.errors import BadInput
@@ -20,7 +20,8 @@ def _entry(key: str, path: Path) -> Entry | None:
     if not path.is_file():
         return None
     status = path.stat()
-    return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}")
+    # A copied file keeps its mtime, so ctime tells when it came.
+    return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}", status.st_ctime)
 
 
 class FolderStore(Store):
@@ -94,6 +95,16 @@ class FolderStore(Store):
 
     def delete(self, key: str) -> None:
         self.local_path(key).unlink(missing_ok=True)
+
+    def delete_all(self, keys: Iterable[str]) -> None:
+        """Folders that this empties go too."""
+        folders: set[PurePosixPath] = set()
+        for key in keys:
+            self.delete(key)
+            folders.update(PurePosixPath(key).parents[:-1])
+        for folder in sorted(folders, reverse=True):
+            with suppress(OSError):
+                (self.root / folder).rmdir()
 
     @contextmanager
     def _draft(self, key: str, stream: IO[bytes]) -> Iterator[Path]:

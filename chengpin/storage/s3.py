@@ -3,7 +3,8 @@
 import random
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import IO, cast
 
@@ -47,7 +48,25 @@ class S3Store(Store):
             for page in client().get_paginator("list_objects_v2").paginate(Bucket=self.bucket, Prefix=start):
                 for item in page.get("Contents", []):
                     if not item["Key"].endswith("/"):  # a folder marker
-                        yield Entry(item["Key"][len(start) :], item["Size"], item["ETag"].strip('"'))
+                        modified = item["LastModified"].timestamp()
+                        yield Entry(item["Key"][len(start) :], item["Size"], item["ETag"].strip('"'), modified)
+
+    def unfinished_uploads(self) -> list[Entry]:
+        start = self._key("")
+        with translated(self.url()):
+            try:
+                pages = list(
+                    client().get_paginator("list_multipart_uploads").paginate(Bucket=self.bucket, Prefix=start)
+                )
+            except ClientError as error:
+                if error_code(error) in {"AccessDenied", "NotImplemented"}:  # it is a right of its own
+                    return []
+                raise
+        return [
+            Entry(upload["Key"][len(start) :], 0, "", upload["Initiated"].timestamp())
+            for page in pages
+            for upload in page.get("Uploads", [])
+        ]
 
     def children(self) -> list[str]:
         start = self._key("")
@@ -65,7 +84,7 @@ class S3Store(Store):
                 head = client().head_object(Bucket=self.bucket, Key=self._key(key))
         except FileNotFoundError:
             return None
-        return Entry(key, head["ContentLength"], head["ETag"].strip('"'))
+        return Entry(key, head["ContentLength"], head["ETag"].strip('"'), head["LastModified"].timestamp())
 
     @contextmanager
     def open(self, key: str) -> Iterator[IO[bytes]]:
@@ -96,6 +115,11 @@ class S3Store(Store):
     def delete(self, key: str) -> None:
         with translated(self.url(key)):
             client().delete_object(Bucket=self.bucket, Key=self._key(key))
+
+    def delete_all(self, keys: Iterable[str]) -> None:
+        # One request a key: stores disagree on the checksum that deleting many at once needs.
+        with ThreadPoolExecutor(16) as threads:
+            list(threads.map(self.delete, keys))
 
     def create(self, key: str, data: bytes) -> bool:
         with translated(self.url(key)):

@@ -1,6 +1,8 @@
 """Keeps downloaded files for a while, so that a 400-page PDF is fetched once and not once a page."""
 
 import atexit
+import errno
+import os
 import shutil
 import tempfile
 import threading
@@ -10,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from chengpin.errors import DiskFull
 from chengpin.storage.store import Store
 
 IDLE_BYTES = 1 << 30
@@ -73,3 +76,31 @@ class Scratch:
 
 
 scratch = Scratch()
+
+
+_NEARLY_FULL = 16 << 20
+
+
+@contextmanager
+def naming_a_full_disk() -> Iterator[None]:
+    """Libraries report a full disk each in its own way, and some as a damaged file."""
+    try:
+        yield
+    except Exception as error:
+        folder = tempfile.gettempdir()
+        full = shutil.disk_usage(folder).free < _NEARLY_FULL
+        if not (full or _says_no_space(error)) or isinstance(error, DiskFull):
+            raise
+        raise DiskFull(
+            f"磁盘已满。请清理临时目录 {folder}（可用 TMPDIR 另选）或输出位置，再运行。"
+            f"A disk is full. Free space in the scratch folder {folder}, which TMPDIR sets, or at the destination, "
+            f"and run again. ({error})"
+        ) from error
+
+
+def _says_no_space(error: BaseException | None) -> bool:
+    while error is not None:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or os.strerror(errno.ENOSPC) in str(error):
+            return True
+        error = error.__cause__
+    return False

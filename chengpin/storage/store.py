@@ -4,9 +4,9 @@ import hashlib
 import os
 import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, TypeVar
@@ -24,6 +24,8 @@ class Entry:
     size: int
     version: str
     """Changes whenever the content does."""
+    modified: float = field(default=0, compare=False)
+    """When it arrived, in seconds since 1970, by the store's clock."""
 
 
 class Store(ABC):
@@ -63,6 +65,14 @@ class Store(ABC):
 
     @abstractmethod
     def delete(self, key: str) -> None: ...
+
+    def delete_all(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            self.delete(key)
+
+    def unfinished_uploads(self) -> list[Entry]:
+        """Files that are on their way and not yet listed, with the time when each was begun."""
+        return []
 
     @property
     def name(self) -> str:

@@ -1,12 +1,13 @@
 """A local Prefect server. Prefect reads its settings when it is imported, so this module does not import it."""
 
+import re
 import sys
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Self
 
-from chengpin_app.stack.server import HOST, Server, bypassing_proxies, free_ports
+from chengpin_app.stack.server import HOST, Address, Server, bypassing_proxies, free_ports
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -19,27 +20,39 @@ NO_TELEMETRY = {
 class LocalPrefect:
     """Starts in the background on entry; `wait` returns once it answers."""
 
-    def __init__(self, home: Path, *, ui: bool = True) -> None:
-        self.home, self._ui = home.resolve(), ui
-        (self._port,) = free_ports(1)
-        self.url = f"http://{HOST}:{self._port}"
+    def __init__(
+        self, home: Path, *, ui: bool = True, address: Address | None = None, password: str = "", database: str = ""
+    ) -> None:
+        """Without a `database` URL, it keeps its history in SQLite under `home`."""
+        self.home, self._ui, self._password = home.resolve(), ui, password
+        self._address = address or Address(HOST, free_ports(1)[0])
+        self._database = re.sub(r"^postgres(ql)?://", "postgresql+asyncpg://", database)
+        self.url = self._address.url
 
     @property
     def variables(self) -> dict[str, str]:
         return {
             **NO_TELEMETRY,
-            **bypassing_proxies(),
+            **bypassing_proxies(self._address.name),
+            **({"PREFECT_API_AUTH_STRING": self._password} if self._password else {}),
             "PREFECT_HOME": str(self.home),
             "PREFECT_API_URL": f"{self.url}/api",
         }
 
     def __enter__(self) -> Self:
         command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
-        command += ["--host", HOST, "--port", str(self._port), "--no-access-log"]
+        command += ["--host", self._address.host, "--port", str(self._address.port), "--no-access-log"]
+        command += ["--timeout-graceful-shutdown", "3"]
         own = {
             "PREFECT_SERVER_UI_ENABLED": str(self._ui),
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
-            "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{self.home / 'prefect.db'}",
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": self._database
+            or f"sqlite+aiosqlite:///{self.home / 'prefect.db'}",
+            # Relative, so that the UI works under whatever name the browser knows this machine by.
+            "PREFECT_SERVER_UI_API_URL": "/api",
+            # By default any web page that the operator has open could call the API.
+            "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
+            **({"PREFECT_SERVER_API_AUTH_STRING": self._password} if self._password else {}),
         }
         self._server = Server("Prefect", command, self.variables | own, self.home / "server.log")
         return self
@@ -47,12 +60,16 @@ class LocalPrefect:
     def __exit__(self, *_: object) -> None:
         self._server.stop(patience=5)
 
+    @property
+    def servers(self) -> list[Server]:
+        return [self._server]
+
     def wait(self) -> None:
         self._server.wait_until(self._answers)
 
     def _answers(self) -> bool:
         try:
-            with closing(HTTPConnection(HOST, self._port, timeout=5)) as connection:
+            with closing(HTTPConnection(self._address.local, self._address.port, timeout=5)) as connection:
                 connection.request("GET", "/api/health")
                 return connection.getresponse().status == 200
         except (OSError, HTTPException):

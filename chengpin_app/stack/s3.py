@@ -14,16 +14,18 @@ from botocore.exceptions import BotoCoreError, ClientError
 from chengpin.errors import ChengpinError
 from chengpin_app.stack.server import HOST, Server, bypassing_proxies, environment, free_ports
 
+KEY_ID = "chengpin"
 _PORTS = [f"{part}.port{kind}" for part in ("s3", "master", "volume", "filer") for kind in ("", ".grpc")]
 
 
 class LocalS3:
     """Can be stopped and started again, at the same address and with the same data."""
 
-    def __init__(self, folder: Path, bucket: str = "chengpin") -> None:
+    def __init__(self, folder: Path, bucket: str = "chengpin", *, port: int = 0, secret: str = "") -> None:
         self.folder, self.bucket = folder.resolve(), bucket
         self._ports = dict(zip(_PORTS, free_ports(len(_PORTS)), strict=True))
-        self._credentials = {"AWS_ACCESS_KEY_ID": "chengpin", "AWS_SECRET_ACCESS_KEY": secrets.token_hex(16)}
+        self._ports["s3.port"] = port or self._ports["s3.port"]
+        self._credentials = {"AWS_ACCESS_KEY_ID": KEY_ID, "AWS_SECRET_ACCESS_KEY": secret or secrets.token_hex(16)}
         self._server: Server | None = None
         self.endpoint = f"http://{HOST}:{self._ports['s3.port']}"
 
@@ -42,6 +44,10 @@ class LocalS3:
             "AWS_EC2_METADATA_DISABLED": "true",
             "CHENGPIN_S3_ADDRESSING": "path",
         }
+
+    @property
+    def servers(self) -> list[Server]:
+        return [self._server] if self._server else []
 
     def start(self) -> None:
         program = shutil.which("weed", path=sysconfig.get_path("scripts")) or shutil.which("weed")

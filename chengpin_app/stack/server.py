@@ -1,16 +1,67 @@
-"""A child process that serves on loopback."""
+"""A child process that serves, on loopback unless it is given another address."""
 
 import os
+import signal
 import socket
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from ipaddress import ip_address
 from pathlib import Path
 
-from chengpin.errors import ChengpinError
+import psutil
+
+from chengpin.errors import BadInput, ChengpinError
 
 HOST = "127.0.0.1"
+_sheltered = ContextVar("sheltered", default=False)
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str
+    """What is bound."""
+    port: int
+    known_as: str = ""
+    """The name that other machines reach it by."""
+
+    @property
+    def everywhere(self) -> bool:
+        return self.host in ("0.0.0.0", "::")
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    @property
+    def local(self) -> str:
+        """How this machine reaches it."""
+        return {"0.0.0.0": HOST, "::": "::1"}.get(self.host, self.host)
+
+    @property
+    def name(self) -> str:
+        return self.known_as or (socket.gethostname() if self.everywhere else self.host)
+
+    @property
+    def url(self) -> str:
+        return f"http://[{self.name}]:{self.port}" if ":" in self.name else f"http://{self.name}:{self.port}"
+
+    def listen(self) -> socket.socket:
+        try:
+            family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
+            return socket.create_server((self.host, self.port), family=family)
+        except (OSError, OverflowError) as error:
+            raise BadInput.at(
+                f"{self.host}:{self.port}",
+                "无法使用此地址，也许 chengpin up 已在运行。请用 --port 或 --host 另选。",
+                f"Cannot listen here ({error}); chengpin up may be running already. Choose another --port or --host.",
+            ) from error
 
 
 def free_ports(count: int) -> list[int]:
@@ -31,23 +82,51 @@ class Server:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
+                start_new_session=_sheltered.get(),
             )
+
+    @property
+    def log_ending(self) -> str:
+        with self.log.open("rb") as log:
+            log.seek(max(self.log.stat().st_size - 8000, 0))
+            return "\n".join(log.read().decode(errors="replace").splitlines()[-12:])
 
     def wait_until(self, ready: Callable[[], bool], seconds: float = 180) -> None:
         deadline = time.monotonic() + seconds
         while not ready():
             if self.process.poll() is not None or time.monotonic() > deadline:
-                ending = "\n".join(self.log.read_text(encoding="utf-8", errors="replace").splitlines()[-12:])
-                raise ChengpinError(f"{self.name} 未能启动。{self.name} did not start; its log ends:\n{ending}")
+                raise ChengpinError(
+                    f"{self.name} 未能启动。{self.name} did not start; its log ends:\n{self.log_ending}"
+                )
             time.sleep(0.2)
 
     def stop(self, patience: float) -> None:
+        """Ends it, and whatever it started and left behind."""
+        children = []
+        with suppress(psutil.Error):
+            if self.process.poll() is None:
+                children = psutil.Process(self.process.pid).children(recursive=True)
         self.process.terminate()
         try:
             self.process.wait(patience)
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
+
+
+@contextmanager
+def sheltering() -> Iterator[None]:
+    """Servers started in this block do not hear the terminal's Ctrl-C, so that they can be stopped in order."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    token = _sheltered.set(True)
+    try:
+        yield
+    finally:
+        _sheltered.reset(token)
 
 
 @contextmanager
@@ -69,7 +148,7 @@ def environment(variables: Mapping[str, str | None]) -> Iterator[None]:
         apply(before)
 
 
-def bypassing_proxies() -> dict[str, str]:
+def bypassing_proxies(name: str = HOST) -> dict[str, str]:
     """An office's proxy cannot reach this machine's loopback."""
-    listed = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), HOST]))
+    listed = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), *sorted({HOST, name})]))
     return {"no_proxy": listed, "NO_PROXY": listed}

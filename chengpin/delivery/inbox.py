@@ -1,0 +1,110 @@
+"""The jobs under an inbox, and which of them are due."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import Literal
+
+from chengpin.errors import BadInput
+from chengpin.intake.job_file import NAME as JOB_FILE
+from chengpin.intake.names import is_litter, natural_order
+from chengpin.storage import Entry, Store, open_store
+from chengpin.stored import Document, fingerprint
+
+State = Literal["due", "uploading", "unchanged", "no job file"]
+_PARTIAL = (".part", ".partial", ".filepart", ".crdownload", ".tmp", ".uploading")
+_ABANDONED_AFTER = 24 * 3600
+
+
+class LastRun(Document):
+    """How a job's files last fared. A fault that may pass leaves none, so that the job stays due."""
+
+    source: str
+    listing: str
+    delivered: bool
+    message: str
+    report: str = ""
+    """A web address."""
+
+    def save(self, destination: str) -> None:
+        open_store(destination).write(_key(self.source), self.to_json())
+
+
+def last_run(source: str, destination: str) -> LastRun | None:
+    return open_store(destination).load_cached(_key(source), LastRun)
+
+
+def _key(source: str) -> str:
+    return f"_runs/{fingerprint(source)[:32]}.json"
+
+
+def listing_of(entries: Iterable[Entry]) -> str:
+    """Changes when a file of the job does."""
+    return fingerprint(sorted((entry.key, entry.version) for entry in entries if not is_litter(entry.key)))
+
+
+@dataclass(frozen=True)
+class Arrival:
+    folder: str
+    """Under the inbox."""
+    source: str
+    listing: str
+    state: State
+    last: LastRun | None = None
+
+
+def survey_inbox(inbox: str, destination: str, quiet_seconds: float) -> list[Arrival]:
+    """A job is a folder with a job file, at any depth. It is left alone until it has been still for a while."""
+    store = open_store(inbox)
+    if _is_inside(open_store(destination), store):
+        raise BadInput.at(
+            destination, "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox. Move it."
+        )
+    entries, uploads = list(store.entries()), store.unfinished_uploads()
+    jobs = {
+        entry.key.rpartition("/")[0]
+        for entry in entries
+        if entry.key.rpartition("/")[2].lower() == JOB_FILE and not is_litter(entry.key)
+    }
+    files, coming = _by_folder(entries, jobs), _by_folder(uploads, jobs)
+    arrivals = []
+    for folder in natural_order(files):
+        source, listing = store.sub(folder).url(), listing_of(files[folder])
+        if folder in jobs:
+            last = last_run(source, destination)
+            unchanged = last is not None and last.listing == listing
+            uploading = _is_uploading(files[folder], coming[folder], 0 if unchanged else quiet_seconds)
+            state: State = "uploading" if uploading else "unchanged" if unchanged else "due"
+            arrivals.append(Arrival(folder, source, listing, state, last))
+        elif not all(is_litter(f"{folder}/{entry.key}") for entry in files[folder]):
+            arrivals.append(Arrival(folder, source, listing, "no job file"))
+    return arrivals
+
+
+def _is_uploading(files: list[Entry], coming: list[Entry], quiet_seconds: float) -> bool:
+    now = time.time()
+    partial = [*coming, *(entry for entry in files if entry.key.lower().endswith(_PARTIAL))]
+    if any(now - entry.modified < _ABANDONED_AFTER for entry in partial):
+        return True
+    return quiet_seconds > 0 and now - max(entry.modified for entry in files) < quiet_seconds
+
+
+def _by_folder(entries: Iterable[Entry], jobs: set[str]) -> dict[str, list[Entry]]:
+    """Each file under the outermost job that holds it, or else under the top of what holds no job."""
+    above_jobs = {parent.as_posix() for job in jobs for parent in PurePosixPath(job).parents}
+    grouped = defaultdict(list)
+    for entry in entries:
+        parts = entry.key.split("/")
+        for depth in range(len(parts)):
+            folder = "/".join(parts[:depth])
+            if folder in jobs or (folder and folder not in above_jobs):
+                grouped[folder].append(Entry("/".join(parts[depth:]), entry.size, entry.version, entry.modified))
+                break
+    return grouped
+
+
+def _is_inside(inner: Store, outer: Store) -> bool:
+    inner_url, outer_url = (store.url().replace("\\", "/").rstrip("/") + "/" for store in (inner, outer))
+    return inner_url.startswith(outer_url)

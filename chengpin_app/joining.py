@@ -1,0 +1,54 @@
+"""Lending this machine to a work pool or to a Dask cluster."""
+
+import asyncio
+import os
+from contextlib import suppress
+
+from chengpin.errors import BadInput, ChengpinError
+from chengpin.workers import worker_count
+from chengpin_app.running import require_prefect
+from chengpin_app.stack.prefect_server import NO_TELEMETRY
+
+# The heartbeat is the quickest that Prefect allows, and what the watchdog listens for.
+_DEFAULTS = {"PREFECT_WORKER_QUERY_SECONDS": "2", "PREFECT_FLOWS_HEARTBEAT_FREQUENCY": "30", "PYTHONUTF8": "1"}
+_SECONDS_TO_FIND_SCHEDULER = 120
+
+
+def join_pool(jobs: int) -> None:
+    if not os.environ.get("PREFECT_API_URL"):
+        raise BadInput.at(
+            "PREFECT_API_URL",
+            "请设为 chengpin up 显示的 Prefect 地址加上 /api。",
+            "Set it to the Prefect address that chengpin up prints, followed by /api.",
+        )
+    os.environ.update(_DEFAULTS | os.environ | NO_TELEMETRY)
+    require_prefect()
+    from deployments.worker import work
+
+    work(jobs)
+
+
+def join_cluster(scheduler: str) -> None:
+    """One process with a thread for each page at once. It listens on the interface that reaches the scheduler."""
+    os.environ.update(NO_TELEMETRY)
+    from distributed import Worker
+
+    from chengpin.lines import LINES
+    from deployments.lines import flow_of
+
+    for line in LINES:  # imported now: two threads that import at once can deadlock
+        flow_of(line)
+
+    async def work() -> None:
+        # Dask would take the networks' memory for a leak, and pause.
+        limits = {"nthreads": worker_count(), "memory_limit": 0, "death_timeout": _SECONDS_TO_FIND_SCHEDULER}
+        async with Worker(scheduler, dashboard_address="127.0.0.1:0", **limits) as worker:
+            await worker.finished()  # type: ignore[no-untyped-call]
+
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(work())
+    except (OSError, ValueError, RuntimeError) as error:
+        raise ChengpinError(
+            f"{scheduler}: 连接不上 Dask 调度器，请核对地址。Cannot join Dask ({error}); check the address."
+        ) from error

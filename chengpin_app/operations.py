@@ -1,0 +1,96 @@
+"""The commands that keep a site running: up, worker and prune."""
+
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+Jobs = Annotated[int, Option(min=0, help="Jobs at once on this machine. Each uses every core.")]
+
+
+def up(
+    to: Annotated[str, Option("--to", metavar="DEST", help="Default: s3://chengpin/deliveries.")] = "",
+    inbox: Annotated[str, Option(help="Where nightly looks for jobs. Default: `inbox` beside DEST.")] = "",
+    home: Annotated[
+        Path, Option(envvar="CHENGPIN_HOME", help="Holds the history, the logs and the local S3 server's data.")
+    ] = Path("~/.chengpin"),
+    host: Annotated[str, Option(help="The address to bind. Beyond loopback, set CHENGPIN_PASSWORD.")] = "127.0.0.1",
+    known_as: Annotated[str, Option(help="This machine's name in links, with --host 0.0.0.0.")] = "",
+    port: Annotated[int, Option(min=1, max=65533, help="Prefect's. The desk and S3 take the next two.")] = 4200,
+    nightly: Annotated[str | None, Option(help="A time, a cron expression or off. At first 01:00.")] = None,
+    time_zone: Annotated[str | None, Option(help="The schedule's. At first Asia/Shanghai.")] = None,
+    jobs: Jobs = 1,
+    restarts: Annotated[int, Option(min=0, help="How often a crashed run is started again.")] = 3,
+    silence: Annotated[float, Option(min=40, help="Seconds without a heartbeat that make a run crashed.")] = 180,
+    s3_block: Annotated[
+        str, Option(envvar="CHENGPIN_S3_BLOCK", help="The Prefect block that holds the S3 credentials.")
+    ] = "",
+) -> None:
+    """Start the Prefect UI, the deployments, a worker, the desk and, unless one is set up, an S3 server."""
+    from chengpin_app.up.options import Options
+    from chengpin_app.up.stack import run_stack
+
+    run_stack(
+        Options(
+            home=home.expanduser(),
+            to=to,
+            inbox=inbox,
+            host=host,
+            known_as=known_as,
+            port=port,
+            nightly=nightly,
+            time_zone=time_zone,
+            jobs=jobs,
+            restarts=restarts,
+            silence=silence,
+            s3_block=s3_block,
+            password=os.environ.get("CHENGPIN_PASSWORD", ""),
+            database=os.environ.get("CHENGPIN_DATABASE_URL", ""),
+        )
+    )
+
+
+def worker(
+    jobs: Annotated[int, Option(min=1, help="Jobs at once. Each uses every core.")] = 1,
+    dask: Annotated[str, Option(metavar="ADDRESS", help="Take pages from this Dask scheduler instead.")] = "",
+) -> None:
+    """Take jobs from the Prefect server at PREFECT_API_URL, or pages from a Dask scheduler."""
+    from chengpin_app.joining import join_cluster, join_pool
+
+    if dask:
+        join_cluster(dask)
+    else:
+        join_pool(jobs)
+
+
+def prune(
+    destination: Annotated[str, Argument(metavar="DEST", help="The folder or s3:// prefix that runs deliver to.")],
+    keep: Annotated[int, Option(min=0, help="Revisions of each job to keep before its current one.")] = 1,
+    days: Annotated[float, Option(min=0, help="Keep records, cached files and unfinished revisions this long.")] = 7,
+    yes: Annotated[bool, Option("--yes", help="Remove without asking.")] = False,
+) -> None:
+    """Show the old revisions, unused records and cached files that could go, and then remove them."""
+    from chengpin.delivery import pruning
+    from chengpin.delivery.report import size_text
+
+    planned = pruning.plan_pruning(destination, keep=keep, days=days)
+    if not planned:
+        print("没有可清理的。Nothing to remove.")
+        return
+    for removal in planned:
+        if removal.kind == "revision":
+            print(f"旧版 revision  {removal.path}  {size_text(removal.size)}")
+    counts = Counter(removal.kind for removal in planned)
+    for kind, label in (("record", "不再使用的识别记录 unused records"), ("cache", "缓存文件 cached files")):
+        if size := sum(removal.size for removal in planned if removal.kind == kind):
+            print(f"{label}  × {counts[kind]}  {size_text(size)}")  # type: ignore[index]
+    print(f"合计 total  {size_text(sum(removal.size for removal in planned))}")
+    if yes or (sys.stdin.isatty() and typer.confirm("删除这些？Remove them?")):
+        removed = pruning.prune(destination, planned, keep=keep, days=days)
+        print(f"已删除 removed  {size_text(sum(removal.size for removal in removed))}")
+    else:
+        print("什么也没有删除；加上 --yes 才会删除。Nothing was removed; --yes removes them.")

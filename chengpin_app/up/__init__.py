@@ -1,0 +1,1 @@
+"""`chengpin up`: the stack for daily work."""

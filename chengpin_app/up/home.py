@@ -1,0 +1,75 @@
+"""The folder in which `chengpin up` keeps what outlasts it."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from filelock import FileLock, Timeout
+
+from chengpin.errors import BadInput
+from chengpin_app.stack.s3 import KEY_ID
+from chengpin_app.stack.server import HOST, Server
+
+
+class Home:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.resolve()
+        self.keys, self._started = self.folder / "s3.env", self.folder / "processes.txt"
+
+    @contextmanager
+    def taken(self) -> Iterator[None]:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            lock = FileLock(self.folder / "up.lock").acquire(timeout=0)
+        except Timeout as error:
+            raise BadInput.at(
+                self.folder,
+                "另一个 chengpin up 正在使用此文件夹。请先停止它，或用 --home 另选一个。",
+                "Another chengpin up uses this folder. Stop it, or choose another --home.",
+            ) from error
+        except OSError as error:
+            raise BadInput.at(
+                self.folder, "无法写入此文件夹。请用 --home 另选一个。", "Cannot write here. Choose another --home."
+            ) from error
+        with lock:
+            self._end_leftovers()
+            yield
+
+    def note(self, servers: Iterable[Server]) -> None:
+        """If this process is killed, the next one in this folder ends them."""
+        with self._started.open("a", encoding="ascii") as started:
+            for server in servers:
+                with suppress(psutil.Error):
+                    started.write(f"{_identity(psutil.Process(server.process.pid))}\n")
+
+    def s3_secret(self, port: int) -> str:
+        """The same at every start, so that upload tools are set up once."""
+        name = "AWS_SECRET_ACCESS_KEY="
+        rows = self.keys.read_text(encoding="utf-8").split() if self.keys.exists() else []
+        secret = next((row.removeprefix(name) for row in rows if row.startswith(name)), "") or secrets.token_hex(16)
+        self.keys.touch(mode=0o600)
+        self.keys.write_text(
+            f"AWS_ENDPOINT_URL=http://{HOST}:{port}\nAWS_ACCESS_KEY_ID={KEY_ID}\n{name}{secret}\n", encoding="utf-8"
+        )
+        return secret
+
+    def _end_leftovers(self) -> None:
+        noted = self._started.read_text(encoding="ascii").split() if self._started.exists() else []
+        left = []
+        for identity in noted:
+            with suppress(psutil.Error, ValueError):
+                process = psutil.Process(int(identity.partition("@")[0]))
+                if _identity(process) == identity:
+                    left += [process, *process.children(recursive=True)]
+        for process in left:
+            with suppress(psutil.Error):
+                process.kill()
+        psutil.wait_procs(left, timeout=5)
+        self._started.unlink(missing_ok=True)
+
+
+def _identity(process: psutil.Process) -> str:
+    """An id alone may since have gone to another program."""
+    return f"{process.pid}@{process.create_time()}"

@@ -1,0 +1,155 @@
+"""Starts the servers in order, watches them, and stops them in reverse. Prefect is imported once it is set up."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from socket import socket
+from typing import Any
+
+import uvicorn
+
+from chengpin.errors import ChengpinError
+from chengpin.storage import open_store
+from chengpin_app.running import flush_prefect, require_prefect
+from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
+from chengpin_app.stack.s3 import LocalS3
+from chengpin_app.stack.server import HOST, Address, Server, environment, sheltering
+from chengpin_app.up.home import Home
+from chengpin_app.up.options import Options
+
+_SECONDS_BETWEEN_PATROLS = 5
+_MOST_RESTARTS_A_MINUTE = 3
+
+
+def run_stack(options: Options) -> None:
+    """Returns after Ctrl-C or SIGTERM, with everything stopped."""
+    options.check()
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        home = Home(options.home)
+        stack.enter_context(home.taken())
+        stack.enter_context(sheltering())
+        web = stack.enter_context(options.address(1).listen())
+        print("正在启动 Starting", flush=True)
+        servers, shown = _start_servers(options, home, stack)
+        shown |= _start_work(options, web, stack)
+        worker = _Worker(options.jobs, home)
+        stack.callback(worker.stop)
+        print("\n".join(f"{label}: {value}" for label, value in shown.items()))
+        print("已就绪，按 Ctrl-C 停止 Ready; Ctrl-C stops it", flush=True)
+        try:
+            _watch(options, servers, worker)
+        finally:
+            print("正在停止 Stopping", flush=True)
+
+
+def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list[Server], dict[str, str]]:
+    servers, shown, prefect = [], {}, None
+    if url := os.environ.get("PREFECT_API_URL"):
+        stack.enter_context(environment(NO_TELEMETRY))
+    else:
+        options.address(0).listen().close()
+        prefect = LocalPrefect(
+            options.home / "prefect", address=options.address(0), password=options.password, database=options.database
+        )
+        servers += stack.enter_context(prefect).servers
+        home.note(prefect.servers)
+        stack.enter_context(environment(prefect.variables))
+    shown["Prefect"] = prefect.url if prefect else str(url).rstrip("/").removesuffix("/api")
+    if options.needs_local_s3:
+        Address(HOST, options.port + 2).listen().close()
+        s3 = LocalS3(options.home / "s3", port=options.port + 2, secret=home.s3_secret(options.port + 2))
+        servers += stack.enter_context(s3).servers
+        home.note(s3.servers)
+        stack.enter_context(environment(s3.variables))
+        shown["S3"] = f"{s3.endpoint}（密钥 keys: {home.keys}）"
+    if options.s3_block:
+        stack.enter_context(environment({"CHENGPIN_S3_BLOCK": options.s3_block}))
+    else:
+        open_store(options.destination).children()  # wrong credentials are better heard of now than at night
+    if prefect:
+        import deployments.pool  # noqa: F401  (while the server starts)
+
+        prefect.wait()
+    require_prefect()
+    stack.callback(flush_prefect)
+    return servers, shown
+
+
+def _start_work(options: Options, web: socket, stack: ExitStack) -> dict[str, str]:
+    from chengpin_app.up.portal import create_portal
+    from deployments.pool import Nightly, register
+
+    address, destination = options.address(1), options.destination
+    ui = os.environ["PREFECT_API_URL"].rstrip("/").removesuffix("/api")
+    if (inbox := open_store(options.inbox_url).local_path("")) is not None:
+        inbox.mkdir(parents=True, exist_ok=True)
+    shared = {name: os.environ[name] for name in ("CHENGPIN_S3_BLOCK", "CHENGPIN_DASK") if os.environ.get(name)}
+    crons = register(destination, Nightly(options.inbox_url, options.cron, options.time_zone), address.url, shared)
+    stack.enter_context(_serving(create_portal(destination, address, options.password, ui, {}), web))
+    return {
+        "报告和校对台 Reports and desk": address.url,
+        "收件箱 Inbox": options.inbox_url,
+        "输出位置 Destination": destination,
+        "夜间批处理 Nightly": "; ".join(f"{cron.cron} {cron.timezone}" for cron in crons) or "未设 none",
+    }
+
+
+@contextmanager
+def _serving(app: Any, listening: socket) -> Iterator[None]:
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=3))
+    thread = threading.Thread(target=server.run, args=([listening],), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        server.should_exit = True
+        thread.join(10)
+
+
+class _Worker:
+    """This machine's worker, if it is to take jobs. It is started again when it dies."""
+
+    def __init__(self, jobs: int, home: Home) -> None:
+        self._jobs, self._home, self._starts = jobs, home, list[float]()
+        self._server: Server | None = None
+        self.revive()
+
+    def revive(self) -> None:
+        if not self._jobs or (self._server and self._server.process.poll() is None):
+            return
+        self._starts = [start for start in self._starts if time.monotonic() - start < 60] + [time.monotonic()]
+        if self._server and len(self._starts) > _MOST_RESTARTS_A_MINUTE:
+            raise _died(self._server)
+        command = [sys.executable, "-m", "chengpin_app", "worker", "--jobs", str(self._jobs)]
+        self._server = Server("worker", command, {}, self._home.folder / "worker.log")
+        self._home.note([self._server])
+
+    def stop(self) -> None:
+        if self._server:
+            self._server.stop(patience=25)
+
+
+def _watch(options: Options, servers: list[Server], worker: _Worker) -> None:
+    from deployments.watchdog import Watchdog
+
+    watchdog = Watchdog(options.silence, options.restarts)
+    while True:
+        for server in servers:
+            if server.process.poll() is not None:
+                raise _died(server)
+        worker.revive()
+        try:
+            watchdog.patrol()
+        except Exception as error:
+            print(f"Prefect 没有应答 Prefect did not answer: {type(error).__name__}", file=sys.stderr, flush=True)
+        time.sleep(_SECONDS_BETWEEN_PATROLS)
+
+
+def _died(server: Server) -> ChengpinError:
+    return ChengpinError(
+        f"{server.name} 意外停止，请重新运行 chengpin up。{server.name} stopped; run chengpin up again. "
+        f"{server.log} ends:\n{server.log_ending}"
+    )

@@ -1,0 +1,111 @@
+"""The work pool, and a deployment in it for each flow."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from prefect import Flow, get_client
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.actions import DeploymentScheduleCreate, WorkPoolCreate
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments import run_deployment
+from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound
+from prefect.workers.process import ProcessWorker
+
+from chengpin import __version__
+from chengpin.lines import LINES
+from flows.parameters import TIME_ZONE
+from tasks.credentials import ChengpinS3
+from tasks.links import DESTINATION, WEB_URL
+from tasks.runs import POOL, deployment_name, unended_run_of
+
+JOBS_QUEUE, BATCHES_QUEUE = "default", "batches"
+"""A batch only waits for its jobs. In their queue it would hold the place that they need."""
+DEFAULT_CRON, DEFAULT_ZONE = "0 1 * * *", "Asia/Shanghai"
+
+
+@dataclass(frozen=True)
+class Nightly:
+    inbox: str
+    cron: str | None = None
+    """Empty for no schedule. With None here and in `zone`, a schedule that was edited in the UI is kept."""
+    zone: str | None = None
+
+
+def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[str, str]) -> list[CronSchedule]:
+    """Creates or updates them all, and returns the nightly schedules. `shared` are variables for every run."""
+    ChengpinS3.register_type_and_schema(_sync=True)  # type: ignore[call-arg]
+    with get_client(sync_client=True) as client:
+        with suppress(ObjectAlreadyExists):
+            template = ProcessWorker.get_default_base_job_template()
+            client.create_work_pool(WorkPoolCreate(name=POOL, type="process", base_job_template=template))
+        with suppress(ObjectAlreadyExists):
+            client.create_work_queue(BATCHES_QUEUE, work_pool_name=POOL)
+        schedules, kept = _nightly_settings(client, nightly)
+        crons = [entry.schedule for entry in schedules if entry.active and isinstance(entry.schedule, CronSchedule)]
+        zone = next((cron.timezone for cron in crons if cron.timezone), nightly.zone or DEFAULT_ZONE)
+        variables = {WEB_URL: web_url, DESTINATION: destination, TIME_ZONE: zone, **shared}
+        for line in LINES:
+            _deploy(client, line, {"to": destination}, variables)
+        _deploy(client, "check", {}, variables)
+        parameters = {**kept, "inbox": nightly.inbox, "to": destination}
+        _deploy(client, "nightly", parameters, variables, BATCHES_QUEUE, schedules)
+    return crons
+
+
+def _nightly_settings(
+    client: SyncPrefectClient, nightly: Nightly
+) -> tuple[list[DeploymentScheduleCreate], dict[str, Any]]:
+    """Its schedules, and the parameters that operators have set."""
+    try:
+        known = client.read_deployment_by_name(deployment_name("nightly"))
+    except ObjectNotFound:
+        known = None
+    parameters = known.parameters if known else {}
+    if known and nightly.cron is None and nightly.zone is None:
+        kept = [
+            DeploymentScheduleCreate(schedule=old.schedule, active=old.active, parameters=old.parameters)
+            for old in known.schedules
+            if old.schedule
+        ]
+        return kept, parameters
+    old = [entry.schedule for entry in known.schedules if isinstance(entry.schedule, CronSchedule)] if known else []
+    cron = nightly.cron if nightly.cron is not None else old[0].cron if old else DEFAULT_CRON
+    zone = nightly.zone or (old[0].timezone if old else DEFAULT_ZONE)
+    return [DeploymentScheduleCreate(schedule=CronSchedule(cron=cron, timezone=zone))] if cron else [], parameters
+
+
+def _deploy(
+    client: SyncPrefectClient,
+    name: str,
+    parameters: dict[str, Any],
+    variables: dict[str, str],
+    queue: str = JOBS_QUEUE,
+    schedules: list[DeploymentScheduleCreate] | None = None,
+) -> None:
+    flow: Flow[..., Any] = getattr(import_module(f"flows.{name}"), name)
+    client.create_deployment(
+        client.create_flow_from_name(name),
+        name,
+        version=__version__,
+        description=flow.description,
+        entrypoint=f"flows.{name}.{name}",  # a module's path: every worker has chengpin installed
+        parameters=parameters,
+        parameter_openapi_schema=flow.parameters.model_dump_for_openapi(),
+        enforce_parameter_schema=True,
+        work_pool_name=POOL,
+        work_queue_name=queue,
+        schedules=schedules,
+        job_variables={"env": variables},
+    )
+
+
+def start_run(line: str, job: str) -> str:
+    """Returns the id of a run that will see the job as it is now: one that is still waiting, or a new one."""
+    run: Any = unended_run_of(job)
+    if run is None or not run.state.is_scheduled():
+        name = job.replace("\\", "/").rpartition("/")[2]
+        run = run_deployment(deployment_name(line), parameters={"job": job}, flow_run_name=name, timeout=0)
+    return str(run.id)

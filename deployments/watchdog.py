@@ -1,0 +1,73 @@
+"""Finds runs whose worker died, and starts crashed runs again.
+
+An automation could mark them crashed, but it cannot count restarts, nor see a run that died before its first heartbeat.
+"""
+
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise, takewhile
+
+from prefect import get_client
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.objects import FlowRun
+from prefect.events.filters import EventFilter
+from prefect.states import Cancelled, Crashed, Scheduled
+
+from tasks.runs import CRASHED, runs_in_pool
+
+GAVE_UP = "GaveUp"
+
+
+class Watchdog:
+    def __init__(self, silence_seconds: float = 180, restarts: int = 3) -> None:
+        self._silence, self._restarts = timedelta(seconds=silence_seconds), restarts
+        self._hearing_since = datetime.now(UTC)
+
+    def patrol(self) -> None:
+        try:
+            with get_client(sync_client=True) as client:
+                for run in list(runs_in_pool(type={"any_": ["PENDING", "RUNNING", "CANCELLING"]})):
+                    if self._is_silent(client, run):
+                        self._end(client, run)
+                for run in list(runs_in_pool(name={"any_": [CRASHED]})):
+                    self._restart(client, run)
+        except Exception:
+            # While the server was away, no run could be heard.
+            self._hearing_since = datetime.now(UTC)
+            raise
+
+    def _is_silent(self, client: SyncPrefectClient, run: FlowRun) -> bool:
+        since = datetime.now(UTC) - self._silence
+        if run.state is None or max(run.state.timestamp, self._hearing_since) > since:
+            return False
+        heartbeats = {
+            "event": {"name": ["prefect.flow-run.heartbeat"]},
+            "resource": {"id": [f"prefect.flow-run.{run.id}"]},
+            "occurred": {"since": since, "until": since + timedelta(days=1)},  # a worker's clock may be fast
+        }
+        return not client.read_events(EventFilter.model_validate(heartbeats), limit=1).events
+
+    def _end(self, client: SyncPrefectClient, run: FlowRun) -> None:
+        message = "工作机已失去联系。The worker fell silent."
+        cancelling = run.state is not None and run.state.is_cancelling()
+        client.set_flow_run_state(run.id, Cancelled(message=message) if cancelling else Crashed(message=message))
+
+    def _restart(self, client: SyncPrefectClient, run: FlowRun) -> None:
+        history = sorted(client.read_flow_run_states(run.id), key=lambda state: state.timestamp, reverse=True)
+        # An operator's Retry, after we gave up, starts the count anew.
+        attempts = list(takewhile(lambda state: state.name != GAVE_UP, history))
+        restarts = sum(state.is_scheduled() and before.is_crashed() for state, before in pairwise(attempts))
+        if not attempts or not attempts[0].is_crashed():
+            return
+        last_start = next((index for index, state in enumerate(attempts) if state.is_scheduled()), len(attempts))
+        if any(state.is_cancelling() for state in attempts[:last_start]):
+            client.set_flow_run_state(run.id, Cancelled(message="已取消。Cancelled."), force=True)
+        elif restarts < self._restarts:
+            message = f"第 {restarts + 1} 次自动重新开始，已完成的页不再重做。Restarted from the pages already done."
+            client.set_flow_run_state(run.id, Scheduled(message=message))
+        else:
+            message = (
+                f"重新开始 {restarts} 次后仍然中断。请检查工作机的内存和磁盘，或调小 CHENGPIN_WORKERS，再点 Retry。"
+                f"It still crashes after {restarts} restarts. Check the worker's memory and disk, "
+                f"or lower CHENGPIN_WORKERS, and press Retry. ({attempts[0].message})"
+            )
+            client.set_flow_run_state(run.id, Crashed(name=GAVE_UP, message=message), force=True)

@@ -1,0 +1,27 @@
+from typing import Annotated
+
+from prefect import flow
+from pydantic import Field
+
+from chengpin.checking.rules import Verdict
+from chengpin.delivery.summary import first_error
+from chengpin.errors import CheckFailed
+from flows.parameters import named_after_tree
+from tasks.check import check_delivery
+from tasks.policy import call
+
+
+@flow(name="check", flow_run_name=named_after_tree, persist_result=False)
+def check(
+    tree: Annotated[
+        str, Field(title="成品位置", description="交付目录、输出位置下的任务文件夹，或光盘映像；可以是 s3://桶/前缀")
+    ],
+    line: Annotated[
+        str, Field(title="产品线", description="一般留空；认不出时填 book、export、moc、guji 或 newspaper")
+    ] = "",
+) -> Verdict:
+    """检查：按所属标准检查任何一份成品，别家加工的也可以。"""
+    verdict = call(check_delivery, tree, line)
+    if not verdict.passed:
+        raise CheckFailed(first_error(verdict.findings))
+    return verdict

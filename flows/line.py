@@ -1,0 +1,27 @@
+"""What every line's flow has in common."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
+
+from prefect import Flow, flow
+from prefect.runtime import deployment, flow_run
+
+from chengpin.delivery.model import Outcome
+from flows.parameters import named_after_job
+from tasks.attending import attended
+from tasks.policy import runner
+
+P = ParamSpec("P")
+
+
+def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
+    """The flow of that name. A deployment's run also takes its turn, and leaves a note for the nightly batch."""
+
+    @wraps(steps)
+    def run(*arguments: P.args, **named: P.kwargs) -> Outcome:
+        if deployment.id is None:
+            return steps(*arguments, **named)
+        return attended(flow_run.parameters["job"], flow_run.parameters["to"], lambda: steps(*arguments, **named))
+
+    return flow(name=steps.__name__, flow_run_name=named_after_job, task_runner=runner(), persist_result=False)(run)

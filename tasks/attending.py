@@ -1,0 +1,54 @@
+"""Around a line's run that nobody watches from a terminal."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from prefect.artifacts import create_markdown_artifact
+
+from chengpin.delivery.inbox import LastRun, listing_of
+from chengpin.delivery.model import Outcome
+from chengpin.delivery.publishing import DeliveryRejected
+from chengpin.delivery.summary import first_error, headline, markdown_problems
+from chengpin.errors import BadInput
+from chengpin.storage import open_store
+from tasks.links import links
+from tasks.policy import call, step
+from tasks.runs import wait_for_turn
+
+
+@step("清点文件")
+def list_job(job: str) -> str:
+    return listing_of(open_store(job).entries())
+
+
+@step("记录结果")
+def note_run(note: LastRun, destination: str) -> None:
+    note.save(destination)
+
+
+def attended(job: str, destination: str, steps: Callable[[], Outcome]) -> Outcome:
+    job, destination = open_store(job).url(), open_store(destination).url()
+    wait_for_turn("job")
+    listing = call(list_job, job)
+
+    def note(message: str, outcome: Outcome | None = None) -> None:
+        report = next(iter(links(destination, outcome.job, outcome.revision).values()), "") if outcome else ""
+        delivered = outcome is not None and outcome.passed
+        call(
+            note_run,
+            LastRun(source=job, listing=listing, delivered=delivered, message=message, report=report),
+            destination,
+        )
+
+    try:
+        outcome = steps()
+    except DeliveryRejected as rejection:
+        note(first_error(rejection.outcome.findings), rejection.outcome)
+        raise
+    except BadInput as error:
+        create_markdown_artifact(markdown_problems(error.problems), description="任务里须修改之处")
+        with suppress(BadInput):  # the destination itself may be the problem
+            note(error.zh)
+        raise
+    note(headline(outcome), outcome)
+    return outcome

@@ -1,0 +1,51 @@
+"""S3 credentials kept in Prefect, for sites that would not put them on every worker."""
+
+import os
+import time
+
+from prefect.blocks.core import Block
+from pydantic import Field, SecretStr
+
+from chengpin.errors import BadInput
+
+VARIABLE = "CHENGPIN_S3_BLOCK"
+_FRESH_SECONDS = 60
+_loaded: dict[str, float] = {}
+
+
+class ChengpinS3(Block):
+    """chengpin 读写 S3 所用的地址和密钥。启动时用 --s3-block 指定它的名字。"""
+
+    _block_type_name = "chengpin S3"
+    _block_type_slug = "chengpin-s3"
+
+    endpoint_url: str = Field("", title="服务地址", description="如 https://s3.example.org；AWS 本身可留空")
+    access_key_id: SecretStr = Field(title="访问密钥 ID")
+    secret_access_key: SecretStr = Field(title="私有访问密钥")
+    region: str = Field("us-east-1", title="区域")
+
+
+def use_s3_block() -> None:
+    """Hands boto3 the block that CHENGPIN_S3_BLOCK names, if it names one. An edited block is seen within a minute."""
+    name = os.environ.get(VARIABLE, "").strip()
+    if not name or (name in _loaded and time.monotonic() - _loaded[name] < _FRESH_SECONDS):
+        return
+    try:
+        block = ChengpinS3.load(name, _sync=True)  # type: ignore[call-arg]
+    except ValueError:
+        raise BadInput.at(
+            VARIABLE,
+            f"Prefect 里没有名为“{name}”的密钥。请在 Blocks 页面新建一个 chengpin S3 类型的。",
+            f'Prefect has no block "{name}". Create one of the type "chengpin S3" on its Blocks page.',
+        ) from None
+    assert isinstance(block, ChengpinS3)
+    for variable in ("AWS_PROFILE", "AWS_SESSION_TOKEN", "AWS_ENDPOINT_URL_S3"):
+        os.environ.pop(variable, None)
+    os.environ.update(
+        AWS_ACCESS_KEY_ID=block.access_key_id.get_secret_value().strip(),
+        AWS_SECRET_ACCESS_KEY=block.secret_access_key.get_secret_value().strip(),
+        AWS_DEFAULT_REGION=block.region.strip() or "us-east-1",
+    )
+    if block.endpoint_url.strip():
+        os.environ["AWS_ENDPOINT_URL"] = block.endpoint_url.strip()
+    _loaded[name] = time.monotonic()
