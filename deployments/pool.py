@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, get_type_hints
 
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
@@ -13,6 +14,7 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments import run_deployment
 from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound
 from prefect.workers.process import ProcessWorker
+from pydantic.fields import FieldInfo
 
 from chengpin import __version__
 from chengpin.lines import LINES
@@ -93,13 +95,22 @@ def _deploy(
         description=flow.description,
         entrypoint=f"flows.{name}.{name}",  # a module's path: every worker has chengpin installed
         parameters=parameters,
-        parameter_openapi_schema=flow.parameters.model_dump_for_openapi(),
+        parameter_openapi_schema=_form(flow),
         enforce_parameter_schema=True,
         work_pool_name=POOL,
         work_queue_name=queue,
         schedules=schedules,
         job_variables={"env": variables},
     )
+
+
+def _form(flow: Flow[..., Any]) -> dict[str, Any]:
+    """Prefect's schema, with the titles that it replaced by the parameters' names."""
+    schema = deepcopy(flow.parameters.model_dump_for_openapi())
+    for name, hint in get_type_hints(flow.fn, include_extras=True).items():
+        if name in schema["properties"]:
+            schema["properties"][name]["title"] = FieldInfo.from_annotation(hint).title
+    return schema
 
 
 def start_run(line: str, job: str) -> str:

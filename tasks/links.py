@@ -16,3 +16,8 @@ def links(destination: str, job: str, revision: int) -> dict[str, str]:
     if destination != os.environ.get(DESTINATION):
         return {"打开完整报告": f"{web}/runs/{flow_run.id}/reports/{name}/{revision:04}/"}
     return {"打开完整报告": f"{web}/reports/{name}/{revision:04}/", "进入校对台": f"{web}/desk/jobs/{name}/"}
+
+
+def run_path(run: str) -> str:
+    """In the Prefect UI. Without the prefix it would open the old UI."""
+    return f"/v2/runs/flow-run/{run}"

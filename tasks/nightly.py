@@ -22,6 +22,7 @@ from chengpin.delivery.inbox import Arrival, LastRun, last_run, survey_inbox
 from chengpin.delivery.summary import Link, table
 from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
+from tasks.links import run_path
 from tasks.policy import call, step
 from tasks.runs import POLL_SECONDS, deployment_name, has_ended, unended_run_of
 
@@ -123,7 +124,7 @@ def summarise_night(arrivals: Sequence[Arrival], ran: Sequence[Row]) -> str:
     headline = "，".join(f"{name} {count} 个" for name, count in counts.items()) + "。"
     cells: list[list[object]] = [
         [
-            Link(row.job, f"/runs/flow-run/{row.run}") if row.run else row.job,
+            Link(row.job, run_path(row.run)) if row.run else row.job,
             row.result,
             _brief(row.message),
             Link("报告", row.report) if row.report else "",

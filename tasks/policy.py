@@ -21,10 +21,13 @@ from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
 from chengpin.storage.scratch import naming_a_full_disk
 from chengpin.workers import return_freed_memory, worker_count
 from tasks.credentials import use_s3_block
+from tasks.logs import tidy_logs
 
 P = ParamSpec("P")
 R = TypeVar("R")
 DASK = "CHENGPIN_DASK"
+
+tidy_logs()
 
 
 def retry_delays() -> list[float]:

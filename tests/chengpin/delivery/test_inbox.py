@@ -1,0 +1,58 @@
+import time
+
+import pytest
+
+from chengpin.delivery import inbox
+from chengpin.delivery.inbox import LastRun, listing_of, survey_inbox
+from chengpin.errors import BadInput
+from chengpin.storage.s3_client import client
+
+
+def states(store, quiet=0):
+    return {arrival.folder: arrival.state for arrival in survey_inbox(store.url("in"), store.url("out"), quiet)}
+
+
+def drop(store, *keys):
+    for key in keys:
+        store.write(f"in/{key}", key.encode())
+
+
+def test_jobs_are_found_at_any_depth_and_litter_is_none(store):
+    drop(store, "甲/job.toml", "甲/scans/1.jpg", "甲/scans/old/job.toml", "2026/10/JOB.TOML", "2026/9/job.toml")
+    drop(store, "2026/11/scans/1.jpg", "Thumbs.db", "readme.txt", ".Trash/job.toml", "empty/.DS_Store")
+    assert states(store) == {"2026/9": "due", "2026/10": "due", "2026/11": "no job file", "甲": "due"}
+
+
+def test_a_job_is_due_again_only_when_its_own_files_change(store):
+    drop(store, "a/job.toml", "a/scans/1.jpg", "ab/job.toml")
+    listing = listing_of(store.sub("in/a").entries())
+    LastRun(source=store.url("in/a"), listing=listing, delivered=False, message="").save(store.url("out"))
+    drop(store, "a/scans/Thumbs.db", "ab/scans/1.jpg")
+    assert states(store) == {"a": "unchanged", "ab": "due"}
+    assert states(store, quiet=600) == {"a": "unchanged", "ab": "uploading"}
+    store.write("in/a/scans/1.jpg", b"rescanned")
+    assert states(store)["a"] == "due"
+
+
+def test_a_job_waits_until_it_is_still_and_whole_but_not_for_ever(store, monkeypatch):
+    drop(store, "a/job.toml", "b/job.toml", "b/scans/2.tif.filepart")
+    assert states(store, quiet=600) == {"a": "uploading", "b": "uploading"}
+    now = time.time()
+    monkeypatch.setattr(inbox, "time", type("Clock", (), {"time": lambda: now + 700}))
+    assert states(store, quiet=600) == {"a": "due", "b": "uploading"}
+    now += 86400
+    assert states(store, quiet=600) == {"a": "due", "b": "due"}
+
+
+def test_a_large_file_still_on_its_way_holds_its_job_back(bucket):
+    drop(bucket, "a/job.toml", "b/job.toml")
+    place = {"Bucket": bucket.bucket, "Key": f"{bucket.prefix}/in/b/scans/film.mov"}
+    upload = client().create_multipart_upload(**place)["UploadId"]
+    assert states(bucket) == {"a": "due", "b": "uploading"}
+    client().abort_multipart_upload(**place, UploadId=upload)
+    assert states(bucket) == {"a": "due", "b": "due"}
+
+
+def test_a_destination_in_the_inbox_is_refused(tmp_path):
+    with pytest.raises(BadInput, match="may not lie in the inbox"):
+        survey_inbox(str(tmp_path), str(tmp_path / "out"), 0)
