@@ -25,7 +25,7 @@ def up(
     time_zone: Annotated[str | None, Option(help="The schedule's. At first Asia/Shanghai.")] = None,
     jobs: Jobs = 1,
     restarts: Annotated[int, Option(min=0, help="How often a crashed run is started again.")] = 3,
-    silence: Annotated[float, Option(min=40, help="Seconds without a heartbeat that make a run crashed.")] = 180,
+    silence: Annotated[float, Option(min=45, help="Seconds without a heartbeat that make a run crashed.")] = 180,
     s3_block: Annotated[
         str, Option(envvar="CHENGPIN_S3_BLOCK", help="The Prefect block that holds the S3 credentials.")
     ] = "",

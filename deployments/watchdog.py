@@ -15,6 +15,8 @@ from prefect.states import Cancelled, Crashed, Scheduled
 from tasks.runs import CRASHED, runs_in_pool
 
 GAVE_UP = "GaveUp"
+_SETTLING = timedelta(seconds=5)
+"""A worker reports one crash twice, and its second report would crash the restarted run."""
 
 
 class Watchdog:
@@ -53,15 +55,15 @@ class Watchdog:
 
     def _restart(self, client: SyncPrefectClient, run: FlowRun) -> None:
         history = sorted(client.read_flow_run_states(run.id), key=lambda state: state.timestamp, reverse=True)
-        # An operator's Retry, after we gave up, starts the count anew.
-        attempts = list(takewhile(lambda state: state.name != GAVE_UP, history))
-        restarts = sum(state.is_scheduled() and before.is_crashed() for state, before in pairwise(attempts))
-        if not attempts or not attempts[0].is_crashed():
+        # An operator's Retry starts the count anew.
+        attempts = list(takewhile(lambda state: state.name == CRASHED or not state.is_final(), history))
+        if not attempts or not attempts[0].is_crashed() or datetime.now(UTC) - attempts[0].timestamp < _SETTLING:
             return
+        restarts = sum(state.is_pending() and before.is_scheduled() for state, before in pairwise(attempts)) - 1
         last_start = next((index for index, state in enumerate(attempts) if state.is_scheduled()), len(attempts))
         if any(state.is_cancelling() for state in attempts[:last_start]):
             client.set_flow_run_state(run.id, Cancelled(message="已取消。Cancelled."), force=True)
-        elif restarts < self._restarts:
+        elif max(restarts, 0) < self._restarts:
             message = f"第 {restarts + 1} 次自动重新开始，已完成的页不再重做。Restarted from the pages already done."
             client.set_flow_run_state(run.id, Scheduled(message=message))
         else:

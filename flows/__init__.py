@@ -1,1 +1,1 @@
-"""A flow for each line, in a module of its name. Each reads as its DAG."""
+"""The flows, each in a module of its name. Each reads as its DAG."""

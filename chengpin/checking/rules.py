@@ -90,4 +90,5 @@ def by_rule(findings: Iterable[Finding]) -> list[list[Finding]]:
     groups: dict[str, list[Finding]] = {}
     for finding in findings:
         groups.setdefault(finding.rule, []).append(finding)
-    return sorted(groups.values(), key=lambda group: ["error", "warning", "waived"].index(group[0].severity))
+    order = ["error", "warning", "waived", "not checked"]
+    return sorted(groups.values(), key=lambda group: order.index(group[0].severity))

@@ -1,4 +1,4 @@
-"""Whatever happens to a run, the previous delivery is whole, nothing of people's is harmed, and the next run mends it."""
+"""Whatever happens to a run, the previous delivery is whole, no scan is harmed, and the next run mends it."""
 
 import json
 import os
