@@ -38,7 +38,7 @@ def _root(
 @app.command()
 def demo(
     folder: Annotated[Path, Option("--dir", help="Where the jobs and deliveries are left.")] = Path("demo"),
-    keep: Annotated[bool, Option("--keep", help="Leave the Prefect UI up until Ctrl-C.")] = False,
+    keep: Annotated[bool, Option("--keep", help="Leave the Prefect UI and the desk up until Ctrl-C.")] = False,
 ) -> None:
     """Draw sample scans and deliver them through a local S3 server and Prefect."""
     from chengpin_app.demo import run_demo

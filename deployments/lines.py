@@ -1,4 +1,4 @@
-"""A deployment for each line."""
+"""The lines' flows by name, and serving them from one process with no work pool."""
 
 from importlib import import_module
 from typing import Any

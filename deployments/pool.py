@@ -113,10 +113,12 @@ def _form(flow: Flow[..., Any]) -> dict[str, Any]:
     return schema
 
 
-def start_run(line: str, job: str) -> str:
+def start_run(line: str, job: str, destination: str) -> str:
     """Returns the id of a run that will see the job as it is now: one that is still waiting, or a new one."""
-    run: Any = unended_run_of(job)
+    run: Any = unended_run_of(job, destination)
     if run is None or not run.state.is_scheduled():
         name = job.replace("\\", "/").rpartition("/")[2]
-        run = run_deployment(deployment_name(line), parameters={"job": job}, flow_run_name=name, timeout=0)
+        run = run_deployment(
+            deployment_name(line), parameters={"job": job, "to": destination}, flow_run_name=name, timeout=0
+        )
     return str(run.id)

@@ -22,6 +22,7 @@ from chengpin.delivery.inbox import Arrival, LastRun, last_run, survey_inbox
 from chengpin.delivery.summary import Link, table
 from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
+from chengpin.storage import open_store
 from tasks.links import run_path
 from tasks.policy import call, step
 from tasks.runs import POLL_SECONDS, deployment_name, has_ended, unended_run_of
@@ -52,7 +53,7 @@ def find_jobs(inbox: str, destination: str, quiet_minutes: float) -> list[Arriva
 @step("启动任务", "启动 {arrival.folder}")
 def start_job(arrival: Arrival, destination: str) -> UUID | Row:
     """The job's run, which may be one that was already there. A job file that names no line starts none."""
-    if under_way := unended_run_of(arrival.source):
+    if under_way := unended_run_of(arrival.source, open_store(destination).url()):
         return under_way.id
     try:
         line = line_of_job(arrival.source)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from prefect import get_client, get_run_logger
@@ -36,12 +36,14 @@ def has_ended(run: FlowRun) -> bool:
     return run.state is not None and run.state.is_final() and run.state.name != CRASHED
 
 
-def unended_run_of(job: str) -> FlowRun | None:
+def unended_run_of(job: str, destination: str) -> FlowRun | None:
     """One that is under way, or only waits for a worker."""
-    runs = runs_in_pool(name={"any_": ["Scheduled", "Late", "Pending", "Submitting", "Running", "Retrying", CRASHED]})
+    runs = chain(
+        runs_in_pool(type={"any_": ["SCHEDULED", "PENDING", "RUNNING"]}), runs_in_pool(name={"any_": [CRASHED]})
+    )
     soon = time.time() + 60
     due = (run for run in runs if not run.expected_start_time or run.expected_start_time.timestamp() < soon)
-    return next((run for run in due if _location(run, "job") == job), None)
+    return next((run for run in due if (_location(run, "job"), _location(run, "to")) == (job, destination)), None)
 
 
 def wait_for_turn(parameter: str) -> None:

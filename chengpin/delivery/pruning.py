@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from chengpin.delivery.model import Pointer, Receipt
-from chengpin.delivery.publishing import POINTER, RECEIPT, STARTED, Started
+from chengpin.delivery.proofs import PROOFS, Proofs
+from chengpin.delivery.publishing import AWAITING, POINTER, RECEIPT, STARTED, Started
 from chengpin.errors import BadInput
 from chengpin.storage import Entry, Store, open_store
 from chengpin.stored import Document
@@ -55,7 +56,11 @@ def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Re
     cutoff = time.time() - days * 86400 if days else float("inf")
     removals = []
     engines: dict[str, set[str]] = defaultdict(set)
+    at_desk: set[str] = set()
     for job, own in sorted(revisions.items()):
+        if proofs := store.load(f"{job}/{PROOFS}", Proofs):
+            pages = [page for item in proofs.items for page in item.pages]
+            at_desk.update(f"_records/{key}" for page in pages for key in (page.record, page.as_read))
         for folder, files, spare in _revisions(store, job, own, keep, cutoff):
             if spare:
                 removals.append(Removal("revision", folder, tuple(files)))
@@ -63,7 +68,7 @@ def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Re
                 _note_scans(store.sub(folder), engines)
     for path, group in _old_groups(_RECORD, entries, cutoff):
         # One that cannot be read may be a newer release's.
-        head = store.load_cached(f"{path}.json", _RecordHead)
+        head = None if f"{path}.json" in at_desk else store.load_cached(f"{path}.json", _RecordHead)
         if head and not engines[head.scan_sha256[:16]] & {head.engine, _ANY_ENGINE}:
             removals.append(Removal("record", path, group))
     return removals + [Removal("cache", path, files) for path, files in _old_groups(_CACHED, entries, cutoff)]
@@ -96,6 +101,8 @@ def _revisions(
     earlier = [number for number in finished if number < current]
     # The highest number keeps later ones from being used twice.
     kept = {current, max(folders), *finished[-1:], *earlier[max(len(earlier) - keep, 0) :]}
+    if waiting := store.load(f"{job}/{AWAITING}", Pointer):
+        kept.add(waiting.revision)
     for number, folder in folders.items():
         settled = number in finished or max(entry.modified for entry in revisions[number]) < cutoff
         yield folder, revisions[number], number not in kept and settled and f"{folder}/{STARTED}" in keys

@@ -1,7 +1,6 @@
 """`chengpin demo`: every line, from drawn scans in a real S3 server to checked deliveries."""
 
 import shutil
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +13,10 @@ from chengpin.storage import Store, open_store
 from chengpin_app.running import flush_prefect, run_job
 from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
-from chengpin_app.stack.server import environment
+from chengpin_app.stack.server import environment, free_ports
 from chengpin_app.terminal import print_findings, progress_bars
+from chengpin_app.up.options import Options
+from chengpin_app.up.stack import run_stack
 
 _MARK = ".chengpin-demo"
 _OUTPUTS = ("jobs", "deliveries", "reports")
@@ -40,7 +41,7 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
                     _deliver(line, bucket, folder)
                 _build_site(folder)
                 if keep:
-                    _stay_up(prefect.url, bucket)
+                    _stay_up(Path(servers, "up"), bucket)
             finally:
                 flush_prefect()
 
@@ -91,12 +92,7 @@ def _build_site(folder: Path) -> None:
     print(*built.notes, built.headline, sep="\n", flush=True)
 
 
-def _stay_up(url: str, bucket: Store) -> None:
-    from deployments.lines import serve_lines
-
-    print(
-        f"\nPrefect UI: {url}\n任务位置 A job to try there: {bucket.url('jobs/moc')}\n按 Ctrl-C 结束 Ctrl-C stops it.",
-        flush=True,
-    )
-    with suppress(KeyboardInterrupt):
-        serve_lines(bucket.url("deliveries"))
+def _stay_up(home: Path, bucket: Store) -> None:
+    """`chengpin up`, on the servers that the demo has started."""
+    print(f"\n任务位置 A job to try in the UI: {bucket.url('jobs/moc')}", flush=True)
+    run_stack(Options(home=home, to=bucket.url("deliveries"), port=free_ports(1)[0] - 1, nightly="off"))

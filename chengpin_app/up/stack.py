@@ -79,8 +79,10 @@ def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list
 
 
 def _start_work(options: Options, web: socket, stack: ExitStack) -> dict[str, str]:
+    from chengpin_app.desk import create_app
     from chengpin_app.up.portal import create_portal
-    from deployments.pool import Nightly, register
+    from deployments.pool import Nightly, register, start_run
+    from tasks.links import run_path
 
     address, destination = options.address(1), options.destination
     ui = os.environ["PREFECT_API_URL"].rstrip("/").removesuffix("/api")
@@ -88,7 +90,9 @@ def _start_work(options: Options, web: socket, stack: ExitStack) -> dict[str, st
         inbox.mkdir(parents=True, exist_ok=True)
     shared = {name: os.environ[name] for name in ("CHENGPIN_S3_BLOCK", "CHENGPIN_DASK") if os.environ.get(name)}
     crons = register(destination, Nightly(options.inbox_url, options.cron, options.time_zone), address.url, shared)
-    stack.enter_context(_serving(create_portal(destination, address, options.password, ui, {}), web))
+    desk = create_app(destination, lambda line, job: ui + run_path(start_run(line, job, destination)))
+    portal = create_portal(destination, address, options.password, ui, {"/desk": ("校对台", desk)})
+    stack.enter_context(_serving(portal, web))
     return {
         "报告和校对台 Reports and desk": address.url,
         "收件箱 Inbox": options.inbox_url,

@@ -17,8 +17,11 @@ from pathlib import Path
 import pytest
 
 from chengpin import progress
+from chengpin.delivery.proofs import PROOFS, Proofs
+from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput, StorageUnavailable
 from chengpin.lines import check
+from chengpin.proofreading.edits import Correction, Retype
 from chengpin.storage import Store, open_store
 from chengpin_app.demo.drawing import scanned
 from flows.moc import moc
@@ -37,9 +40,19 @@ def current_tree(destination):
     return hashes(home.sub(json.loads(home.read("current.json"))["tree"]))
 
 
+def correct_first_character(destination, now):
+    workspace = Workspace(destination.url())
+    (ref,) = workspace.job("batch").load(PROOFS, Proofs).items[0].pages
+    page = workspace.library.page(ref)
+    char = next(iter(page.lines())).chars[0]
+    edit = Retype(box=char.box, was=char.text, now=now)
+    correction = Correction(number=1, who="甲", when=0, scan=ref.file.key, geometry=page.geometry, edits=[edit])
+    assert workspace.corrections.add(ref.scan_sha256, ref.frame, correction)
+
+
 @dataclass
 class Scene:
-    """A delivered job that has since got another page and a new title."""
+    """A delivered job that has since got a correction, another page and a new title."""
 
     job: Store
     delivered: Store
@@ -69,13 +82,14 @@ def scene(tmp_path_factory, prefect_server, s3_server):
     copy_tree(open_store(write_job(folder / "job", pages=1)), job)
     moc(job.url(), delivered.url())
     before = current_tree(delivered)
+    correct_first_character(delivered, "畫")
     scanned(small_page("舊書庫裡沒有窗。", width=600, height=400).image, 7).save(folder / "2.jpg", dpi=(300, 300))
     job.upload("scans/2.jpg", folder / "2.jpg")
     job.write("job.toml", ONE_BOOK.replace("書庫", "舊書庫").encode())
     undisturbed = open_store(shutil.copytree(folder / "out", folder / "undisturbed"))
     moc(job.url(), undisturbed.url())
     after = current_tree(undisturbed)
-    assert after != before
+    assert next((folder / "undisturbed").glob("batch/revisions/0002/tree/I*/*1-i.txt")).read_text("utf-8")[0] == "畫"
     return Scene(job, delivered, hashes(job), hashes(delivered.sub("_corrections")), before, after)
 
 

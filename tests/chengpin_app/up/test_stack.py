@@ -83,9 +83,14 @@ def test_a_line_is_started_from_the_form_and_its_report_opens(up, site, page, tm
     expect(page.get_by_role("navigation", name="breadcrumb").first).to_contain_text("书库 (一)")
     page.get_by_role("tab", name="Artifacts").click()
     page.get_by_text("交付报告摘要").click()
+    desk = page.get_by_role("link", name="进入校对台").get_attribute("href")
     page.goto(page.get_by_role("link", name="打开完整报告").get_attribute("href"))
     expect(page.locator("body")).to_contain_text("C0000001")
     assert page.locator("img").first.evaluate("image => image.naturalWidth") > 0
+    page.goto(desk)
+    page.get_by_role("button", name="重新生成").click()
+    rebuild = page.locator("a[href*='/flow-run/']").get_attribute("href").rpartition("/")[2]
+    assert up.ended(rebuild)["name"] == "Completed" and "没有变化" in up.markdown(rebuild)
     assert all(url.startswith(("http://127.0.0.1:", "data:", "blob:")) for url in asked)
     until(lambda: "识别 scans/1.jpg #1" in [task["name"] for task in up.tasks(run["id"])], "a task named by its page")
 
