@@ -40,10 +40,15 @@ def join_cluster(scheduler: str) -> None:
         flow_of(line)
 
     async def work() -> None:
-        # Dask would take the networks' memory for a leak, and pause.
-        limits = {"nthreads": worker_count(), "memory_limit": 0, "death_timeout": _SECONDS_TO_FIND_SCHEDULER}
-        async with Worker(scheduler, dashboard_address="127.0.0.1:0", **limits) as worker:
-            await worker.finished()  # type: ignore[no-untyped-call]
+        worker = Worker(
+            scheduler,
+            nthreads=worker_count(),
+            memory_limit=0,  # Dask would take the networks' memory for a leak, and pause
+            death_timeout=_SECONDS_TO_FIND_SCHEDULER,
+            dashboard_address="127.0.0.1:0",
+        )
+        async with worker:
+            await worker.finished()
 
     try:
         with suppress(KeyboardInterrupt):
