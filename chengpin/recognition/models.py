@@ -3,6 +3,7 @@
 import importlib.util
 import platform
 import queue
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -64,6 +65,10 @@ def _ranges(identity: str, network: str) -> graphs.Ranges:
         return {key.removeprefix(prefix): stored[key].astype(np.float32) for key in stored if key.startswith(prefix)}
 
 
+_compiling = threading.Lock()
+"""OpenVINO's bindings set themselves up when a weight is first read, and deadlock if two threads do that at once."""
+
+
 class Networks:
     """A detector and a recogniser, for one thread at a time. Each is compiled when it is first needed."""
 
@@ -98,7 +103,8 @@ class Networks:
 
     def _infer(self, network: str, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
         if network not in self._requests:
-            self._requests[network] = _compiled(self._files, network)
+            with _compiling:
+                self._requests[network] = _compiled(self._files, network)
         batch = network_input(grey, channels=1 if self.reads_low_strips else 3)
         output: NDArray[np.float32] = self._requests[network].infer([batch], share_inputs=True, share_outputs=True)[0]
         return output
