@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from inspect import unwrap
 from typing import Any, TypeVar
 
 from prefect import Task
@@ -22,7 +23,7 @@ def find_stored(work: Task[..., Any], calls: Sequence[tuple[object, ...]]) -> di
     for index, arguments in enumerate(calls):
         # Bad input is left for the call's own task to report.
         with suppress(NotStored, BadInput), only_what_is_stored():
-            found[index] = work.fn(*arguments)
+            found[index] = unwrap(work.fn)(*arguments)
     return found
 
 

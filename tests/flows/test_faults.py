@@ -181,7 +181,7 @@ def test_s3_answers_with_503s(scene, bucket, s3_server, monkeypatch):
 def test_the_scratch_disk_fills(scene, tmp_path):
     destination, scratch = scene.copied_to(open_store(tmp_path / "out")), tmp_path / "scratch"
     scratch.mkdir()
-    on_small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=200k none "$TMPDIR" && exec "$@"', "-"]
+    on_small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=16k none "$TMPDIR" && exec "$@"', "-"]
     variables = {**os.environ, "TMPDIR": str(scratch), "CHENGPIN_RETRY_DELAYS": "0", "PYTHONUTF8": "1"}
     if not shutil.which("unshare") or subprocess.run([*on_small_disk, "true"], env=variables).returncode:
         pytest.skip("a small disk cannot be mounted here")
