@@ -112,7 +112,8 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line |
         return None
     inked, strip = draft.inked, draft.inked.strip
     boxes = ink_boxes(inked, guesses)
-    guesses = [in_script(guess, script) for guess in guesses]
+    usual_width = max(median(box.width for box in boxes), inked.type_height)
+    guesses = [_as_dash(in_script(guess, script), box, usual_width) for guess, box in zip(guesses, boxes, strict=True)]
     texts = _with_chinese_punctuation([guess.text for guess in guesses])
     size = _type_size(texts, boxes) or inked.type_height * 1.1
     spaces = [guess.centre for guess in draft.guesses if guess.text == " "]
@@ -136,6 +137,15 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line |
         )
     band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
     return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
+
+
+def _as_dash(guess: Guess, box: Box, usual_width: float) -> Guess:
+    """The network takes a dash for 一. But a dash fills its square, and a character does not."""
+    odds = dict(guess.candidates)
+    if guess.text != "一" or odds.get("—", 0) < 0.005 or box.width < 1.07 * usual_width or box.height > box.width / 9:
+        return guess
+    swapped = {"一": "—", "—": "一"}
+    return Guess(guess.centre, [(swapped.get(char, char), p) for char, p in guess.candidates])
 
 
 def _type_size(texts: list[str], boxes: list[Box]) -> float | None:

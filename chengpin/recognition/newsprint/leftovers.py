@@ -29,6 +29,14 @@ def solid_lines(rest: Pixels, size: float, direction: Direction) -> list[Box]:
     return found if direction == "horizontal" else [Box(b.top, b.left, b.bottom, b.right) for b in found]
 
 
+def is_part_of_a_drawing(rest: Pixels, box: Box, size: float) -> bool:
+    """A slice of a vignette is as busy as a line, but its ink runs on to both sides in one mass."""
+    around = box.grown(round(3 * size)).within(*rest.shape[::-1])
+    labels, stats = blobs(np.ascontiguousarray(rest[around.slices]))
+    own = labels[box.top - around.top : box.bottom - around.top, box.left - around.left : box.right - around.left]
+    return bool((stats[:, 2:4].min(axis=1) > 2 * size)[own[own > 0]].mean() > 0.5)
+
+
 def _bands(patch: Pixels, size: float) -> Iterator[tuple[int, int]]:
     rows = patch.sum(axis=1)
     inked = np.flatnonzero(rows > 0.2 * rows.max())

@@ -16,7 +16,7 @@ from chengpin.recognition.detection import detect_all_lines, following, main_dir
 from chengpin.recognition.leftovers import looks_like_text, without
 from chengpin.recognition.line_reader import Draft, finished
 from chengpin.recognition.models import Networks
-from chengpin.recognition.newsprint.leftovers import solid_lines, whole_rows
+from chengpin.recognition.newsprint.leftovers import is_part_of_a_drawing, solid_lines, whole_rows
 from chengpin.recognition.newsprint.lines import NewsprintLineReader
 from chengpin.recognition.newsprint.words import sense, strangeness, with_likely_words
 from chengpin.recognition.page_reader import PageText
@@ -129,7 +129,7 @@ def _look_again(
             letters = sum(map(is_han, line.text.replace("一", ""))) if line else 0
             if line and letters > 1 and line.confidence > (0.15 if is_prose else 0.45):
                 found.append(line)
-            elif is_prose:
+            elif is_prose and not is_part_of_a_drawing(rest, box, size):
                 unread.append(box)
     lines = _without_repeats(across, _without_repeats([*lines, *found]))
     return lines, [box for box in unread if sum(box.overlap(line.box) for line in lines) < 0.3 * box.area]

@@ -5,18 +5,20 @@ import shutil
 import numpy as np
 import pytest
 
-from chengpin.imaging.ink import grey_pixels
+from chengpin.imaging.ink import grey_pixels, ink_mask
 from chengpin.intake.frame import Glyph
 from chengpin.recognition import models
 from chengpin.recognition.cutting import fitted
 from chengpin.recognition.decoding import Guess, Reading
 from chengpin.recognition.detection import detect_lines
+from chengpin.recognition.line_reader import Draft, finished
 from chengpin.recognition.mending import mended
 from chengpin.recognition.models import Networks, borrowed_networks, model_files
+from chengpin.recognition.newsprint.leftovers import is_part_of_a_drawing
 from chengpin.recognition.strips import Strip
 from chengpin.recognition.typeset import is_sound, typeset_lines
 from chengpin.records import Box, Char
-from chengpin_app.demo.drawing import Sheet, scanned
+from chengpin_app.demo.drawing import Sheet, font, scanned
 from tests.support import small_page, vips
 
 TEXT = "渡口的老人说，河上从前没有桥，来往的人都要等一条木船。"
@@ -97,3 +99,26 @@ def test_unmapped_glyphs_condemn_typeset_text_only_if_they_are_characters(networ
         box = glyphs[index].char.box
         glyphs[index] = Glyph(Char(text="〓", box=box._replace(left=box.right - width)), 44)
     assert is_sound(networks, typeset_lines(glyphs, grey), grey) is sound
+
+
+@pytest.mark.parametrize("printed", "一—")
+def test_a_dash_is_told_from_one_by_its_ink(networks, printed):
+    sheet, _, _ = drawn("河上从前没有桥　来往都等木船")
+    left = sheet.margin + 7 * 44
+    if printed == "一":
+        sheet.pen.text((left + 22, sheet.margin + 22), "一", sheet.ink, font(44, False), anchor="mm")
+    else:
+        sheet.pen.line([(left - 1, sheet.margin + 22), (left + 45, sheet.margin + 22)], sheet.ink, 2)
+    grey = grey_pixels(vips(sheet.image))
+    line = fitted(Strip.of(Box.around(box for _, box in sheet.chars).grown(6), "horizontal"), grey)
+    guesses = [guess for guess in Reading(networks, line.grey).guesses if guess.text != " "]
+    guesses[7] = Guess(guesses[7].centre, [("一", 0.8), ("—", 0.2)])
+    assert finished(Draft(line, guesses), "simplified", (1500, 260)).chars[7].text == printed
+
+
+def test_a_slice_of_a_drawing_is_no_line_of_type():
+    ink = ink_mask(grey_pixels(vips(small_page().image)))
+    row = Box(200, 108, 700, 158)
+    assert not is_part_of_a_drawing(ink, row, 44)
+    ink[60:220:8, 190:720] = ink[60:220, 190:720:8] = 1
+    assert is_part_of_a_drawing(ink, row, 44)
