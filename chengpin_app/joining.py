@@ -48,7 +48,7 @@ def join_cluster(scheduler: str) -> None:
             dashboard_address="127.0.0.1:0",
         )
         async with worker:
-            await worker.finished()
+            await worker.finished()  # type: ignore[no-untyped-call]
 
     try:
         with suppress(KeyboardInterrupt):

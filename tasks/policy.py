@@ -14,7 +14,6 @@ from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from chengpin import progress
 from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
@@ -28,6 +27,20 @@ R = TypeVar("R")
 DASK = "CHENGPIN_DASK"
 
 tidy_logs()
+
+
+class _Sealed:
+    """An argument that neither Prefect nor Dask searches for futures, since it may list thousands of pages.
+
+    Prefect's own `quote` is a tuple, which Dask takes apart.
+    """
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+
+def _opened(argument: Any) -> Any:
+    return argument.value if isinstance(argument, _Sealed) else argument
 
 
 def retry_delays() -> list[float]:
@@ -44,10 +57,13 @@ def step(
 ) -> Callable[[Callable[P, R]], Task[P, R]]:
     """Results are not cached or persisted by Prefect: page records and parts in storage are the cache."""
 
+    def name_of_run(parameters: dict[str, Any]) -> str:
+        return (run_name or name).format_map({key: _opened(value) for key, value in parameters.items()})
+
     def decorate(function: Callable[P, R]) -> Task[P, R]:
         return task(
             name=name,
-            task_run_name=run_name or name,
+            task_run_name=name_of_run,
             retries=len(retry_delays()),
             retry_delay_seconds=retry_delays(),
             retry_jitter_factor=0.3,
@@ -68,7 +84,7 @@ def _prepared(function: Callable[P, R]) -> Callable[P, R]:
         use_s3_block()
         try:
             with naming_a_full_disk():
-                return function(*arguments, **named)
+                return function(*map(_opened, arguments), **{key: _opened(value) for key, value in named.items()})
         finally:
             return_freed_memory()
 
@@ -98,8 +114,8 @@ def _capacity() -> int:
 
 
 def call(work: Task[..., R], *arguments: object) -> R:
-    """Runs a task without Prefect searching its arguments, which may list thousands of pages, for futures."""
-    result: R = work(*map(quote, arguments))
+    """Runs a task here and now."""
+    result: R = work(*map(_Sealed, arguments))
     return result
 
 
@@ -128,7 +144,7 @@ def attempts(
     for done in range(len(calls)):
         ahead = 2 * _capacity()
         while submitted < min(done + ahead, len(calls)):
-            future = work.submit(*map(quote, calls[submitted]))
+            future = work.submit(*map(_Sealed, calls[submitted]))
             future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))  # type: ignore[misc]
             submitted += 1
         index, future = finished.get()
