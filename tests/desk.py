@@ -11,6 +11,7 @@ from urllib.parse import quote
 import uvicorn
 from fastapi import FastAPI
 
+from chengpin.delivery.job import Job
 from chengpin.delivery.model import Item
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.publishing import STARTED, DeliveryRejected, Started
@@ -29,7 +30,7 @@ def correction(page, number, *edits, undoes=None, who="甲"):
     )
 
 
-def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line="book", engine=1):
+def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line="book", engine=1, windows=()):
     """What a run leaves for the desk, had its recogniser seen these pages."""
     monkeypatch.setattr("chengpin.pages.library.ENGINE_VERSION", engine)
     workspace, refs = Workspace(destination), []
@@ -39,21 +40,16 @@ def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line=
             small_page(f"第{number}页", width=page.width, height=page.height).image.save(path)
         monkeypatch.setattr("chengpin.pages.library.read_frame", lambda *_, page=page: [page])
         refs += workspace.library.read(inspect_scan(scan_file(path)), 0, PageSettings())
-    proofs = Proofs(
-        line=line,
-        job=name,
-        source=str(folder),
-        revision=1,
-        written=datetime.now(UTC),
-        passed=True,
-        sign_off=False,
-        error_limit=0.3,
-        items=[Item(title=name, pages=refs)],
-        bookmarked=[],
-    )
-    workspace.job(name).write(f"revisions/0001/{STARTED}", Started(source=str(folder), scans=[]).to_json())
-    workspace.job(name).write(PROOFS, proofs.to_json())
+    leave_for_the_desk(destination, name, folder, Item(title=name, pages=refs, windows=windows), line)
     return refs
+
+
+def leave_for_the_desk(destination, name, source, item, line="book"):
+    job = Job(line=line, name=name, source=str(source), destination=destination, pages=PageSettings(), waivers={})
+    proofs = Proofs(job=job, revision=1, written=datetime.now(UTC), passed=True, items=[item], bookmarked=[])
+    home = Workspace(destination).job(name)
+    home.write(f"revisions/0001/{STARTED}", Started(source=job.source, scans=[]).to_json())
+    home.write(PROOFS, proofs.to_json())
 
 
 class Runs:

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from chengpin.delivery.job import Job
 from chengpin.delivery.model import Item
 from chengpin.intake.scans import Scan
 from chengpin.pages.library import PageRef
@@ -13,15 +14,10 @@ PROOFS = "proofs.json"
 class Proofs(Document):
     """Every run writes it anew, even one that changes no file, so it holds nobody's work."""
 
-    line: str
-    job: str
-    source: str
+    job: Job
     revision: int
     written: datetime
     passed: bool
-    sign_off: bool
-    error_limit: float
-    """Per mille, for a standard that states none."""
     items: list[Item]
     bookmarked: list[Scan]
     """The scans that have bookmarks."""

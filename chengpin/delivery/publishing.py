@@ -183,20 +183,15 @@ def move_pointer(home: Store, pointer: Pointer) -> None:
 
 
 def write_proofs(delivery: Delivery, result: Outcome) -> None:
-    job = delivery.job
     proofs = Proofs(
-        line=job.line,
-        job=job.name,
-        source=job.source,
+        job=delivery.job,
         revision=result.revision,
         written=datetime.now(UTC),
         passed=result.passed,
-        sign_off=job.review.sign_off,
-        error_limit=job.review.error_limit,
         items=delivery.items,
         bookmarked=[scan for scan in delivery.scans if scan.bookmarks],
     )
-    _home(job).write(PROOFS, proofs.to_json())
+    _home(delivery.job).write(PROOFS, proofs.to_json())
 
 
 def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outcome:

@@ -15,7 +15,7 @@ from chengpin.records import Box, Geometry
 
 
 def limit_of(proofs: Proofs) -> float:
-    return STATED_LIMITS.get(proofs.line, proofs.error_limit)
+    return STATED_LIMITS.get(proofs.job.line, proofs.job.review.error_limit)
 
 
 def population_of(proofs: Proofs, subject: Subject) -> int:

@@ -28,7 +28,7 @@ def sign_off(home: Store, proofs: Proofs, revision: int, who: str, note: str = "
     pointer = home.load_cached(AWAITING, Pointer)
     if pointer is None or not pointer.revision == proofs.revision == revision:
         raise BadInput.at(
-            proofs.job,
+            proofs.job.name,
             f"第 {revision} 版不在等待签发。请刷新页面，查看最新一版。",
             f"Revision {revision} is not waiting for sign-off. Reload, and look at the newest.",
         )
@@ -41,8 +41,8 @@ def sign_off(home: Store, proofs: Proofs, revision: int, who: str, note: str = "
             "This revision was changed after its check. Rebuild it.",
         )
     for result in Samples(home).results_for(contents_of(proofs.items)):
-        if result.result == "failed" and RULES[proofs.line][result.subject] not in receipt.waivers:
-            raise BadInput.at(proofs.job, f"{result.zh}请校对后重新生成。", f"{result.en} Proofread, and rebuild.")
+        if result.result == "failed" and RULES[proofs.job.line][result.subject] not in receipt.waivers:
+            raise BadInput.at(proofs.job.name, f"{result.zh}请校对后重新生成。", f"{result.en} Proofread, and rebuild.")
     word = SignOff(revision=revision, content=pointer.content, who=who, when=datetime.now(UTC), note=note)
     home.create(_key(revision), word.to_json())
     move_pointer(home, pointer)

@@ -22,11 +22,15 @@ def retype(page: Page, edit: Retype) -> bool:
         _amend_cells(page, line, index, index + 1, edit.now)
         char.text, char.illegible, char.ids = edit.now, None, ""
     char.confidence, char.runners_up, char.checked = 1.0, [], True
+    if edit.now.isspace():
+        tidy(page)
     return True
 
 
 def splice(page: Page, edit: Splice) -> bool:
     found = _between(page, edit)
+    if len(edit.now) <= len(edit.was) and not (found and found[0].text[found[1] : found[2]] in (edit.was, edit.now)):
+        found = _run_in(page, edit) or found  # its neighbours have changed, but it needs no room from them
     if found is None:
         # A line that was struck out, and is no longer read at all.
         gone = not any(edit.box.holds(char.box) for line in page.every_line() for char in line.chars)
@@ -57,6 +61,14 @@ def _between(page: Page, edit: Splice) -> tuple[Line, int, int] | None:
         return after[0], 0, after[1]
     whole = [line for line in page.every_line() if edit.box.holds(line.box) and line.text in (edit.was, edit.now)]
     return (whole[0], 0, len(whole[0].chars)) if whole else None
+
+
+def _run_in(page: Page, edit: Splice) -> tuple[Line, int, int] | None:
+    for line in page.every_line():
+        inside = [index for index, char in enumerate(line.chars) if edit.box.holds(char.box)]
+        if inside and line.text[inside[0] : inside[-1] + 1] == edit.was:
+            return line, inside[0], inside[-1] + 1
+    return None
 
 
 def typed(text: str, box: Box, line: Line) -> list[Char]:

@@ -41,22 +41,18 @@ def find_structure(
     cover: bool = False,
 ) -> Book:
     """`outline` is the job's, and overrides all else. `cover` says that the first page is known to be one."""
-    return analyse(pages, outline, bookmarks, cover).book
+    return analyse([leaf_of(index, page) for index, page in enumerate(pages)], outline, bookmarks, cover).book
 
 
 def analyse(
-    pages: Iterable[Page], outline: Sequence[OutlineEntry], bookmarks: Sequence[OutlineEntry], cover: bool
+    leaves: list[Leaf], outline: Sequence[OutlineEntry], bookmarks: Sequence[OutlineEntry], cover: bool
 ) -> Analysis:
-    leaves: list[Leaf] = []
+    """Uses the leaves up."""
     directions: Counter[Direction] = Counter({"horizontal": 0})
     scripts: Counter[Script] = Counter({"none": 0})
-    lines = 0
-    for index, page in enumerate(pages):
-        leaves.append(leaf_of(index, page))
-        count = sum(1 for _ in page.lines())
-        lines += count
-        directions[page.direction] += count
-        scripts[page.script] += count * (page.script != "none")
+    for leaf in leaves:
+        directions[leaf.direction] += leaf.lines
+        scripts[leaf.script] += leaf.lines * (leaf.script != "none")
     script, body = scripts.most_common(1)[0][0], body_type(leaves)
     for leaf in leaves:
         release_shaded_text(leaf, body)
@@ -93,7 +89,7 @@ def analyse(
         outline_source=source,
         unplaced=unplaced,
         type_size=body.size,
-        lines=lines,
+        lines=sum(leaf.lines for leaf in leaves),
         fates=fates,
     )
     heading_of = {row: heading for heading in headings for row in heading.rows}

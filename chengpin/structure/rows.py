@@ -6,11 +6,12 @@ Boxes here are as `Box.along` turns them for the book's direction, unless they a
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from statistics import mean, median, pstdev
 
 from chengpin.layout.order import share_a_row
-from chengpin.records import Block, Box, Char, Direction, Line, Page, Role
+from chengpin.records import Block, Box, Char, Direction, Line, Page, Role, Script
 from chengpin.structure.model import Fate, Figure
 from chengpin.text import is_han, is_wide
 
@@ -43,7 +44,13 @@ class Row:
 
     @property
     def han(self) -> int:
-        return sum(map(is_han, self.text))
+        return _count_han(self.text)
+
+
+@lru_cache(1 << 16)
+def _count_han(text: str) -> int:
+    """Every step asks this of every row."""
+    return sum(map(is_han, text))
 
 
 @dataclass(slots=True, eq=False)
@@ -68,6 +75,8 @@ class Leaf:
     rules: list[Box]
     every_row: list[Row]
     """Whatever becomes of `items`."""
+    lines: int = 0
+    script: Script = "none"
 
     @property
     def rows(self) -> list[Row]:
@@ -117,7 +126,9 @@ def leaf_of(index: int, page: Page) -> Leaf:
             items.append(Plate(figure, block.box.along(page.direction), rows, block.role))
     every = [row for item in items for row in (item.rows if isinstance(item, Plate) else [item])]
     rules = [rule.along(page.direction) for rule in page.rules]
-    return Leaf(index, page.width, page.height, page.direction, page.tone == "colour", items, rules, every + aside)
+    leaf = Leaf(index, page.width, page.height, page.direction, page.tone == "colour", items, rules, every + aside)
+    leaf.lines, leaf.script = sum(1 for _ in page.lines()), page.script
+    return leaf
 
 
 def body_type(leaves: list[Leaf]) -> BodyType:

@@ -11,6 +11,7 @@ from chengpin.proofreading.edits import AddLine, Edit, Reframe, Rescan, Restyle,
 from chengpin.proofreading.keying import as_ids, as_typed, line_edits, replacement
 from chengpin.proofreading.layout import PLATE_ROLES
 from chengpin.proofreading.overlay import stated_turns
+from chengpin.proofreading.places import char_at
 from chengpin.records import Box, Bracket, Direction, Page, Role
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
@@ -36,6 +37,8 @@ class Context:
     job: OpenJob
     index: int
     page: Page
+    """As the browser saw it."""
+    latest: Page
 
     def box(self, drawn: Box) -> Box:
         box = drawn.within(self.page.width, self.page.height)
@@ -44,7 +47,7 @@ class Context:
         return box
 
     def only_on(self, *lines: str) -> None:
-        if self.job.proofs.line not in lines:
+        if self.job.proofs.job.line not in lines:
             raise Refusal(400, "这条产品线没有这种修改。", "This line has no such correction.")
 
     @property
@@ -71,12 +74,15 @@ class ReadChars(BaseModel):
 
     def edits(self, on: Context) -> list[Edit]:
         edits: list[Edit] = []
-        for number, at in sorted(set(self.chars)):
-            line = nth(on.page.every_line(), number)
-            char = nth(line.chars, at)
+        for number, seen_at in sorted(set(self.chars)):
+            seen = nth(on.page.every_line(), number)
+            char = nth(seen.chars, seen_at)
             if self.text is None or len(self.text) == 1:
                 edits.append(Retype(box=char.box, was=char.text, now=self.text or char.text))
                 continue
+            # Earlier answers in the queue may have given it other neighbours.
+            found = char_at(on.latest, char.box, char.text)
+            line, at = found if found and found[0].chars[found[1]].box == char.box else (seen, seen_at)
             # The character that stays keeps its box, and counts as checked.
             kept = self.text.find(char.text)
             if kept < 0:

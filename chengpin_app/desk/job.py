@@ -116,13 +116,14 @@ class OpenJob:
             self._standings[index] = last_number(log), standing
         return standing
 
-    def correct(self, index: int, seen: Seen, who: str, act: Callable[[Page], Sequence[Edit]]) -> Correction:
-        """Saves what `act` makes of the page as it was seen, unless someone has changed that place meanwhile."""
+    def correct(self, index: int, seen: Seen, who: str, act: Callable[[Page, Page], Sequence[Edit]]) -> Correction:
+        """Saves what `act` makes of the page as it was seen and as it is, unless that place has changed meanwhile."""
         log = self.log(index, fresh=True)
         if seen.record != self.seen(index, log).record:
             raise Refusal(409, "这一页已重新识别。请刷新后再改。", "The page was recognised anew. Reload it.")
         page = self.view(index, [entry for entry in log if entry.number <= seen.correction]).page
-        draft = self._draft(index, who, page, edits=list(act(page)))
+        latest = self.view(index, log).page if last_number(log) > seen.correction else page
+        draft = self._draft(index, who, page, edits=act(page, latest if latest.geometry == page.geometry else page))
         if not draft.edits:
             raise Refusal(400, "没有改动。", "Nothing was changed.")
 
@@ -197,7 +198,7 @@ def _clash(new: Correction, other: Correction) -> bool:
     for theirs in other.edits:
         place = carried(theirs.box, other.geometry, new.geometry)
         for own in new.edits:
-            shared = place.overlap(own.box) > 0.3 * min(place.area, own.box.area)
+            shared = place.holds(own.box) or own.box.holds(place)
             # Two people may agree on a character, but must not both add the same one.
             if own.subject == theirs.subject and shared and not (own.kind == "retype" and own == theirs):
                 return True

@@ -1,5 +1,6 @@
 """A page's structure as the next run will find it: a book's regions and outline, or a newspaper's articles."""
 
+import pickle
 from dataclasses import asdict
 from threading import Lock
 from weakref import WeakKeyDictionary
@@ -12,35 +13,52 @@ from chengpin.layout.articles.outline import outline
 from chengpin.lines.newspaper.sheets import part_of
 from chengpin.proofreading.places import carried, with_boxes
 from chengpin.records import Box, Page
-from chengpin.structure.finder import analyse
-from chengpin.structure.roles import Region
+from chengpin.structure.finder import Analysis, analyse
+from chengpin.structure.rows import leaf_of
 from chengpin_app.desk.job import OpenJob, last_number
 
-_Found = tuple[list[dict[str, object]], list[list[Region]]]
-_books: WeakKeyDictionary[OpenJob, tuple[object, _Found]] = WeakKeyDictionary()
-_lock = Lock()
 
+class _Book:
+    """The analysis of one item, made again only after a correction, and then from the other pages' kept leaves."""
 
-def book_structure(job: OpenJob, index: int) -> dict[str, object]:
-    item, pages = job.proofs.items[job.item_of[index]], job.pages_of(job.item_of[index])
-    with _lock:
-        logs = [job.log(page) for page in pages]
-        state = pages, list(map(last_number, logs))
-        if job not in _books or _books[job][0] != state:
-            analysis = analyse(
-                (job.view(page, log).page for page, log in zip(pages, logs, strict=True)),
+    def __init__(self, item: int) -> None:
+        self.item = item
+        self._leaves: dict[int, tuple[int, bytes]] = {}
+        self._analysis: Analysis | None = None
+        self._lock = Lock()
+
+    def analysis(self, job: OpenJob) -> Analysis:
+        item, pages = job.proofs.items[self.item], job.pages_of(self.item)
+        with self._lock:
+            for index in pages:
+                log = job.log(index)
+                if index not in self._leaves or self._leaves[index][0] != last_number(log):
+                    # An analysis uses its leaves up, and unpickling is the quickest way to copy them.
+                    leaf = leaf_of(index - pages.start, job.view(index, log).page)
+                    self._leaves[index], self._analysis = (last_number(log), pickle.dumps(leaf)), None
+            self._analysis = self._analysis or analyse(
+                [pickle.loads(self._leaves[index][1]) for index in pages],
                 item.stated_outline,
                 bookmarks_of(job.proofs.bookmarked, item.pages),
                 is_cover(item.pages[0].file.key),
             )
-            divisions: list[dict[str, object]] = [
-                {"title": division.title, "level": depth, "page": pages.start + division.page}
-                for depth, division in analysis.book.walk()
-                if division.kind != "entry"
-            ]
-            _books[job] = state, (divisions, analysis.regions)
-        divisions, regions = _books[job][1]
-    return {"outline": divisions, "regions": [region._asdict() for region in regions[index - pages.start]]}
+            return self._analysis
+
+
+_books: WeakKeyDictionary[OpenJob, _Book] = WeakKeyDictionary()
+
+
+def book_structure(job: OpenJob, index: int) -> dict[str, object]:
+    book = _books.get(job)
+    if book is None or book.item != job.item_of[index]:
+        book = _books[job] = _Book(job.item_of[index])
+    analysis, first = book.analysis(job), job.pages_of(book.item).start
+    divisions = [
+        {"title": division.title, "level": depth, "page": first + division.page}
+        for depth, division in analysis.book.walk()
+        if division.kind != "entry"
+    ]
+    return {"outline": divisions, "regions": [region._asdict() for region in analysis.regions[index - first]]}
 
 
 def articles_of(job: OpenJob, index: int, page: Page) -> list[Article]:

@@ -53,7 +53,7 @@ def list_samples(job: TheJob) -> dict[str, object]:
             "population": population,
             "least": least_sample(limit / 1000, population),
         }
-        for subject, rule in RULES[job.proofs.line].items()
+        for subject, rule in RULES[job.proofs.job.line].items()
         if (population := population_of(job.proofs, subject))
     ]
     drawn = [
@@ -71,7 +71,7 @@ def _result(result: Acceptance | None) -> dict[str, object] | None:
 
 @router.post("")
 def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
-    if drawing.subject not in RULES[job.proofs.line] or not population_of(job.proofs, drawing.subject):
+    if drawing.subject not in RULES[job.proofs.job.line] or not population_of(job.proofs, drawing.subject):
         raise Refusal(400, "这个任务没有可抽检的内容。", "The job has nothing of the kind to sample.")
     seed = secrets.randbelow(10**6) if drawing.seed is None else drawing.seed
     sample = draw_sample(job.workspace.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)

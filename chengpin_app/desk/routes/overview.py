@@ -1,6 +1,6 @@
 """The jobs, the state of one, its history, and rebuilding and signing it off."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, BackgroundTasks
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Verdict, by_rule
@@ -10,6 +10,7 @@ from chengpin.delivery.publishing import AWAITING, POINTER, STARTED, VERDICT, St
 from chengpin.delivery.sign_off import sign_off, signed
 from chengpin.lines import line_of_job
 from chengpin.proofreading.doubts import WORTH_A_LOOK
+from chengpin.reader.destination import refresh_site
 from chengpin.storage import Store
 from chengpin_app.desk.actions import Who, Words
 from chengpin_app.desk.glyphs import MOST_AT_ONCE
@@ -63,8 +64,8 @@ def describe(job: TheJob) -> dict[str, object]:
         first += len(item.pages)
     characters = sum(ref.printed for ref in job.refs)
     return {
-        "name": proofs.job,
-        "line": proofs.line,
+        "name": proofs.job.name,
+        "line": proofs.job.line,
         "items": items,
         "pages": len(job.refs),
         "characters": characters,
@@ -116,7 +117,7 @@ def rebuild(desk: TheDesk, name: str) -> dict[str, str]:
     home = desk.home(name)
     if home.stat(PROOFS):
         proofs = desk.job(name).proofs
-        return {"run": desk.rebuild(proofs.line, proofs.source)}
+        return {"run": desk.rebuild(proofs.job.line, proofs.job.source)}
     started = home.load_cached(f"revisions/{last_revision(home):04}/{STARTED}", Started)
     if started is None:
         raise Refusal(
@@ -126,6 +127,8 @@ def rebuild(desk: TheDesk, name: str) -> dict[str, str]:
 
 
 @router.post("/sign-off")
-def sign(job: TheJob, signing: Signing) -> dict[str, object]:
+def sign(desk: TheDesk, job: TheJob, signing: Signing, later: BackgroundTasks) -> dict[str, object]:
     sign_off(job.home, job.proofs, signing.revision, signing.who, signing.note)
+    if job.proofs.job.site.publish:
+        later.add_task(refresh_site, job.proofs.job.model_copy(update={"destination": desk.workspace.store.url()}))
     return overview(job)

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from chengpin.proofreading.doubts import doubts_of
-from chengpin.proofreading.edits import Correction
-from chengpin.records import Box, Line
+from chengpin.proofreading.edits import Correction, Edit
+from chengpin.records import Box, Line, Page
 from chengpin_app.desk import actions, article_actions
 from chengpin_app.desk.actions import Context, Who
 from chengpin_app.desk.guard import Refusal
@@ -90,7 +90,7 @@ def _line(line: Line, doubts: list[float]) -> dict[str, object]:
 def structure(job: TheJob, index: int) -> dict[str, object]:
     log = job.log(index)
     seen = {"seen": asdict(job.seen(index, log))}
-    if job.proofs.line == "newspaper":
+    if job.proofs.job.line == "newspaper":
         return newspaper_structure(job, index, job.view(index, log).page) | seen
     return book_structure(job, index) | seen
 
@@ -119,9 +119,10 @@ def picture(
 
 @router.post("/corrections")
 def correct(job: TheJob, index: int, change: Change) -> dict[str, object]:
-    return _saved(
-        index, job.correct(index, change.seen, change.who, lambda page: change.action.edits(Context(job, index, page)))
-    )
+    def edits(seen: Page, latest: Page) -> list[Edit]:
+        return change.action.edits(Context(job, index, seen, latest))
+
+    return _saved(index, job.correct(index, change.seen, change.who, edits))
 
 
 @router.post("/undo")

@@ -6,6 +6,7 @@ from chengpin.proofreading.edits import SetRole
 from chengpin.proofreading.overlay import corrected
 from chengpin.records import Block, Box, Role
 from chengpin.structure.finder import analyse
+from chengpin.structure.rows import leaf_of
 from tests.desk import correction
 from tests.support import line_of, page_of
 
@@ -23,7 +24,7 @@ def analysed(*marks):
         for number, (rows, name, level) in enumerate(marks, 1)
         if (role := Role(name=name, level=level, group=number))
     ]
-    analysis = analyse([corrected([page], log)[0].page], (), (), False)
+    analysis = analyse([leaf_of(0, corrected([page], log)[0].page)], (), (), False)
     assert sum(analysis.book.fates.values()) == analysis.book.lines
     return analysis
 

@@ -6,10 +6,13 @@ import pytest
 from fastapi.testclient import TestClient
 
 from chengpin.delivery.acceptance import Samples, decisive
-from chengpin.delivery.model import Delivery, Item
+from chengpin.delivery.model import Delivery, Item, Window
 from chengpin.delivery.proofs import PROOFS
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import ChengpinError
+from chengpin.lines.newspaper.names import PageName, Printed
+from chengpin.lines.newspaper.survey import survey
+from chengpin.records import Box
 from chengpin.storage import open_store
 from chengpin_app.desk import create_app
 from tests.desk import job_read_as
@@ -199,3 +202,33 @@ def test_samples(read, tmp_path):
     client.act(kind="chars", chars=[[0, 0]], text="弟")
     read(pages())
     assert not any(sample["applies"] for sample in client.get("samples").json()["samples"])
+
+
+def test_neighbours_are_struck_out_one_by_one_or_together(client):
+    seen = client.get("pages/0").json()["seen"]
+    answers = [client.act(seen, kind="chars", chars=[[0, at]], text=text) for at, text in enumerate(["", "", "玄之"])]
+    answers += [
+        client.act(seen, kind="chars", chars=[[0, 3]]),
+        client.act(kind="chars", chars=[[1, 1], [1, 2]], text=""),
+    ]
+    assert {answer.status_code for answer in answers} == {200}
+    client.post("pages/0/undo", json={"who": "甲", "number": 1})
+    assert client.text() == ["天玄之黄宇宙洪荒", "日昃辰宿列张"]
+
+
+def test_articles_on_the_second_page_of_a_sheet(read, tmp_path):
+    lines = [line_of("左版的标题", 60, 100, 60), line_of("右版的标题", 960, 100, 60)]
+    lines += [line_of("这里是正文的一行文字，共有四行", x, y, 30) for x in (60, 960) for y in (200, 245, 290, 335)]
+    halves = [Window(sheet=0, name="", box=Box(left, 0, left + 900, 1200)) for left in (0, 900)]
+    (ref,) = read([page_of(lines, width=1800)], line="newspaper", windows=halves)
+    client = Client(tmp_path / "out")
+    assert client.act(kind="label-article", article=1, labels={"authors": ["某人"]}).status_code == 200
+    assert client.act(kind="draw-article", boxes=[[950, 285, 1500, 380]]).status_code == 200
+    assert client.act(kind="label-article", article=1, labels={"column": "要闻"}).status_code == 200
+    assert client.act(kind="label-article", article=0, labels={"dropped": True}).status_code == 200
+    (ref,) = read([page_of(lines, width=1800)], line="newspaper", windows=halves)
+    printed = Printed(pages=(PageName("", 1), PageName("", 4)))
+    right, left = survey(Workspace(str(tmp_path / "out")).library.page(ref), ref, printed, "20160307", [])
+    said = [(entry.labels.column, entry.labels.title[:5], entry.labels.authors) for entry in right.entries]
+    assert (left.entries, said) == ([], [("要闻", "右版的标题", ["某人"]), ("", "[这里是正", [])])
+    assert max(y for _, y in right.entries[0].region[0]) < 285
