@@ -44,11 +44,11 @@ def report(name: str, counts: Callable[[str], bool], scans: list[tuple[str, list
     queue: list[tuple[float, float, bool]] = []
     omitted = 0
     for truth, pages in scans:
-        # A page number is left out of the comparison, since the truth has it first and the page last.
+        # Not compared: the 版心, which the truth lacks, and the page number, which it has first and the page last.
         chars = [
-            (char, doubt, counts(char.text) and not line.text.isdecimal())
+            (char, doubt, counts(char.text) and not line.text.isdecimal() and number < len(list(page.lines())))
             for page in pages
-            for line, doubts in zip(page.lines(), doubts_of(page), strict=False)
+            for number, (line, doubts) in enumerate(zip(page.every_line(), doubts_of(page), strict=True))
             for char, doubt in zip(line.chars, doubts, strict=True)
             if not char.text.isspace()
         ]

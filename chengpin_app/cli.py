@@ -73,7 +73,7 @@ def run(
     if as_json:
         print(outcome.model_dump_json(indent=2))
     else:
-        print_findings(outcome.findings, outcome.not_checked)
+        print_findings(outcome.findings, outcome.not_checked, outcome.accepted)
         print(f"{headline(outcome)}\ntree:   {outcome.tree}\nreport: {outcome.report}")
     raise typer.Exit(0 if outcome.passed else CheckFailed.exit_code)
 
@@ -96,7 +96,7 @@ def check(
     if as_json:
         print(verdict.model_dump_json(indent=2))
     else:
-        print_findings(verdict.findings, verdict.not_checked)
+        print_findings(verdict.findings, verdict.not_checked, verdict.accepted)
         print(f"{verdict.line}: {'检查通过 passed' if verdict.passed else '检查未通过 failed'}")
     raise typer.Exit(0 if verdict.passed else CheckFailed.exit_code)
 

@@ -52,7 +52,9 @@ def progress_bars() -> Iterator[None]:
             bars.stop()
 
 
-def print_findings(findings: Sequence[Finding], not_checked: Sequence[Finding]) -> None:
+def print_findings(
+    findings: Sequence[Finding], not_checked: Sequence[Finding], accepted: Sequence[Finding] = ()
+) -> None:
     for group in by_rule(findings):
         first = group[0]
         clause = f" ({first.clause})" if first.clause else ""
@@ -61,4 +63,6 @@ def print_findings(findings: Sequence[Finding], not_checked: Sequence[Finding]) 
             print(f"  {finding.path}: {finding.message}\n    {finding.message_en}")
         if len(group) > _SHOWN_FOR_A_RULE and not first.waiver:
             print("  …")
+    for finding in accepted:
+        print(f"passed {finding.rule}: {finding.message}\n    {finding.message_en}")
     print(f"未检查 not checked: {', '.join(finding.rule for finding in not_checked)}")

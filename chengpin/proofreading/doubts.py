@@ -57,9 +57,12 @@ def doubts_of(page: Page) -> list[list[float]]:
         odds *= 3 if char.runners_up and char.runners_up[0][0] in _TWINS_OF.get(char.text, "") else 1
         return odds / (1 + odds)
 
-    return [
+    found = [
         [weighed(char, doubts, at) for at, char in enumerate(chars)] for chars, doubts in zip(lines, own, strict=True)
     ]
+    # The fold cuts a 版心's characters in half, so they wait until the text's own doubts are done.
+    running = sum(1 for _ in page.lines())
+    return found[:running] + [[min(doubt, WORTH_A_LOOK) for doubt in line] for line in found[running:]]
 
 
 def _unsure(char: Char) -> float:

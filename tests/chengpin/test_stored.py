@@ -6,11 +6,15 @@ from pathlib import Path
 
 import pytest
 
+from chengpin.delivery.acceptance import Acceptance, Marks, Sample
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import Started
+from chengpin.delivery.sign_off import SignOff
 from chengpin.errors import BadInput
 from chengpin.lines.moc.job import load
 from chengpin.media.ledger import Ledger
+from chengpin.proofreading.edits import Correction
+from chengpin.proofreading.overlay import corrected
 from chengpin.records import PageRecord
 from chengpin.storage import open_store
 
@@ -26,11 +30,25 @@ def holds(whole, part):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), [("record", PageRecord), ("receipt", Receipt), ("current", Pointer), ("started", Started)]
+    ("name", "kind"),
+    [
+        *[("record", PageRecord), ("receipt", Receipt), ("current", Pointer), ("started", Started)],
+        *[("correction", Correction), ("undo", Correction), ("sign-off", SignOff)],
+        *[("sample", Sample), ("marks", Marks), ("acceptance", Acceptance)],
+    ],
 )
 def test_documents_open_whole(name, kind):
     document = open_store(V1).load(f"{name}.json", kind)
     assert holds(json.loads(document.to_json()), json.loads((V1 / f"{name}.json").read_bytes()))
+
+
+def test_a_correction_of_every_kind_still_applies():
+    store = open_store(V1)
+    log = [store.load(f"{name}.json", Correction) for name in ("correction", "undo")]
+    pages = store.load("record.json", PageRecord).pages
+    (result,) = corrected(pages, log[:1])
+    assert (result.page.text, result.unfit, result.rescan) == ("𠮷〓字。\n\n补上一行\n", [], "有折角")
+    assert corrected(pages, log)[0].page == pages[0]
 
 
 def test_a_ledger_carries_on(tmp_path):

@@ -39,8 +39,8 @@ export function rebuildControl(afterRun) {
   async function start() {
     control.disabled = true;
     try {
-      running = true;
       fill(run, "已提交 · ", await rebuild());
+      running = true;
       later(0);
     } finally {
       control.disabled = false;

@@ -74,4 +74,4 @@ export const undoLast = () =>
     events.dispatchEvent(new CustomEvent("undone", { detail: act }));
   });
 
-addEventListener("beforeunload", (event) => pending && event.preventDefault());
+addEventListener("beforeunload", (event) => (pending || document.querySelector(".dirty:focus")) && event.preventDefault());

@@ -1,13 +1,15 @@
 """The desk's server over jobs whose pages are given, in folders and on S3."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
 
 from chengpin.delivery.acceptance import Samples, decisive
-from chengpin.delivery.model import Delivery, Item, Window
+from chengpin.delivery.model import Delivery, Item, Pointer, Window
 from chengpin.delivery.proofs import PROOFS
+from chengpin.delivery.publishing import AWAITING, listing_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import ChengpinError
 from chengpin.lines.newspaper.names import PageName, Printed
@@ -18,6 +20,7 @@ from chengpin_app.desk import create_app
 from tests.desk import job_read_as
 from tests.support import line_of, page_of
 
+V1 = Path(__file__).parents[2] / "fixtures" / "v1"
 TEXTS = ["天地玄黄宇宙洪荒", "日月盈昃辰宿列张"]
 
 
@@ -195,6 +198,11 @@ def test_samples(read, tmp_path):
     assert [inspect(30, 0), inspect(30, 2), inspect(10**4, 0)] == ["undecided", "failed", "passed"]
     samples = Samples(open_store(tmp_path / "out/任务"))
     assert decisive([samples.result(number) for number in (5, 6, 7)])["text"].result == "failed"
+    home = open_store(tmp_path / "out/任务")
+    home.write("revisions/0001/receipt.json", (V1 / "receipt.json").read_bytes())
+    listing = listing_of(home.sub("revisions/0001"))
+    home.write(AWAITING, Pointer(revision=1, tree="revisions/0001/tree", content="", listing=listing).to_json())
+    assert "抽检不合格" in client.post("sign-off", json={"who": "甲", "revision": 1}).json()["message"]
 
     client.act(kind="chars", chars=[[0, 0]])
     read(pages())

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import time
 import zipfile
 from pathlib import Path
 
@@ -267,7 +268,11 @@ def test_an_ancient_book(tmp_path, browser, runs, address):
 
 
 def test_turning_rescanning_and_signing_off(tmp_path, browser, runs, address):
-    job = write_job(tmp_path / "moc", f"{ONE_BOOK}[pages]\nupright = false\n[review]\nsign_off = true\n", pages=1)
+    job = write_job(
+        tmp_path / "moc",
+        f"{ONE_BOOK}[pages]\nupright = false\n[review]\nsign_off = true\n[site]\npublish = true\n",
+        pages=1,
+    )
     with Image.open(job / "scans/1.jpg") as scan:
         scan.rotate(180).save(job / "scans/1.jpg", dpi=(300, 300))
     pointer = Path(runs.destination, "moc/current.json")
@@ -301,10 +306,20 @@ def test_turning_rescanning_and_signing_off(tmp_path, browser, runs, address):
         assert not pointer.exists()
         assert runs.run("moc", job).revision == outcome.revision
 
+        stray = Path(outcome.tree, "stray.txt")
+        stray.write_text("")
         person.open("", ".banner")
+        person.press("签发")
+        person.answer("")
+        expect(tab.locator("#alerts")).to_contain_text("被改动过")
+        stray.unlink()
         person.press("签发")
         person.answer("已核对")
         expect(tab.locator(".banner")).to_contain_text("是当前交付。校对甲")
+        site, deadline = Path(runs.destination, "_site/index.html"), time.monotonic() + 60
+        while not site.exists() and time.monotonic() < deadline:
+            time.sleep(0.2)
+        assert site.exists()
     assert json.loads(pointer.read_bytes())["revision"] == outcome.revision
     again = runs.run("moc", job)
     assert (again.unchanged, again.current, again.awaiting_sign_off) == (True, True, False)

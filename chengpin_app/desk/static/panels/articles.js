@@ -80,7 +80,7 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
 
   viewer.onClick = (place, event) => choose(shapes.findLastIndex((shape) => shape.isPointInFill(new DOMPoint(...place))), event);
   onKey((event) => event.key === "Escape" && choose(-1));
-  fill(body, tools, form, list);
+  fill(body, tools, list, form);
 
   return async () => {
     const turn = ++asked;

@@ -30,6 +30,7 @@ export function leaf({ viewer, body, act, onKey }) {
   const drawn = (hint, work) => () => viewer.drawing((box) => (choose(chosen), work(box)), `${hint}；Esc 取消`);
 
   const retype = onChosen(async () => {
+    if (chosen.length > 1) return toast("请只选一个字。要改几个字，可用“文字”页。");
     const text = await ask("改为", { value: chosen[0].illegible ? "" : chosen[0].text });
     if (text) act({ kind: "chars", chars: places(), text });
   });

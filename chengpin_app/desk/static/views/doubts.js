@@ -3,7 +3,7 @@
 import { post } from "../api.js";
 import { button, classes, composing, fill, h, key, number } from "../dom.js";
 import { events, save, undo, who } from "../saving.js";
-import { cutout, inContext, reading, sentence, surroundingsUrl } from "./glyph.js";
+import { cutout, inContext, markName, reading, sentence, surroundingsUrl } from "./glyph.js";
 import { pageLink, scope, scopeChooser } from "./scope.js";
 
 const AHEAD = 20;
@@ -93,7 +93,7 @@ export async function doubts({ root, job, signal, reload }) {
     const doubt = queue[at];
     input.hidden = !doubt;
     if (doubt) {
-      const offers = doubt.offers.map((text, index) => button([key(index + 1), h("span", { class: "print" }, text)], () => answer(text), { class: "offer", tabindex: -1 }));
+      const offers = doubt.offers.map((text, index) => button([key(index + 1), h("span", { class: "print" }, text), markName(text)], () => answer(text), { class: "offer", tabindex: -1 }));
       fill(stage,
         h("div", { class: "pair" }, cutout(doubt), h("div", { class: "read print", id: "read" }, doubt.text)),
         h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)));

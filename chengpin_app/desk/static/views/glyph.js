@@ -44,6 +44,13 @@ export function sentence(glyph, text = glyph.text) {
     h("mark", null, text), after.slice(0, glyph.in_line[1]).join(""), faint(after.slice(glyph.in_line[1])));
 }
 
+/** Tells apart marks that look alike. */
+export function markName(text) {
+  const names = { "—": "破折号", "–": "短横", "…": "省略号", "·": "间隔号", 一: "汉字", 〇: "汉字", 0: "数字", 1: "数字" };
+  const name = names[text] ?? (/[A-Za-z]/.test(text) ? "字母" : /[!-~]/.test(text) ? "半角" : /[！-～]/.test(text) ? "全角" : "");
+  return name && h("small", { class: "quiet" }, name);
+}
+
 /** What `save` takes. A `text` of null says that the characters are right. */
 export const reading = (glyphs, text) => ({
   page: glyphs[0].page,

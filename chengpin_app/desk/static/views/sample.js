@@ -19,16 +19,17 @@ function unitView(job, sample, index, mark) {
     const flip = ({ currentTarget }) => {
       mark.wrong = currentTarget.classList.toggle("wrong") ? [...mark.wrong, offset] : mark.wrong.filter((other) => other !== offset);
     };
-    return h("span", { class: classes({ wrong: mark.wrong.includes(offset), narrow: char < "\u0250" }), onclick: !sample.result && flip }, char);
+    return h("span", { class: classes({ wrong: mark.wrong.includes(offset) }), onclick: !sample.result && flip }, char);
   };
   const thickness = Math.max(vertical ? width(unit.box) : height(unit.box), 8);
   const box = isLine ? grown(unit.box, thickness * (vertical ? 0.15 : 1), thickness * (vertical ? 1 : 0.15)) : grown(unit.box, 12);
   const length = vertical ? height(box) : width(box);
-  const shown = Math.min((length * TYPE) / thickness, vertical ? 620 : 1000);
+  const shown = Math.min((length * TYPE) / thickness, vertical ? 560 : 1000);
   const em = (shown * thickness) / length;
+  const squares = chars.reduce((sum, char) => sum + (char < "\u0250" ? 0.55 : 1), 0);
   const others = h("input", { type: "number", min: 0, value: mark.others, disabled: Boolean(sample.result), oninput: () => (mark.others = Math.max(Math.trunc(others.value), 0)) });
   return h("div", { class: classes({ unit: true, vertical, article: !isLine }), title: pageName(job, unit.page) },
-    h("div", { class: "lined", style: isLine && { inlineSize: `${shown}px`, fontSize: `${0.86 * em}px` } },
+    h("div", { class: "lined", style: isLine && { inlineSize: `${shown}px`, fontSize: `${Math.min(0.86 * em, (shown - 2 * em) / squares)}px` } },
       h("img", { src: piece(sample.pictures[unit.page], box), alt: "" }),
       h("div", { class: "letters print", style: isLine && { paddingInline: `${em}px` } }, chars.map(letter))),
     h("label", { class: "quiet small" }, isLine ? "漏字" : "漏字、切分等差错", others));
@@ -37,7 +38,7 @@ function unitView(job, sample, index, mark) {
 export async function sample({ root, job, path, signal, reload }) {
   const name = `samples/${Number(path[0])}`;
   const sample = await get(name);
-  const size = sample.subject === "text" ? 8 : 3;
+  const size = sample.subject === "text" ? 6 : 1;
   const unmarked = () => sample.units.findIndex((_, index) => !sample.marks[index]);
   let start = size * Math.floor(Math.max(unmarked(), 0) / size), marks, busy = false;
 

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { button, classes, composing, fill, grouped, h, key, number, toast, typingIn } from "../dom.js";
 import { events, save } from "../saving.js";
-import { inContext, reading, sentence, tile } from "./glyph.js";
+import { inContext, markName, reading, sentence, tile } from "./glyph.js";
 import { pageLink, scope, scopeChooser } from "./scope.js";
 
 const address = (char, start = 0) => `#/sheet/${encodeURIComponent(char)}/${start}`;
@@ -40,7 +40,7 @@ export async function sheet({ root, job, path, signal, reload }) {
     tiles[at]?.scrollIntoView({ block: "nearest" });
     fill(detail, cell && [inContext(cell), sentence(cell), pageLink(job, cell.page, "text", cell.line)]);
     fill(count, chosen.size ? `把选中的 ${chosen.size} 个改为` : "点选不是这个字的，改为");
-    fill(offers, cell?.offers.map((text) => button(text, () => change(text), { class: "print" })));
+    fill(offers, cell?.offers.map((text) => button([h("span", { class: "print" }, text), markName(text)], () => change(text))));
     input.focus({ preventScroll: true });
   }
 
@@ -68,6 +68,8 @@ export async function sheet({ root, job, path, signal, reload }) {
 
   async function confirmRest() {
     if (chosen.size) return toast("还有选中的字没有改。请先改正，或按 Esc 取消选择。");
+    // Nothing is confirmed that has not been in sight.
+    if (grid.scrollTop + grid.clientHeight < grid.scrollHeight - 8) return grid.scrollBy(0, grid.clientHeight - tiles[0].offsetHeight);
     const rest = cells.filter((cell) => cell.answer === undefined);
     // Checked characters sort last, so the sheet that follows starts at the same place.
     const more = start + size < total && cells.every((cell) => cell.doubt > 0);
