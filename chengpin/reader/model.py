@@ -72,6 +72,8 @@ class Unit:
     recipe: str
     """Changes whenever the content would."""
     open: Callable[[], Content]
+    share: float = 1
+    """How much of it may be shown."""
 
 
 @dataclass(frozen=True)

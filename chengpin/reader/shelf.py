@@ -21,16 +21,20 @@ class Shelved:
 
 
 def merged(titles: Iterable[Title], notes: list[Problem]) -> list[Title]:
-    """A paper's years, or a book's volumes, may come in several deliveries. Of two alike, the later is shown."""
+    """A paper's years, or a book's volumes, may come in several deliveries.
+
+    Of two alike, the later is shown, unless the earlier allows less.
+    """
     shelf: dict[str, Title] = {}
     for title in titles:
         earlier = shelf.get(title.id)
         units = {unit.id: unit for unit in (earlier.units if earlier else [])}
         for unit in title.units:
-            if unit.id in units and units[unit.id].where != unit.where:
-                zh, en = f"重复，改用 {unit.where}。", f"Given twice; {unit.where} is used in its place."
-                notes.append(Problem(units[unit.id].where, zh, en))
-            units[unit.id] = unit
+            shown, spare = sorted([unit, units.get(unit.id, unit)], key=lambda alike: alike.share)
+            if spare.where != shown.where:
+                zh, en = f"重复，改用 {shown.where}。", f"Given twice; {shown.where} is used in its place."
+                notes.append(Problem(spare.where, zh, en))
+            units[unit.id] = shown
         order = sorted(units) if title.kind == "newspaper" else units
         restricted = title.intranet_only or bool(earlier and earlier.intranet_only)
         shelf[title.id] = replace(title, units=[units[name] for name in order], intranet_only=restricted)

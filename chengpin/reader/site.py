@@ -1,8 +1,10 @@
 """Building a site: only what is new is made, the shelf is replaced last, and what it no longer lists is deleted."""
 
+import re
 import shutil
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.resources import files
 
@@ -24,6 +26,8 @@ from chengpin.workers import worker_count
 DEFAULT_NAME = "地方文献数字阅览"
 MARK = ".chengpin-site"
 _SHELF, _ASSETS = "shelf.js", "assets"
+_NAME_LENGTHS = {UNITS: [2, 14], TITLES: [2, 14], SEARCH: [16], _ASSETS: [8]}
+"""At each depth, of the hashes that name what a build makes. Anything else there is somebody's own."""
 
 
 @dataclass
@@ -96,9 +100,9 @@ def write_site(site: Store, titles: Sequence[Title], name: str, built: Built) ->
     cards = write_titles(site, shelf)
     _write_program(site)
     write_data(site, _SHELF, {"name": name.strip() or earlier["name"], "search": search, "titles": cards})
-    _keep_only(site, UNITS, 2, {made.folder for entry in shelf for _, made in entry.units})
-    _keep_only(site, TITLES, 2, {str(card["details"]) for card in cards})
-    _keep_only(site, SEARCH, 1, {search})
+    _keep_only(site, UNITS, {made.folder for entry in shelf for _, made in entry.units})
+    _keep_only(site, TITLES, {str(card["details"]) for card in cards})
+    _keep_only(site, SEARCH, {search})
     built.titles, built.pages = len(shelf), sum(made.pages for entry in shelf for _, made in entry.units)
     shown = {entry.title.id for entry in shelf}
     built.removed = [card["title"] for card in earlier["titles"] if card["id"] not in shown]
@@ -162,16 +166,23 @@ def _write_program(site: Store) -> None:
     for name, data in assets.items():
         site.write(f"{folder}/{name}", data)
     site.write("index.html", index)
-    _keep_only(site, _ASSETS, 1, {folder})
+    _keep_only(site, _ASSETS, {folder})
 
 
-def _keep_only(site: Store, folder: str, depth: int, wanted: set[str]) -> None:
+def _keep_only(site: Store, folder: str, wanted: set[str]) -> None:
+    top, *above = folder.split("/")
+    length, *below = _NAME_LENGTHS[top][len(above) :]
     for name in site.sub(folder).children():
         key = f"{folder}/{name}"
-        if depth > 1 and any(other.startswith(f"{key}/") for other in wanted):
-            _keep_only(site, key, depth - 1, wanted)
-        elif key not in wanted:
+        if key in wanted or not re.fullmatch(rf"[0-9a-f]{{{length}}}(\.js)?", name):
+            continue
+        if not below:
             _remove(site, key)
+            continue
+        _keep_only(site, key, wanted)
+        if path := site.local_path(key):
+            with suppress(OSError):  # unless it is still in use
+                path.rmdir()
 
 
 def _remove(site: Store, key: str) -> None:

@@ -40,7 +40,7 @@ def _title(delivered: Delivered, name: str, files: Mapping[str, str]) -> Title:
         publisher="；".join(texts(root, "Publisher/PublisherName")),
         date=stated_date(*date.groups()) if date else "",
         abstract=text(root, "Subject/Text"),
-        units=[Unit("1", "", delivered.store.url(pdf), recipe, content)],
+        units=[Unit("1", "", delivered.store.url(pdf), recipe, content, float(share[1]) / 100)],
     )
 
 

@@ -20,6 +20,7 @@ from chengpin.reader.pdf_pages import pdf_sheets
 from chengpin.reader.site import build_site
 from chengpin.storage import open_store
 from chengpin.storage.s3_client import client
+from tests.jobs import write_files
 from tests.newspapers import picture_of
 from tests.sites import all_data, book_tree, cards_of, every_line, export_tree, moc_tree, unit_of, write_pages
 from tests.support import chengpin, copy_tree, line_of, page_of, vips
@@ -136,10 +137,24 @@ def test_a_site_is_built_over_nobodys_files(tmp_path):
         assert not (out / "index.html").exists()
 
 
-def test_of_a_book_given_twice_the_later_is_shown(tmp_path):
-    trees = [str(export_tree(tmp_path / name, share)) for name, share in [("old", "100%"), ("new", "20%")]]
+def test_a_rebuild_leaves_what_people_added_to_the_site(tmp_path):
+    site = tmp_path / "site"
+    build_site([str(export_tree(tmp_path / "old", "100%"))], str(site))
+    added = ["assets/logo.png", "pages/about.html", "pages/01/help.html", "search/robots.txt", "titles/list.csv"]
+    write_files(site, added)
+    (site / "assets/photos").symlink_to(write_files(tmp_path / "photos", ["1.jpg"]))
+    build_site([str(export_tree(tmp_path / "new", "20%"))], str(site))
+    assert all((site / name).exists() for name in [*added, "assets/photos/1.jpg"])
+    assert len(list(site.glob("pages/*/*/*/page.jpg"))) == len(list(site.glob("search/*/units.js"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "shown"), [("20%", "20%", "new"), ("100%", "20%", "new"), ("20%", "100%", "old")]
+)
+def test_of_a_book_given_twice_the_stricter_or_else_the_later_is_shown(tmp_path, old, new, shown):
+    trees = [str(export_tree(tmp_path / name, share)) for name, share in [("old", old), ("new", new)]]
     built = build_site(trees, str(tmp_path / "site"))
-    assert (built.titles, built.pages) == (1, 1) and "Given twice" in built.notes[0].en
+    assert (built.titles, built.pages) == (1, 1) and f"Given twice; {tmp_path / shown}" in built.notes[0].en
 
 
 def test_builds_take_turns_and_outlive_one_that_died(tmp_path, monkeypatch):
