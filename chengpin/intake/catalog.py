@@ -67,6 +67,12 @@ def _is_comment(text: str) -> bool:
     return text.startswith(("#", "＃")) and not is_error_cell(text)
 
 
+def _is_remark(row: list[object]) -> bool:
+    """A title may begin with a full-width ＃, so that marks only a row that has nothing else."""
+    first = as_text(row[0])
+    return _is_comment(first) and (first.startswith("#") or not any(map(as_text, row[1:])))
+
+
 def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: list[Problem]) -> list[Row]:
     headers = [as_text(cell) for cell in grid[start]]
     for header in dict.fromkeys(headers):
@@ -77,7 +83,7 @@ def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: 
         cells = [
             (headers[index] if index < len(headers) else "", cell) for index, cell in enumerate(row) if as_text(cell)
         ]
-        if not cells or all(as_text(cell) == header for header, cell in cells) or _is_comment(as_text(row[0])):
+        if not cells or all(as_text(cell) == header for header, cell in cells) or _is_remark(row):
             continue
         cells = [(header, cell) for header, cell in cells if not _is_comment(header)]
         for header, cell in cells:
@@ -126,9 +132,9 @@ def _split(text: str, separator: str) -> Grid:
 
 
 def _refuse_an_open_quote(text: str, separator: str, where: str) -> None:
-    """It would take all the rows below it into one cell."""
-    rows = _split(f"{text}\nend", separator)
-    if rows[-1] != ["end"]:
+    """It would take all that follows into one cell, which is harmless only in the very last."""
+    rows = _split(f"{text.rstrip()}\nend", separator)
+    if rows[-1] != ["end"] and {separator, "\n"} & set(str(rows[-1][-1]).removesuffix("\nend")):
         raise BadInput.at(
             f"{where}:{len(rows)}",
             "这一行有不成对的引号。请补全或删去。",

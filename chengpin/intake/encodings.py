@@ -29,8 +29,14 @@ def decode_text(data: bytes, where: str) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Its separators and line ends are half zeros. A stray zero in other text is far rarer."""
+    """Its separators and line ends are half zeros. A stray zero in other text is far rarer.
+
+    Long Chinese prose has few zeros, and is known by its line feeds.
+    """
     zeros = data.rstrip(b"\0").count(0)
-    if zeros < 2 or zeros * 50 < len(data):
+    if zeros < 2:
         return None
+    if zeros * 50 < len(data):
+        readings = {name: data.decode(name, "replace") for name in ("utf-16-le", "utf-16-be")}
+        return next((name for name, text in readings.items() if "\n" in text and "\ufffd" not in text), None)
     return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -114,16 +114,21 @@ def load(source: str, destination: str) -> BookJob:
         for key, entry in sorted(reader.entries.items())
         if key.lower().startswith("source/")
     }
+    present = {path.partition("/")[0] for path in sources}
+    named = {name for d, _ in described if d for name in (d.folder, d.isbn, d.title)}
     titles = []
     for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
         if description is None:
             continue
         reader.check_isbn(description.isbn, where, "book.info.isbn")
-        folders = {loose_path(name) for name in (description.folder, description.isbn, description.title) if name}
+        folders = {description.folder, description.isbn, description.title} - {""}
+        # A folder that has one book's very name is no other's, though 红楼梦 and 紅樓夢 are loosely alike.
+        alike = set(map(loose_path, folders))
+        folders |= {folder for folder in present - named if loose_path(folder) in alike}
         own = {
             path.partition("/")[2]: file
             for path, file in sources.items()
-            if "/" in path and loose_path(path.partition("/")[0]) in folders
+            if "/" in path and path.partition("/")[0] in folders
         }
         titles.append(
             Title(where=where, description=description, scans=scans, sources=sources if len(described) == 1 else own)

@@ -8,7 +8,7 @@ import xlwt
 
 from chengpin.lines.newspaper.marc import MarcField, Record, iso2709, read_records
 from chengpin.text import simplified
-from tests.jobs import STARTS, loaded, refusal, workbook
+from tests.jobs import STARTS, loaded, refusal, workbook, write_files
 
 ISBNS = "0072225191", "9787511432346"
 BOOKS = [["資料夾", "書名", "ISBN"], ["001", "渡口舊事", "007222519X"], ["002", "茶山一年", ISBNS[1]]]
@@ -98,6 +98,27 @@ def test_every_form_gives_the_clean_result(tmp_path, line, form):
 def test_what_would_be_misread_is_named(tmp_path, line, change, said):
     rows = TABLES[line] if line != "guji" else [[*row, ""] for row in TABLES[line]]
     assert said in refusal(line, tmp_path, SCANS, catalog_csv=text(rows).replace(*change, 1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_unmarked_utf16_that_is_nearly_all_chinese(tmp_path, encoding):
+    abstract = "渡口旧事" * 200
+    job = loaded("book", tmp_path, ["1.jpg"], catalog_csv=f"书名\t内容简介\n甲\t{abstract}\n".encode(encoding))
+    assert job.titles[0].description.abstract == [abstract]
+
+
+@pytest.mark.parametrize(
+    ("catalog", "title"), [("书名,资料夹\n＃我也是,a\n", "＃我也是"), ('资料夹,书名\na,"渡口\n', "渡口")]
+)
+def test_marks_that_hide_nothing_are_let_be(tmp_path, catalog, title):
+    assert loaded("book", tmp_path, ["a/1.jpg"], catalog_csv=catalog).titles[0].description.title == title
+
+
+def test_books_with_like_names_keep_their_own_sources(tmp_path):
+    write_files(tmp_path / "source", ["红楼梦/a.indd", "紅樓夢/b.indd", "007/c.indd"])
+    scans = ["红楼梦/1.jpg", "紅樓夢/1.jpg", "007/1.jpg"]
+    job = loaded("book", tmp_path, scans, catalog_csv="书名,资料夹\n红楼梦\n紅樓夢\n丙,7")
+    assert [list(title.sources) for title in job.titles] == [["a.indd"], ["b.indd"], ["c.indd"]]
 
 
 @pytest.mark.parametrize("line", ["book", "moc"])
