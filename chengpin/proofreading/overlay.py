@@ -36,8 +36,17 @@ class Corrected:
 
 def corrected(pages: Sequence[Page], log: Sequence[Correction]) -> list[Corrected]:
     """`pages` are those of one record, and are not changed."""
-    corrections = in_force(log)
-    sides = [Corrected(Page.model_validate_json(page.model_dump_json()) if corrections else page) for page in pages]
+    return further([Corrected(page) for page in pages], in_force(log))
+
+
+def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> list[Corrected]:
+    """A copy with these corrections too, none of which is an undoing."""
+    if not corrections:
+        return list(before)
+    sides = [
+        Corrected(Page.model_validate_json(side.page.model_dump_json()), list(side.unfit), side.rescan)
+        for side in before
+    ]
     for correction in corrections:
         source = correction.geometry
         for edit in correction.edits:

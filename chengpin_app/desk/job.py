@@ -1,5 +1,6 @@
 """A job at the desk: its pages with every correction so far, and the saving of a new one."""
 
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -11,11 +12,13 @@ from chengpin.delivery.workspace import Workspace
 from chengpin.pages.library import PageRef
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.proofreading.log import CorrectionLog, in_force, undone
-from chengpin.proofreading.overlay import Corrected, corrected, stated_turns
+from chengpin.proofreading.overlay import Corrected, corrected, further, stated_turns
 from chengpin.proofreading.places import carried, side_of
 from chengpin.records import Box, Page, PageRecord
 from chengpin.storage import Store
 from chengpin_app.desk.guard import Refusal
+
+_RECENT_STATES = 12
 
 
 class Logs:
@@ -67,6 +70,8 @@ class OpenJob:
         self.refs = proofs.pages
         self.item_of = [index for index, item in enumerate(proofs.items) for _ in item.pages]
         self._record = lru_cache(8)(self._load)
+        self._recent: OrderedDict[tuple[str, int], list[Corrected]] = OrderedDict()
+        self._lock = Lock()
         self._standings: dict[int, tuple[int, Standing]] = {}
         touched = logs.stored.touched({ref.scan_sha256 for ref in self.refs})
         for ref in self.refs:
@@ -95,8 +100,26 @@ class OpenJob:
 
     def view(self, index: int, log: Sequence[Correction]) -> Corrected:
         """Not to be changed: it may be the cached record's own page."""
-        ref = self.ref(index)
-        return corrected(self._record(ref.as_read).pages, log)[ref.side]
+        return self._sides(index, log)[self.refs[index].side]
+
+    def _sides(self, index: int, log: Sequence[Correction]) -> list[Corrected]:
+        """From a recent state where there is one, since a newspaper page may have thousands of corrections."""
+        key = self.ref(index).as_read
+        if not log:
+            return corrected(self._record(key).pages, log)
+        with self._lock:
+            recent = dict(self._recent)
+        count = len(log)
+        while count and (key, log[count - 1].number) not in recent and log[count - 1].undoes is None:
+            count -= 1
+        start = recent.get((key, last_number(log[:count])))
+        sides = further(start, log[count:]) if start else corrected(self._record(key).pages, log)
+        with self._lock:
+            self._recent[key, last_number(log)] = sides
+            self._recent.move_to_end((key, last_number(log)))
+            if len(self._recent) > _RECENT_STATES:
+                self._recent.popitem(last=False)
+        return sides
 
     def is_turning(self, index: int, log: Sequence[Correction]) -> bool:
         return bool(log) and stated_turns(log) != self._record(self.refs[index].as_read).settings.get("quarter_turns")
@@ -135,7 +158,7 @@ class OpenJob:
                         f"{other.who} 刚改过这里（{other}），你的修改没有保存。请看过再改。",
                         f"{other.who} has just changed this place, so your edit was not saved.",
                     )
-            if any(new in side.unfit for side in corrected(self._record(self.refs[index].as_read).pages, [*log, new])):
+            if any(new in side.unfit for side in further(self._sides(index, log), [new])):
                 raise Refusal(
                     409,
                     "这条修改放不进页面，没有保存：所选之处没有内容、已有文字，或刚被别人改过。",

@@ -74,6 +74,10 @@ def test_the_second_person_on_a_line_is_told(browser, address):
                 person.tab.keyboard.press("Enter")
         expect(second.tab.locator("#alerts")).to_contain_text("“日月盈侧”未保存：校对甲 刚改过这里")
         expect(second.tab.locator(".line").nth(1)).to_have_text("日月盈仄")
+        second.tab.locator("summary").click()
+        with second.saving():
+            second.tab.locator("tr", has_text="校对甲").get_by_role("button", name="撤销").click()
+        expect(second.tab.locator(".line").nth(1)).to_have_text("日月盈昃")
 
 
 def test_typing_goes_on_while_the_last_line_is_saved(browser, address):

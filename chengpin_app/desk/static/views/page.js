@@ -21,7 +21,9 @@ export async function page({ root, job, path, signal }) {
   const panels = { text: ["文字", text], structure: STRUCTURES[job.line] ?? ["结构", book], frame: ["图像", frame] };
   const mode = Object.hasOwn(panels, path[1]) ? path[1] : "text";
   const viewer = new Viewer(signal);
-  const [title, notices, body, log] = [h("span", { class: "quiet grow clip" }), h("div"), h("div", { class: "panel" }), h("details", { class: "history" })];
+  const [title, notices, body] = [h("span", { class: "quiet grow clip" }), h("div"), h("div", { class: "panel" })];
+  const [logTitle, entries] = [h("summary"), h("div")];
+  const log = h("details", { class: "history", ontoggle: drawLog }, logTitle, entries);
   let data = await get(`pages/${index}`), asked = 0;
   if (signal.aborted) return;
 
@@ -45,6 +47,11 @@ export async function page({ root, job, path, signal }) {
     }
   }
 
+  function drawLog() {
+    fill(logTitle, `本页记录（${data.history.length}）`);
+    fill(entries, log.open && table(null, data.history.map((entry) => entryCells(entry, refresh))));
+  }
+
   function draw() {
     fill(title, [pageName(job, index), ...data.names, data.file].join(" · "));
     const unfit = data.history.filter((entry) => entry.unfit).length;
@@ -52,7 +59,7 @@ export async function page({ root, job, path, signal }) {
       data.turning && h("p", { class: "banner warning" }, "这一页已转向，重新生成时会按新方向识别。请到那时再校文字。"),
       unfit > 0 && h("p", { class: "banner error" }, `有 ${unfit} 条校改在新的识别结果里找不到位置，见下方的本页记录。`));
     log.open ||= unfit > 0;
-    fill(log, h("summary", null, `本页记录（${data.history.length}）`), table(null, data.history.map((entry) => entryCells(entry, refresh))));
+    drawLog();
     if (mode !== "frame") viewer.show(data.picture, data.size);
     return update(data);
   }
