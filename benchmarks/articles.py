@@ -1,18 +1,18 @@
-"""Draws the articles found on newspaper scans, and lists their titles: articles.py SCAN... --out DIR."""
+"""Draws the articles found on newspaper scans, and writes their text and titles: articles.py SCAN... --out DIR."""
 
 import argparse
 from pathlib import Path
 
 from PIL import Image, ImageDraw
 
-from chengpin.imaging.transform import page_image
-from chengpin.intake.images import decode_image
+from chengpin.delivery.workspace import Workspace
+from chengpin.intake.scans import ScanFile, inspect_scan
 from chengpin.layout.articles import find_articles
 from chengpin.layout.articles.labels import labels_of
 from chengpin.layout.articles.outline import outline
-from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.records import Page
+from chengpin.storage import open_store
 from chengpin_app.demo.drawing import font
 
 _COLOURS = [(230, 25, 75), (0, 130, 200), (60, 180, 75), (245, 130, 48), (145, 30, 180), (0, 170, 170), (170, 150, 0)]
@@ -38,13 +38,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scans", type=Path, nargs="+")
     parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--records", help="a destination whose page records are used, and added to; else --out")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
+    library = Workspace(arguments.records or str(arguments.out)).library
     for path in arguments.scans:
-        frame = decode_image(path, 0)
-        (page,) = read_frame(frame, PageSettings(profile="newspaper"))
-        image = Image.fromarray(page_image(frame.image, page.geometry).numpy())
-        draw(page, image).save(arguments.out / f"{path.stem}.png")
+        folder = open_store(path.parent)
+        scan = inspect_scan(ScanFile(folder=folder.url(), key=path.name, version=folder.stat(path.name).version))
+        (ref,) = library.read(scan, 0, PageSettings(profile="newspaper"))
+        page = library.page(ref)
+        draw(page, Image.fromarray(library.image(ref).numpy())).save(arguments.out / f"{path.stem}.png")
+        (arguments.out / f"{path.stem}.txt").write_text(page.text, encoding="utf-8")
 
 
 if __name__ == "__main__":
