@@ -26,7 +26,9 @@ def _plain(text: object) -> str:
 
 
 def table(header: list[str], rows: list[list[object]]) -> list[str]:
-    lines = [header, ["---"] * len(header), *([_plain(cell) for cell in row] for row in rows)]
+    # A browser breaks Chinese anywhere, so without this a short column would be one character wide.
+    unbroken = ["&#8288;".join(title) + "&nbsp;" * 8 for title in header]
+    lines = [unbroken, ["---"] * len(header), *([_plain(cell) for cell in row] for row in rows)]
     return ["", *(f"| {' | '.join(line)} |" for line in lines)] if rows else []
 
 

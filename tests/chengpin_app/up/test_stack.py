@@ -70,10 +70,13 @@ def test_a_line_is_started_from_the_form_and_its_report_opens(up, site, page, tm
     page.goto(f"{up.ui}/v2/deployments/deployment/{up.deployment('moc')['id']}/run")
     expect(page.get_by_role("textbox", name="输出位置")).to_have_value(site.url("out"))
     page.get_by_role("textbox", name="任务位置").fill(job)
-    with page.expect_request(
-        lambda request: "validate" in request.url and job in json.dumps(request.post_data_json, ensure_ascii=False)
-    ):
-        page.get_by_role("button", name="Submit").click()
+
+    def submitted():
+        with page.expect_response("**/create_flow_run") as answer:
+            page.get_by_role("button", name="Submit").click()
+        return answer.value.status != 503
+
+    until(submitted, "the form's acceptance")
     (run,) = until(lambda: up.runs("moc"), "the run's creation")
 
     page.goto(f"{up.ui}/v2/runs/flow-run/{run['id']}")
