@@ -8,7 +8,7 @@ demo: $(UV)
 	$(UV) run --frozen chengpin demo
 
 test: $(UV)
-	$(UV) run --frozen pytest
+	$(UV) run --frozen pytest -n 3
 
 lint: $(UV)
 	$(UV) run --frozen ruff check

@@ -16,6 +16,10 @@ class Problem:
         return f"{self.where}: {self.zh}\n    {self.en}"
 
 
+class SetupProblem(Problem):
+    """It is mended without touching the job's files, so an unchanged job is worth another run."""
+
+
 class ChengpinError(Exception):
     exit_code = 3
 
@@ -39,8 +43,16 @@ class BadInput(ChengpinError):
     def at(cls, where: object, zh: str, en: str) -> "BadInput":
         return cls([Problem(str(where), zh, en)])
 
+    @classmethod
+    def in_setup(cls, where: object, zh: str, en: str) -> "BadInput":
+        return cls([SetupProblem(str(where), zh, en)])
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+    @property
+    def lasts_until_job_changes(self) -> bool:
+        return not all(isinstance(problem, SetupProblem) for problem in self.problems)
 
     @property
     def zh(self) -> str:

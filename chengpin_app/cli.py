@@ -12,6 +12,7 @@ from typer import Argument, Option
 from chengpin import __version__
 from chengpin.errors import BadInput, CheckFailed, ChengpinError
 from chengpin_app import operations
+from chengpin_app.s3_access import gain_access
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
@@ -180,6 +181,8 @@ def main() -> None:
     # Unwinding, rather than dying, stops the servers that a command has started.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if sys.argv[1:2] != ["up"]:
+            gain_access(sys.argv[1:])
         app()
     except Exception as error:
         if os.environ.get("CHENGPIN_DEBUG"):

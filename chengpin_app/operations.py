@@ -9,6 +9,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from chengpin_app.s3_access import DEFAULT_HOME
+
 Jobs = Annotated[int, Option(min=0, help="Jobs at once on this machine. Each uses every core.")]
 
 
@@ -17,7 +19,7 @@ def up(
     inbox: Annotated[str, Option(help="Where nightly looks for jobs. Default: `inbox` beside DEST.")] = "",
     home: Annotated[
         Path, Option(envvar="CHENGPIN_HOME", help="Holds the history, the logs and the local S3 server's data.")
-    ] = Path("~/.chengpin"),
+    ] = Path(DEFAULT_HOME),
     host: Annotated[str, Option(help="The address to bind. Beyond loopback, set CHENGPIN_PASSWORD.")] = "127.0.0.1",
     known_as: Annotated[str, Option(help="This machine's name in links, with --host 0.0.0.0.")] = "",
     port: Annotated[int, Option(min=1, max=65533, help="Prefect's. The desk and S3 take the next two.")] = 4200,

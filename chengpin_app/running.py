@@ -20,9 +20,6 @@ from chengpin_app.stack.server import environment
 def run_job(job: str, destination: str) -> Outcome:
     """Returns the outcome whether or not the delivery passed its check."""
     job, destination = open_store(job).url(), open_store(destination).url()
-    if os.environ.get("CHENGPIN_S3_BLOCK") and os.environ.get("PREFECT_API_URL"):
-        with _prefect_api():
-            import_module("tasks.credentials").use_s3_block()
     line = line_of_job(job)
     # A job with problems is refused before a server is started for it.
     import_module(f"chengpin.lines.{line}.job").load(job, destination)

@@ -32,7 +32,7 @@ DEFAULT_CRON, DEFAULT_ZONE = "0 1 * * *", "Asia/Shanghai"
 class Nightly:
     inbox: str
     cron: str | None = None
-    """Empty for no schedule. With None here and in `zone`, a schedule that was edited in the UI is kept."""
+    """Empty for no schedule. None keeps what there is, which may have been edited in the UI."""
     zone: str | None = None
 
 
@@ -66,17 +66,21 @@ def _nightly_settings(
     except ObjectNotFound:
         known = None
     parameters = known.parameters if known else {}
-    if known and nightly.cron is None and nightly.zone is None:
+    old = [(entry, entry.schedule) for entry in (known.schedules if known else []) if entry.schedule]
+    if known and nightly.cron is None:
+        zone = {"timezone": nightly.zone} if nightly.zone else {}
         kept = [
-            DeploymentScheduleCreate(schedule=old.schedule, active=old.active, parameters=old.parameters)
-            for old in known.schedules
-            if old.schedule
+            DeploymentScheduleCreate(
+                schedule=when.model_copy(update=zone), active=own.active, parameters=own.parameters
+            )
+            for own, when in old
         ]
         return kept, parameters
-    old = [entry.schedule for entry in known.schedules if isinstance(entry.schedule, CronSchedule)] if known else []
-    cron = nightly.cron if nightly.cron is not None else old[0].cron if old else DEFAULT_CRON
-    zone = nightly.zone or (old[0].timezone if old else DEFAULT_ZONE)
-    return [DeploymentScheduleCreate(schedule=CronSchedule(cron=cron, timezone=zone))] if cron else [], parameters
+    if nightly.cron == "":
+        return [], parameters
+    zones = [nightly.zone, *(getattr(when, "timezone", None) for _, when in old), DEFAULT_ZONE]
+    schedule = CronSchedule(cron=nightly.cron or DEFAULT_CRON, timezone=next(filter(None, zones)))
+    return [DeploymentScheduleCreate(schedule=schedule)], parameters
 
 
 def _deploy(

@@ -22,20 +22,19 @@ _SETTLING = timedelta(seconds=5)
 class Watchdog:
     def __init__(self, silence_seconds: float = 180, restarts: int = 3) -> None:
         self._silence, self._restarts = timedelta(seconds=silence_seconds), restarts
-        self._hearing_since = datetime.now(UTC)
+        self._hearing_since = self._last_patrol = datetime.now(UTC)
 
     def patrol(self) -> None:
-        try:
-            with get_client(sync_client=True) as client:
-                for run in list(runs_in_pool(type={"any_": ["PENDING", "RUNNING", "CANCELLING"]})):
-                    if self._is_silent(client, run):
-                        self._end(client, run)
-                for run in list(runs_in_pool(name={"any_": [CRASHED]})):
-                    self._restart(client, run)
-        except Exception:
-            # While the server was away, no run could be heard.
+        # While this machine slept or the server was away, no run could be heard.
+        if datetime.now(UTC) - self._last_patrol > self._silence / 2:
             self._hearing_since = datetime.now(UTC)
-            raise
+        with get_client(sync_client=True) as client:
+            for run in list(runs_in_pool(type={"any_": ["PENDING", "RUNNING", "CANCELLING"]})):
+                if self._is_silent(client, run):
+                    self._end(client, run)
+            for run in list(runs_in_pool(name={"any_": [CRASHED]})):
+                self._restart(client, run)
+        self._last_patrol = datetime.now(UTC)
 
     def _is_silent(self, client: SyncPrefectClient, run: FlowRun) -> bool:
         since = datetime.now(UTC) - self._silence

@@ -9,6 +9,7 @@ from chengpin.errors import CheckFailed
 from flows.parameters import named_after_tree
 from tasks.check import check_delivery
 from tasks.policy import call
+from tasks.runs import whole_location
 
 
 @flow(name="check", flow_run_name=named_after_tree, persist_result=False)
@@ -21,7 +22,7 @@ def check(
     ] = "",
 ) -> Verdict:
     """检查：按所属标准检查任何一份成品，别家加工的也可以。"""
-    verdict = call(check_delivery, tree, line)
+    verdict = call(check_delivery, whole_location(tree), line)
     if not verdict.passed:
         raise CheckFailed(first_error(verdict.findings))
     return verdict

@@ -9,7 +9,7 @@ from chengpin.errors import ChengpinError
 from flows.parameters import Destination, named_after_night
 from tasks.nightly import FAILED, Row, find_jobs, report_failures, run_jobs, summarise_night
 from tasks.policy import call
-from tasks.runs import wait_for_turn
+from tasks.runs import wait_for_turn, whole_location
 
 
 @flow(name="nightly", flow_run_name=named_after_night, persist_result=False)
@@ -22,6 +22,7 @@ def nightly(
     at_once: Annotated[int, Field(ge=1, title="同时运行的任务数", description="不必多于各工作机能同时运行的总数")] = 2,
 ) -> State[None]:
     """夜间批处理：运行收件箱里新到的和有改动的任务，汇总成一张表。"""
+    inbox, to = whole_location(inbox), whole_location(to)
     wait_for_turn("inbox")
     try:
         arrivals = call(find_jobs, inbox, to, quiet_minutes)

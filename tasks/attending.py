@@ -10,15 +10,16 @@ from chengpin.delivery.model import Outcome
 from chengpin.delivery.publishing import DeliveryRejected
 from chengpin.delivery.summary import first_error, headline, markdown_problems
 from chengpin.errors import BadInput
+from chengpin.intake.listing import job_entries
 from chengpin.storage import open_store
 from tasks.links import links
 from tasks.policy import call, step
-from tasks.runs import wait_for_turn
+from tasks.runs import wait_for_turn, whole_location
 
 
 @step("清点文件")
 def list_job(job: str) -> str:
-    return listing_of(open_store(job).entries())
+    return listing_of(job_entries(open_store(job)))
 
 
 @step("记录结果")
@@ -27,7 +28,7 @@ def note_run(note: LastRun, destination: str) -> None:
 
 
 def attended(job: str, destination: str, steps: Callable[[], Outcome]) -> Outcome:
-    job, destination = open_store(job).url(), open_store(destination).url()
+    job, destination = whole_location(job), whole_location(destination)
     wait_for_turn("job")
     listing = call(list_job, job)
 
@@ -47,8 +48,9 @@ def attended(job: str, destination: str, steps: Callable[[], Outcome]) -> Outcom
         raise
     except BadInput as error:
         create_markdown_artifact(markdown_problems(error.problems), description="任务里须修改之处")
-        with suppress(BadInput):  # the destination itself may be the problem
-            note(error.zh)
+        if error.lasts_until_job_changes:
+            with suppress(BadInput):  # the destination itself may be the problem
+                note(error.zh)
         raise
     note(headline(outcome), outcome)
     return outcome

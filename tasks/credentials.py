@@ -33,7 +33,7 @@ def use_s3_block() -> None:
     try:
         block = ChengpinS3.load(name, _sync=True)  # type: ignore[call-arg]
     except ValueError:
-        raise BadInput.at(
+        raise BadInput.in_setup(
             VARIABLE,
             f"Prefect 里没有名为“{name}”的密钥。请在 Blocks 页面新建一个 chengpin S3 类型的。",
             f'Prefect has no block "{name}". Create one of the type "chengpin S3" on its Blocks page.',

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -22,13 +23,13 @@ from chengpin.delivery.inbox import Arrival, LastRun, last_run, survey_inbox
 from chengpin.delivery.summary import Link, table
 from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
-from chengpin.storage import open_store
 from tasks.links import run_path
 from tasks.policy import call, step
 from tasks.runs import POLL_SECONDS, deployment_name, has_ended, unended_run_of
 
 WEBHOOK = "CHENGPIN_WEBHOOK_URL"
 DELIVERED, FAILED, CANCELLED = "已交付", "未交付", "已取消"
+_UNREADABLE = "无法读取这个文件夹。请授予读取权限，或把它移出收件箱。"
 _LONGEST_MESSAGE = 400
 _LONGEST_WEBHOOK_TEXT = 2000
 """In bytes: 企业微信 takes 2048."""
@@ -53,12 +54,13 @@ def find_jobs(inbox: str, destination: str, quiet_minutes: float) -> list[Arriva
 @step("启动任务", "启动 {arrival.folder}")
 def start_job(arrival: Arrival, destination: str) -> UUID | Row:
     """The job's run, which may be one that was already there. A job file that names no line starts none."""
-    if under_way := unended_run_of(arrival.source, open_store(destination).url()):
+    if under_way := unended_run_of(arrival.source, destination):
         return under_way.id
     try:
         line = line_of_job(arrival.source)
     except BadInput as error:
-        LastRun(source=arrival.source, listing=arrival.listing, delivered=False, message=error.zh).save(destination)
+        if error.lasts_until_job_changes:
+            LastRun(source=arrival.source, listing=arrival.listing, delivered=False, message=error.zh).save(destination)
         return Row(arrival.folder, FAILED, error.zh)
     parameters = {"job": arrival.source, "to": destination}
     run = run_deployment(deployment_name(line), parameters=parameters, flow_run_name=arrival.folder or None, timeout=0)
@@ -82,7 +84,7 @@ def run_jobs(arrivals: Sequence[Arrival], destination: str, at_once: int) -> lis
     """Gives each due job a flow run of its own, so many at a time, and waits for them all."""
     waiting = deque(arrival for arrival in arrivals if arrival.state == "due")
     running: dict[UUID, Arrival] = {}
-    rows = []
+    rows = [Row(arrival.folder, FAILED, _UNREADABLE) for arrival in arrivals if arrival.state == "unreadable"]
     while waiting or running:
         while waiting and len(running) < at_once:
             arrival = waiting.popleft()
@@ -167,8 +169,11 @@ def post_failures(failures: Sequence[Row]) -> None:
     }
     try:
         request = Request(os.environ[WEBHOOK], json.dumps(body).encode(), {"Content-Type": "application/json"})
-        with urlopen(request, timeout=30):
-            return
+        with urlopen(request, timeout=30) as answer:
+            # Those robots refuse a message with status 200.
+            if not (refusal := re.search(rb'"errcode"\s*:\s*(-?[1-9]\d*)', answer.read(1000))):
+                return
+        reason = f"errcode {refusal[1].decode()}"
     except (OSError, ValueError, HTTPException) as error:
         # The address holds the robot's token, so neither it nor an error that may quote it is passed on.
         reason = f"HTTP {error.code}" if isinstance(error, HTTPError) else type(error).__name__

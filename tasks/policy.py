@@ -63,7 +63,7 @@ def step(
     def decorate(function: Callable[P, R]) -> Task[P, R]:
         return task(
             name=name,
-            task_run_name=name_of_run,
+            task_run_name=cast(Any, name_of_run),
             retries=len(retry_delays()),
             retry_delay_seconds=retry_delays(),
             retry_jitter_factor=0.3,

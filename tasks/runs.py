@@ -3,13 +3,14 @@
 import time
 from collections.abc import Iterator
 from itertools import chain, count
+from pathlib import Path
 from typing import Any
 
 from prefect import get_client, get_run_logger
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
-from prefect.runtime import flow_run
+from prefect.runtime import deployment, flow_run
 
 from chengpin.errors import BadInput
 from chengpin.storage import open_store
@@ -65,6 +66,18 @@ def wait_for_turn(parameter: str) -> None:
             get_run_logger().info("同一位置已有运行 %s，等它结束。Waiting for that run to end.", first.id)
             told = True
         time.sleep(POLL_SECONDS)
+
+
+def whole_location(typed: str) -> str:
+    """A deployment's run works in a scratch folder, where a relative path would lead, and which is deleted after it."""
+    location = open_store(typed).url()
+    if deployment.id and "://" not in typed and not Path(typed.strip()).expanduser().is_absolute():
+        raise BadInput.at(
+            typed,
+            "请填写完整的路径，如 /srv/deliveries，或 s3://桶/前缀。",
+            "Give a whole path, such as /srv/deliveries, or s3://bucket/prefix.",
+        )
+    return location
 
 
 def _location(run: FlowRun, parameter: str) -> str:

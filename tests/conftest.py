@@ -12,6 +12,7 @@ from chengpin.storage import open_store
 from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
 
+_TESTS = Path(__file__).parent
 _SERVERS = Path(tempfile.mkdtemp(prefix="chengpin-tests-"))
 _S3, _PREFECT = LocalS3(_SERVERS / "s3"), LocalPrefect(_SERVERS / "prefect", ui=False)
 
@@ -20,6 +21,12 @@ for name, value in {**_S3.variables, **_PREFECT.variables, "CHENGPIN_RETRY_DELAY
     os.environ.pop(name, None)
     if value is not None:
         os.environ[name] = value
+
+
+def pytest_collection_modifyitems(items):
+    """The longest modules first, so that parallel processes end together."""
+    longest = ("test_machines.py", "test_stack.py", "test_faults.py", "test_cli.py")
+    items.sort(key=lambda item: (item.path.name not in longest, "chengpin" in item.path.relative_to(_TESTS).parts))
 
 
 def pytest_unconfigure():

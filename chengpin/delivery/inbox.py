@@ -2,18 +2,18 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 from typing import Literal
 
 from chengpin.errors import BadInput
 from chengpin.intake.job_file import NAME as JOB_FILE
+from chengpin.intake.listing import job_entries
 from chengpin.intake.names import is_litter, natural_order
 from chengpin.storage import Entry, Store, open_store
 from chengpin.stored import Document, fingerprint
 
-State = Literal["due", "uploading", "unchanged", "no job file"]
+State = Literal["due", "uploading", "unchanged", "no job file", "unreadable"]
 _PARTIAL = (".part", ".partial", ".filepart", ".crdownload", ".tmp", ".uploading")
 _ABANDONED_AFTER = 24 * 3600
 
@@ -62,25 +62,36 @@ def survey_inbox(inbox: str, destination: str, quiet_seconds: float) -> list[Arr
         raise BadInput.at(
             destination, "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox. Move it."
         )
-    entries, uploads = list(store.entries()), store.unfinished_uploads()
-    jobs = {
-        entry.key.rpartition("/")[0]
-        for entry in entries
-        if entry.key.rpartition("/")[2].lower() == JOB_FILE and not is_litter(entry.key)
-    }
-    files, coming = _by_folder(entries, jobs), _by_folder(uploads, jobs)
+    children = [child for child in store.children() if not is_litter(child) and child != "lost+found"]
     arrivals = []
-    for folder in natural_order(files):
-        source, listing = store.sub(folder).url(), listing_of(files[folder])
-        if folder in jobs:
-            last = last_run(source, destination)
-            unchanged = last is not None and last.listing == listing
-            uploading = _is_uploading(files[folder], coming[folder], 0 if unchanged else quiet_seconds)
-            state: State = "uploading" if uploading else "unchanged" if unchanged else "due"
-            arrivals.append(Arrival(folder, source, listing, state, last))
-        elif not all(is_litter(f"{folder}/{entry.key}") for entry in files[folder]):
-            arrivals.append(Arrival(folder, source, listing, "no job file"))
+    for top in [""] if JOB_FILE in map(str.lower, children) else natural_order(children):
+        try:
+            arrivals += list(_arrivals(store.sub(top), top, destination, quiet_seconds))
+        except (OSError, BadInput):
+            arrivals.append(Arrival(top, store.url(top), "", "unreadable"))
     return arrivals
+
+
+def _arrivals(store: Store, top: str, destination: str, quiet_seconds: float) -> Iterator[Arrival]:
+    entries = [entry for entry in store.entries() if not is_litter(entry.key)]
+    jobs = {key.rpartition("/")[0] for key in (entry.key for entry in entries) if _is_job_file(key)}
+    files, coming = _by_folder(entries, jobs), _by_folder(store.unfinished_uploads(), jobs)
+    for folder in natural_order(files):
+        own, name = store.sub(folder), f"{top}/{folder}".strip("/")
+        if folder not in jobs:
+            yield Arrival(name, own.url(), "", "no job file")
+            continue
+        # Uploads under hidden names count as activity, and links to scans are followed.
+        listed = list(job_entries(own))
+        listing, last = listing_of(listed), last_run(own.url(), destination)
+        unchanged = last is not None and last.listing == listing
+        uploading = _is_uploading(listed, coming[folder], 0 if unchanged else quiet_seconds)
+        state: State = "uploading" if uploading else "unchanged" if unchanged else "due"
+        yield Arrival(name, own.url(), listing, state, last)
+
+
+def _is_job_file(key: str) -> bool:
+    return key.rpartition("/")[2].lower() == JOB_FILE
 
 
 def _is_uploading(files: list[Entry], coming: list[Entry], quiet_seconds: float) -> bool:
@@ -88,20 +99,18 @@ def _is_uploading(files: list[Entry], coming: list[Entry], quiet_seconds: float)
     partial = [*coming, *(entry for entry in files if entry.key.lower().endswith(_PARTIAL))]
     if any(now - entry.modified < _ABANDONED_AFTER for entry in partial):
         return True
-    return quiet_seconds > 0 and now - max(entry.modified for entry in files) < quiet_seconds
+    return quiet_seconds > 0 and now - max((entry.modified for entry in files), default=now) < quiet_seconds
 
 
 def _by_folder(entries: Iterable[Entry], jobs: set[str]) -> dict[str, list[Entry]]:
     """Each file under the outermost job that holds it, or else under the top of what holds no job."""
-    above_jobs = {parent.as_posix() for job in jobs for parent in PurePosixPath(job).parents}
+    above_jobs = {"/".join(job.split("/")[:depth]) for job in jobs for depth in range(job.count("/") + 1)}
     grouped = defaultdict(list)
     for entry in entries:
         parts = entry.key.split("/")
-        for depth in range(len(parts)):
-            folder = "/".join(parts[:depth])
-            if folder in jobs or (folder and folder not in above_jobs):
-                grouped[folder].append(Entry("/".join(parts[depth:]), entry.size, entry.version, entry.modified))
-                break
+        folders = ("/".join(parts[:depth]) for depth in range(len(parts)))
+        if (folder := next((own for own in folders if own in jobs or own not in above_jobs), None)) is not None:
+            grouped[folder].append(entry)
     return grouped
 
 

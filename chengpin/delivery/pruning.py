@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from chengpin.checking.rules import Verdict
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.publishing import AWAITING, POINTER, RECEIPT, STARTED, Started
+from chengpin.delivery.publishing import AWAITING, POINTER, RECEIPT, REPORT, STARTED, TREE, VERDICT, Started
 from chengpin.errors import BadInput
 from chengpin.storage import Entry, Store, open_store
 from chengpin.stored import Document
@@ -37,7 +38,7 @@ class _RecordHead(Document):
 
 
 def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Removal]:
-    """What could go. Each job keeps its current revision, its newest, and `keep` of those before the current one.
+    """What could go. Each job keeps its current revision, its newest, and `keep` earlier ones that passed.
 
     Unfinished revisions, records and cached files stay for `days`, since a run may be using them.
     """
@@ -63,7 +64,7 @@ def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Re
             at_desk.update(f"_records/{key}" for page in pages for key in (page.record, page.as_read))
         for folder, files, spare in _revisions(store, job, own, keep, cutoff):
             if spare:
-                removals.append(Removal("revision", folder, tuple(files)))
+                removals.append(Removal("revision", folder, _our_own(store, folder, files)))
             else:
                 _note_scans(store.sub(folder), engines)
     for path, group in _old_groups(_RECORD, entries, cutoff):
@@ -80,7 +81,7 @@ def prune(destination: str, shown: list[Removal], *, keep: int = 1, days: float 
     agreed = set(shown)
     removals = [removal for removal in plan_pruning(destination, keep=keep, days=days) if removal in agreed]
     keys = [file.key for removal in removals for file in removal.files]
-    marks = {f"{removal.path}/{STARTED}" for removal in removals}
+    marks = {f"{removal.path}/{name}" for removal in removals for name in (STARTED, RECEIPT)}
     heads = {f"{removal.path}.json" for removal in removals}
     # Stopped midway, it leaves no record without its thumbnails, and no revision that the next pruning cannot know.
     store.delete_all(key for key in keys if key in heads)
@@ -98,7 +99,7 @@ def _revisions(
     keys = {entry.key for files in revisions.values() for entry in files}
     finished = [number for number, folder in folders.items() if f"{folder}/{RECEIPT}" in keys]
     current = pointer.revision if pointer else max(folders)
-    earlier = [number for number in finished if number < current]
+    earlier = [number for number in finished if number < current and _passed(store.sub(folders[number]))]
     # The highest number keeps later ones from being used twice.
     kept = {current, max(folders), *finished[-1:], *earlier[max(len(earlier) - keep, 0) :]}
     if waiting := store.load(f"{job}/{AWAITING}", Pointer):
@@ -106,6 +107,23 @@ def _revisions(
     for number, folder in folders.items():
         settled = number in finished or max(entry.modified for entry in revisions[number]) < cutoff
         yield folder, revisions[number], number not in kept and settled and f"{folder}/{STARTED}" in keys
+
+
+def _passed(revision: Store) -> bool:
+    verdict = revision.load_cached(VERDICT, Verdict)
+    return verdict is not None and verdict.passed
+
+
+def _our_own(store: Store, folder: str, files: list[Entry]) -> tuple[Entry, ...]:
+    """Without what somebody has put there since, such as a signed form."""
+    paths = {entry.key.removeprefix(f"{folder}/"): entry for entry in files}
+    if receipt := store.load(f"{folder}/{RECEIPT}", Receipt):
+        placed = {*(f"{TREE}/{path}" for path in receipt.files), *receipt.extras}
+    else:
+        placed = {path for path in paths if "/" in path}
+    return tuple(
+        entry for path, entry in paths.items() if path in placed or path in (STARTED, VERDICT, RECEIPT, REPORT)
+    )
 
 
 def _note_scans(revision: Store, engines: dict[str, set[str]]) -> None:

@@ -47,7 +47,7 @@ def model_files(folder: str = "") -> ModelFiles:
             [p for p in found if "v6" in p.name and "small" in p.name] for found in (detectors, recognisers)
         )
     if len(detectors) != 1 or len(recognisers) != 1:
-        raise BadInput.at(
+        raise BadInput.in_setup(
             root,
             "模型文件夹里须恰有一个 *det*.onnx 和一个 *rec*.onnx。",
             "The model folder must hold exactly one *det*.onnx and one *rec*.onnx.",
@@ -124,7 +124,7 @@ def _alphabet(files: ModelFiles) -> list[str]:
     elif (recogniser := core().read_model(files.recogniser)).has_rt_info(["framework", "character"]):
         listed = recogniser.get_rt_info(["framework", "character"]).astype(str)
     else:
-        raise BadInput.at(
+        raise BadInput.in_setup(
             files.recogniser,
             "模型里没有字表。请把字表（每行一字的 .txt）放进同一文件夹。",
             "The model has no alphabet. Put its .txt, one character a line, in the same folder.",

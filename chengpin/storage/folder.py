@@ -20,8 +20,9 @@ def _entry(key: str, path: Path) -> Entry | None:
     if not path.is_file():
         return None
     status = path.stat()
-    # A copied file keeps its mtime, so ctime tells when it came.
-    return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}", status.st_ctime)
+    # A copied file keeps its mtime, so ctime tells when it came. On Windows ctime is only when the copying began.
+    arrived = max(status.st_ctime, status.st_mtime) if os.name == "nt" else status.st_ctime
+    return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}", arrived)
 
 
 class FolderStore(Store):

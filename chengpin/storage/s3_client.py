@@ -60,11 +60,11 @@ def translated(url: str) -> Iterator[None]:
         if code in {"404", "NoSuchKey", "NotFound"}:
             raise FileNotFoundError(url) from error
         if code in {"NoSuchBucket", "InvalidBucketName"}:
-            raise BadInput.at(
+            raise BadInput.in_setup(
                 url, "存储桶不存在。请核对名称，或先创建它。", "No such bucket. Check its name, or create it."
             ) from error
         if code in _REFUSED:
-            raise BadInput.at(
+            raise BadInput.in_setup(
                 url,
                 "存储服务拒绝访问。请核对密钥及其权限。",
                 f"Access refused ({code}). Check the credentials and their rights.",
@@ -73,13 +73,13 @@ def translated(url: str) -> Iterator[None]:
             f"{url}: 存储服务出错，请稍后重试。The store answered {code}; try again later."
         ) from error
     except (exceptions.NoCredentialsError, exceptions.PartialCredentialsError, exceptions.ProfileNotFound) as error:
-        raise BadInput.at(
+        raise BadInput.in_setup(
             url,
             "没有 S3 密钥。请设置 AWS_ACCESS_KEY_ID 和 AWS_SECRET_ACCESS_KEY，或 AWS_PROFILE。",
             "No S3 credentials. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE.",
         ) from error
     except exceptions.ParamValidationError as error:
-        raise BadInput.at(
+        raise BadInput.in_setup(
             url, "S3 地址无效。请写成 s3://桶/前缀。", "Not a valid S3 location. Write s3://bucket/prefix."
         ) from error
     except exceptions.BotoCoreError as error:

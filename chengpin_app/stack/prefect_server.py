@@ -1,12 +1,15 @@
 """A local Prefect server. Prefect reads its settings when it is imported, so this module does not import it."""
 
+import os
 import re
 import sys
 from contextlib import closing
+from dataclasses import replace
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Self
 
+from chengpin_app.stack import blank_database
 from chengpin_app.stack.server import HOST, Address, Server, bypassing_proxies, free_ports
 
 NO_TELEMETRY = {
@@ -27,16 +30,19 @@ class LocalPrefect:
         self.home, self._ui, self._password = home.resolve(), ui, password
         self._address = address or Address(HOST, free_ports(1)[0])
         self._database = re.sub(r"^postgres(ql)?://", "postgresql+asyncpg://", database)
+        self._sqlite = self.home / "prefect.db"
         self.url = self._address.url
 
     @property
     def variables(self) -> dict[str, str]:
+        # Its name may mean nothing here, in a container. Dask's workers, though, are handed this very address.
+        own = self._address if os.environ.get("CHENGPIN_DASK") else replace(self._address, known_as=self._address.local)
         return {
             **NO_TELEMETRY,
-            **bypassing_proxies(self._address.name),
+            **bypassing_proxies(own.name),
             **({"PREFECT_API_AUTH_STRING": self._password} if self._password else {}),
             "PREFECT_HOME": str(self.home),
-            "PREFECT_API_URL": f"{self.url}/api",
+            "PREFECT_API_URL": f"{own.url}/api",
         }
 
     def __enter__(self) -> Self:
@@ -46,14 +52,14 @@ class LocalPrefect:
         own = {
             "PREFECT_SERVER_UI_ENABLED": str(self._ui),
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
-            "PREFECT_SERVER_DATABASE_CONNECTION_URL": self._database
-            or f"sqlite+aiosqlite:///{self.home / 'prefect.db'}",
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": self._database or f"sqlite+aiosqlite:///{self._sqlite}",
             # Relative, so that the UI works under whatever name the browser knows this machine by.
             "PREFECT_SERVER_UI_API_URL": "/api",
             # By default any web page that the operator has open could call the API.
             "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
             **({"PREFECT_SERVER_API_AUTH_STRING": self._password} if self._password else {}),
         }
+        self._is_new = not (self._database or self._sqlite.exists() or blank_database.restore(self._sqlite))
         self._server = Server("Prefect", command, self.variables | own, self.home / "server.log")
         return self
 
@@ -66,6 +72,9 @@ class LocalPrefect:
 
     def wait(self) -> None:
         self._server.wait_until(self._answers)
+        if self._is_new:
+            self._is_new = False
+            blank_database.remember(self._sqlite)
 
     def _answers(self) -> bool:
         try:

@@ -9,6 +9,7 @@ import psutil
 from filelock import FileLock, Timeout
 
 from chengpin.errors import BadInput
+from chengpin_app.s3_access import ENDPOINT, KEYS_FILE, SECRET, local_keys
 from chengpin_app.stack.s3 import KEY_ID
 from chengpin_app.stack.server import HOST, Server
 
@@ -16,7 +17,7 @@ from chengpin_app.stack.server import HOST, Server
 class Home:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
-        self.keys, self._started = self.folder / "s3.env", self.folder / "processes.txt"
+        self.keys, self._started = self.folder / KEYS_FILE, self.folder / "processes.txt"
 
     @contextmanager
     def taken(self) -> Iterator[None]:
@@ -46,12 +47,10 @@ class Home:
 
     def s3_secret(self, port: int) -> str:
         """The same at every start, so that upload tools are set up once."""
-        name = "AWS_SECRET_ACCESS_KEY="
-        rows = self.keys.read_text(encoding="utf-8").split() if self.keys.exists() else []
-        secret = next((row.removeprefix(name) for row in rows if row.startswith(name)), "") or secrets.token_hex(16)
+        secret = local_keys(self.folder).get(SECRET) or secrets.token_hex(16)
         self.keys.touch(mode=0o600)
         self.keys.write_text(
-            f"AWS_ENDPOINT_URL=http://{HOST}:{port}\nAWS_ACCESS_KEY_ID={KEY_ID}\n{name}{secret}\n", encoding="utf-8"
+            f"{ENDPOINT}=http://{HOST}:{port}\nAWS_ACCESS_KEY_ID={KEY_ID}\n{SECRET}={secret}\n", encoding="utf-8"
         )
         return secret
 

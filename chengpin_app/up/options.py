@@ -12,10 +12,10 @@ from cronsim import CronSim, CronSimError
 
 from chengpin.errors import BadInput, Problem
 from chengpin.storage import open_store
+from chengpin_app.s3_access import BUCKET, SECRET, in_local_bucket, local_keys
 from chengpin_app.stack.server import HOST, Address
 
-BUCKET = "s3://chengpin"
-_OWN_S3 = ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_PROFILE", "CHENGPIN_S3_BLOCK")
+_OWN_S3 = ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_PROFILE")
 _SHORTEST_PASSWORD = 8
 
 
@@ -53,8 +53,10 @@ class Options:
     @property
     def needs_local_s3(self) -> bool:
         others = [url for url in (self.destination, self.inbox_url) if url.startswith("s3://")]
-        elsewhere = any(not f"{url}/".startswith(f"{BUCKET}/") for url in others)
-        return not (elsewhere or self.s3_block or any(map(os.environ.get, _OWN_S3)))
+        if self.s3_block or not all(map(in_local_bucket, others)):
+            return False
+        its_own_keys = SECRET in os.environ and os.environ[SECRET] == local_keys(self.home).get(SECRET)
+        return its_own_keys or not any(map(os.environ.get, _OWN_S3))
 
     @property
     def cron(self) -> str | None:

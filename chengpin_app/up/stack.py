@@ -34,7 +34,7 @@ def run_stack(options: Options) -> None:
         web = stack.enter_context(options.address(1).listen())
         print("正在启动 Starting", flush=True)
         servers, shown = _start_servers(options, home, stack)
-        shown |= _start_work(options, web, stack)
+        shown |= _start_work(options, shown["Prefect"], web, stack)
         worker = _Worker(options.jobs, home)
         stack.callback(worker.stop)
         print("\n".join(f"{label}: {value}" for label, value in shown.items()))
@@ -78,14 +78,13 @@ def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list
     return servers, shown
 
 
-def _start_work(options: Options, web: socket, stack: ExitStack) -> dict[str, str]:
+def _start_work(options: Options, ui: str, web: socket, stack: ExitStack) -> dict[str, str]:
     from chengpin_app.desk import create_app
     from chengpin_app.up.portal import create_portal
     from deployments.pool import Nightly, register, start_run
     from tasks.links import run_path
 
     address, destination = options.address(1), options.destination
-    ui = os.environ["PREFECT_API_URL"].rstrip("/").removesuffix("/api")
     if (inbox := open_store(options.inbox_url).local_path("")) is not None:
         inbox.mkdir(parents=True, exist_ok=True)
     shared = {name: os.environ[name] for name in ("CHENGPIN_S3_BLOCK", "CHENGPIN_DASK") if os.environ.get(name)}

@@ -114,6 +114,11 @@ def test_the_password_guards_prefect_the_pages_and_joining(up):
     assert refused.returncode == 2 and "CHENGPIN_PASSWORD" in refused.stderr
 
 
+def test_a_command_finds_the_local_s3_server_by_itself(up, by_one_process):
+    run = chengpin("check", "s3://chengpin/alone/batch", env={**NO_S3, "CHENGPIN_HOME": str(up.home)})
+    assert run.returncode == 0, run.stderr
+
+
 def test_a_pool_worker_dies_midway_and_the_other_carries_on(up, job, start, by_one_process):
     workers = [start("worker"), start("worker")]
     out = open_store("s3://chengpin/pool")

@@ -27,6 +27,7 @@ def filled(tmp_path_factory, prefect_server):
     for key in (
         "_corrections/ab/page.json",
         "_records/notes.txt",
+        "book/revisions/0002/signed.pdf",
         "diary/revisions/0001/a.txt",
         "diary/revisions/0002/a",
     ):
@@ -59,10 +60,10 @@ def test_only_old_revisions_unused_records_and_the_cache_go(out):
     gone = before - keys(out)
     records = {key for key in gone if key.startswith("_records/")}
     assert len(records) == 2  # one scan's record and its thumbnail
-    assert gone - records == {
+    assert (gone - records) | {"book/revisions/0002/signed.pdf"} == {
         k for k in before if k.startswith(("_cache/", "book/revisions/0001/", "book/revisions/0002/"))
     }
-    assert check(out.url("book")).passed
+    assert out.stat("book/revisions/0002/signed.pdf") and check(out.url("book")).passed
     again = moc(out.url("jobs/book"), out.url())
     assert (again.passed, again.recognised) == (True, 0)
 
@@ -79,6 +80,13 @@ def test_a_revision_that_may_still_be_written_stays_for_some_days(out):
     out.delete("book/revisions/0002/receipt.json")
     assert planned(out, keep=1) == []
     assert planned(out, keep=1, days=0) == [("revision", "book/revisions/0002")]
+
+
+def test_a_failed_revision_is_no_fallback(out):
+    verdict = json.loads(out.read("book/revisions/0002/check.json"))
+    error = {"rule": "file.damaged", "severity": "error", "clause": "", "path": "", "message": "", "message_en": ""}
+    out.write("book/revisions/0002/check.json", json.dumps(verdict | {"findings": [error]}).encode())
+    assert planned(out) == [("revision", "book/revisions/0002")]
 
 
 def test_the_record_of_an_earlier_engine_goes(out):

@@ -1,3 +1,4 @@
+import os
 import time
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from chengpin.delivery import inbox
 from chengpin.delivery.inbox import LastRun, listing_of, survey_inbox
 from chengpin.errors import BadInput
+from chengpin.storage import open_store
 from chengpin.storage.s3_client import client
 
 
@@ -56,3 +58,25 @@ def test_a_large_file_still_on_its_way_holds_its_job_back(bucket):
 def test_a_destination_in_the_inbox_is_refused(tmp_path):
     with pytest.raises(BadInput, match="may not lie in the inbox"):
         survey_inbox(str(tmp_path), str(tmp_path / "out"), 0)
+
+
+def test_new_scans_behind_a_link_make_a_job_due(tmp_path):
+    store = open_store(tmp_path)
+    drop(store, "a/job.toml", "elsewhere/.keep")
+    (tmp_path / "in/a/scans").symlink_to(tmp_path / "in/elsewhere")
+    (before,) = survey_inbox(store.url("in"), store.url("out"), 0)
+    (tmp_path / "in/a/scans/1.jpg").touch()
+    assert survey_inbox(store.url("in"), store.url("out"), 0)[0].listing != before.listing
+
+
+def test_a_folder_that_cannot_be_listed_stops_no_other(tmp_path, monkeypatch):
+    store, scandir = open_store(tmp_path), os.scandir
+    drop(store, "a/job.toml", "b/job.toml")
+
+    def refusing(path):  # permissions would not stop root
+        if str(path).endswith("a"):
+            raise PermissionError(path)
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", refusing)
+    assert states(store) == {"a": "unreadable", "b": "due"}

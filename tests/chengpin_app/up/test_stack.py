@@ -179,6 +179,11 @@ def test_the_check_deployment_names_what_is_wrong(up, site):
     assert "file.damaged" in up.markdown(run) and up.run(run)["name"] == "检查 theirs"
 
 
+def test_a_relative_destination_is_refused_since_it_would_be_in_the_scratch_folder(up, site):
+    state = up.ended(up.start("moc", job=site.url("jobs/outage"), to="deliveries"))
+    assert state["name"] == "Failed" and "请填写完整的路径" in state["message"]
+
+
 def test_the_web_pages_answer_only_to_their_own_name_and_within_revisions(up):
     with httpx.Client(base_url=up.web, trust_env=False) as web:
         assert web.get("/").status_code == 200
