@@ -134,4 +134,6 @@ def _as_grey_or_srgb(image: pyvips.Image) -> pyvips.Image:
     image = image.colourspace("b-w" if grey else "srgb")
     if image.hasalpha():
         image = image.flatten(background=255)
-    return image[: 1 if grey else 3].cast("uchar")
+    bands = 1 if grey else 3
+    # Picking bands takes as long as decoding a JPEG, even where all are picked.
+    return (image if image.bands == bands else image[:bands]).cast("uchar")
