@@ -72,7 +72,14 @@ class JobReader:
                 "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
                 "Rename it, or unpack it again in the right encoding.",
             )
-        known, locate = ["line", "name", "pages", "discs", "site", "review", "waivers", *tables], self.file.locator()
+        known = ["format_version", "line", "name", "pages", "discs", "site", "review", "waivers", *tables]
+        locate = self.file.locator()
+        if as_text(self.file.tables.get("format_version", 1)) != "1":
+            raise BadInput.at(
+                locate("format_version"),
+                "任务文件是为更新的版本写的。请升级 chengpin。",
+                "The job file is written for a later release. Upgrade chengpin.",
+            )
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
         if self.file.line != standard.line:
             self.complain(

@@ -43,6 +43,7 @@ def write_template(line: str, folder: str) -> list[str]:
     store = open_store(folder)
     template = files(f"{__name__}.{known_line(line, 'LINE')}") / "template"
     contents = {file.name: file.read_text(encoding="utf-8") for file in template.iterdir()}
+    contents["job.toml"] = contents["job.toml"].replace("\nline = ", "\nformat_version = 1\nline = ", 1)
     contents["job.toml"] += files("chengpin.delivery").joinpath("shared_options.toml").read_text(encoding="utf-8")
     if taken := [name for name in contents if store.stat(name)]:
         raise BadInput.at(

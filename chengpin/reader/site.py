@@ -99,7 +99,8 @@ def write_site(site: Store, titles: Sequence[Title], name: str, built: Built) ->
         search = write_search(site, shelf, pool)
     cards = write_titles(site, shelf)
     _write_program(site)
-    write_data(site, _SHELF, {"name": name.strip() or earlier["name"], "search": search, "titles": cards})
+    called = name.strip() or earlier["name"]
+    write_data(site, _SHELF, {"format_version": 1, "name": called, "search": search, "titles": cards})
     _keep_only(site, UNITS, {made.folder for entry in shelf for _, made in entry.units})
     _keep_only(site, TITLES, {str(card["details"]) for card in cards})
     _keep_only(site, SEARCH, {search})

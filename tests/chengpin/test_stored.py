@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import Started
 from chengpin.delivery.sign_off import SignOff
 from chengpin.errors import BadInput
+from chengpin.lines import LINES, write_template
 from chengpin.lines.moc.job import load
 from chengpin.media.ledger import Ledger
 from chengpin.proofreading.edits import Correction
@@ -67,3 +69,12 @@ def test_a_document_from_a_later_release_is_refused(tmp_path):
     open_store(tmp_path).write("receipt.json", json.dumps(later).encode())
     with pytest.raises(BadInput, match="upgrade"):
         open_store(tmp_path).load("receipt.json", Receipt)
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_a_new_job_states_its_version_and_a_later_one_is_refused(line, tmp_path):
+    write_template(line, str(tmp_path))
+    job = tmp_path / "job.toml"
+    job.write_bytes(job.read_bytes().replace(b"format_version = 1", b"format_version = 2"))
+    with pytest.raises(BadInput, match="Upgrade chengpin"):
+        import_module(f"chengpin.lines.{line}.job").load(str(tmp_path), str(tmp_path / "out"))
