@@ -7,6 +7,7 @@ is fetched, decoded and corrected as its own.
 """
 
 import argparse
+import os
 import shutil
 import socket
 import statistics
@@ -96,7 +97,9 @@ def main() -> None:
     write_book(asked.folder, asked.work, asked.pages)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    server = subprocess.Popen([sys.executable, "-c", SERVER, str(asked.work), str(port)])
+    server = subprocess.Popen(
+        [sys.executable, "-c", SERVER, str(asked.work), str(port)], env=os.environ | {"TMPDIR": str(asked.work)}
+    )
     try:
         while server.poll() is None and not psutil.Process(server.pid).net_connections():
             time.sleep(0.2)

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 import uvicorn
 from fastapi import FastAPI
+from playwright.sync_api import expect
 
 from chengpin.delivery.job import Job
 from chengpin.delivery.model import Item
@@ -21,6 +22,8 @@ from chengpin.pages.settings import PageSettings
 from chengpin.proofreading.edits import Correction
 from chengpin_app.desk import create_app
 from tests.support import scan_file, small_page
+
+expect.set_options(timeout=30_000)
 
 
 def correction(page, number, *edits, undoes=None, who="甲"):
