@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from chengpin.delivery.model import Window
+from chengpin.records import Box
 from tests.desk import Proofreader, job_read_as, served
 from tests.support import line_of, page_of
 
@@ -103,3 +105,33 @@ def test_markup_stays_text(browser, address):
         for view in ("", "page/1/text", "history", "sheet/%3C"):
             person.open(view, f"main :text('{MARKUP[:20]}'), main :text('{MARKUP[1:20]}')")
             assert person.tab.locator("img[onerror]").count() == 0
+
+
+def test_a_line_is_saved_once_the_server_is_back(browser, address):
+    with Proofreader(browser, address, "a&b 50%") as person:
+        person.open("page/1", ".line")
+        line = person.tab.locator(".line").nth(1)
+        person.tab.route("**/api/pages/**", lambda route: route.abort())
+        line.fill("日月盈仄")
+        line.blur()
+        expect(person.tab.locator("#alerts p")).to_have_count(2)
+        person.tab.unroute("**/api/pages/**")
+        line.focus()
+        with person.saving():
+            line.blur()
+        assert text_of(person, 1) == "日月盈仄"
+
+
+def test_a_typed_label_is_kept_when_a_box_is_ticked(browser, monkeypatch, tmp_path):
+    lines = [line_of("一篇的标题", 60, 100, 60), *(line_of("这里是正文的一行文字", 60, y, 30) for y in (200, 245, 290))]
+    page, out = page_of(lines), tmp_path / "out"
+    whole = Window(sheet=0, name="", box=Box(0, 0, page.width, page.height))
+    job_read_as(monkeypatch, tmp_path, str(out), [page], line="newspaper", windows=[whole])
+    with served(out, lambda *_: "") as address, Proofreader(browser, address, "任务") as person:
+        person.open("page/1/structure", ".articles li")
+        person.tab.locator(".articles li").first.click()
+        person.tab.locator(".authors input").fill("某人")
+        with person.saving():
+            person.tab.get_by_label("不标引").click()
+        article = person.read("pages/0/structure")["articles"][0]
+        assert (article["authors"], article["dropped"]) == (["某人"], True)

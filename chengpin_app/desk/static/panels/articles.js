@@ -31,28 +31,37 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
   }
 
   function labelsForm(number) {
-    const article = found[number];
+    const article = found[number], shownAs = seen;
     const shown = (name) => (name === "authors" ? article.authors.join("；") : article[name]);
     const inputs = Object.fromEntries(Object.keys(FIELDS).map((name) => [name, h("input", { value: shown(name), placeholder: HINTS[name] })]));
-    const label = (labels) => act({ kind: "label-article", article: number, labels }, seen);
-    let sent = false;
+    let sent;
     function submit() {
       const changed = Object.entries(inputs).filter(([name, input]) => input.value.trim() !== shown(name));
       const value = (name, text) => (name === "authors" ? text.split(/[;；、,，]/).map((one) => one.trim()).filter(Boolean) : text);
-      if (!changed.length || sent) return;
-      sent = true;
-      label(Object.fromEntries(changed.map(([name, input]) => [name, value(name, input.value)])));
+      const labels = Object.fromEntries([
+        ...changed.map(([name, input]) => [name, value(name, input.value)]),
+        ...Object.entries(flags).filter(([name, flag]) => flag.checked !== article[name]).map(([name, flag]) => [name, flag.checked]),
+      ]);
+      if (!Object.keys(labels).length || sent === JSON.stringify(labels)) return;
+      sent = JSON.stringify(labels);
+      act({ kind: "label-article", article: number, labels }, shownAs).catch((error) => {
+        sent = undefined;
+        throw error;
+      });
     }
+    const flags = Object.fromEntries(Object.keys(FLAGS).map((name) => [name, h("input", { type: "checkbox", checked: article[name], onchange: submit })]));
+    const saver = button("保存", submit, { class: "primary" });
     for (const input of Object.values(inputs)) {
       input.addEventListener("keydown", (event) => event.key === "Enter" && !composing(event) && submit());
+    }
+    for (const input of [...Object.values(inputs), ...Object.values(flags), saver]) {
       // Leaving for another field of the form is not the end of it.
       input.addEventListener("blur", (event) => document.activeElement !== input && !form.contains(event.relatedTarget) && submit());
     }
     return [
       Object.entries(FIELDS).map(([name, title]) => h("label", { class: name }, h("span", null, title), inputs[name])),
-      h("div", { class: "row" }, Object.entries(FLAGS).map(([name, title]) =>
-        h("label", null, h("input", { type: "checkbox", checked: article[name], onchange: (event) => label({ [name]: event.target.checked }) }), title)),
-        h("span", { class: "grow" }), button("保存", submit, { class: "primary" })),
+      h("div", { class: "row" }, Object.entries(FLAGS).map(([name, title]) => h("label", null, flags[name], title)),
+        h("span", { class: "grow" }), saver),
     ];
   }
 

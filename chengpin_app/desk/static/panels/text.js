@@ -29,13 +29,19 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
       else fill(loupe);
       element.append(loupe);
     });
+    let sent;
     field.addEventListener("blur", () => {
       // Leaving the window, as for a character picker, is not leaving the line.
       if (document.activeElement === field) return;
       loupe.remove();
-      if (element.spent || field.textContent === textOf(line)) return;
+      if (field.textContent === sent || field.textContent === textOf(line)) return;
       element.spent = true;
-      act({ kind: "line", line: number, text: field.textContent }, seen, `的“${field.textContent}”`);
+      sent = field.textContent;
+      // With the server out of reach the line stays on the screen, and leaving it again tries again.
+      act({ kind: "line", line: number, text: sent }, seen, `的“${sent}”`).catch((error) => {
+        sent = undefined;
+        throw error;
+      });
     });
     field.addEventListener("keydown", (event) => {
       if (composing(event)) return;
