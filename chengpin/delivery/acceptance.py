@@ -59,6 +59,8 @@ class Sample(Document):
     units: list[Unit]
     geometries: dict[int, Geometry]
     """Of the units' pages."""
+    places: list[int] = Field(default_factory=list)
+    """Each unit's number among all that it was drawn from."""
 
 
 class Mark(BaseModel, frozen=True):
@@ -71,13 +73,29 @@ class Mark(BaseModel, frozen=True):
     def errors(self) -> int:
         return len(set(self.wrong)) + self.others
 
+    def after(self, standing: "Mark", seen: "Mark") -> "Mark":
+        """An inspector takes back only what they were shown, so what another has marked meanwhile stays."""
+        wrong = sorted({*self.wrong, *(set(standing.wrong) - set(seen.wrong))})
+        return Mark(wrong=wrong, others=max(self.others, standing.others * (standing.others != seen.others)))
+
 
 class Marks(Document):
-    """What an inspector said of some units, by their index. A later word on a unit replaces an earlier."""
+    """What an inspector said of some units, by their index."""
 
     who: str
     when: datetime
     units: dict[int, Mark]
+    seen: dict[int, Mark] | None = None
+    """The marks that those units showed before. Without it, this word replaces any earlier."""
+
+
+def standing_marks(marks: Sequence[Marks]) -> dict[int, Mark]:
+    said: dict[int, Mark] = {}
+    for entry in marks:
+        for index, mark in entry.units.items():
+            merged = index in said and entry.seen is not None
+            said[index] = mark.after(said[index], (entry.seen or {}).get(index, Mark())) if merged else mark
+    return said
 
 
 class Acceptance(Document):
@@ -98,10 +116,14 @@ class Acceptance(Document):
     high: float
     limit: float
     """Per mille, as are the ends of the 95 % interval."""
+    unreached: list[str] = Field(default_factory=list)
+    """The titles that deliver a text from which no sample can be drawn."""
 
     @property
     def result(self) -> Literal["passed", "failed", "undecided"]:
-        return "passed" if self.high <= self.limit else "failed" if self.low > self.limit else "undecided"
+        if self.low > self.limit:
+            return "failed"
+        return "passed" if self.high <= self.limit and not self.unreached else "undecided"
 
     @property
     def rate(self) -> float:
@@ -114,7 +136,7 @@ class Acceptance(Document):
             f"从 {self.population:,} 字中抽 {self.sampled:,} 字，"
             f"错 {self.errors} 处，差错率 {self.rate:.2f}‰（95% 置信区间 {self.low:.2f}‰～{self.high:.2f}‰），"
             f"限值 {self.limit:g}‰。第 {self.sample} 次抽检，种子 {self.seed}，抽检人 {'、'.join(self.inspectors)}。"
-        )
+        ) + "".join(f"《{title}》有不经校对台的文字，抽不到，请另行核对。" for title in self.unreached)
 
     @property
     def en(self) -> str:
@@ -122,11 +144,11 @@ class Acceptance(Document):
             f"Sample {self.sample} of the {self.subject} (seed {self.seed}): {_RESULTS[self.result][1]}. "
             f"{self.errors} wrong in {self.sampled:,} of {self.population:,} characters is {self.rate:.2f}‰ "
             f"(95 % interval {self.low:.2f} to {self.high:.2f}‰), against a limit of {self.limit:g}‰."
-        )
+        ) + "".join(f" {title} has text that is not at the desk. Check that separately." for title in self.unreached)
 
 
 def concluded(sample: Sample, marks: Sequence[Marks], when: datetime) -> Acceptance:
-    said = {index: mark for entry in marks for index, mark in entry.units.items()}
+    said = standing_marks(marks)
     sampled, errors = sum(sample.units[index].size for index in said), sum(mark.errors for mark in said.values())
     low, high = interval(errors, sampled, sample.population)
     return Acceptance(
@@ -166,6 +188,27 @@ class Samples:
         names = sorted(name for name in folder.children() if name.endswith(".json") and name[:-5].isdecimal())
         return [marks for name in names if (marks := folder.load(name, Marks))]
 
+    def series(self, subject: Subject, content: str) -> list[Sample]:
+        """The samples of one text, oldest first."""
+        samples = map(self.sample, self.numbers())
+        return [sample for sample in samples if sample and (sample.subject, sample.content) == (subject, content)]
+
+    def marks_so_far(self, sample: Sample) -> list[Marks]:
+        """Its own, after all that was said of its units in earlier samples of the text, finished or not."""
+        index_of = {place: index for index, place in enumerate(sample.places)}
+
+        def own(marks: dict[int, Mark], places: list[int]) -> dict[int, Mark]:
+            return {index_of[place]: marks[at] for at, place in enumerate(places) if at in marks and place in index_of}
+
+        inherited = [
+            entry.model_copy(update={"units": units, "seen": entry.seen and own(entry.seen, earlier.places)})
+            for earlier in self.series(sample.subject, sample.content)
+            if earlier.number < sample.number
+            for entry in self.marks(earlier.number)
+            if (units := own(entry.units, earlier.places))
+        ]
+        return inherited + self.marks(sample.number)
+
     def mark(self, number: int, marks: Marks) -> None:
         folder = self._folder(number).sub("marks")
         count = len(folder.children()) + 1
@@ -187,9 +230,9 @@ class Samples:
 
 
 def decisive(results: Sequence[Acceptance]) -> dict[Subject, Acceptance]:
-    """A failure stands until the text changes, so drawing again and again gains nothing."""
-    order = ["undecided", "passed", "failed"]
-    return {result.subject: result for result in sorted(results, key=lambda result: order.index(result.result))}
+    """A failure stands until the text changes. Otherwise the largest sample speaks, which holds the smaller ones."""
+    ranked = sorted(results, key=lambda result: (result.result == "failed", result.sampled))
+    return {result.subject: result for result in ranked}
 
 
 def with_acceptance(verdict: Verdict, results: Sequence[Acceptance], waivers: Mapping[str, str]) -> Verdict:

@@ -50,6 +50,8 @@ class Item(BaseModel):
     windows: list[Window] = []
     columns: list[str] = []
     """These three let the desk find the structure as the run did."""
+    foreign_text: bool = False
+    """Whether it delivers a text that is not made from its pages, such as a publisher's own EPUB."""
 
 
 def contents_of(items: Sequence[Item]) -> dict[Subject, str]:

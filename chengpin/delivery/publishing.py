@@ -10,9 +10,10 @@ from chengpin import __version__
 from chengpin.checking.checker import check_tree
 from chengpin.checking.rules import Finding, Verdict, findings_of
 from chengpin.checking.tree import Standard, Tree
-from chengpin.delivery.acceptance import Acceptance, Samples, with_acceptance
+from chengpin.delivery.acceptance import Acceptance, with_acceptance
+from chengpin.delivery.inspection import results_of
 from chengpin.delivery.job import Job
-from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, contents_of
+from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt
 from chengpin.delivery.parts import Part
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.report import render_report
@@ -81,7 +82,7 @@ def last_revision(home: Store) -> int:
 
 
 def acceptances_of(delivery: Delivery) -> list[Acceptance]:
-    return Samples(_home(delivery.job)).results_for(contents_of(delivery.items))
+    return results_of(_home(delivery.job), delivery.job, delivery.items)
 
 
 def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:

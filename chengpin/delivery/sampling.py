@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from functools import cache
 from itertools import accumulate
 
-from chengpin.delivery.acceptance import STATED_LIMITS, Sample, Subject, Unit
+from chengpin.delivery.acceptance import Sample, Subject, Unit
+from chengpin.delivery.inspection import limit_for
 from chengpin.delivery.model import contents_of
 from chengpin.delivery.proofs import Proofs
 from chengpin.pages.library import PageLibrary
@@ -15,7 +16,7 @@ from chengpin.records import Box, Geometry
 
 
 def limit_of(proofs: Proofs) -> float:
-    return STATED_LIMITS.get(proofs.job.line, proofs.job.review.error_limit)
+    return limit_for(proofs.job)
 
 
 def population_of(proofs: Proofs, subject: Subject) -> int:
@@ -60,6 +61,7 @@ def draw_sample(library: PageLibrary, proofs: Proofs, subject: Subject, characte
         who=who,
         when=datetime.now(UTC),
         units=[drawn[number] for number in sorted(drawn)],
+        places=sorted(drawn),
         geometries={unit.page: load(unit.page)[0] for unit in drawn.values()},
     )
 

@@ -2,8 +2,9 @@
 
 from datetime import UTC, datetime
 
-from chengpin.delivery.acceptance import RULES, Samples
-from chengpin.delivery.model import Pointer, Receipt, contents_of
+from chengpin.delivery.acceptance import RULES
+from chengpin.delivery.inspection import results_of
+from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.proofs import Proofs
 from chengpin.delivery.publishing import AWAITING, RECEIPT, listing_of, move_pointer
 from chengpin.errors import BadInput
@@ -40,7 +41,7 @@ def sign_off(home: Store, proofs: Proofs, revision: int, who: str, note: str = "
             "这一版在检查之后被改动过。请重新生成。",
             "This revision was changed after its check. Rebuild it.",
         )
-    for result in Samples(home).results_for(contents_of(proofs.items)):
+    for result in results_of(home, proofs.job, proofs.items):
         if result.result == "failed" and RULES[proofs.job.line][result.subject] not in receipt.waivers:
             raise BadInput.at(proofs.job.name, f"{result.zh}请校对后重新生成。", f"{result.en} Proofread, and rebuild.")
     word = SignOff(revision=revision, content=pointer.content, who=who, when=datetime.now(UTC), note=note)

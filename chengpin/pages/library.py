@@ -53,6 +53,8 @@ class PageRef(BaseModel, frozen=True):
     """Corrections that found no place on it."""
     rescan: str = ""
     """Why a person wants a new scan."""
+    reworded: bool = False
+    """Whether corrections have changed its text."""
 
     @property
     def poorly_read(self) -> bool:
@@ -109,6 +111,7 @@ class PageLibrary:
                     last_correction=log[-1].number if log else 0,
                     unfit=len(result.unfit),
                     rescan=result.rescan,
+                    reworded=texts != [line.text for line in read.every_line()],
                 )
             )
         return refs

@@ -69,7 +69,12 @@ def _edition(workspace: Workspace, title: Title, package: Store) -> Edition:
         pdf=workspace.parts.make(("export package pdf", package.url(), versions, title.description.title), write_pdf),
         vector=vector,
         epub=supplied_epub(workspace, title.epub) if title.epub else workspace.parts.make(recipe, write_book),
-        item=Item(title=title.description.title, pages=[], facts={"来源": f"图书成品包，{pages} 页，未重新识别"}),
+        item=Item(
+            title=title.description.title,
+            pages=[],
+            facts={"来源": f"图书成品包，{pages} 页，未重新识别"},
+            foreign_text=True,
+        ),
         noted=[],
     )
 

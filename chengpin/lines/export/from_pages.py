@@ -1,6 +1,6 @@
 """An edition from scans or a typeset PDF."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 
 from lxml import etree
@@ -34,6 +34,14 @@ def refuse_lost_lines(job: Job, title: Title, volume: Volume) -> None:
         )
 
 
+def undelivered_corrections(title: Title, volume: Volume, *, vector: bool) -> Iterator[Violation]:
+    """The publisher's own files go out as they came, whatever was corrected at the desk."""
+    pages = [number for number, page in enumerate(volume.pages, 1) if page.reworded]
+    for kind, untouched in (("PDF", vector), ("EPUB", title.epub)):
+        if pages and untouched:
+            yield Violation("export.correction.undelivered", title.name, count=len(pages), page=pages[0], kind=kind)
+
+
 def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str, Part]) -> Edition:
     refuse_lost_lines(job, title, volume)
     workspace, first = Workspace(job.destination), volume.pages[0]
@@ -50,6 +58,7 @@ def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str
             if fonts := fonts_not_embedded(path):
                 pdf = None
                 noted.append(Violation("export.pdf.not-vector", title.name, font=fonts[0]))
+    noted += undelivered_corrections(title, volume, vector=pdf is not None)
     if title.epub:
         epub = supplied_epub(workspace, title.epub)
     else:
@@ -70,7 +79,7 @@ def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str
         pdf=pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION),
         vector=pdf is not None,
         epub=epub,
-        item=report_item(name, volume, book),
+        item=report_item(name, volume, book).model_copy(update={"foreign_text": bool(title.epub)}),
         noted=noted,
     )
 

@@ -1,6 +1,5 @@
 """Drawing a sample, marking it, and its result."""
 
-import secrets
 from datetime import UTC, datetime
 from typing import Annotated
 
@@ -17,7 +16,9 @@ from chengpin.delivery.acceptance import (
     Samples,
     Subject,
     concluded,
+    standing_marks,
 )
+from chengpin.delivery.inspection import judged, refuse_to_drop_errors, seed_for
 from chengpin.delivery.model import contents_of
 from chengpin.delivery.sampling import draw_sample, limit_of, population_of
 from chengpin.proofreading.error_rate import least_sample
@@ -40,6 +41,7 @@ class Drawing(BaseModel):
 class Marking(BaseModel):
     who: Who
     units: dict[int, Mark] = Field(min_length=1)
+    seen: dict[int, Mark] | None = None
 
 
 @router.get("")
@@ -57,15 +59,16 @@ def list_samples(job: TheJob) -> dict[str, object]:
         if (population := population_of(job.proofs, subject))
     ]
     drawn = [
-        sample.model_dump(exclude={"units", "geometries"})
-        | {"applies": sample.content == contents[sample.subject], "result": _result(samples.result(number))}
+        sample.model_dump(exclude={"units", "geometries", "places"})
+        | {"applies": sample.content == contents[sample.subject], "result": _result(job, samples.result(number))}
         for number in reversed(samples.numbers())
         if (sample := samples.sample(number))
     ]
     return {"limit": limit, "subjects": subjects, "samples": drawn}
 
 
-def _result(result: Acceptance | None) -> dict[str, object] | None:
+def _result(job: OpenJob, stored: Acceptance | None) -> dict[str, object] | None:
+    result = stored and judged(stored, job.proofs.job, job.proofs.items)
     return result.model_dump() | {"result": result.result, "rate": result.rate, "text": result.zh} if result else None
 
 
@@ -73,9 +76,11 @@ def _result(result: Acceptance | None) -> dict[str, object] | None:
 def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
     if drawing.subject not in RULES[job.proofs.job.line] or not population_of(job.proofs, drawing.subject):
         raise Refusal(400, "这个任务没有可抽检的内容。", "The job has nothing of the kind to sample.")
-    seed = secrets.randbelow(10**6) if drawing.seed is None else drawing.seed
+    samples = Samples(job.home)
+    seed = seed_for(samples, drawing.subject, contents_of(job.proofs.items)[drawing.subject], drawing.seed)
     sample = draw_sample(job.workspace.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)
-    return {"number": Samples(job.home).add(sample).number}
+    refuse_to_drop_errors(samples, sample)
+    return {"number": samples.add(sample).number}
 
 
 def _sample(job: OpenJob, number: int) -> Sample:
@@ -87,13 +92,25 @@ def _sample(job: OpenJob, number: int) -> Sample:
     return sample
 
 
+def _refuse_if_replaced(samples: Samples, sample: Sample) -> None:
+    """Else a small sample could still be finished clean after a larger one has found errors."""
+    for number in samples.numbers():
+        later = samples.sample(number) if number > sample.number else None
+        if later and (later.subject, later.content) == (sample.subject, sample.content):
+            raise Refusal(
+                409,
+                "这份文字后来又抽了样。请到最新一次抽检里继续，已作的标记都在那里。",
+                "A later sample has taken this one's place, and its marks. Go on with the newest.",
+            )
+
+
 @router.get("/{number}")
 def show(job: TheJob, number: int) -> dict[str, object]:
     sample, samples = _sample(job, number), Samples(job.home)
     return sample.model_dump(exclude={"geometries"}) | {
         "pictures": {page: picture_url(page, job.ref(page), own) for page, own in sample.geometries.items()},
-        "marks": {index: mark for entry in samples.marks(number) for index, mark in entry.units.items()},
-        "result": _result(samples.result(number)),
+        "marks": standing_marks(samples.marks_so_far(sample)),
+        "result": _result(job, samples.result(number)),
     }
 
 
@@ -102,19 +119,21 @@ def mark(job: TheJob, number: int, marking: Marking) -> dict[str, bool]:
     sample, samples = _sample(job, number), Samples(job.home)
     if samples.result(number):
         raise Refusal(409, "这次抽检已经结束，不能再改。", "This sample is finished.")
+    _refuse_if_replaced(samples, sample)
     for index, own in marking.units.items():
         text = nth(sample.units, index).text
         for offset in own.wrong:
             nth(text, offset)
-    samples.mark(number, Marks(who=marking.who, when=datetime.now(UTC), units=marking.units))
+    samples.mark(number, Marks(who=marking.who, when=datetime.now(UTC), units=marking.units, seen=marking.seen))
     return {"saved": True}
 
 
 @router.post("/{number}/finish")
 def finish(job: TheJob, number: int) -> dict[str, object] | None:
     sample, samples = _sample(job, number), Samples(job.home)
-    marks = samples.marks(number)
+    _refuse_if_replaced(samples, sample)
+    marks = samples.marks_so_far(sample)
     if left := len(sample.units) - len({index for entry in marks for index in entry.units}):
         raise Refusal(409, f"还有 {left} 条没有核对。", f"{left} unit(s) are not yet checked.")
     samples.finish(concluded(sample, marks, datetime.now(UTC)))
-    return _result(samples.result(number))
+    return _result(job, samples.result(number))

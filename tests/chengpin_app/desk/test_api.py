@@ -2,16 +2,20 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from fastapi.testclient import TestClient
 
+from chengpin.checking.rules import findings_of
 from chengpin.delivery.acceptance import Samples, decisive
 from chengpin.delivery.model import Delivery, Item, Pointer, Window
 from chengpin.delivery.proofs import PROOFS
 from chengpin.delivery.publishing import AWAITING, listing_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import ChengpinError
+from chengpin.lines import standard_of
+from chengpin.lines.export.from_pages import undelivered_corrections
 from chengpin.lines.newspaper.names import PageName, Printed
 from chengpin.lines.newspaper.survey import survey
 from chengpin.records import Box
@@ -185,7 +189,7 @@ def test_samples(read, tmp_path):
         return number, client.get(f"samples/{number}").json()["units"]
 
     def inspect(characters, wrong):
-        number, units = draw(characters, 1)
+        number, units = draw(characters, 7)
         assert client.post(f"samples/{number}/finish").status_code == 409
         marks = {index: {"wrong": [0] * (index < wrong)} for index in range(len(units))}
         client.post(f"samples/{number}/marks", json={"who": "检", "units": marks})
@@ -193,9 +197,9 @@ def test_samples(read, tmp_path):
         assert client.post(f"samples/{number}/marks", json={"who": "检", "units": marks}).status_code == 409
         return result
 
-    assert draw(30, 7)[1] == draw(30, 7)[1] != draw(30, 8)[1]
-    assert len({(unit["page"], unit["text"]) for unit in draw(10**4, 3)[1]}) == 34
-    assert [inspect(30, 0), inspect(30, 2), inspect(10**4, 0)] == ["undecided", "failed", "passed"]
+    assert draw(30, 7)[1] == draw(30, None)[1] == draw(30, 7)[1]
+    assert len({(unit["page"], unit["text"]) for unit in draw(10**4, 7)[1]}) == 34
+    assert [inspect(30, 0), inspect(40, 2), inspect(10**4, 0)] == ["undecided", "failed", "passed"]
     samples = Samples(open_store(tmp_path / "out/任务"))
     assert decisive([samples.result(number) for number in (5, 6, 7)])["text"].result == "failed"
     home = open_store(tmp_path / "out/任务")
@@ -240,3 +244,16 @@ def test_articles_on_the_second_page_of_a_sheet(read, tmp_path):
     said = [(entry.labels.column, entry.labels.title[:5], entry.labels.authors) for entry in right.entries]
     assert (left.entries, said) == ([], [("要闻", "右版的标题", ["某人"]), ("", "[这里是正", [])])
     assert max(y for _, y in right.entries[0].region[0]) < 285
+
+
+def test_a_correction_that_the_publishers_files_lack_is_reported(client, read):
+    def warned(*, vector, epub):
+        title, volume = SimpleNamespace(name="书", epub=epub), SimpleNamespace(pages=read())
+        found = findings_of(undelivered_corrections(title, volume, vector=vector), standard_of("export").rules, {})
+        return [kind for kind in ("PDF", "EPUB") if any(kind in finding.message for finding in found)]
+
+    client.act(kind="chars", chars=[[0, 0]])
+    assert warned(vector=True, epub="own.epub") == []
+    client.act(kind="chars", chars=[[0, 0]], text="夭")
+    assert warned(vector=True, epub="own.epub") == ["PDF", "EPUB"]
+    assert warned(vector=False, epub=None) == []

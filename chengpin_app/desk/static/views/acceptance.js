@@ -16,7 +16,8 @@ function form(subject, limit) {
     location.hash = `#/sample/${(await post("samples", { who: await who(), ...asked })).number}`;
   }
   return h("div", { class: "card", "data-subject": subject.subject }, h("h2", null, subject.name, " ", h("code", { class: "small quiet" }, subject.rule)),
-    h("p", null, `共 ${number(subject.population)} 字，限值 ${limit}‰。至少要抽 ${number(subject.least)} 字且无一差错，才能判为合格。`),
+    h("p", null, `共 ${number(subject.population)} 字，限值 ${limit}‰。至少要抽 ${number(subject.least)} 字且无一差错，才能判为合格。`,
+      "同一份文字再次抽样，沿用第一次的种子和已作的标记。"),
     h("div", { class: "row" }, h("label", null, "抽取字数 ", size), h("label", null, "种子 ", seed), button("抽样", draw, { class: "primary" })));
 }
 

@@ -39,15 +39,21 @@ export async function sample({ root, job, path, signal, reload }) {
   const name = `samples/${Number(path[0])}`;
   const sample = await get(name);
   const size = sample.subject === "text" ? 6 : 1;
-  const unmarked = () => sample.units.findIndex((_, index) => !sample.marks[index]);
+  // What an earlier sample has checked comes first, and so need not be gone through again.
+  const order = [...sample.units.keys()].sort((one, other) => !sample.marks[one] - !sample.marks[other]);
+  const unmarked = () => order.findIndex((index) => !sample.marks[index]);
+  // Marks that are not yet sent outlive a look at another screen.
+  const drafts = {};
   let start = size * Math.floor(Math.max(unmarked(), 0) / size), marks, busy = false;
 
   async function next() {
     if (busy || sample.result) return;
     busy = true;
     try {
-      await post(`${name}/marks`, { who: await who(), units: marks });
-      Object.assign(sample.marks, marks);
+      const units = structuredClone(marks);
+      const seen = Object.fromEntries(Object.keys(units).map((index) => [index, sample.marks[index]]));
+      await post(`${name}/marks`, { who: await who(), units, seen });
+      Object.assign(sample.marks, units);
       start = start + size < sample.units.length || unmarked() < 0 ? start + size : size * Math.floor(unmarked() / size);
       draw();
     } finally {
@@ -56,8 +62,8 @@ export async function sample({ root, job, path, signal, reload }) {
   }
 
   function draw() {
-    const indices = [...sample.units.keys()].slice(start, start + size);
-    marks = Object.fromEntries(indices.map((index) => [index, structuredClone(sample.marks[index] ?? { wrong: [], others: 0 })]));
+    const indices = order.slice(start, start + size);
+    marks = Object.fromEntries(indices.map((index) => [index, (drafts[index] ??= structuredClone(sample.marks[index] ?? { wrong: [], others: 0 }))]));
     const checked = Object.values(sample.marks);
     const errors = checked.reduce((sum, mark) => sum + mark.wrong.length + mark.others, 0);
     const go = (step) => () => {
