@@ -10,6 +10,7 @@ from chengpin.imaging.ink import Pixels
 from chengpin.recognition.column_marks import with_marks
 from chengpin.recognition.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
 from chengpin.recognition.decoding import Guess, Reading
+from chengpin.recognition.ellipses import with_ellipses
 from chengpin.recognition.mending import mended
 from chengpin.recognition.models import Networks
 from chengpin.recognition.script import in_script
@@ -135,6 +136,7 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line |
                 runners_up=others[:_RUNNERS_UP],
             )
         )
+    chars = with_ellipses(chars, strip.direction, size)
     band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
     return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
 
