@@ -6,7 +6,7 @@ from chengpin.records import Box, Char, Direction
 from chengpin.text import is_han
 
 _DOTS = re.compile(r"[.·…⋯][.·…⋯ ]*[.·…⋯]|[…⋯]")
-_WIDTHS = (1.4, 2.4)
+_WIDTHS = (1.25, 2.4)
 """In type sizes: two squares, give or take a dot. Leaders in a list of contents are longer."""
 
 
@@ -18,11 +18,8 @@ def with_ellipses(chars: list[Char], direction: Direction, size: float) -> list[
     for run in reversed(list(_DOTS.finditer(text))):
         dots = chars[run.start() : run.end()]
         box = Box.around(dot.box for dot in dots)
-        if (
-            run[0] != "……"
-            and (len(dots) > 2 or "…" in run[0])
-            and _WIDTHS[0] <= box.along(direction).width / size <= _WIDTHS[1]
-        ):
+        two_squares = _WIDTHS[0] <= box.along(direction).width / size <= _WIDTHS[1]
+        if two_squares and run[0] != "……" and (len(dots) > 2 or "…" in run[0]):
             x, y = map(round, box.centre)
             halves = (
                 (box._replace(right=x), box._replace(left=x))

@@ -137,7 +137,11 @@ def _compiled(files: ModelFiles, network: str) -> Any:
     model = core().read_model(files.detector if is_detector else files.recogniser)
     if not is_detector:
         graphs.give_logits(model)
+    # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
+    options = {"CPU_RUNTIME_CACHE_CAPACITY": "250"} if is_detector else {}
     if ranges := _ranges(files.identity, "detector" if is_detector else "recogniser"):
+        # The ranges were measured in f32, and workers with bf16 are to read as the others do.
+        options["INFERENCE_PRECISION_HINT"] = "f32"
         if is_detector:
             graphs.bound_logits(model)
         else:
@@ -146,8 +150,7 @@ def _compiled(files: ModelFiles, network: str) -> Any:
         # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
         if network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64"):
             graphs.quantise(model, ranges)
-    # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
-    return compiled(model, CPU_RUNTIME_CACHE_CAPACITY="250") if is_detector else compiled(model)
+    return compiled(model, **options)
 
 
 _idle: dict[ModelFiles, queue.SimpleQueue[Networks]] = {}

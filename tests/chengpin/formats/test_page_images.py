@@ -93,6 +93,15 @@ def test_only_a_plain_whole_jpeg_is_passed_through(tmp_path, fault):
     assert (original_jpeg(scan_file(tmp_path / "a.jpg"), geometry) is not None) == (fault == "none")
 
 
+def test_a_passed_jpeg_loses_its_notes_and_no_pixel(tmp_path):
+    path, exif = tmp_path / "a.jpg", Image.Exif()
+    exif[0x013B] = "who scanned it"
+    small_page().image.save(path, exif=exif, comment="where it was")
+    passed = original_jpeg(scan_file(path), Geometry.unchanged(900, 1100))
+    assert b"who scanned" not in passed and b"where it was" not in passed
+    assert np.array_equal(Image.open(io.BytesIO(passed)), Image.open(path))
+
+
 def test_a_subset_font_states_its_true_limits():
     font = TTFont(io.BytesIO(subset_font([Shape(char) for char in "鬱g， "], "Test")))
 
