@@ -171,6 +171,14 @@ class OpenJob:
         def vet(log: Sequence[Correction], _new: Correction) -> None:
             if number not in {entry.number for entry in log} or number in undone(log):
                 raise Refusal(409, "这条修改不存在，或已被撤销。", "There is no such correction, or it is undone.")
+            # Each statement of an article holds all of it, so a later one would keep the undone change alive.
+            own = {article for entry in log if entry.number == number for article in _articles(entry)}
+            if later := [entry.number for entry in in_force(log) if entry.number > number and own & _articles(entry)]:
+                raise Refusal(
+                    409,
+                    f"这一篇后来又改过。请先撤销第 {later[-1]} 条，或直接修改它。",
+                    f"The article was changed again. Undo number {later[-1]} first, or edit the article.",
+                )
 
         log = self.log(index, fresh=True)
         return self._append(index, log, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
@@ -217,11 +225,20 @@ def _side(correction: Correction, pages: list[Page]) -> int:
     return side_of(Box(0, 0, crop.width, crop.height), correction.geometry, pages)
 
 
+def _articles(correction: Correction) -> set[str]:
+    stated = [edit for edit in correction.edits if edit.kind == "article"]
+    return {article for edit in stated for article in (edit.article.id, *edit.replaces)}
+
+
+def _places(edit: Edit) -> list[Box]:
+    return edit.article.boxes if edit.kind == "article" else [edit.box]
+
+
 def _clash(new: Correction, other: Correction) -> bool:
     for theirs in other.edits:
-        place = carried(theirs.box, other.geometry, new.geometry)
+        places = [carried(box, other.geometry, new.geometry) for box in _places(theirs)]
         for own in new.edits:
-            shared = place.holds(own.box) or own.box.holds(place)
+            shared = any(place.holds(box) or box.holds(place) for place in places for box in _places(own))
             # Two people may agree on a character, but must not both add the same one.
             if own.subject == theirs.subject and shared and not (own.kind == "retype" and own == theirs):
                 return True

@@ -246,6 +246,20 @@ def test_articles_on_the_second_page_of_a_sheet(read, tmp_path):
     assert max(y for _, y in right.entries[0].region[0]) < 285
 
 
+def test_an_article_is_not_taken_by_two_merges_nor_undone_in_name_only(read, tmp_path):
+    lines = [line_of("这一篇的标题", 60, top, 60) for top in (100, 500, 1500)]
+    body = "这里是正文的一行文字，共有四行"
+    lines += [line_of(body, 60, top + down, 30) for top in (100, 500, 1500) for down in (100, 145, 190, 235)]
+    read([page_of(lines, height=1900)], line="newspaper", windows=[Window(sheet=0, name="", box=Box(0, 0, 900, 1900))])
+    client = Client(tmp_path / "out")
+    seen = client.get("pages/0").json()["seen"]
+    assert client.act(seen, kind="merge-articles", articles=[0, 1]).status_code == 200
+    assert client.act(seen, "乙", kind="merge-articles", articles=[1, 2]).status_code == 409
+    assert client.act(kind="label-article", article=0, labels={"column": "要闻"}).status_code == 200
+    undos = [client.post("pages/0/undo", json={"who": "甲", "number": number}) for number in (1, 2, 1)]
+    assert [undo.status_code for undo in undos] == [409, 200, 200]
+
+
 def test_a_correction_that_the_publishers_files_lack_is_reported(client, read):
     def warned(*, vector, epub):
         title, volume = SimpleNamespace(name="书", epub=epub), SimpleNamespace(pages=read())
