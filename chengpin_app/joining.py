@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import signal
 from contextlib import suppress
 
 from chengpin.errors import BadInput, ChengpinError
@@ -31,7 +32,7 @@ def join_pool(jobs: int) -> None:
 def join_cluster(scheduler: str) -> None:
     """One process with a thread for each page at once. It listens on the interface that reaches the scheduler."""
     os.environ.update(NO_TELEMETRY)
-    from distributed import Worker
+    from distributed import Status, Worker
 
     from chengpin.lines import LINES
     from deployments.lines import flow_of
@@ -48,7 +49,12 @@ def join_cluster(scheduler: str) -> None:
             dashboard_address="127.0.0.1:0",
         )
         async with worker:
-            await worker.finished()  # type: ignore[no-untyped-call]
+            # Dask's own callbacks would swallow a KeyboardInterrupt.
+            stopping: list[int] = []
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda number, _: stopping.append(number))
+            while not stopping and worker.status != Status.closed:
+                await asyncio.sleep(0.3)
 
     try:
         with suppress(KeyboardInterrupt):

@@ -43,7 +43,7 @@ def _prefect_api() -> Iterator[None]:
         return
     with (
         TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as home,
-        LocalPrefect(Path(home), ui=False) as server,
+        LocalPrefect(Path(home), ui=False, history=False) as server,
         environment(server.variables),
     ):
         import_module("deployments.lines")  # while the server starts

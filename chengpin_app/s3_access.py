@@ -16,7 +16,7 @@ def in_local_bucket(location: str) -> bool:
 def local_keys(home: Path) -> dict[str, str]:
     """The variables for the S3 server in that folder, if it has one."""
     try:
-        rows = (home / KEYS_FILE).read_text(encoding="utf-8").split()
+        rows = (home / KEYS_FILE).read_text(encoding="utf-8-sig", errors="replace").split()
     except OSError:
         return {}
     return {name: value for name, _, value in (row.partition("=") for row in rows)}

@@ -99,7 +99,7 @@ class Stack(Process):
     def __init__(self, folder, *arguments, env=None, port=None):
         self.port, self.home = port or three_free_ports(), folder / "home"
         self.ui, self.web = f"http://{HOST}:{self.port}", f"http://{HOST}:{self.port + 1}"
-        env = {"PREFECT_API_URL": None, **(env or {})}
+        env = {"PREFECT_API_URL": None, "PREFECT_LOGGING_TO_API_ENABLED": None, **(env or {})}
         super().__init__(folder, "up", "--home", self.home, "--port", self.port, *arguments, env=env)
         self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=90, trust_env=False, transport=Persistent())
         if password := env.get("CHENGPIN_PASSWORD"):

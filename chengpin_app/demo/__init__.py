@@ -26,7 +26,7 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
     _clear(folder)
     with (
         TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as servers,
-        LocalPrefect(Path(servers, "prefect"), ui=keep) as prefect,
+        LocalPrefect(Path(servers, "prefect"), ui=keep, history=keep) as prefect,
     ):
         print("绘制样张 Drawing sample scans", flush=True)
         for line in lines.LINES:

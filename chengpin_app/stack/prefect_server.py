@@ -24,9 +24,17 @@ class LocalPrefect:
     """Starts in the background on entry; `wait` returns once it answers."""
 
     def __init__(
-        self, home: Path, *, ui: bool = True, address: Address | None = None, password: str = "", database: str = ""
+        self,
+        home: Path,
+        *,
+        ui: bool = True,
+        history: bool = True,
+        address: Address | None = None,
+        password: str = "",
+        database: str = "",
     ) -> None:
         """Without a `database` URL, it keeps its history in SQLite under `home`."""
+        self._history = history
         self.home, self._ui, self._password = home.resolve(), ui, password
         self._address = address or Address(HOST, free_ports(1)[0])
         self._database = re.sub(r"^postgres(ql)?://", "postgresql+asyncpg://", database)
@@ -41,6 +49,7 @@ class LocalPrefect:
             **NO_TELEMETRY,
             **bypassing_proxies(own.name),
             **({"PREFECT_API_AUTH_STRING": self._password} if self._password else {}),
+            **({} if self._history else {"PREFECT_LOGGING_TO_API_ENABLED": "false"}),
             "PREFECT_HOME": str(self.home),
             "PREFECT_API_URL": f"{own.url}/api",
         }
@@ -59,6 +68,9 @@ class LocalPrefect:
             "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
             **({"PREFECT_SERVER_API_AUTH_STRING": self._password} if self._password else {}),
         }
+        # What nobody will look at would still take processor time from the pages.
+        idle = ["EVENT_PERSISTER", "TRIGGERS"] * (not self._ui) + ["TASK_RUN_RECORDER"] * (not self._history)
+        own |= {f"PREFECT_SERVER_SERVICES_{service}_ENABLED": "false" for service in idle}
         self._is_new = not (self._database or self._sqlite.exists() or blank_database.restore(self._sqlite))
         self._server = Server("Prefect", command, self.variables | own, self.home / "server.log")
         return self

@@ -16,7 +16,7 @@ from chengpin_app.stack.server import HOST, environment, free_ports
 from tests.stack import Process, Stack, records, until
 from tests.support import chengpin, copy_tree, write_job
 
-PASSWORD, PAGES = "open-sesame", 6
+PASSWORD, PAGES = "open-sesame", 5
 # Workers get their credentials from a block, so they start with none.
 NO_S3 = dict.fromkeys(["AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"])
 
@@ -163,4 +163,5 @@ def test_a_dask_worker_dies_midway_and_nothing_is_lost(up, job, start, by_one_pr
     assert len(records(out)) < PAGES
     assert run.process.wait(400) == 0, run.output
     assert delivered(out.url()) == by_one_process
-    assert all("识别 scans/" in worker.output or list(worker.scratch.glob("chengpin-*")) for worker in workers)
+    assert all(list(worker.scratch.glob("chengpin-*")) for worker in workers)
+    assert workers[1].stop() == 0

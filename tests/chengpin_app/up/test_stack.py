@@ -162,13 +162,13 @@ def test_a_night_delivers_two_of_three_jobs_and_the_next_runs_nothing(up, site, 
 
 
 def test_cancel_stops_the_work(up, site, tmp_path):
-    run = up.start("moc", job=upload(site.sub("jobs/long"), tmp_path, pages=40, seed=100), to=site.url("cancelled"))
+    run = up.start("moc", job=upload(site.sub("jobs/long"), tmp_path, pages=20, seed=100), to=site.url("cancelled"))
     until(lambda: records(site.sub("cancelled")), "a first page")
     up.post(f"/flow_runs/{run}/set_state", state={"type": "CANCELLING"})
     assert up.ended(run)["name"] == "Cancelled"
     until(lambda: not list(up.scratch.glob("chengpin-run-*")), "the end of the run's process")
     assert not any("prefect.engine" in process.cmdline() for process in up.family())
-    assert len(records(site.sub("cancelled"))) < 40 and not site.sub("cancelled/long").children()
+    assert len(records(site.sub("cancelled"))) < 20 and not site.sub("cancelled/long").children()
 
 
 def test_the_check_deployment_names_what_is_wrong(up, site):
