@@ -1,6 +1,7 @@
 """The errors that people are shown. Each class has an exit code, and each message names a remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -59,6 +60,15 @@ class BadInput(ChengpinError):
         """The first problem in one line, for a summary."""
         others = f"另有 {len(self.problems) - 1} 处。" * (len(self.problems) > 1)
         return f"{self.problems[0].where}：{self.problems[0].zh}{others}"
+
+
+@contextmanager
+def gathered_into(problems: list[Problem]) -> Iterator[None]:
+    """Bad input ends the block and is noted, so that all of it can be reported at once."""
+    try:
+        yield
+    except BadInput as error:
+        problems += error.problems
 
 
 class Cancelled(ChengpinError):

@@ -18,6 +18,7 @@ from pydantic.fields import FieldInfo
 
 from chengpin import __version__
 from chengpin.lines import LINES
+from chengpin.storage import open_store
 from flows.parameters import TIME_ZONE
 from tasks.credentials import ChengpinS3
 from tasks.links import DESTINATION, WEB_URL
@@ -121,7 +122,7 @@ def start_run(line: str, job: str, destination: str) -> str:
     """Returns the id of a run that will see the job as it is now: one that is still waiting, or a new one."""
     run: Any = unended_run_of(job, destination)
     if run is None or not run.state.is_scheduled():
-        name = job.replace("\\", "/").rpartition("/")[2]
+        name = open_store(job).name
         run = run_deployment(
             deployment_name(line), parameters={"job": job, "to": destination}, flow_run_name=name, timeout=0
         )

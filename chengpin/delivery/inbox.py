@@ -58,7 +58,7 @@ class Arrival:
 def survey_inbox(inbox: str, destination: str, quiet_seconds: float) -> list[Arrival]:
     """A job is a folder with a job file, at any depth. It is left alone until it has been still for a while."""
     store = open_store(inbox)
-    if _is_inside(open_store(destination), store):
+    if store.holds(open_store(destination)):
         raise BadInput.at(
             destination, "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox. Move it."
         )
@@ -112,8 +112,3 @@ def _by_folder(entries: Iterable[Entry], jobs: set[str]) -> dict[str, list[Entry
         if (folder := next((own for own in folders if own in jobs or own not in above_jobs), None)) is not None:
             grouped[folder].append(entry)
     return grouped
-
-
-def _is_inside(inner: Store, outer: Store) -> bool:
-    inner_url, outer_url = (store.url().replace("\\", "/").rstrip("/") + "/" for store in (inner, outer))
-    return inner_url.startswith(outer_url)

@@ -3,14 +3,14 @@
 import os
 import re
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, Field
 
 from chengpin import limits
 from chengpin.checking.tree import Standard
-from chengpin.errors import BadInput, Problem
+from chengpin.errors import BadInput, Problem, gathered_into
 from chengpin.intake.catalog import CATALOG_STEMS, is_catalog, read_catalog
 from chengpin.intake.fields import by_field, filled, unknown_name
 from chengpin.intake.job_file import JobFile
@@ -96,7 +96,7 @@ class JobReader:
             review=self.settings("review", ReviewOptions),
             waivers=self._waivers(standard),
         )
-        if f"{self.job.destination}/".replace("\\", "/").startswith(f"{self.store.url('scans')}/".replace("\\", "/")):
+        if self.store.sub("scans").holds(open_store(destination)):
             self.complain(
                 self.job.destination,
                 "输出位置不能在 scans 之内。请另选一处。",
@@ -129,12 +129,8 @@ class JobReader:
                 "Cannot read this file. Make sure that it is there, may be read, and is not locked by a program.",
             ) from error
 
-    @contextmanager
-    def gathering(self) -> Iterator[None]:
-        try:
-            yield
-        except BadInput as error:
-            self.problems += error.problems
+    def gathering(self) -> AbstractContextManager[None]:
+        return gathered_into(self.problems)
 
     def finish(self) -> None:
         if self.problems:

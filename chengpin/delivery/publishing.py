@@ -17,6 +17,7 @@ from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Recei
 from chengpin.delivery.parts import Part
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.report import render_report
+from chengpin.delivery.summary import first_error
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput, CheckFailed, Problem
 from chengpin.intake.scans import Scan
@@ -44,8 +45,7 @@ class DeliveryRejected(CheckFailed):
         self.outcome = outcome
 
     def __str__(self) -> str:
-        errors = [finding for finding in self.outcome.findings if finding.severity == "error"]
-        return f"检查发现 {len(errors)} 处错误。第一处：{errors[0].path}：{errors[0].message}详见 {self.outcome.report}"
+        return f"{first_error(self.outcome.findings)}详见 {self.outcome.report}"
 
 
 class Started(Document):

@@ -12,7 +12,7 @@ from chengpin.checking.tree import Damaged, Tree
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
 from chengpin.elements import text_of
-from chengpin.errors import BadInput, Problem
+from chengpin.errors import BadInput, Problem, gathered_into
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.images import decode_image
 from chengpin.lines import LINES, standard_of
@@ -66,12 +66,8 @@ class Delivered:
             f"Damaged ({reason}). Run chengpin check on this delivery, mend it and build the site again.",
         )
 
-    @contextmanager
-    def gathering(self) -> Iterator[None]:
-        try:
-            yield
-        except BadInput as error:
-            self.problems += error.problems
+    def gathering(self) -> AbstractContextManager[None]:
+        return gathered_into(self.problems)
 
     @contextmanager
     def fetch(self, path: str) -> Iterator[Path]:

@@ -60,7 +60,7 @@ def build_site(deliveries: Sequence[str], out: str, *, name: str = "", intranet:
         except BadInput as error:
             problems += error.problems
     for delivered in found:
-        if f"{site.url()}/".replace("\\", "/").startswith(f"{delivered.store.url()}/".replace("\\", "/")):
+        if delivered.store.holds(site):
             zh, en = (
                 "网站不能建在成品之内。请另选一处。",
                 "The site may not lie inside a delivery. Choose another place.",

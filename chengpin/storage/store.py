@@ -78,6 +78,11 @@ class Store(ABC):
     def name(self) -> str:
         return self.url().replace("\\", "/").rstrip("/").rpartition("/")[2]
 
+    def holds(self, other: "Store") -> bool:
+        """Whether the other is this one, or lies inside it."""
+        own, others = (store.url().replace("\\", "/").rstrip("/") + "/" for store in (self, other))
+        return others.startswith(own)
+
     def local_path(self, key: str) -> Path | None:
         """The file itself, where no download is needed."""
         return None

@@ -94,7 +94,7 @@ class Options:
                     "Write postgresql://user:password@host/database.",
                 )
             )
-        if f"{self.destination}/".replace("\\", "/").startswith(f"{self.inbox_url}/".replace("\\", "/")):
+        if open_store(self.inbox_url).holds(open_store(self.destination)):
             problems.append(
                 Problem("--to", "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox.")
             )
