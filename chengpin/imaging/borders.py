@@ -4,7 +4,20 @@ import cv2
 import numpy as np
 import pyvips
 
-from chengpin.imaging.ink import Pixels, blobs, closed, grey_pixels, ink_mask, opened, pixels, reduced
+from chengpin.imaging.ink import (
+    Pixels,
+    as_grey,
+    blobs,
+    closed,
+    glimpse,
+    ink_mask,
+    only_blobs,
+    opened,
+    percentile,
+    pixels,
+    pixels_of,
+    reduced,
+)
 from chengpin.records import Box
 
 _WORKING_SIZE = 900
@@ -12,12 +25,16 @@ _WORKING_SIZE = 900
 
 def inside_borders(image: pyvips.Image, rotation: float) -> Box:
     """What to keep of the image once it is rotated. No printed mark is cut, even if some black must stay."""
-    whole = Box(0, 0, image.width, image.height)
-    factor = min(_WORKING_SIZE / max(image.width, image.height), 1.0)
-    if min(image.width, image.height) * factor < 100:
+    return inside_borders_of(pixels_of(image), (image.width, image.height), rotation)
+
+
+def inside_borders_of(image: Pixels, size: tuple[int, int], rotation: float) -> Box:
+    """`inside_borders`, from the grey or RGB of an image of that size, which may be given in small."""
+    whole = Box(0, 0, *size)
+    if min(size) * min(_WORKING_SIZE / max(size), 1.0) < 100:
         return whole
-    colour, _ = reduced(image.numpy(), _WORKING_SIZE)
-    grey, _ = reduced(grey_pixels(image), _WORKING_SIZE)
+    colour = glimpse(image, _WORKING_SIZE).squeeze()
+    grey, _ = reduced(as_grey(image), _WORKING_SIZE)
     border = _border_mask(grey, colour)
     if not border.any():
         return whole
@@ -31,13 +48,13 @@ def inside_borders(image: pyvips.Image, rotation: float) -> Box:
     left, top, right, bottom = _inner_rectangle(border, content)
     if (right - left) * (bottom - top) < 0.25 * width * height:
         return whole
-    x_scale, y_scale = image.width / width, image.height / height
+    x_scale, y_scale = whole.width / width, whole.height / height
     return Box(round(left * x_scale), round(top * y_scale), round(right * x_scale), round(bottom * y_scale))
 
 
 def _border_mask(grey: Pixels, colour: Pixels) -> Pixels:
     """Long, even, colourless dark areas at the edge of an image that is otherwise paper."""
-    paper = float(np.percentile(grey, 90))
+    paper = percentile(grey, 90)
     dark = (grey < 0.45 * paper).view(np.uint8)
     labels, stats = blobs(opened(dark, 25, 1) | opened(dark, 1, 25))
     height, width = grey.shape
@@ -52,6 +69,8 @@ def _border_mask(grey: Pixels, colour: Pixels) -> Pixels:
             even = np.subtract(*np.percentile(grey[inside], [60, 20])) < 30
             if even and not tinted and not _is_lettered(pixels(inside.view(np.uint8)), grey):
                 border[inside] = 1
+    if not border.any():
+        return border
     rest = grey[border == 0]
     is_paper = rest.size > 0.25 * grey.size and paper > 110 and np.mean(rest > 0.8 * paper) > 0.55
     return border if is_paper else np.zeros_like(border)
@@ -66,8 +85,7 @@ def _without_specks(mask: Pixels) -> Pixels:
     # Hairlines beside a border are the edges of the other leaves.
     hairline = (np.minimum(width, height) <= 2) | ((np.minimum(width, height) <= 5) & (np.maximum(width, height) > 25))
     marks = (area > 0.02 * mask.size) | ((area >= 10) & ~hairline & clear_of_edge)
-    marks[0] = False
-    return pixels(marks[labels].view(np.uint8))
+    return only_blobs(labels, stats, marks)
 
 
 def _is_lettered(band: Pixels, grey: Pixels) -> bool:

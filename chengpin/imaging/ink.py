@@ -1,5 +1,6 @@
 """Telling ink from paper, which every other measurement starts from."""
 
+from collections.abc import Callable
 from typing import cast
 
 import cv2
@@ -24,15 +25,39 @@ def pixels(array: object) -> Pixels:
 
 
 def grey_pixels(image: pyvips.Image) -> Pixels:
-    array = image.numpy().reshape(image.height, image.width, image.bands)
-    return pixels(array[:, :, 0] if image.bands == 1 else cv2.cvtColor(array, cv2.COLOR_RGB2GRAY))
+    return as_grey(pixels_of(image))
+
+
+def pixels_of(image: pyvips.Image) -> Pixels:
+    """Rows, columns and bands, even where there is one of any."""
+    return pixels(image.numpy().reshape(image.height, image.width, image.bands))
+
+
+def as_grey(image: Pixels) -> Pixels:
+    is_rgb = image.ndim == 3 and image.shape[2] > 1
+    return pixels(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY) if is_rgb else image.reshape(image.shape[:2]))
 
 
 def scaled(image: Pixels, factor: float) -> Pixels:
+    return _resized(image, factor, cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC)
+
+
+def _resized(image: Pixels, factor: float, last_step: int) -> Pixels:
     size = max(round(image.shape[1] * factor), 1), max(round(image.shape[0] * factor), 1)
     while image.shape[1] >= 2 * size[0] and image.shape[0] >= 2 * size[1]:
-        image = pixels(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))  # has a fast path
-    return pixels(cv2.resize(image, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC))
+        image = _half(image)
+    return pixels(cv2.resize(image, size, interpolation=last_step))
+
+
+def halved(image: Pixels, long_side: int) -> Pixels:
+    """Halved for as long as it stays that long. It is the quickest way to a smaller image."""
+    while max(image.shape[:2]) >= 2 * long_side and min(image.shape[:2]) >= 2:
+        image = _half(image)
+    return image
+
+
+def _half(image: Pixels) -> Pixels:
+    return pixels(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
 
 
 def reduced(image: Pixels, long_side: int) -> tuple[Pixels, float]:
@@ -41,15 +66,40 @@ def reduced(image: Pixels, long_side: int) -> tuple[Pixels, float]:
     return (scaled(image, factor) if factor < 1 else image), factor
 
 
+def glimpse(image: Pixels, long_side: int) -> Pixels:
+    """Like `reduced` in a quarter of the time, but with some aliasing, which statistics do not mind."""
+    factor = long_side / max(image.shape[:2])
+    return _resized(image, factor, cv2.INTER_LINEAR) if factor < 1 else image
+
+
+def percentile(grey: Pixels, percent: float) -> float:
+    """The lowest level that so many pixels do not exceed. Counting levels is quicker than sorting pixels."""
+    counts = cv2.calcHist([np.ascontiguousarray(grey)], [0], None, [256], [0, 256]).cumsum(dtype=np.float64)
+    return float(counts.searchsorted(max(counts[-1] * percent / 100, 1)))
+
+
 def opened(mask: Pixels, width: float, height: float) -> Pixels:
     """Only the parts of the mask that a rectangle of this size fits in."""
     kernel = _rectangle(width, height)
-    return pixels(cv2.dilate(cv2.erode(mask, kernel, borderValue=0), kernel))
+    return _where_marked(mask, kernel, lambda band: cv2.dilate(cv2.erode(band, kernel, borderValue=0), kernel))
 
 
 def closed(mask: Pixels, width: float, height: float) -> Pixels:
     """The mask with gaps smaller than this rectangle filled."""
-    return pixels(cv2.morphologyEx(mask, cv2.MORPH_CLOSE, _rectangle(width, height)))
+    kernel = _rectangle(width, height)
+    return _where_marked(mask, kernel, lambda band: cv2.morphologyEx(band, cv2.MORPH_CLOSE, kernel))
+
+
+def _where_marked(mask: Pixels, kernel: Pixels, change: Callable[[Pixels], object]) -> Pixels:
+    """Opening and closing leave bare paper bare, so on a whole page only the bands with ink are worked on."""
+    if mask.size < 1_000_000:
+        return pixels(change(mask))
+    result, reach = np.zeros(mask.shape, np.uint8), len(kernel)
+    rows = np.flatnonzero(mask.max(axis=1))
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > 2 * reach) + 1) if len(rows) else []:
+        band = slice(max(run[0] - reach, 0), run[-1] + reach + 1)
+        result[band] = pixels(change(mask[band]))
+    return result
 
 
 def _rectangle(width: float, height: float) -> Pixels:
@@ -68,7 +118,8 @@ def flattened(grey: Pixels) -> Pixels:
 
 def dark_on_light(grey: Pixels) -> Pixels:
     """Inverts a page that is printed in reverse, as many covers are."""
-    darkest, ground, lightest = np.percentile(grey[::4, ::4], [0.5, 50, 99.5])
+    sample = np.ascontiguousarray(grey[::4, ::4])
+    darkest, ground, lightest = (percentile(sample, percent) for percent in (0.5, 50, 99.5))
     return 255 - grey if ground < 128 and lightest - ground > 1.5 * (ground - darkest) else grey
 
 
@@ -90,11 +141,28 @@ def blob_boxes(mask: Pixels) -> list[Box]:
     return [Box(x, y, x + width, y + height) for x, y, width, height in map(cv2.boundingRect, contours)]
 
 
+def only_blobs(labels: NDArray[np.int32], stats: NDArray[np.int32], wanted: NDArray[np.bool_]) -> Pixels:
+    """The mask of the blobs that are wanted, which paper never is. Usually few are, or few are not."""
+    kept, dropped = (np.flatnonzero(chosen[1:]) + 1 for chosen in (wanted, ~wanted))
+    few = min(kept, dropped, key=len)
+    if 3000 * len(few) + (stats[few, 2] * stats[few, 3]).sum() > 2 * labels.size:
+        return pixels(np.concatenate([[False], wanted[1:]]).take(labels).view(np.uint8))
+    mask = np.zeros(labels.shape, bool) if few is kept else labels > 0
+    for label, (left, top, width, height, _) in zip(few, stats[few].tolist(), strict=True):
+        window = slice(top, top + height), slice(left, left + width)
+        mask[window] ^= labels[window] == label
+    return pixels(mask.view(np.uint8))
+
+
 def type_size(ink: Pixels) -> float | None:
     """A first guess at the size of the body type in pixels; None if nothing looks like type."""
-    stats = blobs(ink)[1][1:]
+    return size_of_marks(blobs(ink)[1][1:], max(ink.shape))
+
+
+def size_of_marks(stats: NDArray[np.int32], page_side: int) -> float | None:
+    """`type_size`, from the blobs of the ink."""
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
-    likely = (long >= 7) & (long < max(max(ink.shape) / 8, 200)) & (short * 4 > long)
+    likely = (long >= 7) & (long < max(page_side / 8, 200)) & (short * 4 > long)
     if not likely.any():
         return None
     # Weighted by size, so that whole characters outvote their loose strokes and the dots of a halftone.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blobs, ink_mask, reduced
+from chengpin.imaging.ink import Pixels, blobs, glimpse, ink_mask, only_blobs
 
 MAX_SKEW = 12.0
 _NEGLIGIBLE = 0.06
@@ -11,16 +11,15 @@ _NEGLIGIBLE = 0.06
 
 def straightening_angle(grey: Pixels) -> float:
     """Degrees clockwise that make the page straight; 0 where it gives no clear sign, as a photograph does."""
-    small, _ = reduced(grey, 1800)
+    small = glimpse(grey, 1800)
     labels, stats = blobs(ink_mask(small))
     # Borders and pictures need not lie as the text does.
     large = stats[:, 2:4].max(axis=1) > max(small.shape) / 8
     heavy = stats[:, 4] > 6 * stats[:, 2:4].sum(axis=1)
     left, top, width, height = stats[:, :4].T
     at_edge = (left == 0) | (top == 0) | (left + width == small.shape[1]) | (top + height == small.shape[0])
-    wanted = ~(large & heavy) & ~at_edge
-    wanted[0] = False
-    rows, columns = np.nonzero(wanted[labels])
+    marks = only_blobs(labels, stats, ~(large & heavy) & ~at_edge)
+    rows, columns = np.divmod(np.flatnonzero(marks.view(bool)), small.shape[1])
     if len(rows) < 300 or max(np.ptp(rows), np.ptp(columns)) < 300:
         return 0.0
     random = np.random.default_rng(0)
@@ -32,8 +31,10 @@ def straightening_angle(grey: Pixels) -> float:
         sin, cos = float(np.sin(np.radians(angle))) / bin_size, float(np.cos(np.radians(angle))) / bin_size
         total = 0.0
         for projected in (x[:count] * sin + y[:count] * cos, x[:count] * cos - y[:count] * sin):
-            profile = np.pad(np.bincount((projected - projected.min()).astype(np.int32)), 2)
-            total += float(np.square(profile[2:] - profile[:-2]).sum())
+            projected += 2 - projected.min()
+            profile = np.bincount(projected.astype(np.intp), minlength=int(projected.max()) + 3)
+            steps = profile[2:] - profile[:-2]
+            total += float(steps @ steps)
         return total
 
     coarse = np.arange(-MAX_SKEW, MAX_SKEW + 0.01, 0.25)

@@ -15,7 +15,8 @@ def turned(image: pyvips.Image, quarter_turns: int) -> pyvips.Image:
 
 
 def cropped(image: pyvips.Image, box: Box) -> pyvips.Image:
-    return image.crop(box.left, box.top, box.width, box.height)
+    is_all = box == (0, 0, image.width, image.height)  # a crop of an image in memory would be copied anew
+    return image if is_all else image.crop(box.left, box.top, box.width, box.height)
 
 
 def page_image(scan: pyvips.Image, geometry: Geometry) -> pyvips.Image:

@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, flattened, opened, pixels, scaled
+from chengpin.imaging.ink import (
+    Pixels,
+    blob_boxes,
+    blobs,
+    closed,
+    flattened,
+    only_blobs,
+    opened,
+    percentile,
+    pixels,
+    scaled,
+)
 from chengpin.records import Block, Box, Line
 
 _UNIT = 16
@@ -43,12 +54,11 @@ def find_figures(
 
 def _tints(grey: Pixels, shaded: Pixels, unit: float) -> Pixels:
     """Even areas of a picture, such as its sky, that flattening takes for paper. Stains and shadows are neither."""
-    labels, stats = blobs(opened((grey < np.percentile(grey, 85) - 16).view(np.uint8), 1.5 * unit, 1.5 * unit))
+    labels, stats = blobs(opened((grey < percentile(grey, 85) - 16).view(np.uint8), 1.5 * unit, 1.5 * unit))
     left, top, width, height, _ = stats.T
     inside = (np.minimum(left, top) > unit) & (left + width < grey.shape[1] - unit) & (top + height < len(grey) - unit)
     inside &= np.bincount(labels[shaded > 0], minlength=len(stats)) > 0.1 * stats[:, 4]
-    inside[0] = False
-    return pixels(inside[labels].view(np.uint8))
+    return only_blobs(labels, stats, inside)
 
 
 def _inner_pictures(drawn: Pixels, box: Box, unit: float) -> list[Box]:
@@ -59,9 +69,7 @@ def _inner_pictures(drawn: Pixels, box: Box, unit: float) -> list[Box]:
 
 def _without_dust(mask: Pixels, unit: float) -> Pixels:
     labels, stats = blobs(mask)
-    kept = stats[:, 2:4].max(axis=1) > 0.4 * unit
-    kept[0] = False
-    return pixels(kept[labels].view(np.uint8))
+    return only_blobs(labels, stats, stats[:, 2:4].max(axis=1) > 0.4 * unit)
 
 
 def _is_grid(across: Pixels, down: Pixels, unit: float) -> bool:

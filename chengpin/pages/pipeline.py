@@ -1,14 +1,17 @@
 """The steps from one decoded image to its pages, in order."""
 
+from math import ceil
+from typing import NamedTuple
+
 import numpy as np
 import pyvips
 
-from chengpin.imaging.borders import inside_borders
-from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, ink_mask
+from chengpin.imaging.borders import inside_borders_of
+from chengpin.imaging.ink import Pixels, as_grey, dark_on_light, grey_pixels, halved, ink_mask, pixels_of
 from chengpin.imaging.skew import straightening_angle
 from chengpin.imaging.spreads import fold_position
-from chengpin.imaging.tone import is_blank, tone_of
-from chengpin.imaging.transform import cropped, is_bilevel, page_grey, page_image, turned
+from chengpin.imaging.tone import is_blank, tone_of, tone_of_pixels
+from chengpin.imaging.transform import is_bilevel, page_image
 from chengpin.intake.frame import Frame
 from chengpin.layout.blocks import body_size, direction_of
 from chengpin.pages.leaves import leaf_geometries, with_leaf
@@ -21,66 +24,101 @@ from chengpin.recognition.script import script_of
 from chengpin.recognition.typeset import is_sound, typeset_lines
 from chengpin.records import Box, Geometry, Page, Tone
 
-ENGINE_VERSION = 2
+ENGINE_VERSION = 3
 """Raise it whenever a change would read some page differently: stored records are then read anew."""
+
+
+class ReadPage(NamedTuple):
+    page: Page
+    image: pyvips.Image
+    """Prepared, as `page_image` gives it."""
 
 
 def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     """One page, or the two of a spread in reading order."""
+    return [page for page, _ in _read(frame, settings, in_colour=settings.profile == "guji")]
+
+
+def read_with_images(frame: Frame, settings: PageSettings) -> list[ReadPage]:
+    """`read_frame` for a caller that needs the images too, so that no page is straightened twice."""
+    return _read(frame, settings, in_colour=True)
+
+
+def _read(frame: Frame, settings: PageSettings, in_colour: bool) -> list[ReadPage]:
     with borrowed_networks(settings.models) as networks:
         if frame.typeset and settings.pdf_text and (page := _typeset_page(networks, frame, settings)):
-            return [page]
-        grey = grey_pixels(frame.image)
-        geometries = _geometries(networks, frame, grey, settings)
-        pages = [
-            _scanned_page(networks, frame, page_grey(grey, geometry), geometry, settings) for geometry in geometries
-        ]
+            return [ReadPage(page, frame.image)]
+        grey, small = _views(frame)
+        source = frame.image if in_colour else pyvips.Image.new_from_array(grey, interpretation="b-w")
+        pages = []
+        for geometry in _geometries(networks, frame, grey, small, settings):
+            image = page_image(source, geometry)
+            tone = tone_of_pixels(_in_small(small, geometry))
+            pages.append(ReadPage(_scanned_page(networks, frame, image, geometry, tone, settings), image))
     if settings.profile == "guji":
         return pages
-    columns = direction_of(line for page in pages for line in page.lines()) == "vertical"
+    columns = direction_of(line for page, _ in pages for line in page.lines()) == "vertical"
     right_first = columns if settings.spread_order == "auto" else settings.spread_order == "right-first"
     return pages[::-1] if right_first else pages
 
 
-def _geometries(networks: Networks, frame: Frame, grey: Pixels, settings: PageSettings) -> list[Geometry]:
+def _views(frame: Frame) -> tuple[Pixels, Pixels]:
+    """The scan in grey, and its colours in small, which is enough to find borders and tone."""
+    scan = pixels_of(frame.image)
+    return as_grey(scan), halved(scan, 1400)
+
+
+def _in_small(small: Pixels, geometry: Geometry) -> Pixels:
+    """The page, though not straightened."""
+    factor = small.shape[1] / geometry.scan_size[0]
+    left, top, right, bottom = (
+        (edge + offset) * factor for edge, offset in zip(geometry.crop, geometry.part[:2] * 2, strict=True)
+    )
+    upright = np.rot90(small, -geometry.quarter_turns)
+    return np.ascontiguousarray(upright[int(top) : ceil(bottom), int(left) : ceil(right)])
+
+
+def _geometries(
+    networks: Networks, frame: Frame, grey: Pixels, small: Pixels, settings: PageSettings
+) -> list[Geometry]:
     turns = upright_turns(networks, grey) if settings.upright else 0
     if settings.profile == "guji":
         return leaf_geometries(frame.image, turns, settings)
-    upright = turned(frame.image, turns)
     grey = np.ascontiguousarray(np.rot90(grey, -turns))
-    parts = [Box(0, 0, upright.width, upright.height)]
-    if settings.split_spreads and settings.profile == "book" and upright.width > upright.height:
+    height, width = grey.shape
+    parts = [Box(0, 0, width, height)]
+    if settings.split_spreads and settings.profile == "book" and width > height:
         fold = fold_position(grey, straightening_angle(grey))
         if fold is not None:
             parts = [parts[0]._replace(right=fold), parts[0]._replace(left=fold)]
     geometries = []
     for part in parts:
         rotation = straightening_angle(grey[part.slices]) if settings.deskew else 0.0
-        crop = Box(0, 0, part.width, part.height)
+        size, whole = (frame.image.width, frame.image.height), Box(0, 0, part.width, part.height)
+        geometry = Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=whole)
         if settings.trim_borders and not frame.typeset:
-            crop = inside_borders(cropped(upright, part), rotation)
-        size = frame.image.width, frame.image.height
-        geometries.append(Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=crop))
+            geometry.crop = inside_borders_of(_in_small(small, geometry), (part.width, part.height), rotation)
+        geometries.append(geometry)
     return geometries
 
 
-def _scanned_page(networks: Networks, frame: Frame, grey: Pixels, geometry: Geometry, settings: PageSettings) -> Page:
-    # Tone is judged in small, for which the page need not be straight.
-    image = page_image(frame.image, geometry.model_copy(update={"rotation": 0.0}))
-    grey = dark_on_light(grey)
+def _scanned_page(
+    networks: Networks, frame: Frame, image: pyvips.Image, geometry: Geometry, tone: Tone, settings: PageSettings
+) -> Page:
+    grey = dark_on_light(grey_pixels(image))
     ink = ink_mask(grey)
-    page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, image, settings))
+    page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, tone, settings))
     # A tint or a pale picture is no ink, so only plain paper can be blank.
-    if settings.detect_blank and is_blank(ink) and tone_of(image) == "bw":
+    may_be_blank = settings.detect_blank and tone == "bw"
+    if may_be_blank and is_blank(ink):
         return page.model_copy(update={"blank": True})
-    if settings.profile == "guji" and (leaf := with_leaf(networks, page, page_image(frame.image, geometry), settings)):
+    if settings.profile == "guji" and (leaf := with_leaf(networks, page, image, settings)):
         return leaf
     if settings.profile == "newspaper":
         page = _with_text(page, NewsprintReader(networks, grey, ink, settings.script, settings.direction).recognise())
     else:
         page = _with_text(page, _reader(networks, grey, ink, settings).recognise())
-    only_dirt = not (page.blocks or page.unread) and float(ink.mean()) < 0.002
-    page.blank = settings.detect_blank and only_dirt and tone_of(image) == "bw"
+    page.blank = may_be_blank and not (page.blocks or page.unread) and float(ink.mean()) < 0.002
     return page
 
 
@@ -96,9 +134,8 @@ def _typeset_page(networks: Networks, frame: Frame, settings: PageSettings) -> P
     if settings.profile == "newspaper":
         text = NewsprintReader(networks, grey, ink_mask(grey)).rearranged(text)
     geometry = Geometry.unchanged(frame.image.width, frame.image.height)
-    return _with_text(
-        Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, frame.image, settings), text_source="pdf"), text
-    )
+    tone = _tone(frame, tone_of(frame.image), settings)
+    return _with_text(Page(geometry=geometry, dpi=frame.dpi, tone=tone, text_source="pdf"), text)
 
 
 def _reader(networks: Networks, grey: Pixels, ink: Pixels, settings: PageSettings) -> PageReader:
@@ -114,9 +151,9 @@ def _with_text(page: Page, text: PageText) -> Page:
     return page.model_copy(update={**found, "rules": text.rules})
 
 
-def _tone(frame: Frame, page: pyvips.Image, settings: PageSettings) -> Tone:
+def _tone(frame: Frame, seen: Tone, settings: PageSettings) -> Tone:
     if is_bilevel(frame.image):
         return "bw"
     if settings.detect_tone:
-        return tone_of(page)
-    return "colour" if page.bands == 3 else "grey"
+        return seen
+    return "colour" if frame.image.bands == 3 else "grey"

@@ -2,12 +2,13 @@
 
 import unicodedata
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import cv2
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blobs, pixels
+from chengpin.imaging.ink import Pixels, blobs, only_blobs, pixels
 from chengpin.recognition.decoding import Guess
 from chengpin.recognition.strips import Strip
 from chengpin.records import Box
@@ -61,17 +62,16 @@ def _own_ink(ink: Pixels) -> Pixels:
     rule = (
         (stats[:, 2] > 3 * height) & (stats[:, 3] < 0.25 * height) & ((bottom < 0.25 * height) | (top > 0.75 * height))
     )
-    own = ~intruding & ~rule & (stats[:, 4] > height**2 / 900)
-    own[0] = False
-    return pixels(own[labels].view(np.uint8))
+    return only_blobs(labels, stats, ~intruding & ~rule & (stats[:, 4] > height**2 / 900))
 
 
 def _type_rows(ink: Pixels) -> tuple[int, int]:
-    rows = ink.sum(axis=1)
+    rows = ink.sum(axis=1, dtype=np.uint32)
     inked = np.flatnonzero(rows > 0.04 * rows.max())
     return (int(inked[0]), int(inked[-1]) + 1) if len(inked) else (0, 0)
 
 
+@cache
 def _nominal_width(char: str) -> float:
     if unicodedata.category(char[0]).startswith("P") and char not in "—…":
         return 0.55 if is_wide(char) else 0.3
@@ -80,13 +80,13 @@ def _nominal_width(char: str) -> float:
 
 def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
     """A box in the strip's own pixels for each guess; none of them may be a space."""
-    columns = line.ink.sum(axis=0)
+    columns = line.ink.sum(axis=0, dtype=np.uint32)
     size, length = line.type_height, len(columns)
+    costs, places = (columns > 0) * 0.25 * size + columns, np.arange(length, dtype=np.float64)
 
     def cut_between(low: float, high: float, expected: float) -> int:
-        places = np.arange(int(np.clip(low, 0, length - 1)), int(np.clip(high, 0, length - 1)) + 1)
-        cost = (columns[places] > 0) * 0.25 + columns[places] / size + np.abs(places - expected) / size
-        return int(places[cost.argmin()])
+        first, end = int(min(max(low, 0), length - 1)), int(min(max(high, 0), length - 1)) + 1
+        return first + int((costs[first:end] + abs(places[first:end] - expected)).argmin())
 
     def reach(guess: Guess) -> float:
         return size * (0.5 * _nominal_width(guess.text) + 0.25)

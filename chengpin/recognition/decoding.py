@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from heapq import nlargest
+from itertools import groupby
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chengpin.imaging.ink import Pixels, pixels
+from chengpin.imaging.ink import Pixels, percentile, pixels
 from chengpin.recognition.models import Networks, softmax
 
 _HEIGHT, _STEP, _WIDEST = 48, 8, 2304
@@ -71,26 +73,30 @@ class Reading:
         return Guess((start + end) / 2, self._candidates(best, np.arange(len(best))))
 
     def _collapse(self) -> list[Guess]:
-        best = self._logits.argmax(axis=1)
-        starts = np.flatnonzero(np.diff(best, prepend=-1))
+        """A guess for each run of steps that name one character, from the step that is surest of it."""
+        best = self._logits.argmax(axis=1).tolist()
         guesses = []
-        for start, end in zip(starts, [*starts[1:], len(best)], strict=True):
-            if best[start]:
-                steps = self._logits[start:end]
-                # Nearly all of 18,000 classes are too unlikely to count.
-                classes = np.flatnonzero(steps.max(axis=0) > steps[:, best[start]].min() - _NEGLIGIBLE)
-                steps = softmax(steps[:, classes])
-                peak = steps[steps[:, classes == best[start]].argmax()]
-                centre = min(float(start + end) / 2 * self._pixels_a_step, self._length - 1)
-                guesses.append(Guess(centre, self._candidates(peak, classes)))
+        for named, run in groupby(range(len(best)), best.__getitem__):
+            if named:
+                steps = list(run)
+                centre = min((steps[0] + steps[-1] + 1) / 2 * self._pixels_a_step, self._length - 1)
+                surest = max((self._odds(step, named) for step in steps), key=lambda odds: odds[0].max())
+                guesses.append(Guess(centre, self._candidates(*surest)))
         return guesses
+
+    def _odds(self, step: int, best: int) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
+        """Probabilities and their classes. Nearly all of 18,000 are too unlikely to count."""
+        logits = self._logits[step]
+        (classes,) = (logits > logits[best] - _NEGLIGIBLE).nonzero()
+        odds = np.exp(logits[classes] - logits[best])
+        return odds / odds.sum(), classes
 
     def _candidates(self, probabilities: NDArray[np.float32], classes: NDArray[np.int64]) -> list[tuple[str, float]]:
         if classes[0] == 0:  # the blank
             probabilities, classes = probabilities[1:], classes[1:]
-        likely = np.flatnonzero(probabilities >= probabilities.max() * 1e-4)
-        likely = likely[np.argsort(-probabilities[likely])[:_CANDIDATES]]
-        return [(self._alphabet[classes[index]], float(probabilities[index])) for index in likely]
+        likely = probabilities >= probabilities.max() * 1e-4
+        ranked = nlargest(_CANDIDATES, zip(probabilities[likely].tolist(), classes[likely].tolist(), strict=True))
+        return [(self._alphabet[number], probability) for probability, number in ranked]
 
 
 def _pieces(strip: Pixels) -> Iterator[Pixels]:
@@ -109,5 +115,6 @@ def _logits(networks: Networks, piece: Pixels, exact: bool) -> NDArray[np.float3
     width = piece.shape[1]
     # Few distinct widths keep OpenVINO's cache of kernels small.
     padding = max(-width % (32 if width < 384 else 64), 2 * len(piece) - width)
-    padded = np.pad(piece, [(0, 0), (0, padding)], constant_values=int(np.median(piece[::2, ::4])))
+    padded = np.full((len(piece), width + padding), int(percentile(piece[::2, ::4], 50)), np.uint8)
+    padded[:, :width] = piece
     return networks.logits(padded, exact)[: -(-width // _STEP)].copy()

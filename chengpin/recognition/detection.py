@@ -35,10 +35,15 @@ def detect_lines(networks: Networks, grey: Pixels, type_size: float, tile: int =
     return strips
 
 
-def detect_all_lines(networks: Networks, grey: Pixels, ink: Pixels, type_size: float) -> list[Strip]:
-    """Display type falls to pieces at the scale of the body, so a page that has some is also seen from afar."""
+def detect_all_lines(
+    networks: Networks, grey: Pixels, ink: Pixels, type_size: float, marks: NDArray[np.int32] | None = None
+) -> list[Strip]:
+    """Display type falls to pieces at the scale of the body, so a page that has some is also seen from afar.
+
+    `marks` are the blobs of the ink, if they are at hand.
+    """
     strips = detect_lines(networks, grey, type_size, _BOOK_TILE if max(grey.shape) < 100 * type_size else _TILE)
-    stats = blobs(ink)[1][1:]
+    stats = blobs(ink)[1][1:] if marks is None else marks
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
     large = stats[(short > 1.5 * type_size) & (long > 2.2 * type_size) & (long < 0.3 * max(grey.shape))]
     if len(large) < 2:

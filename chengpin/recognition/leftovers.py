@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, pixels
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs
 from chengpin.recognition.strips import Strip
 from chengpin.records import Box, Direction
 
@@ -19,9 +19,8 @@ def line_candidates(rest: Pixels, size: float, direction: Direction) -> list[Box
     labels, stats = blobs(rest)
     extent = stats[:, 2:4].max(axis=1)
     marks = (extent < 2.5 * size) & (stats[:, 4] > size**2 / 150)
-    marks[0] = False
     along, across = 1.2 * size, 0.2 * size
-    mask = pixels(marks[labels].view(np.uint8))
+    mask = only_blobs(labels, stats, marks)
     rows = closed(mask, along, across) if direction == "horizontal" else closed(mask, across, along)
     height, width = rest.shape
     page = Box(0, 0, width, height).grown(-2)

@@ -65,7 +65,7 @@ def _ranges(identity: str, network: str) -> graphs.Ranges:
         return {key.removeprefix(prefix): stored[key].astype(np.float32) for key in stored if key.startswith(prefix)}
 
 
-_compiling = threading.Lock()
+_rewriting = threading.Lock()
 """OpenVINO's bindings set themselves up when a weight is first read, and deadlock if two threads do that at once."""
 
 
@@ -103,8 +103,7 @@ class Networks:
 
     def _infer(self, network: str, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
         if network not in self._requests:
-            with _compiling:
-                self._requests[network] = _compiled(self._files, network)
+            self._requests[network] = _compiled(self._files, network)
         batch = network_input(grey, channels=1 if self.reads_low_strips else 3)
         output: NDArray[np.float32] = self._requests[network].infer([batch], share_inputs=True, share_outputs=True)[0]
         return output
@@ -134,22 +133,23 @@ def _alphabet(files: ModelFiles) -> list[str]:
 
 def _compiled(files: ModelFiles, network: str) -> Any:
     is_detector = network == "detector"
-    model = core().read_model(files.detector if is_detector else files.recogniser)
-    if not is_detector:
-        graphs.give_logits(model)
     # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
     options = {"CPU_RUNTIME_CACHE_CAPACITY": "250"} if is_detector else {}
     if ranges := _ranges(files.identity, "detector" if is_detector else "recogniser"):
         # The ranges were measured in f32, and workers with bf16 are to read as the others do.
         options["INFERENCE_PRECISION_HINT"] = "f32"
-        if is_detector:
+    model = core().read_model(files.detector if is_detector else files.recogniser)
+    with _rewriting:
+        if not is_detector:
+            graphs.give_logits(model)
+        elif not ranges:
             graphs.bound_logits(model)
-        else:
-            graphs.pool_any_height(model)
-        graphs.take_grey(model)
-        # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
-        if network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64"):
-            graphs.quantise(model, ranges)
+        if ranges:
+            (graphs.enlarge_last if is_detector else graphs.pool_any_height)(model)
+            graphs.take_grey(model)
+            # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
+            if network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64"):
+                graphs.quantise(model, ranges)
     return compiled(model, **options)
 
 

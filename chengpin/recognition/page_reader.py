@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-from chengpin.imaging.ink import Pixels, type_size
+from chengpin.imaging.ink import Pixels, blobs, size_of_marks
 from chengpin.layout.blocks import arrange, body_size, direction_of
 from chengpin.layout.figures import find_figures
 from chengpin.layout.strokes import find_rules, stroke_weight
@@ -41,9 +41,10 @@ class PageReader:
     """False where ruled lines are part of the page's design."""
 
     def recognise(self) -> PageText:
+        marks, side = blobs(self.ink)[1][1:], max(self.grey.shape)
         # On a title page the commonest size is not the smallest.
-        size = min(type_size(self.ink) or math.inf, max(max(self.grey.shape) / 40, 40))
-        strips = detect_all_lines(self.networks, self.grey, self.ink, size)
+        size = min(size_of_marks(marks, side) or math.inf, max(side / 40, 40))
+        strips = detect_all_lines(self.networks, self.grey, self.ink, size, marks)
         direction = main_direction(strips) if self.direction == "auto" else self.direction
         reader = LineReader(self.networks, self.grey)
         drafts = [reader.read(following(strip, direction)) for strip in strips]

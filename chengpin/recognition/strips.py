@@ -42,7 +42,8 @@ class Strip:
         return self.x + along * cos - across * sin, self.y + along * sin + across * cos
 
     def on_page(self, start: float, top: float, end: float, bottom: float) -> Box:
-        xs, ys = zip(*(self.point(along, across) for along in (start, end) for across in (top, bottom)), strict=True)
+        corners = [(start, top), (end, bottom)] + ([(start, bottom), (end, top)] if self.angle % 90 else [])
+        xs, ys = zip(*(self.point(*corner) for corner in corners), strict=True)
         return Box(round(min(xs)), round(min(ys)), round(max(xs)), round(max(ys)))
 
     def part(self, start: float, top: float, end: float, bottom: float) -> "Strip":
