@@ -1,10 +1,13 @@
 """Running a step only as far as what is stored will take it."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+T = TypeVar("T")
 _only_stored = ContextVar("only_stored", default=False)
+_known: ContextVar[Mapping[Hashable, object] | None] = ContextVar("known", default=None)
 
 
 class NotStored(BaseException):
@@ -18,6 +21,26 @@ def only_what_is_stored() -> Iterator[None]:
         yield
     finally:
         _only_stored.reset(token)
+
+
+@contextmanager
+def only_what_is_known(known: Mapping[Hashable, object]) -> Iterator[None]:
+    """Not even the store is asked: these are its answers."""
+    token = _known.set(known)
+    try:
+        with only_what_is_stored():
+            yield
+    finally:
+        _known.reset(token)
+
+
+def recalled(key: Hashable, kind: type[T]) -> T | None:
+    """Called by whatever has a cache, before it looks there. None tells it to look."""
+    if (known := _known.get()) is None:
+        return None
+    if not isinstance(answer := known.get(key), kind):
+        raise NotStored
+    return answer
 
 
 def before_heavy_work() -> None:

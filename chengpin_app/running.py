@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +13,7 @@ from chengpin.delivery.publishing import DeliveryRejected
 from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
 from chengpin.storage import open_store
+from chengpin.workers import starting_up
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
 from chengpin_app.stack.server import environment
 
@@ -20,15 +21,18 @@ from chengpin_app.stack.server import environment
 def run_job(job: str, destination: str) -> Outcome:
     """Returns the outcome whether or not the delivery passed its check."""
     job, destination = open_store(job).url(), open_store(destination).url()
-    line = line_of_job(job)
-    # A job with problems is refused before a server is started for it.
-    import_module(f"chengpin.lines.{line}.job").load(job, destination)
-    with _prefect_api():
-        from deployments.lines import flow_of
+    with ExitStack() as stack:
+        with starting_up():
+            line = line_of_job(job)
+            # A job with problems is refused before a server is started for it.
+            import_module(f"chengpin.lines.{line}.job").load(job, destination)
+            stack.enter_context(_prefect_api())
+            from deployments.lines import flow_of
 
+            flow = flow_of(line)
         _quieten_prefect()
         try:
-            return flow_of(line)(job, destination)
+            return flow(job, destination)
         except DeliveryRejected as rejection:
             return rejection.outcome
 

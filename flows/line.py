@@ -1,5 +1,6 @@
 """What every line's flow has in common."""
 
+import gc
 from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
@@ -22,6 +23,7 @@ def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
     def run(*arguments: P.args, **named: P.kwargs) -> Outcome:
         if deployment.id is None:
             return steps(*arguments, **named)
+        gc.freeze()  # the process is this run's own, and what it has imported need not be searched for garbage
         return attended(flow_run.parameters["job"], flow_run.parameters["to"], lambda: steps(*arguments, **named))
 
     return flow(name=steps.__name__, flow_run_name=named_after_job, task_runner=runner(), persist_result=False)(run)

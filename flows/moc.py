@@ -7,7 +7,7 @@ from tasks.moc import encode_films, fill_discs, load_job, make_page_files, make_
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
-from tasks.reuse import each_unless_stored
+from tasks.reuse import each_unless_noted
 
 
 @line_flow
@@ -23,7 +23,8 @@ def moc(job: JobLocation, to: Destination) -> Outcome:
     )
 
     sheets = [(loaded.job, sheet) for plan in plans for sheet in plan.sheets]
-    masters = {name: part for files in each_unless_stored(make_page_files, sheets) for name, part in files.items()}
+    made = each_unless_noted(loaded.job, make_page_files, sheets)
+    masters = {name: part for files in made for name, part in files.items()}
     sections = [(loaded.job, section, masters) for plan in plans for section in plan.sections]
     pdfs = {name: part for files in each(make_pdf, sections) for name, part in files.items()}
     videos = encode_films(loaded.job, films)

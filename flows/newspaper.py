@@ -6,7 +6,7 @@ from tasks.newspaper import check_sequence, fill_disks, find_articles, load_job,
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
-from tasks.reuse import each_unless_stored
+from tasks.reuse import each_unless_noted
 
 
 @line_flow
@@ -19,7 +19,7 @@ def newspaper(job: JobLocation, to: Destination) -> Outcome:
 
     surveyed = each(find_articles, [(loaded, issue, pages) for issue in issues])
     plans = plan_issues(surveyed, {title.description.book_id: title.description.title for title in loaded.titles})
-    made = each_unless_stored(make_page_files, [(loaded.job, page) for plan in plans for page in plan.pages])
+    made = each_unless_noted(loaded.job, make_page_files, [(loaded.job, page) for plan in plans for page in plan.pages])
     made += each(make_xml, [(loaded.job, plan) for plan in plans])
 
     files = {path: part for some in made for path, part in some.items()}

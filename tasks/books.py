@@ -11,7 +11,7 @@ from chengpin.intake.scans import Scan, ScanFile
 from chengpin.pages.library import PageRef
 from chengpin.structure.model import OutlineEntry
 from tasks.policy import each, step
-from tasks.reuse import each_unless_stored
+from tasks.reuse import each_unless_noted
 
 
 @step("分析结构", "结构 {scans[0].file.key}", timeout=3600)
@@ -54,5 +54,5 @@ def make_images(job: Job, volumes: Sequence[Volume], grades: Sequence[Grade]) ->
         for volume, cuts in zip(volumes, cutouts, strict=True)
         for index, ref in enumerate(volume.pages)
     ]
-    made = iter(each_unless_stored(cut_page, calls))
+    made = iter(each_unless_noted(job, cut_page, calls))
     return [{name: part for _ in volume.pages for name, part in next(made).items()} for volume in volumes]

@@ -82,7 +82,7 @@ class Batch:
 
     def read(self, scans: Mapping[str, list[Scan]]) -> list[tuple[Title, Volume]]:
         frames = [
-            (t, (scan, n))
+            (t, (scan, n, ["high"]))
             for t in self.titles
             for scan in scans.get(t.name, [])
             for n in range(1, len(scan.frames) + 1)

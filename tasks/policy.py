@@ -100,7 +100,7 @@ def runner() -> TaskRunner[Any]:
     return ThreadPoolTaskRunner(max_workers=worker_count())
 
 
-def _capacity() -> int:
+def capacity() -> int:
     """How many tasks can run at once. Workers may join a cluster, or leave it, during a run."""
     context = FlowRunContext.get()
     if context is None or isinstance(context.task_runner, ThreadPoolTaskRunner):
@@ -142,7 +142,7 @@ def attempts(
         return []
     show = _progress(work.name, len(calls))
     for done in range(len(calls)):
-        ahead = 2 * _capacity()
+        ahead = 2 * capacity()
         while submitted < min(done + ahead, len(calls)):
             future = work.submit(*map(_Sealed, calls[submitted]))
             future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))  # type: ignore[misc]

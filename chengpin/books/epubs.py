@@ -1,7 +1,7 @@
 """A book's EPUB, from its model and the images already cut."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
@@ -28,6 +28,7 @@ def epub_part(
     version: int,
     html_tables: bool = False,
     objects: Mapping[str, str] | None = None,
+    when_written: Callable[[Path], None] | None = None,
 ) -> Part:
     """`images` holds Cover.jpg and the cutouts."""
 
@@ -47,6 +48,8 @@ def epub_part(
             html_tables=html_tables,
             objects=objects,
         )
+        if when_written:
+            when_written(path)
 
     return workspace.parts.make(
         ("book epub", volume.recipe, images["Cover.jpg"].sha256, asdict(publication), version, html_tables, objects),

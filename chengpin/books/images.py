@@ -1,6 +1,6 @@
 """Everything that is cut from one page, made at one decoding of its scan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Literal
 
@@ -15,8 +15,10 @@ from chengpin.formats.originals import original_jpeg
 from chengpin.formats.pdf_layers import layered_image
 from chengpin.imaging.ink import flattened, grey_pixels
 from chengpin.imaging.transform import binarised, cropped, is_bilevel, page_image
-from chengpin.intake.scans import decode
+from chengpin.intake.frame import Frame
+from chengpin.intake.scans import Scan, decode
 from chengpin.pages.library import PageLibrary, PageRef
+from chengpin.pages.settings import PageSettings
 from chengpin.records import ASSUMED_DPI, Box
 from chengpin.structure.model import Book, Figure, Unreadable, image_names
 
@@ -40,11 +42,28 @@ def cutouts_by_page(volume: Volume, book: Book) -> list[list[Cutout]]:
     return cutouts
 
 
+def read_with_images(
+    workspace: Workspace, scan: Scan, frame: int, settings: PageSettings, grades: Sequence[Grade]
+) -> list[PageRef]:
+    """Reads an image. If it had to be decoded for that, its pages' images are made too, for `page_images` to find."""
+    decoded = cache(partial(decode, scan.file, frame))
+    refs = workspace.library.read(scan, frame, settings, decoded)
+    for ref in refs:
+        if ref.fresh:
+            page_images(workspace, ref, 0, grades, (), decoded)
+    return refs
+
+
 def page_images(
-    workspace: Workspace, ref: PageRef, index: int, grades: Sequence[Grade], cutouts: Sequence[Cutout]
+    workspace: Workspace,
+    ref: PageRef,
+    index: int,
+    grades: Sequence[Grade],
+    cutouts: Sequence[Cutout],
+    decoded: Callable[[], Frame] | None = None,
 ) -> dict[str, Part]:
     """The page for each grade of PDF, under `page_key`, and its cutouts under their names."""
-    source = _Source(workspace.library, ref)
+    source = _Source(workspace.library, ref, decoded or partial(decode, ref.file, ref.frame))
     parts = {}
     for grade in grades:
         parts[page_key(grade, index)] = workspace.parts.make_bytes(
@@ -59,11 +78,12 @@ def page_images(
 class _Source:
     """Each view of a page is made once, and only if a part needs it."""
 
-    def __init__(self, library: PageLibrary, ref: PageRef) -> None:
+    def __init__(self, library: PageLibrary, ref: PageRef, decoded: Callable[[], Frame]) -> None:
         # Not cached_property: on Python 3.11 its one lock would make pages wait for each other.
         self.ref = ref
-        self.record = record = cache(lambda: library.page(ref))
-        self.image = image = cache(lambda: page_image(decode(ref.file, ref.frame).image, record().geometry))
+        self.record = cache(lambda: library.page(ref))
+        self.geometry = geometry = cache(lambda: library.geometry(ref))
+        self.image = image = cache(lambda: page_image(decoded().image, geometry()))
         self.bilevel = cache(lambda: binarised(image()))
         self.flat = cache(lambda: flattened(grey_pixels(image())))
 
@@ -75,7 +95,7 @@ def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvi
 
 def _page(source: _Source, grade: Grade) -> bytes:
     ref = source.ref
-    if grade == "high" and (original := original_jpeg(ref.file, source.record().geometry)):
+    if grade == "high" and (original := original_jpeg(ref.file, source.geometry())):
         return original
     image, dpi = source.image(), ref.dpi or ASSUMED_DPI
     # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.

@@ -8,10 +8,11 @@ from chengpin.books.images import Grade, page_key
 from chengpin.books.volume import Volume
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
-from chengpin.formats.pdf import Bookmark, PdfPage, write_pdf
+from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_vector import join_pdfs
 from chengpin.intake.scans import local_copy
+from chengpin.records import Page
 from chengpin.structure.model import Book, Division
 
 
@@ -32,10 +33,13 @@ def image_pdf(
     text: bool,
     version: str = "1.5",
 ) -> Part:
+    library = workspace.library
+
     def pages() -> Iterator[PdfPage]:
         for index, ref in enumerate(volume.pages):
             data = workspace.parts.read(images[page_key(grade, index)])
-            yield PdfPage(workspace.library.page(ref), PdfImage.from_bytes(data))
+            page = library.page(ref) if text else Page(geometry=library.geometry(ref), dpi=ref.dpi, tone=ref.tone)
+            yield PdfPage(page, PdfImage.from_bytes(data))
 
     def write(path: Path) -> None:
         book = volume.book(workspace)
@@ -45,6 +49,22 @@ def image_pdf(
 
     shown = volume.recipe if text else _without_text(volume, volume.book(workspace), images, grade)
     return workspace.parts.make(("book pdf", shown, title, grade, text, version), write)
+
+
+def with_text(workspace: Workspace, volume: Volume, images: Part) -> Part:
+    """The dual-layer twin of an `image_pdf` without text. The text is set once for all grades."""
+    parts = workspace.parts
+    identities = [ref.identity for ref in volume.pages]
+
+    def write(path: Path) -> None:
+        text = parts.make(
+            ("book text layer", identities),
+            lambda target: write_text_layer(target, map(workspace.library.page, volume.pages)),
+        )
+        with parts.store.fetch(images.key) as single, parts.store.fetch(text.key) as layer:
+            add_text_layer(path, single, layer)
+
+    return parts.make(("book dual pdf", images.sha256, identities), write)
 
 
 def _without_text(volume: Volume, book: Book, images: Mapping[str, Part], grade: Grade) -> object:

@@ -17,7 +17,7 @@ from chengpin.stored import Document
 
 _REVISION = re.compile(r"([^/_][^/]*)/revisions/(\d{4,})/.+", re.DOTALL)
 _RECORD = re.compile(r"(_records/[0-9a-f]{2}/[0-9a-f]{64})(\.json|\.\d+\.jpg)")
-_CACHED = re.compile(r"(_cache/(?:scans|parts/[0-9a-f]{2})/[0-9a-f]{64})(\.json)?")
+_CACHED = re.compile(r"(_cache/(?:scans|notes|parts/[0-9a-f]{2})/[0-9a-f]{64})(\.json)?")
 _ANY_ENGINE = ""
 
 

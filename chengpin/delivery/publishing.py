@@ -125,7 +125,7 @@ def place(revision: Revision, files: Sequence[tuple[str, Part]]) -> None:
     """Copies inside the store: nothing passes through this machine."""
     parts = Workspace(revision.job.destination).parts.store
     for path, part in files:
-        revision.store.copy(path, parts, part.key)
+        revision.store.copy(path, parts, part.key, part.size)
 
 
 def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -> Verdict:

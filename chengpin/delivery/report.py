@@ -63,7 +63,7 @@ def size_text(size: float) -> str:
 
 
 def _tile(library: PageLibrary, number: int, ref: PageRef) -> _Tile:
-    geometry = library.page(ref).geometry
+    geometry = library.geometry(ref)
     notes = {
         "空白页": ref.blank,
         {"bw": "黑白", "grey": "灰度", "colour": "彩色"}[ref.tone]: not ref.blank,

@@ -14,6 +14,7 @@ class Workspace:
         self.corrections = CorrectionLog(self.store.sub("_corrections"))
         self.library = PageLibrary(self.store.sub("_records"), self.corrections)
         self.scan_cache = self.store.sub("_cache/scans")
+        self.notes = self.store.sub("_cache/notes")
         self.parts = PartStore(self.store.sub("_cache/parts"))
 
     def ledger(self, line: str, elsewhere: str = "") -> Ledger:

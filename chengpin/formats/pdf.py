@@ -61,11 +61,38 @@ def write_pdf(
                     break
                 batch.save(part)
             pdf.pages.extend(stack.enter_context(pikepdf.open(part, access_mode=pikepdf.AccessMode.stream)).pages)
-        if layer and (font := layer.font(pdf)) is not None:
-            fonts = pdf.make_indirect(Dictionary(F=pdf.make_indirect(font)))
-            for page in pdf.pages:
-                page.Resources.Font = fonts
+        if layer:
+            _add_font(pdf, layer)
         finish_pdf(pdf, path, title, bookmarks, labels, version)
+
+
+def write_text_layer(path: Path, pages: Iterable[Page]) -> None:
+    """The hidden text alone, for `add_text_layer` to put into any number of PDFs."""
+    layer = TextLayer()
+    with pikepdf.new() as pdf:
+        for page in pages:
+            _add_sheet(pdf, page, layer.operators(page, "/F"))
+        _add_font(pdf, layer)
+        _save(pdf, path, "1.5")
+
+
+def add_text_layer(path: Path, images: Path, text: Path) -> None:
+    """`images` is from `write_pdf` without text, and `text` is of the same pages."""
+    on_disk = pikepdf.AccessMode.stream
+    with pikepdf.open(images, access_mode=on_disk) as pdf, pikepdf.open(text, access_mode=on_disk) as layer:
+        for page, words in zip(pdf.pages, layer.pages, strict=True):
+            page.Contents = pdf.make_stream(words.Contents.read_bytes() + page.Contents.read_bytes())
+            if Name.Font in words.Resources:
+                page.Resources.Font = pdf.copy_foreign(words.Resources.Font)
+        del pdf.trailer.ID  # it is another document
+        _save(pdf, path, pdf.pdf_version)
+
+
+def _add_font(pdf: pikepdf.Pdf, layer: TextLayer) -> None:
+    if (font := layer.font(pdf)) is not None:
+        fonts = pdf.make_indirect(Dictionary(F=pdf.make_indirect(font)))
+        for page in pdf.pages:
+            page.Resources.Font = fonts
 
 
 def finish_pdf(
@@ -81,6 +108,10 @@ def finish_pdf(
         pdf.Root.PageMode = Name.UseOutlines
     if any(labels):
         pdf.Root.PageLabels = Dictionary(Nums=_label_ranges(labels))
+    _save(pdf, path, version)
+
+
+def _save(pdf: pikepdf.Pdf, path: Path, version: str) -> None:
     with path.open("wb") as file:
         pdf.save(
             file, force_version=version, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate
@@ -100,19 +131,24 @@ def _label_ranges(labels: Sequence[str]) -> list[object]:
 
 def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:
     page = item.page
-    scale = min(72 / (page.dpi or ASSUMED_DPI), _LARGEST_SIDE / max(page.width, page.height))
     stencils = {f"/S{index}": stencil for index, stencil in enumerate(item.image.stencils)}
     content = (
-        f"{scale:.7f} 0 0 {scale:.7f} 0 0 cm\n"
-        + (layer.operators(page, "/F") if layer else "")
+        (layer.operators(page, "/F") if layer else "")
         + f"q {page.width} 0 0 {page.height} 0 0 cm /I Do Q\n"
         + "".join(stencil.operators(name, page.height) for name, stencil in stencils.items())
     )
-    sheet = pdf.add_blank_page()
-    sheet.MediaBox = pikepdf.Array([0, 0, round(page.width * scale, 3), round(page.height * scale, 3)])
+    sheet = _add_sheet(pdf, page, content)
     images = {"/I": item.image.add_to(pdf)} | {name: stencil.add_to(pdf) for name, stencil in stencils.items()}
     sheet.Resources = Dictionary(XObject=Dictionary(images))
-    sheet.Contents = pdf.make_stream(f"q\n{content}Q\n".encode())
+
+
+def _add_sheet(pdf: pikepdf.Pdf, page: Page, content: str) -> pikepdf.Page:
+    """The content's unit is the page's pixel."""
+    scale = min(72 / (page.dpi or ASSUMED_DPI), _LARGEST_SIDE / max(page.width, page.height))
+    sheet = pdf.add_blank_page()
+    sheet.MediaBox = pikepdf.Array([0, 0, round(page.width * scale, 3), round(page.height * scale, 3)])
+    sheet.Contents = pdf.make_stream(f"q\n{scale:.7f} 0 0 {scale:.7f} 0 0 cm\n{content}Q\n".encode())
+    return sheet
 
 
 def _outline_item(bookmark: Bookmark) -> pikepdf.OutlineItem:

@@ -1,9 +1,11 @@
 """Scan files in storage: what each holds, and its pixels when they are needed."""
 
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from PIL.JpegImagePlugin import JpegImageFile
 from pydantic import BaseModel
 
 from chengpin import limits
@@ -11,12 +13,13 @@ from chengpin.errors import BadInput
 from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
-from chengpin.reuse import before_heavy_work
+from chengpin.reuse import before_heavy_work, recalled
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
 
+_JPEG_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7]")
 _INSPECTION = 2
 """Raised when a file that used to pass may be refused, so that no cache vouches for it."""
 
@@ -49,7 +52,7 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     Without `decoding`, damage shows only when the file is read.
     """
     key = f"{fingerprint(file, _INSPECTION)}.json"
-    if cache and (known := cache.load_cached(key, Scan)):
+    if cache and (known := recalled(file, Scan) or cache.load_cached(key, Scan)):
         return known
     if entry := open_store(file.folder).stat(file.key):
         limits.refuse_if_over(file.url, entry.size, limits.SCAN_BYTES)
@@ -60,7 +63,7 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
             frames = pdf_frames(path)
         else:
             frames = image_frames(path)
-            for index in frames if decoding else []:
+            for index in frames if decoding and not _is_whole_jpeg(path) else []:
                 decode_image(path, index)
         scan = Scan(
             file=file, sha256=file_sha256(path), frames=frames, is_pdf=pdf, bookmarks=pdf_bookmarks(path) if pdf else ()
@@ -68,6 +71,22 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     if cache:
         cache.write(key, scan.to_json())
     return scan
+
+
+def _is_whole_jpeg(path: Path) -> bool:
+    """At an eighth of its size a JPEG's every byte is still decoded, in a third of the time.
+
+    By Pillow, since libvips rounds the height down and would not miss the last rows.
+    """
+    with path.open("rb") as file, suppress(OSError, SyntaxError, ValueError):  # decoding in full names the fault
+        image = JpegImageFile(file)
+        # Pillow forgives a stray marker, so the first after the header must be the end.
+        marker = _JPEG_MARKER.search(file.read())
+        if marker and marker[0] == b"\xff\xd9" and image.width * image.height <= MAX_PIXELS:
+            image.draft(None, (1, 1))
+            image.load()
+            return True
+    return False
 
 
 def decode(file: ScanFile, index: int) -> Frame:

@@ -1,6 +1,8 @@
 """Page records in storage, under a key made of everything that they depend on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import pyvips
 from pydantic import BaseModel
@@ -14,7 +16,8 @@ from chengpin.pages.settings import PageSettings
 from chengpin.proofreading.log import CorrectionLog
 from chengpin.proofreading.overlay import corrected, stated_turns
 from chengpin.recognition.models import model_files
-from chengpin.records import Char, Page, PageRecord, Tone
+from chengpin.records import Char, Geometry, Page, PageRecord, Tone
+from chengpin.reuse import recalled
 from chengpin.storage import Store
 from chengpin.stored import fingerprint
 
@@ -55,6 +58,11 @@ class PageRef(BaseModel, frozen=True):
     """Why a person wants a new scan."""
     reworded: bool = False
     """Whether corrections have changed its text."""
+    geometry: Geometry | None = None
+    """None where an earlier release stored this. `PageLibrary.geometry` always has it."""
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.record, self.side))  # a geometry has none
 
     @property
     def poorly_read(self) -> bool:
@@ -78,10 +86,19 @@ class PageLibrary:
     store: Store
     corrections: CorrectionLog | None = None
 
-    def read(self, scan: Scan, frame: int, settings: PageSettings) -> list[PageRef]:
-        """The pages of one image of a scan as corrected, recognised only if no run has done so before."""
+    def read(
+        self, scan: Scan, frame: int, settings: PageSettings, decoded: Callable[[], Frame] | None = None
+    ) -> list[PageRef]:
+        """The pages of one image of a scan as corrected, recognised only if no run has done so before.
+
+        `decoded` gives the image, for a caller that has a use for it too.
+        """
+        if known := recalled((scan.file, _record_key(scan, frame, _reading(settings))), list):
+            return known
         log = self.corrections.read(scan.sha256, frame) if self.corrections else []
-        key, record, fresh = self._recognised(scan, frame, settings, stated_turns(log))
+        key, record, fresh = self._recognised(
+            scan, frame, settings, stated_turns(log), decoded or partial(decode, scan.file, frame)
+        )
         refs = []
         for side, result in enumerate(corrected(record.pages, log)):
             page, read = result.page, record.pages[side]
@@ -112,23 +129,20 @@ class PageLibrary:
                     unfit=len(result.unfit),
                     rescan=result.rescan,
                     reworded=texts != [line.text for line in read.every_line()],
+                    geometry=page.geometry,
                 )
             )
         return refs
 
     def _recognised(
-        self, scan: Scan, frame: int, settings: PageSettings, turns: int | None
+        self, scan: Scan, frame: int, settings: PageSettings, turns: int | None, image: Callable[[], Frame]
     ) -> tuple[str, PageRecord, bool]:
         """The record with its key, and whether it was read just now."""
-        engine = f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
-        # Defaults are left out so that a new setting does not change old keys. The resolution changes no pixel.
-        chosen = settings.model_dump(exclude={"dpi", "models"}, exclude_defaults=True)
-        if turns is not None:
-            chosen["quarter_turns"] = turns
-        key = _key(fingerprint(scan.sha256, frame, chosen, engine))
+        chosen, engine = reading = _reading(settings, turns)
+        key = _record_key(scan, frame, reading)
         if record := self.store.load_cached(key, PageRecord):
             return key, record, False
-        decoded = decode(scan.file, frame)
+        decoded = image()
         pages = read_frame(decoded, settings) if turns is None else _read_turned(decoded, settings, turns)
         for side, page in enumerate(pages):
             self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page))
@@ -157,13 +171,29 @@ class PageLibrary:
             raise FileNotFoundError(self.store.url(ref.record))
         return record.pages[ref.side].model_copy(update={"dpi": ref.dpi})
 
+    def geometry(self, ref: PageRef) -> Geometry:
+        return ref.geometry or self.page(ref).geometry
+
     def image(self, ref: PageRef) -> pyvips.Image:
         """The prepared page, in whose pixels the record's boxes are."""
-        return page_image(decode(ref.file, ref.frame).image, self.page(ref).geometry)
+        return page_image(decode(ref.file, ref.frame).image, self.geometry(ref))
 
     def thumbnail(self, ref: PageRef) -> bytes:
         """A small JPEG of the prepared page."""
         return self.store.read(_thumbnail_key(ref.record, ref.side))
+
+
+def _reading(settings: PageSettings, turns: int | None = None) -> tuple[dict[str, object], str]:
+    """The settings that a record depends on, and the engine."""
+    # Defaults are left out so that a new setting does not change old keys. The resolution changes no pixel.
+    chosen = settings.model_dump(exclude={"dpi", "models"}, exclude_defaults=True)
+    if turns is not None:
+        chosen["quarter_turns"] = turns
+    return chosen, f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
+
+
+def _record_key(scan: Scan, frame: int, reading: tuple[dict[str, object], str]) -> str:
+    return _key(fingerprint(scan.sha256, frame, *reading))
 
 
 def _read_turned(frame: Frame, settings: PageSettings, turns: int) -> list[Page]:

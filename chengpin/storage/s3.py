@@ -3,10 +3,11 @@
 import random
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from typing import IO, cast
+from itertools import islice
+from typing import IO, TYPE_CHECKING, cast
 
 from boto3.s3.transfer import TransferConfig
 from botocore.exceptions import ClientError
@@ -15,9 +16,14 @@ from chengpin.errors import StorageUnavailable
 from chengpin.storage.s3_client import client, error_code, translated
 from chengpin.storage.store import Entry, Store, checked_key
 
+if TYPE_CHECKING:
+    from mypy_boto3_s3.type_defs import CopySourceTypeDef
+
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
 _TRANSFER.max_in_memory_upload_chunks = 4
 _STALE_BID_SECONDS = 120
+_LISTED_A_KEY = 6
+"""Listing so many files costs less than asking about one."""
 # A report or a site works in a browser only under its own types.
 _BROWSER_TYPES = {
     "html": "text/html; charset=utf-8",
@@ -86,6 +92,14 @@ class S3Store(Store):
             return None
         return Entry(key, head["ContentLength"], head["ETag"].strip('"'), head["LastModified"].timestamp())
 
+    def versions(self, keys: Collection[str]) -> dict[str, str]:
+        wanted = set(keys)
+        # The listing is given up where most of the files are other jobs'.
+        listed = islice(self.entries(), _LISTED_A_KEY * len(wanted))
+        found = {entry.key: entry.version for entry in listed if entry.key in wanted}
+        with ThreadPoolExecutor(16) as threads:
+            return found | {entry.key: entry.version for entry in threads.map(self.stat, wanted - set(found)) if entry}
+
     @contextmanager
     def open(self, key: str) -> Iterator[IO[bytes]]:
         with (
@@ -99,18 +113,24 @@ class S3Store(Store):
             client().upload_fileobj(stream, self.bucket, self._key(key), Config=_TRANSFER)
 
     def write(self, key: str, data: bytes) -> None:
+        self.write_noting_version(key, data)
+
+    def write_noting_version(self, key: str, data: bytes) -> str:
         kind = _BROWSER_TYPES.get(key.rpartition(".")[2], "application/octet-stream")
         with translated(self.url(key)):
-            client().put_object(Bucket=self.bucket, Key=self._key(key), Body=data, ContentType=kind)
+            answer = client().put_object(Bucket=self.bucket, Key=self._key(key), Body=data, ContentType=kind)
+        return answer.get("ETag", "").strip('"')
 
-    def copy(self, key: str, source: Store, source_key: str) -> None:
+    def copy(self, key: str, source: Store, source_key: str, size: int | None = None) -> None:
         if not isinstance(source, S3Store):
             super().copy(key, source, source_key)
             return
+        original: CopySourceTypeDef = {"Bucket": source.bucket, "Key": source._key(source_key)}
         with translated(self.url(key)):
-            client().copy(
-                {"Bucket": source.bucket, "Key": source._key(source_key)}, self.bucket, self._key(key), Config=_TRANSFER
-            )
+            if size is not None and size < _TRANSFER.multipart_threshold:
+                client().copy_object(CopySource=original, Bucket=self.bucket, Key=self._key(key))
+            else:
+                client().copy(original, self.bucket, self._key(key), Config=_TRANSFER)
 
     def delete(self, key: str) -> None:
         with translated(self.url(key)):

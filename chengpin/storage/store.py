@@ -4,7 +4,7 @@ import hashlib
 import os
 import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -66,6 +66,14 @@ class Store(ABC):
     @abstractmethod
     def delete(self, key: str) -> None: ...
 
+    def write_noting_version(self, key: str, data: bytes) -> str:
+        self.write(key, data)
+        return self.versions([key]).get(key, "")
+
+    def versions(self, keys: Collection[str]) -> dict[str, str]:
+        """Of those of the files that exist."""
+        return {key: entry.version for key in keys if (entry := self.stat(key))}
+
     def delete_all(self, keys: Iterable[str]) -> None:
         for key in keys:
             self.delete(key)
@@ -119,7 +127,8 @@ class Store(ABC):
         with self.open(key) as stream, path.open("wb") as file:
             shutil.copyfileobj(stream, file, CHUNK)
 
-    def copy(self, key: str, source: "Store", source_key: str) -> None:
+    def copy(self, key: str, source: "Store", source_key: str, size: int | None = None) -> None:
+        """Giving the file's size may spare a request."""
         with source.open(source_key) as stream:
             self.put(key, stream)
 

@@ -64,6 +64,9 @@ class LocalPrefect:
             "PREFECT_SERVER_DATABASE_CONNECTION_URL": self._database or f"sqlite+aiosqlite:///{self._sqlite}",
             # Relative, so that the UI works under whatever name the browser knows this machine by.
             "PREFECT_SERVER_UI_API_URL": "/api",
+            # Recording each state of a task by itself costs more than many a task does.
+            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
             # By default any web page that the operator has open could call the API.
             "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
             **({"PREFECT_SERVER_API_AUTH_STRING": self._password} if self._password else {}),

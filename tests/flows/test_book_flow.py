@@ -1,13 +1,16 @@
 """The book flow on the demo's scans, and what follows from one reading of them."""
 
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pypdfium2 as pdfium
 import pytest
 from lxml import etree
 
+from chengpin.checking import epubcheck
 from chengpin.errors import BadInput
+from chengpin.intake import scans
 from chengpin_app.demo.book import ISBN, PULP, write_scans
 from flows.book import book
 from flows.moc import moc
@@ -29,11 +32,16 @@ def job(folder, toml):
     return folder
 
 
-def test_scans_alone_make_the_whole_package(tmp_path, out):
+def test_scans_alone_make_the_whole_package(tmp_path, out, monkeypatch):
+    decoded, judged, decode_image, run = Counter(), [], scans.decode_image, epubcheck._run
+    monkeypatch.setattr(scans, "decode_image", lambda path, at: decoded.update([path.stem]) or decode_image(path, at))
+    monkeypatch.setattr(epubcheck, "_run", lambda path: judged.append(path) or run(path))
     folder = job(tmp_path / "plain", 'line = "book"\n[book]\n"定价" = "15元"\n')
     (folder / "source").mkdir()
     (folder / "source/正文.fbd").write_bytes(b"source")
     outcome = book(str(folder), out)
+    assert {name for name, times in decoded.items() if times > 1} == {"0001", "0005"}  # for the covers and the figure
+    assert len(judged) == 1
     tree = Path(outcome.tree)
     assert sorted(path.relative_to(tree).as_posix() for path in tree.rglob("*.*")) == [
         *("Cover/Cover.jpg", f"Epub/{ISBN}.epub", "Images/0005-1.jpg", "Main.xml"),

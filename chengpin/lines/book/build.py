@@ -11,8 +11,10 @@ from lxml import etree
 from PIL import Image
 
 from chengpin.books.epubs import epub_part, language_tag
-from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf
+from chengpin.books.images import Grade
+from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf, with_text
 from chengpin.books.volume import report_item, structure_violations
+from chengpin.checking.epubcheck import epubcheck_ahead
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.packing import packed
 from chengpin.delivery.parts import Part
@@ -30,8 +32,14 @@ from chengpin.lines.book.record import Record
 from chengpin.storage import Store, open_store
 from chengpin.structure.model import image_names
 
+GRADES: tuple[Grade, ...] = ("high", "low")
 LargeFile = Literal["singlehighpdf", "singlelowerpdf", "doublehighpdf", "doublelowerpdf", "epub"]
-LARGE_FILES: tuple[LargeFile, ...] = ("doublehighpdf", "doublelowerpdf", "singlehighpdf", "singlelowerpdf", "epub")
+ROUNDS: tuple[tuple[LargeFile, ...], ...] = (
+    ("epub", "doublehighpdf", "singlelowerpdf"),
+    ("doublelowerpdf", "singlehighpdf"),
+)
+"""Those of a round share no work, and leave the parts that the next is made from."""
+LARGE_FILES = tuple(role for roles in ROUNDS for role in roles)
 _PATHS = {
     "singlehighpdf": "spdf/{}H.pdf",
     "singlelowerpdf": "spdf/{}L.pdf",
@@ -63,9 +71,8 @@ def large_file(
     if role == "singlehighpdf" and is_typeset(volume):
         return vector_pdf(workspace, volume, facts.title)
     if role != "epub":
-        return image_pdf(
-            workspace, volume, facts.title, images, "high" if "high" in role else "low", text=role.startswith("double")
-        )
+        single = image_pdf(workspace, volume, facts.title, images, "high" if "high" in role else "low", text=False)
+        return with_text(workspace, volume, single) if role.startswith("double") else single
     publication = Publication(
         identifier=record.stem,
         title=facts.title,
@@ -90,6 +97,7 @@ def large_file(
         publication,
         {**images, "Cover.jpg": _cover(workspace, record, _EPUB_COVER_SIDE)},
         version=epub_version,
+        when_written=epubcheck_ahead,
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from chengpin.formats.images import jpeg, tiff
-from chengpin.formats.pdf import Bookmark, PdfPage, write_pdf
+from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import binarised
 from tests.support import line_of, outside, page_of, small_page, vips
@@ -38,6 +38,23 @@ def test_text_copies_in_order_without_spaces(tmp_path, reader, pitch, direction)
         [line_of(text, *place, direction=direction, pitch=pitch) for text, place in zip(TEXTS, places, strict=True)]
     )
     assert reader(written(tmp_path, [page])).split() == TEXTS
+
+
+def test_text_added_afterwards_is_the_same_text(tmp_path):
+    pages = [page_of([line_of(TEXTS[0], 50, 100)], dpi=150), page_of([]), page_of([line_of(TEXTS[1], 50, 100)])]
+
+    def seen(path):
+        with pikepdf.open(path) as pdf:
+            images = [page.Resources.XObject.I.read_raw_bytes() for page in pdf.pages]
+        pdf = pdfium.PdfDocument(path)
+        boxes = [pdf[index].get_textpage().get_charbox(3) for index in (0, 2)]
+        return poppler_text(path), boxes, images, [mark.get_title() for mark in pdf.get_toc()], pdf.get_version()
+
+    marks = [Bookmark("目录", 2)]
+    at_once = seen(written(tmp_path, pages, bookmarks=marks))
+    write_text_layer(tmp_path / "text.pdf", pages)
+    add_text_layer(tmp_path / "b.pdf", written(tmp_path, pages, bookmarks=marks, text=False), tmp_path / "text.pdf")
+    assert seen(tmp_path / "b.pdf") == at_once and at_once[0].split() == TEXTS
 
 
 @pytest.mark.parametrize("direction", ["horizontal", "vertical"])

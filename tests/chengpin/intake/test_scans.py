@@ -1,4 +1,5 @@
 import io
+import random
 from contextlib import suppress
 
 import numpy as np
@@ -133,6 +134,23 @@ def test_a_tiff_cut_anywhere_loses_no_page_silently(tmp_path, compression):
         path.write_bytes(whole[:size])
         with suppress(BadInput):
             assert inspect_scan(scan_file(path)).frames == [0, 1, 2], size
+
+
+def test_the_quick_check_passes_no_jpeg_that_cannot_be_decoded(tmp_path):
+    """Its height is no multiple of eight."""
+    path, seeded, refused = tmp_path / "a.jpg", random.Random(1), 0
+    Image.frombytes("RGB", (64, 71), seeded.randbytes(64 * 71 * 3)).save(path)
+    whole = path.read_bytes()
+    for at in range(3, len(whole), 13):
+        for damaged in (whole[:at], whole[:at] + b"\xff" + whole[at + 1 :]):
+            path.write_bytes(damaged)
+            try:
+                scan = inspect_scan(scan_file(path))
+            except BadInput:
+                refused += 1
+            else:
+                decode(scan.file, 0)
+    assert refused > len(whole) / 13
 
 
 def test_a_locked_pdf_is_named(tmp_path):

@@ -36,6 +36,14 @@ def test_the_version_follows_the_content(store):
     assert store.stat("a").version != before.version
 
 
+@pytest.mark.parametrize("others", [0, 30])
+def test_many_versions_are_found_at_once(store, others):
+    for number in range(others):
+        store.write(f"a{number}", b"another job's")
+    written = {key: store.write_noting_version(key, key.encode()) for key in ("x/1", "y/2")}
+    assert store.versions([*written, "gone"]) == written == {key: store.stat(key).version for key in written}
+
+
 def test_listings_go_past_a_thousand_and_skip_folder_markers(bucket):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(lambda number: bucket.write(f"{number}.txt", b"x"), range(1050)))
