@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, opened, pixels, scaled
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, pixels, scaled
 from chengpin.records import Box
 
 _UNIT = 14
@@ -40,8 +40,7 @@ def _frames(ink: Pixels, size: float) -> Pixels:
     labels, stats = blobs(ink)
     long = stats[:, 2:4].max(axis=1)
     chosen = (long > 12 * size) & (stats[:, 4] < 1.5 * size * stats[:, 2:4].sum(axis=1))
-    chosen[0] = False
-    return pixels(chosen[labels].view(np.uint8))
+    return only_blobs(labels, stats, chosen)
 
 
 def _level_rules(marks: Pixels, frames: Pixels, unit: float) -> list[Box]:

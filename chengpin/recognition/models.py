@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from chengpin.errors import BadInput
 from chengpin.recognition import graphs
-from chengpin.recognition.runtime import compiled, core, network_input
+from chengpin.recognition.runtime import compiled, core, has_bf16, network_input
 from chengpin.storage.store import file_sha256
 from chengpin.stored import fingerprint
 
@@ -87,7 +87,7 @@ class Networks:
     def logits(self, strip: NDArray[np.uint8], exact: bool = False) -> NDArray[np.float32]:
         """For every 8 pixels of a strip, each class's score. Valid until the next call.
 
-        `exact` does without 8-bit integers, at twice the time.
+        `exact` does without 8-bit integers, at twice the time or more.
         """
         scores = self._infer("exact recogniser" if exact and self.reads_low_strips else "recogniser", strip)
         return scores.reshape(-1, scores.shape[-1])
@@ -135,8 +135,11 @@ def _compiled(files: ModelFiles, network: str) -> Any:
     is_detector = network == "detector"
     # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
     options = {"CPU_RUNTIME_CACHE_CAPACITY": "250"} if is_detector else {}
-    if ranges := _ranges(files.identity, "detector" if is_detector else "recogniser"):
-        # The ranges were measured in f32, and workers with bf16 are to read as the others do.
+    ranges = _ranges(files.identity, "detector" if is_detector else "recogniser")
+    # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
+    in_integers = ranges and network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64")
+    if in_integers or (ranges and not has_bf16()):
+        # The ranges were measured in f32. And on ARM, OpenVINO would choose f16, which has not been tried.
         options["INFERENCE_PRECISION_HINT"] = "f32"
     model = core().read_model(files.detector if is_detector else files.recogniser)
     with _rewriting:
@@ -147,9 +150,8 @@ def _compiled(files: ModelFiles, network: str) -> Any:
         if ranges:
             (graphs.enlarge_last if is_detector else graphs.pool_any_height)(model)
             graphs.take_grey(model)
-            # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
-            if network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64"):
-                graphs.quantise(model, ranges)
+        if in_integers:
+            graphs.quantise(model, ranges)
     return compiled(model, **options)
 
 

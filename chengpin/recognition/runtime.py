@@ -28,6 +28,10 @@ def has_avx512() -> bool:
     return "WINOGRAD" in core().get_property("CPU", "OPTIMIZATION_CAPABILITIES")  # which OpenVINO lists only then
 
 
+def has_bf16() -> bool:
+    return "BF16" in core().get_property("CPU", "OPTIMIZATION_CAPABILITIES")
+
+
 def compiled(model: Any, **extra: str) -> Any:
     config = {"INFERENCE_NUM_THREADS": 1, "NUM_STREAMS": 1, "ENABLE_CPU_PINNING": False, **extra}
     return core().compile_model(model, "CPU", config).create_infer_request()

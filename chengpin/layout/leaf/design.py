@@ -7,7 +7,7 @@ from statistics import median
 import cv2
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, opened, pixels
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, only_blobs, opened
 from chengpin.layout.leaf.frame import Border, Bounds, Edge, band_along, border_in, find_frame, written_area
 from chengpin.layout.leaf.grid import Divider, find_grid
 from chengpin.layout.leaf.marks import Marks, grown, runs
@@ -208,9 +208,7 @@ def _content(marks: Marks, bounds: Bounds, dividers: list[Divider], pitch: float
     )
     thin = max(0.07 * pitch, 3)
     scrap = ((on_rule > 0.95) & (stats[:, 2] <= thin)) | ((on_edge > 0.95) & (stats[:, 3] <= thin))
-    keep = ~scrap & (stats[:, 4] > max((pitch / 35) ** 2, 2))
-    keep[0] = False
-    return pixels(keep[labels].view(np.uint8))
+    return only_blobs(labels, stats, ~scrap & (stats[:, 4] > max((pitch / 35) ** 2, 2)))
 
 
 def _strokes(marks: Marks, bounds: Bounds, pitch: float) -> list[Box]:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from chengpin.imaging.ink import Pixels, blobs, opened, pixels
+from chengpin.imaging.ink import Pixels, blobs, only_blobs, opened, pixels
 from chengpin.layout.leaf.design import Lane
 from chengpin.layout.leaf.marks import grown, runs, smoothed
 from chengpin.recognition.leaf.glyphs import GlyphReader
@@ -68,7 +68,6 @@ def _without_reading_marks(ink: Pixels) -> Pixels:
     width = ink.shape[1]
     labels, stats = blobs(ink)
     keep = np.ones(len(stats), bool)
-    keep[0] = False
     for label, (x, y, w, h, area) in enumerate(stats[1:].tolist(), 1):
         at_side = x + w < 0.15 * width or x > 0.85 * width
         if ((x == 0 or x + w == width) and w < 0.12 * width) or (at_side and h > 3 * w and w < 0.06 * width):
@@ -77,7 +76,7 @@ def _without_reading_marks(ink: Pixels) -> Pixels:
             shape = labels[y : y + h, x : x + w] == label
             corners = int(shape[[0, 0, -1, -1], [0, -1, 0, -1]].sum())
             keep[label] = bool(shape[h // 2, w // 2] or corners or area < 0.25 * w * h)
-    return pixels(keep[labels].view(np.uint8))
+    return only_blobs(labels, stats, keep)
 
 
 def _without_enclosures(ink: Pixels) -> tuple[Pixels, list[Box]]:
@@ -173,7 +172,8 @@ def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step:
         if severed < 2 and box.left < middle < box.right:
             halves[index] = box._replace(right=middle), box._replace(left=middle)
     sides = [_tightened(column.ink, half) for pair in halves.values() for half in pair]
-    guesses = iter(reader.upright(column.clean, sides, 0.6 * step))
+    # Only weighed, and never delivered, so the quicker reading does.
+    guesses = iter(reader.upright(column.clean, sides, 0.6 * step, exact=False))
     for index in halves:
         pair = [guess for guess in (next(guesses), next(guesses)) if guess.candidates]
         if len(pair) == 2:

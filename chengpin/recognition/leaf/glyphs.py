@@ -62,7 +62,7 @@ class GlyphReader:
         guesses = Reading(self.networks, np.ascontiguousarray(np.rot90(strip)), stretch, exact=True).guesses
         return [Guess(g.centre + top, _han(g)) for g in guesses if is_han(_LOOKALIKES.get(g.text, g.text))]
 
-    def upright(self, grey: Pixels, boxes: list[Box], step: float) -> list[Guess]:
+    def upright(self, grey: Pixels, boxes: list[Box], step: float, exact: bool = True) -> list[Guess]:
         if not boxes:
             return []
         usual_width = max(median(box.width for box in boxes), 0.6 * step)
@@ -75,7 +75,7 @@ class GlyphReader:
             row[y : y + height, x : x + width] = cv2.resize(
                 grey[box.slices], (width, height), interpolation=cv2.INTER_AREA
             )
-        reading = Reading(self.networks, row, exact=True)
+        reading = Reading(self.networks, row, exact=exact)
         return [Guess(0, _han(reading.forced(i * _SIDE + 8, (i + 1) * _SIDE - 1))) for i in range(len(boxes))]
 
     def named(self, box: Box, upright: Guess, in_column: Guess | None) -> Char:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, pixels
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs
 from chengpin.records import Box, Direction, Line
 
 
@@ -12,8 +12,7 @@ def solid_lines(rest: Pixels, size: float, direction: Direction) -> list[Box]:
     """Cuts each patch of ink into lines at its emptiest places, about one size of type apart."""
     labels, stats = blobs(rest)
     marks = (stats[:, 2:4].min(axis=1) < 6 * size) & (stats[:, 4] > size**2 / 150)
-    marks[0] = False
-    ink = pixels(marks[labels].view(np.uint8))
+    ink = only_blobs(labels, stats, marks)
     ink = ink if direction == "horizontal" else np.ascontiguousarray(ink.T)
     found = []
     for patch in blob_boxes(closed(ink, 0.9 * size, 0.15 * size)):
