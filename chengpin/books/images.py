@@ -14,7 +14,7 @@ from chengpin.formats.images import gif, jpeg, tiff
 from chengpin.formats.originals import original_jpeg
 from chengpin.formats.pdf_layers import layered_image
 from chengpin.imaging.ink import flattened, grey_pixels
-from chengpin.imaging.transform import binarised, cropped, is_bilevel, page_image
+from chengpin.imaging.transform import binarised, cropped, is_bilevel
 from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, decode
 from chengpin.pages.library import PageLibrary, PageRef
@@ -83,7 +83,7 @@ class _Source:
         self.ref = ref
         self.record = cache(lambda: library.page(ref))
         self.geometry = geometry = cache(lambda: library.geometry(ref))
-        self.image = image = cache(lambda: page_image(decoded().image, geometry()))
+        self.image = image = cache(lambda: decoded().page(geometry()))
         self.bilevel = cache(lambda: binarised(image()))
         self.flat = cache(lambda: flattened(grey_pixels(image())))
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pyvips
 
-from chengpin.imaging.ink import Pixels, grey_pixels, ink_mask, scaled
+from chengpin.imaging.ink import Pixels, grey_pixels, ink_mask, pixels_of, scaled
 from chengpin.records import Box, Geometry
 
 _OPENCV_LIMIT = 32_767
@@ -78,7 +78,11 @@ def as_rgb(image: pyvips.Image) -> pyvips.Image:
 
 
 def is_bilevel(image: pyvips.Image) -> bool:
-    return image.bands == 1 and not ((image > 0) & (image < 255)).max()
+    if image.bands > 1:
+        return False
+    # Greys nearly always show in the middle row, which spares a look at the rest.
+    parts = image.crop(0, image.height // 2, image.width, 1), image
+    return not any(cv2.inRange(pixels_of(part), np.array(1), np.array(254)).any() for part in parts)
 
 
 def binarised(image: pyvips.Image) -> pyvips.Image:

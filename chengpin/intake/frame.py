@@ -6,7 +6,8 @@ from typing import NamedTuple
 import pyvips
 
 from chengpin import limits
-from chengpin.records import Box, Char
+from chengpin.imaging.transform import page_image
+from chengpin.records import Box, Char, Geometry
 
 MAX_PIXELS = limits.PIXELS
 
@@ -49,6 +50,13 @@ class Frame:
     """The visible text of a born-digital PDF page, in the order that it was written."""
     pictures: list[Box] = field(default_factory=list)
     """The images placed on such a page."""
+    _pages: dict[str, pyvips.Image] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def page(self, geometry: Geometry) -> pyvips.Image:
+        """The prepared page. It is kept, since straightening costs a tenth of what reading does."""
+        if (key := geometry.model_dump_json()) not in self._pages:
+            self._pages[key] = page_image(self.image, geometry)
+        return self._pages[key]
 
 
 def is_real_dpi(dpi: float) -> bool:

@@ -18,7 +18,7 @@ from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
 from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
 from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
-from chengpin.pages.pipeline import read_with_images
+from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.storage import Store, open_store
 from chengpin.storage.spelling import readable
@@ -136,13 +136,13 @@ def _submitted(
 def _read(scan: Scan, index: int, settings: PageSettings) -> list[PdfPage]:
     frame = decode(scan.file, index)
     pages = []
-    for page, prepared in read_with_images(frame, settings):
+    for page in read_frame(frame, settings):
         if settings.dpi and page.text_source != "pdf":
             page.dpi = settings.dpi
         if original := original_jpeg(scan.file, page.geometry):
             image = PdfImage.from_jpeg(original)
         else:
-            image = PdfImage.encode(prepared, bilevel=is_bilevel(frame.image))
+            image = PdfImage.encode(frame.page(page.geometry), bilevel=is_bilevel(frame.image))
         pages.append(PdfPage(page, image))
     return pages
 

@@ -1,17 +1,15 @@
 """The steps from one decoded image to its pages, in order."""
 
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
-import pyvips
 
 from chengpin.imaging.borders import inside_borders_of
-from chengpin.imaging.ink import Pixels, as_grey, dark_on_light, grey_pixels, halved, ink_mask, pixels_of
+from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, halved, ink_mask, pixels_of
 from chengpin.imaging.skew import straightening_angle
 from chengpin.imaging.spreads import fold_position
 from chengpin.imaging.tone import is_blank, tone_of, tone_of_pixels
-from chengpin.imaging.transform import is_bilevel, page_image
+from chengpin.imaging.transform import is_bilevel
 from chengpin.intake.frame import Frame
 from chengpin.layout.blocks import body_size, direction_of
 from chengpin.pages.leaves import leaf_geometries, with_leaf
@@ -28,48 +26,25 @@ ENGINE_VERSION = 3
 """Raise it whenever a change would read some page differently: stored records are then read anew."""
 
 
-class ReadPage(NamedTuple):
-    page: Page
-    image: pyvips.Image
-    """Prepared, as `page_image` gives it."""
-
-
 def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     """One page, or the two of a spread in reading order."""
-    return [page for page, _ in _read(frame, settings, in_colour=settings.profile == "guji")]
-
-
-def read_with_images(frame: Frame, settings: PageSettings) -> list[ReadPage]:
-    """`read_frame` for a caller that needs the images too, so that no page is straightened twice."""
-    return _read(frame, settings, in_colour=True)
-
-
-def _read(frame: Frame, settings: PageSettings, in_colour: bool) -> list[ReadPage]:
     with borrowed_networks(settings.models) as networks:
         if frame.typeset and settings.pdf_text and (page := _typeset_page(networks, frame, settings)):
-            return [ReadPage(page, frame.image)]
-        grey, small = _views(frame)
-        source = frame.image if in_colour else pyvips.Image.new_from_array(grey, interpretation="b-w")
-        pages = []
-        for geometry in _geometries(networks, frame, grey, small, settings):
-            image = page_image(source, geometry)
-            tone = tone_of_pixels(_in_small(small, geometry))
-            pages.append(ReadPage(_scanned_page(networks, frame, image, geometry, tone, settings), image))
+            return [page]
+        # Borders and tone are judged in small, for which a page need not be straight.
+        small = halved(pixels_of(frame.image), 1400)
+        pages = [
+            _scanned_page(networks, frame, geometry, tone_of_pixels(_part_of(small, geometry)), settings)
+            for geometry in _geometries(networks, frame, small, settings)
+        ]
     if settings.profile == "guji":
         return pages
-    columns = direction_of(line for page, _ in pages for line in page.lines()) == "vertical"
+    columns = direction_of(line for page in pages for line in page.lines()) == "vertical"
     right_first = columns if settings.spread_order == "auto" else settings.spread_order == "right-first"
     return pages[::-1] if right_first else pages
 
 
-def _views(frame: Frame) -> tuple[Pixels, Pixels]:
-    """The scan in grey, and its colours in small, which is enough to find borders and tone."""
-    scan = pixels_of(frame.image)
-    return as_grey(scan), halved(scan, 1400)
-
-
-def _in_small(small: Pixels, geometry: Geometry) -> Pixels:
-    """The page, though not straightened."""
+def _part_of(small: Pixels, geometry: Geometry) -> Pixels:
     factor = small.shape[1] / geometry.scan_size[0]
     left, top, right, bottom = (
         (edge + offset) * factor for edge, offset in zip(geometry.crop, geometry.part[:2] * 2, strict=True)
@@ -78,9 +53,8 @@ def _in_small(small: Pixels, geometry: Geometry) -> Pixels:
     return np.ascontiguousarray(upright[int(top) : ceil(bottom), int(left) : ceil(right)])
 
 
-def _geometries(
-    networks: Networks, frame: Frame, grey: Pixels, small: Pixels, settings: PageSettings
-) -> list[Geometry]:
+def _geometries(networks: Networks, frame: Frame, small: Pixels, settings: PageSettings) -> list[Geometry]:
+    grey = grey_pixels(frame.image)
     turns = upright_turns(networks, grey) if settings.upright else 0
     if settings.profile == "guji":
         return leaf_geometries(frame.image, turns, settings)
@@ -97,14 +71,13 @@ def _geometries(
         size, whole = (frame.image.width, frame.image.height), Box(0, 0, part.width, part.height)
         geometry = Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=whole)
         if settings.trim_borders and not frame.typeset:
-            geometry.crop = inside_borders_of(_in_small(small, geometry), (part.width, part.height), rotation)
+            geometry.crop = inside_borders_of(_part_of(small, geometry), (part.width, part.height), rotation)
         geometries.append(geometry)
     return geometries
 
 
-def _scanned_page(
-    networks: Networks, frame: Frame, image: pyvips.Image, geometry: Geometry, tone: Tone, settings: PageSettings
-) -> Page:
+def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, tone: Tone, settings: PageSettings) -> Page:
+    image = frame.page(geometry)
     grey = dark_on_light(grey_pixels(image))
     ink = ink_mask(grey)
     page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, tone, settings))

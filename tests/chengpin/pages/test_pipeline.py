@@ -9,6 +9,7 @@ from rapidfuzz.distance import Levenshtein
 
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.imaging.transform import page_image
 from chengpin.intake.scans import decode, inspect_scan
 from chengpin.pages import library
 from chengpin.pages.library import PageLibrary
@@ -50,6 +51,21 @@ def test_text_script_direction_and_boxes(text, script, direction):
 def test_a_turned_page_is_stood_up(turns, vertical):
     (page,) = read(scanned(small_page(vertical=vertical).image, 4).rotate(90 * turns, expand=True))
     assert (page.geometry.quarter_turns, text_of(page)) == (turns, TRADITIONAL)
+
+
+def test_each_side_of_a_large_turned_spread_has_its_own_tone_and_border():
+    illustrated = small_page()
+    illustrated.picture(400, 1)
+    spread = scanned(side_by_side(small_page().image, illustrated.image), 1, skew=0, border=60)
+    scan = frame(spread.resize((spread.width * 3 // 2, spread.height * 3 // 2)).rotate(90, expand=True))
+    pages = read_frame(scan, PageSettings())
+    assert [(page.geometry.quarter_turns, page.tone) for page in pages] == [(1, "bw"), (1, "colour")]
+    assert [page.geometry.crop for page in pages] == [
+        pytest.approx((90, 90, 1440, 1740), abs=15),
+        pytest.approx((0, 90, 1350, 1740), abs=15),
+    ]
+    assert scan.page(pages[1].geometry) is scan.page(pages[1].geometry.model_copy())
+    assert np.array_equal(scan.page(pages[1].geometry).numpy(), page_image(scan.image, pages[1].geometry).numpy())
 
 
 def test_latin_among_chinese_keeps_its_spaces():

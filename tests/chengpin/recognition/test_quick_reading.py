@@ -5,9 +5,9 @@ import shutil
 import numpy as np
 import pytest
 
-from chengpin.imaging.ink import grey_pixels, ink_mask
+from chengpin.imaging.ink import grey_pixels, ink_mask, scaled
 from chengpin.intake.frame import Glyph
-from chengpin.recognition import models
+from chengpin.recognition import graphs, models
 from chengpin.recognition.cutting import fitted
 from chengpin.recognition.decoding import Guess, Reading
 from chengpin.recognition.detection import detect_lines
@@ -15,6 +15,7 @@ from chengpin.recognition.line_reader import Draft, finished
 from chengpin.recognition.mending import mended
 from chengpin.recognition.models import Networks, borrowed_networks, model_files
 from chengpin.recognition.newsprint.leftovers import is_part_of_a_drawing
+from chengpin.recognition.runtime import compiled, core, has_avx512, network_input
 from chengpin.recognition.strips import Strip
 from chengpin.recognition.typeset import is_sound, typeset_lines
 from chengpin.records import Box, Char
@@ -60,6 +61,23 @@ def test_integers_find_the_lines_that_floating_point_does(networks, monkeypatch)
     by_row = [sorted(boxes, key=lambda box: box.top) for boxes in (quick, exact)]
     assert len(quick) == len(exact) > 2
     assert np.abs(np.subtract(*by_row)).max() < 10
+
+
+def test_the_detector_is_the_same_with_its_last_layers_rewritten():
+    grey = scaled(grey_pixels(vips(scanned(small_page().image, 1, skew=0))), 0.4)[:192, :256]
+    maps = []
+    for rewrite in (graphs.bound_logits, graphs.enlarge_last):
+        rewrite(model := core().read_model(model_files().detector))
+        maps.append(compiled(model, INFERENCE_PRECISION_HINT="f32").infer([network_input(grey, 3)])[0])
+    assert maps[0].max() > 0.9
+    assert np.abs(maps[0] - maps[1]).max() < 1e-3
+
+
+def test_processors_with_and_without_avx512_score_the_classes_alike(networks, monkeypatch):
+    strip = scaled(drawn(TEXT)[2].grey, 0.6)[:32, :320]
+    here = networks.logits(strip).copy()
+    monkeypatch.setattr(graphs, "has_avx512", lambda: not has_avx512())
+    assert np.abs(Networks(model_files()).logits(strip) - here).max() < 0.5
 
 
 def test_models_without_ranges_run_as_they_come(tmp_path):
