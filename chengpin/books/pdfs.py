@@ -36,10 +36,9 @@ def image_pdf(
     library = workspace.library
 
     def pages() -> Iterator[PdfPage]:
-        for index, ref in enumerate(volume.pages):
-            data = workspace.parts.read(images[page_key(grade, index)])
-            page = library.page(ref) if text else Page(geometry=library.geometry(ref), dpi=ref.dpi, tone=ref.tone)
-            yield PdfPage(page, PdfImage.from_bytes(data))
+        bare = (Page(geometry=library.geometry(ref), dpi=ref.dpi, tone=ref.tone) for ref in volume.pages)
+        data = workspace.parts.store.read_each(images[page_key(grade, index)].key for index in range(len(volume.pages)))
+        return map(PdfPage, library.pages(volume.pages) if text else bare, map(PdfImage.from_bytes, data))
 
     def write(path: Path) -> None:
         book = volume.book(workspace)
@@ -59,7 +58,7 @@ def with_text(workspace: Workspace, volume: Volume, images: Part) -> Part:
     def write(path: Path) -> None:
         text = parts.make(
             ("book text layer", identities),
-            lambda target: write_text_layer(target, map(workspace.library.page, volume.pages)),
+            lambda target: write_text_layer(target, workspace.library.pages(volume.pages)),
         )
         with parts.store.fetch(images.key) as single, parts.store.fetch(text.key) as layer:
             add_text_layer(path, single, layer)

@@ -55,7 +55,7 @@ def read_volume(
 
     def content() -> bytes:
         return find_structure(
-            map(workspace.library.page, pages), outline=outline, bookmarks=bookmarks, cover=cover
+            workspace.library.pages(pages), outline=outline, bookmarks=bookmarks, cover=cover
         ).to_json()
 
     recipe = "book model", STRUCTURE_VERSION, [page.identity for page in pages], list(outline), bookmarks, cover

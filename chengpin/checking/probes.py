@@ -3,15 +3,15 @@
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import pypdfium2.raw as raw
 from lxml import etree
 from PIL import Image, UnidentifiedImageError
-from pypdfium2 import PdfDocument
+from pypdfium2 import PdfDocument, PdfPage
 
 from chengpin import limits
 from chengpin.checking.tree import Damaged
@@ -20,6 +20,7 @@ from chengpin.intake.pdfs import opened_pdf
 
 Image.MAX_IMAGE_PIXELS = None  # refuse_if_too_large is the limit
 _ENOUGH_TEXT = 2000
+_PDF_BYTES_HELD = 32 << 20
 _LUMINANCE_TABLE_SUM = 3688
 """Of the example table in annex K of ITU-T T.81, which encoders scale by their quality setting."""
 
@@ -140,28 +141,39 @@ class PdfFacts:
     """Whether most of it is visible, and not a hidden layer."""
 
 
+def _pages(path: Path) -> Generator[PdfPage, None, None]:
+    """pdfium keeps every image that it has met until the file is closed, so a large file is opened again and again."""
+    with _pdf(path) as document:
+        count = len(document)
+    step = max(count * _PDF_BYTES_HELD // path.stat().st_size, 25)
+    for start in range(0, count, step):
+        with _pdf(path) as document:
+            for index in range(start, min(start + step, count)):
+                with closing(document[index]) as page:
+                    yield page
+
+
 def pdf_facts(path: Path) -> PdfFacts:
     shown = hidden = 0
-    with _pdf(path) as document:
-        for page in document:
+    with closing(_pages(path)) as pages:
+        for page in pages:
             modes = [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
             hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
             shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
-            page.close()
             if shown + hidden > _ENOUGH_TEXT:
                 break
+    with _pdf(path) as document:
         return PdfFacts(len(document), (document.get_version() or 0) / 10, shown + hidden > 0, shown > hidden)
 
 
 def fonts_not_embedded(path: Path) -> list[str]:
     """Of those that some page draws with."""
     names = set()
-    with _pdf(path) as document:
-        for page in document:
+    with closing(_pages(path)) as pages:
+        for page in pages:
             fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
             # A Type 3 font has no name, and draws its glyphs itself.
             names |= {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
-            page.close()
     return sorted(names)
 
 

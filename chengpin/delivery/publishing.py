@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -36,6 +37,7 @@ POINTER, TREE, RECEIPT, REPORT, VERDICT, STARTED = (
 )
 AWAITING = "awaiting.json"
 """What the pointer will be, once its revision is signed off."""
+_COPIES_AT_ONCE = 4
 _TOOLS = ["openvino", "rapidocr", "pyvips", "pillow", "pikepdf", "pypdfium2", "lxml", "fonttools"]
 
 
@@ -124,8 +126,9 @@ def placements(delivery: Delivery) -> list[tuple[str, Part]]:
 def place(revision: Revision, files: Sequence[tuple[str, Part]]) -> None:
     """Copies inside the store: nothing passes through this machine."""
     parts = Workspace(revision.job.destination).parts.store
-    for path, part in files:
-        revision.store.copy(path, parts, part.key, part.size)
+    store = revision.store
+    with ThreadPoolExecutor(_COPIES_AT_ONCE) as threads:
+        list(threads.map(lambda file: store.copy(file[0], parts, file[1].key, file[1].size), files))
 
 
 def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -> Verdict:

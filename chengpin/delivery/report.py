@@ -32,9 +32,9 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
     for item in delivery.items:
         # Where not all fit, those that need a look come first.
         chosen = sorted(enumerate(item.pages, 1), key=lambda pair: (not pair[1].needs_a_look, pair[0]))[:share]
-        items.append(
-            (item, [_tile(library, number, page) for number, page in sorted(chosen, key=lambda pair: pair[0])])
-        )
+        chosen.sort(key=lambda pair: pair[0])
+        images = library.thumbnails(page for _, page in chosen)
+        items.append((item, [_tile(library, *pair, image) for pair, image in zip(chosen, images, strict=True)]))
     parts = Workspace(delivery.job.destination).parts
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
@@ -62,7 +62,7 @@ def size_text(size: float) -> str:
     return f"{size / 1000**unit:.1f} {' KMGT'[unit]}B"
 
 
-def _tile(library: PageLibrary, number: int, ref: PageRef) -> _Tile:
+def _tile(library: PageLibrary, number: int, ref: PageRef, thumbnail: bytes) -> _Tile:
     geometry = library.geometry(ref)
     notes = {
         "空白页": ref.blank,
@@ -78,5 +78,5 @@ def _tile(library: PageLibrary, number: int, ref: PageRef) -> _Tile:
         f"{ref.unfit} 条校改未生效": ref.unfit,
         "须重扫": ref.rescan,
     }
-    image = base64.b64encode(library.thumbnail(ref)).decode()
+    image = base64.b64encode(thumbnail).decode()
     return _Tile(number, ref.file.key, image, [note for note, holds in notes.items() if holds], ref.needs_a_look)

@@ -1,7 +1,8 @@
 """Writing PDFs of page images over hidden text, true to size, with few pages in memory at a time."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -47,23 +48,32 @@ def write_pdf(
 ) -> None:
     """The same input always gives the same bytes."""
     layer = TextLayer() if text else None
-    with ExitStack() as stack:
-        spool = Path(stack.enter_context(TemporaryDirectory(prefix="chengpin-")))
-        pdf = stack.enter_context(pikepdf.new())
-        remaining = iter(pages)
-        while True:
-            # qpdf copies streams from another file only while saving, so spooled images stay on the disk.
-            part = spool / f"{len(pdf.pages)}.pdf"
-            with pikepdf.new() as batch:
-                for item in islice(remaining, _BATCH):
-                    _add_page(batch, item, layer)
-                if not batch.pages:
-                    break
-                batch.save(part)
-            pdf.pages.extend(stack.enter_context(pikepdf.open(part, access_mode=pikepdf.AccessMode.stream)).pages)
+    with _assembled(iter(pages), layer) as pdf:
         if layer:
             _add_font(pdf, layer)
         finish_pdf(pdf, path, title, bookmarks, labels, version)
+
+
+@contextmanager
+def _assembled(pages: Iterator[PdfPage], layer: TextLayer | None) -> Iterator[pikepdf.Pdf]:
+    """Beyond one batch of pages, the images wait on the disk."""
+    with TemporaryDirectory(prefix="chengpin-") as spool:
+        parts: list[str] = []
+        while True:
+            with pikepdf.new() as batch:
+                for item in islice(pages, _BATCH):
+                    _add_page(batch, item, layer)
+                if not parts and len(batch.pages) < _BATCH:
+                    yield batch
+                    return
+                if not batch.pages:
+                    break
+                parts.append(str(Path(spool, f"{len(parts)}.pdf")))
+                batch.save(parts[-1])
+        # `Pdf.pages.extend` would copy every image into memory, where qpdf's own job reads each as it saves.
+        job = pikepdf.Job({"empty": "", "outputFile": os.devnull, "pages": [{"file": part} for part in parts]})
+        with job.create_pdf() as pdf:
+            yield pdf
 
 
 def write_text_layer(path: Path, pages: Iterable[Page]) -> None:

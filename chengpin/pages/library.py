@@ -1,6 +1,6 @@
 """Page records in storage, under a key made of everything that they depend on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -169,7 +169,10 @@ class PageLibrary:
         record = self.store.load(ref.record, PageRecord)
         if record is None:
             raise FileNotFoundError(self.store.url(ref.record))
-        return record.pages[ref.side].model_copy(update={"dpi": ref.dpi})
+        return _page(ref, record)
+
+    def pages(self, refs: Sequence[PageRef]) -> Iterator[Page]:
+        return map(_page, refs, self.store.load_each([ref.record for ref in refs], PageRecord))
 
     def geometry(self, ref: PageRef) -> Geometry:
         return ref.geometry or self.page(ref).geometry
@@ -181,6 +184,13 @@ class PageLibrary:
     def thumbnail(self, ref: PageRef) -> bytes:
         """A small JPEG of the prepared page."""
         return self.store.read(_thumbnail_key(ref.record, ref.side))
+
+    def thumbnails(self, refs: Iterable[PageRef]) -> Iterator[bytes]:
+        return self.store.read_each(_thumbnail_key(ref.record, ref.side) for ref in refs)
+
+
+def _page(ref: PageRef, record: PageRecord) -> Page:
+    return record.pages[ref.side].model_copy(update={"dpi": ref.dpi})
 
 
 def _reading(settings: PageSettings, turns: int | None = None) -> tuple[dict[str, object], str]:

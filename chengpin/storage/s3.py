@@ -3,6 +3,7 @@
 import random
 import time
 import uuid
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
 _TRANSFER.max_in_memory_upload_chunks = 4
 _STALE_BID_SECONDS = 120
+_READ_AHEAD = 4
 _LISTED_A_KEY = 6
 """Listing so many files costs less than asking about one."""
 # A report or a site works in a browser only under its own types.
@@ -107,6 +109,14 @@ class S3Store(Store):
             closing(client().get_object(Bucket=self.bucket, Key=self._key(key))["Body"]) as body,
         ):
             yield cast(IO[bytes], body)
+
+    def read_each(self, keys: Iterable[str]) -> Iterator[bytes]:
+        waiting = iter(keys)
+        with ThreadPoolExecutor(_READ_AHEAD) as threads:
+            coming = deque(threads.submit(self.read, key) for key in islice(waiting, _READ_AHEAD))
+            while coming:
+                coming.extend(threads.submit(self.read, key) for key in islice(waiting, 1))
+                yield coming.popleft().result()
 
     def put(self, key: str, stream: IO[bytes]) -> None:
         with translated(self.url(key)):

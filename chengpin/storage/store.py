@@ -4,7 +4,7 @@ import hashlib
 import os
 import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -99,12 +99,24 @@ class Store(ABC):
         with self.open(key) as stream:
             return stream.read()
 
+    def read_each(self, keys: Iterable[str]) -> Iterator[bytes]:
+        """In order, with only a few in memory."""
+        return map(self.read, keys)
+
     def load(self, key: str, kind: type[D]) -> D | None:
         """The document at the key, or None if there is none."""
         try:
-            return kind.from_json(self.read(key))
+            return self._parsed(key, self.read(key), kind)
         except FileNotFoundError:
             return None
+
+    def load_each(self, keys: Sequence[str], kind: type[D]) -> Iterator[D]:
+        """Documents that must be there."""
+        return (self._parsed(key, data, kind) for key, data in zip(keys, self.read_each(keys), strict=True))
+
+    def _parsed(self, key: str, data: bytes, kind: type[D]) -> D:
+        try:
+            return kind.from_json(data)
         except UnreadableDocument as error:
             raise BadInput.at(
                 self.url(key),

@@ -1,6 +1,7 @@
 import hashlib
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from operator import length_hint
 
 import pytest
 
@@ -42,6 +43,18 @@ def test_many_versions_are_found_at_once(store, others):
         store.write(f"a{number}", b"another job's")
     written = {key: store.write_noting_version(key, key.encode()) for key in ("x/1", "y/2")}
     assert store.versions([*written, "gone"]) == written == {key: store.stat(key).version for key in written}
+
+
+def test_many_files_are_read_in_order_and_few_ahead(store):
+    keys = [str(number) for number in range(12)]
+    for key in keys:
+        store.write(key, key.encode())
+    waiting = iter([*keys, "gone"])
+    files = store.read_each(waiting)
+    assert [next(files) for _ in range(3)] == [b"0", b"1", b"2"]
+    assert length_hint(waiting) > 4
+    with pytest.raises(FileNotFoundError):
+        list(files)
 
 
 def test_listings_go_past_a_thousand_and_skip_folder_markers(bucket):
