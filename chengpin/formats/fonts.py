@@ -1,20 +1,19 @@
 """The fonts that come with chengpin, and small TrueType fonts cut from them."""
 
 import io
-import threading
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pylopdf_fonts_zh_cn
 import pylopdf_fonts_zh_tw
+import uharfbuzz
 from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.transform import Transform
 from fontTools.pens.cu2quPen import Cu2QuPen
-from fontTools.pens.recordingPen import RecordingPen
 from fontTools.pens.transformPen import TransformPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from fontTools.ttLib import TTFont
 from fontTools.ttLib.tables._g_l_y_f import Glyph
 
 EM, ASCENT, DESCENT = 250, 220, -30
@@ -22,7 +21,6 @@ EM, ASCENT, DESCENT = 250, 220, -30
 
 _FULL_SQUARE = "〓"
 _EDGES = ("xMin", "yMin", "xMax", "yMax")
-_source_lock = threading.Lock()  # fontTools reads lazily from one file handle
 
 
 class Shape(NamedTuple):
@@ -38,11 +36,6 @@ class Shape(NamedTuple):
     """Both in tenths of an em; no width means the font's own."""
 
 
-class _Outline(NamedTuple):
-    strokes: list[Any]
-    advance: int
-
-
 class _Packed(NamedTuple):
     data: bytes
     advance: int
@@ -52,60 +45,59 @@ class _Packed(NamedTuple):
 
 
 @cache
-def _source(traditional: bool) -> tuple[dict[int, str], Any]:
-    font = TTFont((pylopdf_fonts_zh_tw if traditional else pylopdf_fonts_zh_cn).sans_path(), lazy=True)
-    return font.getBestCmap(), font.getGlyphSet()
+def _source(traditional: bool) -> Any:
+    """HarfBuzz, since fontTools interprets each outline in Python."""
+    path = Path((pylopdf_fonts_zh_tw if traditional else pylopdf_fonts_zh_cn).sans_path())
+    return uharfbuzz.Font(uharfbuzz.Face(path.read_bytes()))
 
 
-@lru_cache(maxsize=8000)
-def _outline(shape: Shape) -> _Outline:
-    with _source_lock:
-        # A character that no font has, such as 𠮷, borrows a glyph and keeps its own code.
-        glyph = next(
-            glyphs[names[ord(char)]]
-            for char in (shape.char[0], _FULL_SQUARE)
-            for names, glyphs in map(_source, (shape.traditional, not shape.traditional))
-            if ord(char) in names
-        )
-        scale = EM / 1000
-        natural = EM if shape.sideways else round(glyph.width * scale) or EM // 2
-        width = shape.width * EM // 10 or natural
-        # A narrower glyph is squeezed; a wider one keeps its form, in the middle.
-        fit = Transform(min(width / natural, 1), 0, 0, 1, max(width - natural, 0) / 2, shape.rise * EM / 10)
-        place = fit.transform((0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0))
-        recording = RecordingPen()
-        glyph.draw(TransformPen(Cu2QuPen(recording, max_err=1.0, reverse_direction=True), place))
-    return _Outline(recording.value, width)
+def _found(shape: Shape) -> tuple[Any, int]:
+    """Its font and its number there. A character that no font has, such as 𠮷, borrows a glyph and keeps its code."""
+    return next(
+        (font, number)
+        for char in (shape.char[0], _FULL_SQUARE)
+        for font in map(_source, (shape.traditional, not shape.traditional))
+        if (number := font.get_nominal_glyph(ord(char)))
+    )
 
 
 def has_glyph(char: str) -> bool:
-    with _source_lock:
-        return any(ord(char) in _source(traditional)[0] for traditional in (False, True))
+    return any(_source(traditional).get_nominal_glyph(ord(char)) for traditional in (False, True))
 
 
 def advance(shape: Shape) -> float:
     """In ems."""
-    return _outline(shape).advance / EM
+    return _packed(shape).advance / EM
 
 
 def ink_middle(shape: Shape) -> float:
     """In ems above the baseline."""
-    heights = [point[1] for _, points in _outline(shape).strokes for point in points if point]
-    return float(min(heights, default=0) + max(heights, default=0)) / 2 / EM
+    _, bottom, _, top = _packed(shape).bounds
+    return (bottom + top) / 2 / EM
 
 
-@lru_cache(maxsize=8000)
+@lru_cache(maxsize=20_000)
 def _packed(shape: Shape | None) -> _Packed:
     """Kept, because a PDF for each page or chapter would pack the same characters again and again."""
     pen = TTGlyphPen(None)
-    for operator, points in _outline(shape).strokes if shape else []:
-        getattr(pen, operator)(*points)
+    width = _draw(shape, pen) if shape else EM
     glyph = pen.glyph()
     data = glyph.compile(None)
     bounds = tuple(getattr(glyph, edge, 0) for edge in _EDGES)
-    return _Packed(
-        data, _outline(shape).advance if shape else EM, bounds, len(glyph.coordinates), glyph.numberOfContours
-    )
+    return _Packed(data, width, bounds, len(glyph.coordinates), glyph.numberOfContours)
+
+
+def _draw(shape: Shape, pen: TTGlyphPen) -> int:
+    """Returns its advance."""
+    font, number = _found(shape)
+    scale = EM / 1000
+    natural = EM if shape.sideways else round(font.get_glyph_h_advance(number) * scale) or EM // 2
+    width = shape.width * EM // 10 or natural
+    # A narrower glyph is squeezed; a wider one keeps its form, in the middle.
+    fit = Transform(min(width / natural, 1), 0, 0, 1, max(width - natural, 0) / 2, shape.rise * EM / 10)
+    place = fit.transform((0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0))
+    font.draw_glyph_with_pen(number, TransformPen(Cu2QuPen(pen, max_err=1.0, reverse_direction=True), place))
+    return width
 
 
 def subset_font(shapes: Sequence[Shape], name: str) -> bytes:
