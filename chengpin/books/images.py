@@ -11,7 +11,7 @@ from chengpin.books.volume import Volume
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.formats.images import gif, jpeg, tiff
-from chengpin.formats.originals import original_jpeg
+from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf_layers import layered_image
 from chengpin.imaging.ink import flattened, grey_pixels
 from chengpin.imaging.transform import binarised, cropped, is_bilevel
@@ -97,6 +97,8 @@ def _page(source: _Source, grade: Grade) -> bytes:
     ref = source.ref
     if grade == "high" and (original := original_jpeg(ref.file, source.geometry())):
         return original
+    if ref.tone == "bw" and (coded := original_g4(ref.file, ref.frame, source.geometry())):
+        return coded.to_bytes()
     image, dpi = source.image(), ref.dpi or ASSUMED_DPI
     # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.
     if is_bilevel(image) or (grade == "low" and ref.tone == "bw" and not ref.pictures and dpi >= _SHARP_DPI):

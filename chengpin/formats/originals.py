@@ -2,8 +2,10 @@
 
 import io
 
-from PIL import Image
+from PIL import Image, TiffImagePlugin
+from PIL.ExifTags import Base as Tag
 
+from chengpin.formats.pdf_images import PdfImage
 from chengpin.intake.scans import ScanFile, local_copy
 from chengpin.records import Geometry
 
@@ -13,6 +15,8 @@ _ORIENTATION = 0x0112
 _NOTES = {0xE1, 0xED, 0xFE}
 """EXIF and XMP, IPTC, comments: a camera's position or an operator's name is not for the delivery."""
 _ARITHMETIC, _START_OF_SCAN = {0xC9, 0xCA, 0xCB}, 0xDA
+_G4, _BLACK_IS_ZERO, _LOW_BIT_FIRST = 4, 1, 2
+_REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
@@ -34,6 +38,31 @@ def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
             return _bare(data) if plain and upright and not image.info.get("icc_profile") else None
     except (OSError, SyntaxError, ValueError):
         return None
+
+
+def original_g4(file: ScanFile, frame: int, geometry: Geometry) -> PdfImage | None:
+    """The scan's own code, if it is a TIFF with one strip of G4 and the page is all of it, unturned."""
+    if geometry != Geometry.unchanged(*geometry.scan_size):
+        return None
+    with local_copy(file) as path, path.open("rb") as stream:
+        try:
+            image = TiffImagePlugin.TiffImageFile(stream)
+            image.seek(frame)
+            tags = image.tag_v2
+            # Each strip starts the code afresh, so several cannot be joined. PDF has none of T.6's options.
+            (start,), (length,) = tags[Tag.StripOffsets], tags[Tag.StripByteCounts]
+            plain = tags[Tag.Compression] == _G4 and image.mode == "1" and not tags.get(Tag.T6Options)
+            if not plain or tags.get(_ORIENTATION, 1) != 1 or image.size != geometry.scan_size:
+                return None
+            stream.seek(start)
+            if not length or len(data := stream.read(min(length, path.stat().st_size))) < length:
+                return None
+            if tags.get(Tag.FillOrder) == _LOW_BIT_FIRST:
+                data = data.translate(_REVERSED_BITS)
+            inverted = tags[Tag.PhotometricInterpretation] == _BLACK_IS_ZERO
+        except (OSError, SyntaxError, ValueError, KeyError, TypeError, EOFError):
+            return None
+    return PdfImage(data, *image.size, "/CCITTFaxDecode", "/DeviceGray", bits=1, inverted=inverted)
 
 
 def _bare(data: bytes) -> bytes | None:

@@ -52,6 +52,8 @@ class PdfImage:
     colours: str
     bits: int = 8
     stencils: tuple[Stencil, ...] = ()
+    inverted: bool = False
+    """What its G4 codes as white is black."""
 
     def to_bytes(self) -> bytes:
         return _AS_JSON.dump_json((self,))
@@ -92,6 +94,8 @@ class PdfImage:
         )
         if self.filter == "/CCITTFaxDecode":
             stream.DecodeParms = Dictionary(K=-1, Columns=self.width, Rows=self.height)
+            if self.inverted:
+                stream.DecodeParms.BlackIs1 = True
         return stream
 
 

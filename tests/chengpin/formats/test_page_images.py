@@ -11,7 +11,7 @@ from PIL import Image
 
 from chengpin.formats.fonts import Shape, subset_font
 from chengpin.formats.images import jpeg
-from chengpin.formats.originals import original_jpeg
+from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_layers import layered_image
@@ -100,6 +100,31 @@ def test_a_passed_jpeg_loses_its_notes_and_no_pixel(tmp_path):
     passed = original_jpeg(scan_file(path), Geometry.unchanged(900, 1100))
     assert b"who scanned" not in passed and b"where it was" not in passed
     assert np.array_equal(Image.open(io.BytesIO(passed)), Image.open(path))
+
+
+@pytest.mark.parametrize("tags", [{}, {262: 0}, {266: 2}], ids=["black is zero", "white is zero", "low bit first"])
+def test_a_g4_page_goes_into_the_pdf_as_it_is_coded(tmp_path, tags):
+    path, picture = tmp_path / "a.tif", small_page(height=400).image.convert("L").point(lambda v: 255 * (v > 128), "1")
+    Image.new("1", (50, 50)).save(path, compression="group4", tiffinfo=tags, save_all=True, append_images=[picture])
+    page = page_of([], 900, 400)
+    image = original_g4(scan_file(path), 1, page.geometry)
+    assert (image.data in path.read_bytes()) == (266 not in tags)
+    write_pdf(tmp_path / "a.pdf", [PdfPage(page, PdfImage.from_bytes(image.to_bytes()))])
+    shown = np.asarray(rendered(tmp_path / "a.pdf", "pdfium").convert("L"))[:400, :900] > 128
+    assert np.mean(shown != np.asarray(picture)) < 0.01 < np.mean(~shown)
+    outside("pdfimages", "-png", tmp_path / "a.pdf", tmp_path / "out")
+    assert np.array_equal(Image.open(tmp_path / "out-000.png").convert("1"), picture)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"strip_size": 500}, {"tiffinfo": {274: 3}}, {"compression": "tiff_lzw"}, {"format": "PNG"}, {"turn": 0.5}],
+    ids=str,
+)
+def test_no_other_black_and_white_scan_is_passed_through(tmp_path, options):
+    Image.new("1", (300, 200)).save(tmp_path / "a.tif", **{"compression": "group4", **options})
+    geometry = Geometry.unchanged(300, 200).model_copy(update={"rotation": options.get("turn", 0)})
+    assert original_g4(scan_file(tmp_path / "a.tif"), 0, geometry) is None
 
 
 def test_a_subset_font_states_its_true_limits():
