@@ -4,9 +4,7 @@ import io
 import struct
 from typing import Literal
 
-import numpy as np
 import pyvips
-from numpy.typing import NDArray
 from PIL import Image
 
 
@@ -23,19 +21,22 @@ def jpeg(image: pyvips.Image, dpi: float | None, quality: int) -> bytes:
 
 def tiff(image: pyvips.Image, dpi: float | None, compression: Literal["none", "g4"]) -> bytes:
     """Uncompressed grey or RGB, or one strip of G4 from an image that is already black and white."""
-    array = image.numpy().reshape(image.height, image.width, -1)
+    picture = Image.fromarray(
+        image.numpy().reshape(image.height, image.width, -1).squeeze(axis=2) if image.bands == 1 else image.numpy()
+    )
     options: dict[str, object] = {"dpi": (dpi, dpi)} if dpi else {}
     if compression == "g4":
         # Fax coding is shortest when 0 is white, and some readers assume it whatever the tag says.
-        return _white_is_zero(array[:, :, 0] < 128, options)
+        return _white_is_zero(picture, options)
     buffer = io.BytesIO()
-    Image.fromarray(array[:, :, 0] if image.bands == 1 else array).save(buffer, "TIFF", **options)
+    picture.save(buffer, "TIFF", **options)
     return buffer.getvalue()
 
 
-def _white_is_zero(black: NDArray[np.bool_], options: dict[str, object]) -> bytes:
+def _white_is_zero(picture: Image.Image, options: dict[str, object]) -> bytes:
     buffer = io.BytesIO()
-    Image.fromarray(black).save(buffer, "TIFF", compression="group4", strip_size=1 << 30, **options)
+    inverted = picture.point(lambda level: 255 * (level < 128), "1")
+    inverted.save(buffer, "TIFF", compression="group4", strip_size=1 << 30, **options)
     # Pillow inverts pixel by pixel in Python when asked for WhiteIsZero, so the tag is changed afterwards.
     data = buffer.getvalue()
     directory = int.from_bytes(data[4:8], "little")

@@ -1,5 +1,7 @@
 """Finding the black that a scanner sees around a page."""
 
+from functools import cache
+
 import cv2
 import numpy as np
 import pyvips
@@ -9,7 +11,6 @@ from chengpin.imaging.ink import (
     as_grey,
     blobs,
     closed,
-    glimpse,
     ink_mask,
     only_blobs,
     opened,
@@ -25,17 +26,13 @@ _WORKING_SIZE = 900
 
 def inside_borders(image: pyvips.Image, rotation: float) -> Box:
     """What to keep of the image once it is rotated. No printed mark is cut, even if some black must stay."""
-    return inside_borders_of(pixels_of(image), (image.width, image.height), rotation)
-
-
-def inside_borders_of(image: Pixels, size: tuple[int, int], rotation: float) -> Box:
-    """`inside_borders`, from the grey or RGB of an image of that size, which may be given in small."""
-    whole = Box(0, 0, *size)
-    if min(size) * min(_WORKING_SIZE / max(size), 1.0) < 100:
+    whole = Box(0, 0, image.width, image.height)
+    factor = min(_WORKING_SIZE / max(image.width, image.height), 1.0)
+    if min(image.width, image.height) * factor < 100:
         return whole
-    colour = glimpse(image, _WORKING_SIZE).squeeze()
-    grey, _ = reduced(as_grey(image), _WORKING_SIZE)
-    border = _border_mask(grey, colour)
+    scan = pixels_of(image)
+    grey, _ = reduced(as_grey(scan), _WORKING_SIZE)
+    border = _border_mask(grey, scan)
     if not border.any():
         return whole
     near_border = pixels(cv2.dilate(border, np.ones((9, 9), np.uint8)))
@@ -48,24 +45,25 @@ def inside_borders_of(image: Pixels, size: tuple[int, int], rotation: float) -> 
     left, top, right, bottom = _inner_rectangle(border, content)
     if (right - left) * (bottom - top) < 0.25 * width * height:
         return whole
-    x_scale, y_scale = whole.width / width, whole.height / height
+    x_scale, y_scale = image.width / width, image.height / height
     return Box(round(left * x_scale), round(top * y_scale), round(right * x_scale), round(bottom * y_scale))
 
 
-def _border_mask(grey: Pixels, colour: Pixels) -> Pixels:
+def _border_mask(grey: Pixels, scan: Pixels) -> Pixels:
     """Long, even, colourless dark areas at the edge of an image that is otherwise paper."""
     paper = percentile(grey, 90)
     dark = (grey < 0.45 * paper).view(np.uint8)
     labels, stats = blobs(opened(dark, 25, 1) | opened(dark, 1, 25))
     height, width = grey.shape
     border = np.zeros_like(dark)
+    colour = cache(lambda: reduced(scan, _WORKING_SIZE)[0])  # most pages never need it
     reach = 0.012 * max(width, height)  # a shadow often lies just inside the edge
     for label, (x, y, w, h, _) in enumerate(stats[1:], 1):
         beside = min(x, width - x - w) <= reach and h > 0.25 * height
         above_or_below = min(y, height - y - h) <= reach and w > 0.25 * width
         if beside or above_or_below:
             inside = labels == label
-            tinted = colour.ndim == 3 and np.median(np.ptp(colour[inside], axis=1)) > 30
+            tinted = scan.shape[2] == 3 and np.median(np.ptp(colour()[inside], axis=1)) > 30
             even = np.subtract(*np.percentile(grey[inside], [60, 20])) < 30
             if even and not tinted and not _is_lettered(pixels(inside.view(np.uint8)), grey):
                 border[inside] = 1

@@ -39,14 +39,10 @@ def as_grey(image: Pixels) -> Pixels:
 
 
 def scaled(image: Pixels, factor: float) -> Pixels:
-    return _resized(image, factor, cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC)
-
-
-def _resized(image: Pixels, factor: float, last_step: int) -> Pixels:
     size = max(round(image.shape[1] * factor), 1), max(round(image.shape[0] * factor), 1)
     while image.shape[1] >= 2 * size[0] and image.shape[0] >= 2 * size[1]:
         image = _half(image)
-    return pixels(cv2.resize(image, size, interpolation=last_step))
+    return pixels(cv2.resize(image, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC))
 
 
 def halved(image: Pixels, long_side: int) -> Pixels:
@@ -64,12 +60,6 @@ def reduced(image: Pixels, long_side: int) -> tuple[Pixels, float]:
     """The image no longer than that, and the factor that it was scaled by."""
     factor = min(long_side / max(image.shape[:2]), 1.0)
     return (scaled(image, factor) if factor < 1 else image), factor
-
-
-def glimpse(image: Pixels, long_side: int) -> Pixels:
-    """Like `reduced` in a quarter of the time, but with some aliasing, which statistics do not mind."""
-    factor = long_side / max(image.shape[:2])
-    return _resized(image, factor, cv2.INTER_LINEAR) if factor < 1 else image
 
 
 def percentile(grey: Pixels, percent: float) -> float:

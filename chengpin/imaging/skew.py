@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chengpin.imaging.ink import Pixels, blobs, glimpse, ink_mask, only_blobs
+from chengpin.imaging.ink import Pixels, blobs, halved, ink_mask, only_blobs, reduced
 
 MAX_SKEW = 12.0
 _NEGLIGIBLE = 0.06
@@ -11,7 +11,7 @@ _NEGLIGIBLE = 0.06
 
 def straightening_angle(grey: Pixels) -> float:
     """Degrees clockwise that make the page straight; 0 where it gives no clear sign, as a photograph does."""
-    small = glimpse(grey, 1800)
+    small, _ = reduced(halved(grey, 1400), 1800)
     labels, stats = blobs(ink_mask(small))
     # Borders and pictures need not lie as the text does.
     large = stats[:, 2:4].max(axis=1) > max(small.shape) / 8

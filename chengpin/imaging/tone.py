@@ -10,6 +10,7 @@ from chengpin.imaging.ink import (
     blobs,
     closed,
     flattened,
+    halved,
     opened,
     percentile,
     pixels,
@@ -21,13 +22,9 @@ from chengpin.records import Tone
 
 def tone_of(image: pyvips.Image) -> Tone:
     """Judged by what is printed: black type on yellowed paper is black and white."""
-    return tone_of_pixels(pixels_of(image))
-
-
-def tone_of_pixels(image: Pixels) -> Tone:
-    """`tone_of`, from grey or RGB."""
-    grey, _ = reduced(as_grey(image), 1400)
-    if image.shape[2:] == (3,) and _has_colour(reduced(image, 700)[0]):
+    small = halved(pixels_of(image), 1400)
+    grey, _ = reduced(as_grey(small), 1400)
+    if image.bands == 3 and _has_colour(reduced(small, 700)[0]):
         return "colour"
     rim = min(grey.shape) // 14  # where the shadow of the binding falls
     flat = flattened(grey)[rim : len(grey) - rim, rim : grey.shape[1] - rim]

@@ -53,7 +53,7 @@ class Frame:
     _pages: dict[str, pyvips.Image] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def page(self, geometry: Geometry) -> pyvips.Image:
-        """The prepared page. It is kept, since straightening costs a tenth of what reading does."""
+        """The prepared page. It is kept with the frame, since straightening costs a tenth of what reading does."""
         if (key := geometry.model_dump_json()) not in self._pages:
             self._pages[key] = page_image(self.image, geometry)
         return self._pages[key]

@@ -1,15 +1,14 @@
 """The steps from one decoded image to its pages, in order."""
 
-from math import ceil
-
 import numpy as np
+import pyvips
 
-from chengpin.imaging.borders import inside_borders_of
-from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, halved, ink_mask, pixels_of
+from chengpin.imaging.borders import inside_borders
+from chengpin.imaging.ink import Pixels, dark_on_light, grey_pixels, ink_mask
 from chengpin.imaging.skew import straightening_angle
 from chengpin.imaging.spreads import fold_position
-from chengpin.imaging.tone import is_blank, tone_of, tone_of_pixels
-from chengpin.imaging.transform import is_bilevel
+from chengpin.imaging.tone import is_blank, tone_of
+from chengpin.imaging.transform import cropped, is_bilevel, turned
 from chengpin.intake.frame import Frame
 from chengpin.layout.blocks import body_size, direction_of
 from chengpin.pages.leaves import leaf_geometries, with_leaf
@@ -31,12 +30,8 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     with borrowed_networks(settings.models) as networks:
         if frame.typeset and settings.pdf_text and (page := _typeset_page(networks, frame, settings)):
             return [page]
-        # Borders and tone are judged in small, for which a page need not be straight.
-        small = halved(pixels_of(frame.image), 1400)
-        pages = [
-            _scanned_page(networks, frame, geometry, tone_of_pixels(_part_of(small, geometry)), settings)
-            for geometry in _geometries(networks, frame, small, settings)
-        ]
+        geometries = _geometries(networks, frame, settings)
+        pages = [_scanned_page(networks, frame, geometry, settings) for geometry in geometries]
     if settings.profile == "guji":
         return pages
     columns = direction_of(line for page in pages for line in page.lines()) == "vertical"
@@ -44,46 +39,36 @@ def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     return pages[::-1] if right_first else pages
 
 
-def _part_of(small: Pixels, geometry: Geometry) -> Pixels:
-    factor = small.shape[1] / geometry.scan_size[0]
-    left, top, right, bottom = (
-        (edge + offset) * factor for edge, offset in zip(geometry.crop, geometry.part[:2] * 2, strict=True)
-    )
-    upright = np.rot90(small, -geometry.quarter_turns)
-    return np.ascontiguousarray(upright[int(top) : ceil(bottom), int(left) : ceil(right)])
-
-
-def _geometries(networks: Networks, frame: Frame, small: Pixels, settings: PageSettings) -> list[Geometry]:
+def _geometries(networks: Networks, frame: Frame, settings: PageSettings) -> list[Geometry]:
     grey = grey_pixels(frame.image)
     turns = upright_turns(networks, grey) if settings.upright else 0
     if settings.profile == "guji":
         return leaf_geometries(frame.image, turns, settings)
+    upright = turned(frame.image, turns)
     grey = np.ascontiguousarray(np.rot90(grey, -turns))
-    height, width = grey.shape
-    parts = [Box(0, 0, width, height)]
-    if settings.split_spreads and settings.profile == "book" and width > height:
+    parts = [Box(0, 0, upright.width, upright.height)]
+    if settings.split_spreads and settings.profile == "book" and upright.width > upright.height:
         fold = fold_position(grey, straightening_angle(grey))
         if fold is not None:
             parts = [parts[0]._replace(right=fold), parts[0]._replace(left=fold)]
     geometries = []
     for part in parts:
         rotation = straightening_angle(grey[part.slices]) if settings.deskew else 0.0
-        size, whole = (frame.image.width, frame.image.height), Box(0, 0, part.width, part.height)
-        geometry = Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=whole)
+        crop = Box(0, 0, part.width, part.height)
         if settings.trim_borders and not frame.typeset:
-            geometry.crop = inside_borders_of(_part_of(small, geometry), (part.width, part.height), rotation)
-        geometries.append(geometry)
+            crop = inside_borders(cropped(upright, part), rotation)
+        size = frame.image.width, frame.image.height
+        geometries.append(Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=crop))
     return geometries
 
 
-def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, tone: Tone, settings: PageSettings) -> Page:
+def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, settings: PageSettings) -> Page:
     image = frame.page(geometry)
     grey = dark_on_light(grey_pixels(image))
     ink = ink_mask(grey)
-    page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, tone, settings))
+    page = Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, image, settings))
     # A tint or a pale picture is no ink, so only plain paper can be blank.
-    may_be_blank = settings.detect_blank and tone == "bw"
-    if may_be_blank and is_blank(ink):
+    if settings.detect_blank and is_blank(ink) and tone_of(image) == "bw":
         return page.model_copy(update={"blank": True})
     if settings.profile == "guji" and (leaf := with_leaf(networks, page, image, settings)):
         return leaf
@@ -91,7 +76,8 @@ def _scanned_page(networks: Networks, frame: Frame, geometry: Geometry, tone: To
         page = _with_text(page, NewsprintReader(networks, grey, ink, settings.script, settings.direction).recognise())
     else:
         page = _with_text(page, _reader(networks, grey, ink, settings).recognise())
-    page.blank = may_be_blank and not (page.blocks or page.unread) and float(ink.mean()) < 0.002
+    only_dirt = not (page.blocks or page.unread) and float(ink.mean()) < 0.002
+    page.blank = settings.detect_blank and only_dirt and tone_of(image) == "bw"
     return page
 
 
@@ -107,8 +93,9 @@ def _typeset_page(networks: Networks, frame: Frame, settings: PageSettings) -> P
     if settings.profile == "newspaper":
         text = NewsprintReader(networks, grey, ink_mask(grey)).rearranged(text)
     geometry = Geometry.unchanged(frame.image.width, frame.image.height)
-    tone = _tone(frame, tone_of(frame.image), settings)
-    return _with_text(Page(geometry=geometry, dpi=frame.dpi, tone=tone, text_source="pdf"), text)
+    return _with_text(
+        Page(geometry=geometry, dpi=frame.dpi, tone=_tone(frame, frame.image, settings), text_source="pdf"), text
+    )
 
 
 def _reader(networks: Networks, grey: Pixels, ink: Pixels, settings: PageSettings) -> PageReader:
@@ -124,9 +111,9 @@ def _with_text(page: Page, text: PageText) -> Page:
     return page.model_copy(update={**found, "rules": text.rules})
 
 
-def _tone(frame: Frame, seen: Tone, settings: PageSettings) -> Tone:
+def _tone(frame: Frame, page: pyvips.Image, settings: PageSettings) -> Tone:
     if is_bilevel(frame.image):
         return "bw"
     if settings.detect_tone:
-        return seen
-    return "colour" if frame.image.bands == 3 else "grey"
+        return tone_of(page)
+    return "colour" if page.bands == 3 else "grey"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import nlargest
 from itertools import groupby
+from operator import itemgetter
 
 import cv2
 import numpy as np
@@ -95,8 +96,8 @@ class Reading:
         if classes[0] == 0:  # the blank
             probabilities, classes = probabilities[1:], classes[1:]
         likely = probabilities >= probabilities.max() * 1e-4
-        ranked = nlargest(_CANDIDATES, zip(probabilities[likely].tolist(), classes[likely].tolist(), strict=True))
-        return [(self._alphabet[number], probability) for probability, number in ranked]
+        pairs = zip(classes[likely].tolist(), probabilities[likely].tolist(), strict=True)
+        return [(self._alphabet[number], odds) for number, odds in nlargest(_CANDIDATES, pairs, key=itemgetter(1))]
 
 
 def _pieces(strip: Pixels) -> Iterator[Pixels]:

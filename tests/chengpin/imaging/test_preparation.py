@@ -24,6 +24,12 @@ def test_skew(skew, vertical):
     assert straightening_angle(grey(scanned(page, 1, skew=skew, border=40))) == pytest.approx(skew, abs=0.2)
 
 
+def test_the_dither_of_grey_paper_does_not_hide_the_skew():
+    page = small_page(TRADITIONAL * 2, paper=(200, 200, 200)).image.resize((2700, 3300))
+    dithered = page.rotate(2, Image.Resampling.BICUBIC, fillcolor=(200, 200, 200)).convert("1").convert("L")
+    assert straightening_angle(grey(dithered)) == pytest.approx(2, abs=0.2)
+
+
 def test_a_picture_is_not_turned():
     assert straightening_angle(grey(scanned(landscape(900, 700, 1), 1, skew=0))) == 0
 
