@@ -25,6 +25,8 @@ from tasks.logs import tidy_logs
 P = ParamSpec("P")
 R = TypeVar("R")
 DASK = "CHENGPIN_DASK"
+_SECONDS_BETWEEN_TRIMS = 10
+_trimmed = 0.0
 
 tidy_logs()
 
@@ -86,9 +88,17 @@ def _prepared(function: Callable[P, R]) -> Callable[P, R]:
             with naming_a_full_disk():
                 return function(*map(_opened, arguments), **{key: _opened(value) for key, value in named.items()})
         finally:
-            return_freed_memory()
+            _trim_now_and_then()
 
     return run
+
+
+def _trim_now_and_then() -> None:
+    """After every page, the next would spend a twentieth of its time getting the memory back from the kernel."""
+    global _trimmed
+    if monotonic() - _trimmed > _SECONDS_BETWEEN_TRIMS:
+        _trimmed = monotonic()
+        return_freed_memory()
 
 
 def runner() -> TaskRunner[Any]:
