@@ -12,14 +12,16 @@ from typing import TypeVar
 
 from chengpin import progress
 from chengpin.errors import BadInput, Problem
-from chengpin.formats.originals import original_jpeg
+from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
+from chengpin.intake.frame import Frame
 from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
 from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
 from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
+from chengpin.records import Geometry
 from chengpin.storage import Store, open_store
 from chengpin.storage.spelling import readable
 from chengpin.workers import worker_count
@@ -139,12 +141,15 @@ def _read(scan: Scan, index: int, settings: PageSettings) -> list[PdfPage]:
     for page in read_frame(frame, settings):
         if settings.dpi and page.text_source != "pdf":
             page.dpi = settings.dpi
-        if original := original_jpeg(scan.file, page.geometry):
-            image = PdfImage.from_jpeg(original)
-        else:
-            image = PdfImage.encode(frame.page(page.geometry), bilevel=is_bilevel(frame.image))
-        pages.append(PdfPage(page, image))
+        pages.append(PdfPage(page, _image(scan.file, index, frame, page.geometry)))
     return pages
+
+
+def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfImage:
+    if is_bilevel(frame.image):
+        return original_g4(file, index, geometry) or PdfImage.encode(frame.page(geometry), bilevel=True)
+    original = original_jpeg(file, geometry)
+    return PdfImage.from_jpeg(original) if original else PdfImage.encode(frame.page(geometry), bilevel=False)
 
 
 def _write(scan: Scan, pages: Iterable[PdfPage], destination: Store, stem: str, result: OcrResult) -> None:

@@ -127,6 +127,16 @@ def test_no_other_black_and_white_scan_is_passed_through(tmp_path, options):
     assert original_g4(scan_file(tmp_path / "a.tif"), 0, geometry) is None
 
 
+def test_ocr_keeps_the_code_of_a_straight_g4_scan(tmp_path):
+    # Black is zero here, so coding it again would give other bytes.
+    small_page().image.convert("L").point(lambda v: 255 * (v > 128), "1").save(
+        tmp_path / "a.tif", compression="group4", strip_size=1 << 30
+    )
+    ocr([tmp_path / "a.tif"], tmp_path / "out")
+    with pikepdf.open(tmp_path / "out/a.pdf") as pdf:
+        assert pdf.pages[0].Resources.XObject.I.read_raw_bytes() in (tmp_path / "a.tif").read_bytes()
+
+
 def test_a_subset_font_states_its_true_limits():
     font = TTFont(io.BytesIO(subset_font([Shape(char) for char in "鬱g， "], "Test")))
 
