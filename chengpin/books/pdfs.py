@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from chengpin.books.images import Grade, page_key
@@ -10,10 +11,14 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_passages import Passage, PassageLayer
 from chengpin.formats.pdf_vector import join_pdfs
 from chengpin.intake.scans import local_copy
+from chengpin.pages.library import PageRef
 from chengpin.records import Page
 from chengpin.structure.model import Book, Division
+
+_PASSAGE_PAGES = 20
 
 
 def _bookmarks(book: Book) -> list[Bookmark]:
@@ -57,13 +62,22 @@ def with_text(workspace: Workspace, volume: Volume, images: Part) -> Part:
 
     def write(path: Path) -> None:
         text = parts.make(
-            ("book text layer", identities),
-            lambda target: write_text_layer(target, workspace.library.pages(volume.pages)),
+            ("book text layer", identities), lambda to: write_text_layer(to, _passages(workspace, volume))
         )
         with parts.store.fetch(images.key) as single, parts.store.fetch(text.key) as layer:
             add_text_layer(path, single, layer)
 
     return parts.make(("book dual pdf", images.sha256, identities), write)
+
+
+def _passages(workspace: Workspace, volume: Volume) -> Iterator[Passage]:
+    def content(refs: Sequence[PageRef]) -> bytes:
+        return PassageLayer.passage(workspace.library.pages(refs)).to_json()
+
+    for start in range(0, len(volume.pages), _PASSAGE_PAGES):
+        refs = volume.pages[start : start + _PASSAGE_PAGES]
+        part = workspace.parts.make_bytes(("book passage", [ref.identity for ref in refs]), partial(content, refs))
+        yield Passage.from_json(workspace.parts.read(part))
 
 
 def _without_text(volume: Volume, book: Book, images: Mapping[str, Part], grade: Grade) -> object:

@@ -13,6 +13,7 @@ from pikepdf import Dictionary, Name
 
 from chengpin import __version__
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_passages import FONT, Passage, PassageLayer
 from chengpin.formats.pdf_text import TextLayer
 from chengpin.records import ASSUMED_DPI, Page
 
@@ -76,12 +77,13 @@ def _assembled(pages: Iterator[PdfPage], layer: TextLayer | None) -> Iterator[pi
             yield pdf
 
 
-def write_text_layer(path: Path, pages: Iterable[Page]) -> None:
+def write_text_layer(path: Path, passages: Iterable[Passage]) -> None:
     """The hidden text alone, for `add_text_layer` to put into any number of PDFs."""
-    layer = TextLayer()
+    layer = PassageLayer()
     with pikepdf.new() as pdf:
-        for page in pages:
-            _add_sheet(pdf, page, layer.operators(page, "/F"))
+        for passage in passages:
+            for sheet in layer.joined(passage):
+                _add_sheet(pdf, *sheet)
         _add_font(pdf, layer)
         _save(pdf, path, "1.5")
 
@@ -100,7 +102,7 @@ def add_text_layer(path: Path, images: Path, text: Path) -> None:
 
 def _add_font(pdf: pikepdf.Pdf, layer: TextLayer) -> None:
     if (font := layer.font(pdf)) is not None:
-        fonts = pdf.make_indirect(Dictionary(F=pdf.make_indirect(font)))
+        fonts = pdf.make_indirect(Dictionary({FONT: pdf.make_indirect(font)}))
         for page in pdf.pages:
             page.Resources.Font = fonts
 
@@ -143,20 +145,20 @@ def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:
     page = item.page
     stencils = {f"/S{index}": stencil for index, stencil in enumerate(item.image.stencils)}
     content = (
-        (layer.operators(page, "/F") if layer else "")
+        (layer.operators(page, FONT) if layer else "")
         + f"q {page.width} 0 0 {page.height} 0 0 cm /I Do Q\n"
         + "".join(stencil.operators(name, page.height) for name, stencil in stencils.items())
     )
-    sheet = _add_sheet(pdf, page, content)
+    sheet = _add_sheet(pdf, page.width, page.height, page.dpi, content)
     images = {"/I": item.image.add_to(pdf)} | {name: stencil.add_to(pdf) for name, stencil in stencils.items()}
     sheet.Resources = Dictionary(XObject=Dictionary(images))
 
 
-def _add_sheet(pdf: pikepdf.Pdf, page: Page, content: str) -> pikepdf.Page:
+def _add_sheet(pdf: pikepdf.Pdf, width: int, height: int, dpi: float | None, content: str) -> pikepdf.Page:
     """The content's unit is the page's pixel."""
-    scale = min(72 / (page.dpi or ASSUMED_DPI), _LARGEST_SIDE / max(page.width, page.height))
+    scale = min(72 / (dpi or ASSUMED_DPI), _LARGEST_SIDE / max(width, height))
     sheet = pdf.add_blank_page()
-    sheet.MediaBox = pikepdf.Array([0, 0, round(page.width * scale, 3), round(page.height * scale, 3)])
+    sheet.MediaBox = pikepdf.Array([0, 0, round(width * scale, 3), round(height * scale, 3)])
     sheet.Contents = pdf.make_stream(f"q\n{scale:.7f} 0 0 {scale:.7f} 0 0 cm\n{content}Q\n".encode())
     return sheet
 

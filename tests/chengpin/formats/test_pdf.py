@@ -9,6 +9,7 @@ from PIL import Image
 from chengpin.formats.images import jpeg, tiff
 from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_passages import Passage, PassageLayer
 from chengpin.imaging.transform import binarised
 from tests.support import line_of, outside, page_of, small_page, vips
 
@@ -52,7 +53,8 @@ def test_text_added_afterwards_is_the_same_text(tmp_path):
 
     marks = [Bookmark("目录", 2)]
     at_once = seen(written(tmp_path, pages, bookmarks=marks))
-    write_text_layer(tmp_path / "text.pdf", pages)
+    stored = [PassageLayer.passage(some).to_json() for some in (pages[:2], pages[2:])]
+    write_text_layer(tmp_path / "text.pdf", map(Passage.from_json, stored))
     add_text_layer(tmp_path / "b.pdf", written(tmp_path, pages, bookmarks=marks, text=False), tmp_path / "text.pdf")
     assert seen(tmp_path / "b.pdf") == at_once and at_once[0].split() == TEXTS
 

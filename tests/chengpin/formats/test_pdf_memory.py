@@ -11,6 +11,7 @@ from pathlib import Path
 from chengpin.checking.probes import pdf_facts
 from chengpin.formats.pdf import PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdf_passages import PassageLayer
 from chengpin.records import Geometry, Page
 
 def peak():
@@ -20,7 +21,7 @@ single, text, dual = (Path(sys.argv[1], name) for name in "abc")
 page, before = Page(geometry=Geometry.unchanged(900, 1200), dpi=300, tone="grey"), peak()
 image = PdfImage(os.urandom(1 << 19), 900, 1200, "/DCTDecode", "/DeviceGray")
 write_pdf(single, [PdfPage(page, image)] * 400, text=False)
-write_text_layer(text, [page] * 400)
+write_text_layer(text, [PassageLayer.passage([page] * 400)])
 add_text_layer(dual, single, text)
 print(pdf_facts(dual).pages, peak() - before)
 """
