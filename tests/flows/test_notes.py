@@ -1,6 +1,7 @@
 """A rerun takes its pages from the last run's notes, unless something has happened to them since."""
 
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -8,6 +9,7 @@ from prefect import flow
 
 from chengpin.delivery.pruning import plan_pruning
 from chengpin.delivery.workspace import Workspace
+from chengpin.errors import BadInput
 from chengpin.lines.book.job import load
 from chengpin.proofreading.edits import Correction
 from chengpin.storage.s3_client import client
@@ -71,3 +73,14 @@ def test_a_rerun_asks_for_no_single_page_and_misses_no_change(job, bucket):
     assert {ref.dpi for ref in pages_and_images(str(job), bucket.url())[0]} == {400}
     pruned = {file.key for removal in plan_pruning(bucket.url(), days=0) for file in removal.files}
     assert pruned >= {f"_cache/notes/{entry.key}" for entry in workspace.notes.entries()} != set()
+
+
+def test_files_inspected_in_groups_are_all_named_before_any_is_read(job, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("CHENGPIN_WORKERS", "1")
+    out, damaged = tmp_path_factory.mktemp("out"), ["0.jpg", "1.jpg", "19.jpg"]
+    for name in damaged:
+        (job / "scans" / name).write_bytes((job / "scans" / name).read_bytes()[:-200])
+    with pytest.raises(BadInput) as refusal:
+        pages_and_images(str(job), str(out))
+    assert [Path(problem.where).name for problem in refusal.value.problems] == damaged
+    assert not (out / "_records").exists()
