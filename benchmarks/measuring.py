@@ -21,9 +21,12 @@ class Cost:
     """Their resident memory together, at its highest."""
     busy: float
     """The share of the machine's cores that was in use, by servers and other programs too."""
+    stolen: float = 0.0
+    """The share that a virtual machine's host gave to others. With much of it, the seconds say little."""
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.cpu:.1f} CPU s, {self.gigabytes:.2f} GB, cores {self.busy:.0%} busy"
+        cores = f"cores {self.busy:.0%} busy" + (f" ({self.stolen:.0%} stolen)" if self.stolen >= 0.01 else "")
+        return f"{self.seconds:.1f} s, {self.cpu:.1f} CPU s, {self.gigabytes:.2f} GB, {cores}"
 
 
 def measure(*command: object, env: dict[str, str] | None = None, allowed: tuple[int, ...] = (0,)) -> Cost:
@@ -40,8 +43,11 @@ def measure(*command: object, env: dict[str, str] | None = None, allowed: tuple[
             sys.exit(f"{command} ended with {process.returncode}:\n{log.read()[-3000:].decode(errors='replace')}")
     seconds, after, machine = time.monotonic() - start, os.times(), psutil.cpu_times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
-    idle = machine.idle + getattr(machine, "iowait", 0) - machine_before.idle - getattr(machine_before, "iowait", 0)
-    return Cost(seconds, cpu, peak / 1e9, 1 - idle / seconds / psutil.cpu_count())
+    idle, waiting, stolen = (
+        (getattr(machine, state, 0) - getattr(machine_before, state, 0)) / seconds / psutil.cpu_count()
+        for state in ("idle", "iowait", "steal")
+    )
+    return Cost(seconds, cpu, peak / 1e9, 1 - (idle + waiting) / (1 - stolen), stolen)
 
 
 def chengpin(*arguments: object, env: dict[str, str] | None = None, allowed: tuple[int, ...] = (0,)) -> Cost:

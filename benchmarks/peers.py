@@ -5,9 +5,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import fmean
 
 from accuracy import error_rate, texts_in
-from measuring import chengpin, measure
+from measuring import Cost, chengpin, measure
 
 from chengpin.pages.ocr import ocr
 from chengpin.recognition.models import Networks
@@ -32,21 +33,28 @@ def installed(environment: Path) -> Path:
 
 
 def against_peers(scans: list[Path], environment: Path, work: Path) -> None:
-    programs = installed(environment)
-    ours = chengpin("ocr", *scans, "--out", work / "ours")
-    print(f"chengpin ocr, {len(scans)} pages: {ours}, cer {error_rate(scans, texts_in(work / 'ours', scans)):.2%}")
+    """A peer is held against the mean of our runs just before and after it, since a machine's speed may drift."""
+    programs, ours = installed(environment), []
+
+    def run_ours() -> None:
+        ours.append(chengpin("ocr", *scans, "--out", out := work / f"ours-{len(ours)}"))
+        print(f"chengpin ocr, {len(scans)} pages: {ours[-1]}, cer {error_rate(scans, texts_in(out, scans)):.2%}")
+
+    def compare(name: str, cost: Cost, texts: list[str]) -> None:
+        run_ours()
+        ratio = cost.seconds / fmean(run.seconds for run in ours[-2:])
+        print(f"{name}: {cost}, cer {error_rate(scans, texts):.2%}; chengpin is {ratio:.1f} times as fast")
 
     # One PDF for all, made beforehand, lets OCRmyPDF use every core and start only once.
     measure(programs / "img2pdf", *scans, "-o", work / "scans.pdf")
+    run_ours()
     options = "--deskew", "-l", "chi_sim", "--jobs", worker_count(), "--sidecar", work / "sidecar.txt"
     cost = measure(programs / "ocrmypdf", *options, work / "scans.pdf", work / "ocrmypdf.pdf")
-    cer = error_rate(scans, (work / "sidecar.txt").read_text(encoding="utf-8").split("\f")[: len(scans)])
-    print(f"OCRmyPDF: {cost}, cer {cer:.2%}; chengpin is {cost.seconds / ours.seconds:.1f} times as fast")
+    compare("OCRmyPDF", cost, (work / "sidecar.txt").read_text(encoding="utf-8").split("\f")[: len(scans)])
 
     (work / "rapidocr").mkdir()
     cost = measure(programs / "python", "-c", _RAPIDOCR, work / "rapidocr", *scans)
-    cer = error_rate(scans, texts_in(work / "rapidocr", scans))
-    print(f"RapidOCR: {cost}, cer {cer:.2%}; chengpin is {cost.seconds / ours.seconds:.1f} times as fast")
+    compare("RapidOCR", cost, texts_in(work / "rapidocr", scans))
 
 
 def against_the_limit(scans: list[Path], work: Path) -> None:

@@ -122,9 +122,12 @@ def ocr(
     models: Annotated[str, Option(help="A folder of PP-OCR models.")] = "",
 ) -> None:
     """Read scans into text and dual-layer PDFs, with no server and no job."""
-    from chengpin.pages.ocr import ocr as read
-    from chengpin.pages.settings import PageSettings
-    from chengpin_app.terminal import progress_bars
+    from chengpin.workers import starting_up
+
+    with starting_up():
+        from chengpin.pages.ocr import ocr as read
+        from chengpin.pages.settings import PageSettings
+        from chengpin_app.terminal import progress_bars
 
     settings = PageSettings(
         profile=profile,
