@@ -3,10 +3,11 @@
 import lzma
 import zipfile
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import pypdfium2.raw as raw
 from lxml import etree
@@ -19,6 +20,7 @@ from chengpin.intake.frame import TooLarge, Undecodable, refuse_if_too_large
 from chengpin.intake.pdfs import opened_pdf
 
 Image.MAX_IMAGE_PIXELS = None  # refuse_if_too_large is the limit
+T = TypeVar("T")
 _ENOUGH_TEXT = 2000
 _PDF_BYTES_HELD = 32 << 20
 _LUMINANCE_TABLE_SUM = 3688
@@ -141,7 +143,7 @@ class PdfFacts:
     """Whether most of it is visible, and not a hidden layer."""
 
 
-def _pages(path: Path) -> Generator[PdfPage, None, None]:
+def _of_each_page(path: Path, look: Callable[[PdfPage], T]) -> Generator[T, None, None]:
     """pdfium keeps every image that it has met until the file is closed, so a large file is opened again and again."""
     with _pdf(path) as document:
         count = len(document)
@@ -150,14 +152,16 @@ def _pages(path: Path) -> Generator[PdfPage, None, None]:
         with _pdf(path) as document:
             for index in range(start, min(start + step, count)):
                 with closing(document[index]) as page:
-                    yield page
+                    yield look(page)
 
 
 def pdf_facts(path: Path) -> PdfFacts:
+    def text_modes(page: PdfPage) -> list[int]:
+        return [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
+
     shown = hidden = 0
-    with closing(_pages(path)) as pages:
-        for page in pages:
-            modes = [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
+    with closing(_of_each_page(path, text_modes)) as pages:
+        for modes in pages:
             hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
             shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
             if shown + hidden > _ENOUGH_TEXT:
@@ -168,13 +172,13 @@ def pdf_facts(path: Path) -> PdfFacts:
 
 def fonts_not_embedded(path: Path) -> list[str]:
     """Of those that some page draws with."""
-    names = set()
-    with closing(_pages(path)) as pages:
-        for page in pages:
-            fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
-            # A Type 3 font has no name, and draws its glyphs itself.
-            names |= {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
-    return sorted(names)
+
+    def missing(page: PdfPage) -> set[str]:
+        fonts = (text.get_font() for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))
+        # A Type 3 font has no name, and draws its glyphs itself.
+        return {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
+
+    return sorted({name for names in _of_each_page(path, missing) for name in names})
 
 
 @contextmanager

@@ -38,7 +38,7 @@ POINTER, TREE, RECEIPT, REPORT, VERDICT, STARTED = (
 AWAITING = "awaiting.json"
 """What the pointer will be, once its revision is signed off."""
 _COPIES_AT_ONCE = 4
-_TOOLS = ["openvino", "rapidocr", "pyvips", "pillow", "pikepdf", "pypdfium2", "lxml", "fonttools"]
+_TOOLS = ["openvino", "rapidocr", "pyvips", "pillow", "pikepdf", "pypdfium2", "lxml", "fonttools", "uharfbuzz"]
 
 
 class DeliveryRejected(CheckFailed):

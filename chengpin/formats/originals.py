@@ -2,6 +2,7 @@
 
 import io
 
+import pyvips
 from PIL import Image, TiffImagePlugin
 from PIL.ExifTags import Base as Tag
 
@@ -41,7 +42,7 @@ def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
 
 
 def original_g4(file: ScanFile, frame: int, geometry: Geometry) -> PdfImage | None:
-    """The scan's own code, if it is a TIFF with one strip of G4 and the page is all of it, unturned."""
+    """The scan's own code, if it is a TIFF with one flawless strip of G4 and the page is all of it, unturned."""
     if geometry != Geometry.unchanged(*geometry.scan_size):
         return None
     with local_copy(file) as path, path.open("rb") as stream:
@@ -60,7 +61,9 @@ def original_g4(file: ScanFile, frame: int, geometry: Geometry) -> PdfImage | No
             if tags.get(Tag.FillOrder) == _LOW_BIT_FIRST:
                 data = data.translate(_REVERSED_BITS)
             inverted = tags[Tag.PhotometricInterpretation] == _BLACK_IS_ZERO
-        except (OSError, SyntaxError, ValueError, KeyError, TypeError, EOFError):
+            # Each decoder mends a flaw in its own way, so a reader might show another image than was read.
+            pyvips.Image.tiffload(str(path), page=frame, fail_on="warning", access="sequential").max()
+        except (OSError, SyntaxError, ValueError, KeyError, TypeError, EOFError, pyvips.Error):
             return None
     return PdfImage(data, *image.size, "/CCITTFaxDecode", "/DeviceGray", bits=1, inverted=inverted)
 

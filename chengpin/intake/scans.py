@@ -19,7 +19,7 @@ from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
 
-_JPEG_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7]")
+_JPEG_MARKER = re.compile(rb"\xff[^\x00]")
 _INSPECTION = 2
 """Raised when a file that used to pass may be refused, so that no cache vouches for it."""
 
@@ -80,7 +80,7 @@ def _is_whole_jpeg(path: Path) -> bool:
     """
     with path.open("rb") as file, suppress(OSError, SyntaxError, ValueError):  # decoding in full names the fault
         image = JpegImageFile(file)
-        # Pillow forgives a stray marker, so the first after the header must be the end.
+        # Pillow forgives a stray marker and data lost before a restart marker, so the first must be the end.
         marker = _JPEG_MARKER.search(file.read())
         if marker and marker[0] == b"\xff\xd9" and image.width * image.height <= MAX_PIXELS:
             image.draft(None, (1, 1))

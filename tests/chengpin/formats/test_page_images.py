@@ -127,6 +127,15 @@ def test_no_other_black_and_white_scan_is_passed_through(tmp_path, options):
     assert original_g4(scan_file(tmp_path / "a.tif"), 0, geometry) is None
 
 
+def test_flawed_g4_is_not_passed_through(tmp_path):
+    path, geometry = tmp_path / "a.tif", Geometry.unchanged(900, 400)
+    picture = small_page(height=400).image.convert("L").point(lambda v: 255 * (v > 128), "1")
+    picture.save(path, compression="group4", strip_size=1 << 30)
+    whole, code = path.read_bytes(), original_g4(scan_file(path), 0, geometry).data
+    path.write_bytes(whole.replace(code, code[:200] + bytes(6) + code[206:]))
+    assert original_g4(scan_file(path), 0, geometry) is None
+
+
 def test_ocr_keeps_the_code_of_a_straight_g4_scan(tmp_path):
     # Black is zero here, so coding it again would give other bytes.
     small_page().image.convert("L").point(lambda v: 255 * (v > 128), "1").save(

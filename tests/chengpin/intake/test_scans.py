@@ -136,6 +136,16 @@ def test_a_tiff_cut_anywhere_loses_no_page_silently(tmp_path, compression):
             assert inspect_scan(scan_file(path)).frames == [0, 1, 2], size
 
 
+def test_a_jpeg_with_restart_markers_and_a_hole_is_refused_at_inspection(tmp_path):
+    path = tmp_path / "a.jpg"
+    Image.frombytes("RGB", (32, 4000), random.Random(1).randbytes(32 * 4000 * 3)).save(path, restart_marker_rows=1)
+    whole = path.read_bytes()
+    assert inspect_scan(scan_file(path)).frames == [0]
+    path.write_bytes(whole[: len(whole) // 4] + bytes(len(whole) // 2) + whole[-len(whole) // 4 :])
+    with pytest.raises(BadInput, match="damaged"):
+        inspect_scan(scan_file(path))
+
+
 def test_the_quick_check_passes_no_jpeg_that_cannot_be_decoded(tmp_path):
     """Its height is no multiple of eight."""
     path, seeded, refused = tmp_path / "a.jpg", random.Random(1), 0
