@@ -6,7 +6,7 @@ from chengpin.books.images import Grade, read_with_images
 from chengpin.delivery.job import Job
 from chengpin.delivery.publishing import refuse_if_name_is_taken
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
+from chengpin.errors import BadInput, Problem, gathered_into
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.pages.library import PageRef
 from chengpin.recognition.models import drop_idle_networks
@@ -23,12 +23,11 @@ def inspect_file(job: Job, file: ScanFile) -> Scan:
 
 @step("验收扫描件", "验收 {calls[0][1].key} 等", timeout=4 * 3600)
 def inspect_files(calls: Sequence[tuple[Job, ScanFile]]) -> list[Scan]:
-    scans, problems = [], []
+    scans: list[Scan] = []
+    problems: list[Problem] = []
     for job, file in calls:
-        try:
+        with gathered_into(problems):
             scans.append(inspect_scan(file, Workspace(job.destination).scan_cache))
-        except BadInput as error:
-            problems += error.problems
     if problems:
         raise BadInput(problems)
     return scans

@@ -84,6 +84,7 @@ class _Source:
         self.record = cache(lambda: library.page(ref))
         self.geometry = geometry = cache(lambda: library.geometry(ref))
         self.image = image = cache(lambda: decoded().page(geometry()))
+        self.g4 = cache(lambda: original_g4(ref.file, ref.frame, geometry()))
         self.bilevel = cache(lambda: binarised(image()))
         self.flat = cache(lambda: flattened(grey_pixels(image())))
 
@@ -97,7 +98,7 @@ def _page(source: _Source, grade: Grade) -> bytes:
     ref = source.ref
     if grade == "high" and (original := original_jpeg(ref.file, source.geometry())):
         return original
-    if ref.tone == "bw" and (coded := original_g4(ref.file, ref.frame, source.geometry())):
+    if ref.tone == "bw" and (coded := source.g4()):
         return coded.to_bytes()
     image, dpi = source.image(), ref.dpi or ASSUMED_DPI
     # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.

@@ -8,7 +8,7 @@ import pyvips
 from pydantic import BaseModel
 
 from chengpin.formats.images import jpeg
-from chengpin.imaging.transform import page_image, thumbnail, turned
+from chengpin.imaging.transform import thumbnail, turned
 from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.pages.pipeline import ENGINE_VERSION, read_frame
@@ -179,7 +179,7 @@ class PageLibrary:
 
     def image(self, ref: PageRef) -> pyvips.Image:
         """The prepared page, in whose pixels the record's boxes are."""
-        return page_image(decode(ref.file, ref.frame).image, self.geometry(ref))
+        return decode(ref.file, ref.frame).page(self.geometry(ref))
 
     def thumbnail(self, ref: PageRef) -> bytes:
         """A small JPEG of the prepared page."""
