@@ -19,7 +19,7 @@ from measuring import scans_in
 from chengpin.recognition.runtime import core
 from chengpin.workers import worker_count
 
-_FLOWS = ["book", "broadsheet", "growth"]
+_FLOWS = ["book", "distant", "broadsheet", "growth"]
 
 
 def main() -> None:
@@ -30,6 +30,8 @@ def main() -> None:
     parser.add_argument("--book-pages", type=int, default=300)
     parser.add_argument("--growth-pages", type=int, default=200, help="the smaller of the two jobs")
     parser.add_argument("--small-pages", action="store_true", help="grow with small drawn pages, not with the scans")
+    parser.add_argument("--in-turns", action="store_true", help="grow with both jobs taking turns, where speed drifts")
+    parser.add_argument("--distant-pages", type=int, default=100)
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave what is made")
     options = parser.parse_args()
     scans = scans_in(options.scans.resolve())
@@ -42,8 +44,11 @@ def main() -> None:
             "limit": lambda: peers.against_the_limit(scans, work),
             "size": lambda: size.low_pdf(scans, work),
             "book": lambda: whole_jobs.book(scans, options.book_pages, work),
+            "distant": lambda: whole_jobs.distant(scans, options.distant_pages, work),
             "broadsheet": lambda: whole_jobs.newspaper(work),
-            "growth": lambda: whole_jobs.growth(options.growth_pages, None if options.small_pages else scans, work),
+            "growth": lambda: whole_jobs.growth(
+                options.growth_pages, None if options.small_pages else scans, work, by_turns=options.in_turns
+            ),
         }
         chosen = options.only or list(parts)
         for name in chosen:

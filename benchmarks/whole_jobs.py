@@ -1,13 +1,15 @@
 """Whole flows, through a local S3 server and a Prefect server that is already running."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
+from distance import at_a_distance
 from drawn import broadsheet, small_page
-from measuring import Cost, chengpin
+from measuring import CHENGPIN, Cost, chengpin, in_turns
 
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import inspect_scan
@@ -18,6 +20,8 @@ from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
 from chengpin_app.stack.server import environment
 
+_ROUND_TRIP = 0.03
+_SHORT_TURN = 4
 _BOOK = """\
 line = "book"
 [book]
@@ -98,15 +102,33 @@ def _correct_one_character(job: str) -> None:
     workspace.corrections.add(scan.sha256, 0, correction)
 
 
-def growth(pages: int, scans: list[Path] | None, work: Path) -> None:
+def _book_job(folder: Path, pages: int, scans: list[Path] | None) -> str:
+    (folder / "scans").mkdir(parents=True)
+    _fill(folder / "scans", pages, scans)
+    job = _uploaded(folder, _BOOK)
+    shutil.rmtree(folder)
+    return job
+
+
+def distant(scans: list[Path], pages: int, work: Path) -> None:
+    near = _run(_book_job(work / "near", pages, scans))
+    with at_a_distance(os.environ["AWS_ENDPOINT_URL"], _ROUND_TRIP) as endpoint:
+        through = dict.fromkeys(["AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"], endpoint)
+        far = _run(_book_job(work / "far", pages, scans), through)
+    print(f"book flow, {pages} pages: {near}")
+    print(f"with the store {_ROUND_TRIP * 1000:.0f} ms away: {far}; {far.seconds / near.seconds:.2f} times as long")
+
+
+def growth(pages: int, scans: list[Path] | None, work: Path, *, by_turns: bool = False) -> None:
     """With small drawn pages, unless scans are given."""
-    costs = []
-    for count in (pages, 10 * pages):
-        (folder := work / f"growth-{count}/scans").mkdir(parents=True)
-        _fill(folder, count, scans)
-        costs.append(_run(_uploaded(folder.parent, _BOOK)))
-        shutil.rmtree(folder)
-        print(f"book flow, {count} {'whole' if scans else 'small'} pages: {costs[-1]}")
+    jobs = {times: _book_job(work / f"growth-{times * pages}", times * pages, scans) for times in (1, 10)}
+    if by_turns:
+        commands = {times: [*CHENGPIN, "run", job, "--to", _destination(job)] for times, job in jobs.items()}
+        costs = in_turns(*((command, times * _SHORT_TURN) for times, command in commands.items()))
+    else:
+        costs = [_run(job) for job in jobs.values()]
+    for times, cost in zip(jobs, costs, strict=True):
+        print(f"book flow, {times * pages} {'whole' if scans else 'small'} pages: {cost}")
     few, many = costs
     print(
         f"ten times the pages: {many.seconds / few.seconds:.1f} times the time, {many.cpu / few.cpu:.1f} times the "

@@ -4,13 +4,22 @@ import ctypes
 import gc
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cache
+from threading import Semaphore
+from typing import TypeVar
 
 import psutil
 
 from chengpin.errors import BadInput
+
+T = TypeVar("T")
+R = TypeVar("R")
+_WAITING_AT_ONCE = 8
+_turns: dict[int, Semaphore] = {}
 
 
 def worker_count() -> int:
@@ -21,6 +30,27 @@ def worker_count() -> int:
         return int(setting)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)
+
+
+def spare_count() -> int:
+    """How many more pages may be fetched or stored meanwhile. One worker has none: it is the setting for huge scans."""
+    return worker_count() // 2
+
+
+def workers_turn() -> Semaphore:
+    """Held for what takes a core and much memory, so that more threads than workers can wait for the store.
+
+    Whoever holds it must not ask for it again.
+    """
+    count = worker_count()
+    return _turns.setdefault(count, Semaphore(count))
+
+
+def waiting_together(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
+    """Like `map`, for work that mostly waits for the store. Each call sees the caller's context variables."""
+    context = copy_context()
+    with ThreadPoolExecutor(_WAITING_AT_ONCE) as threads:
+        return list(threads.map(lambda item: context.copy().run(work, item), items))
 
 
 @contextmanager

@@ -1,17 +1,19 @@
 """From a job's scan files to page records."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from chengpin.books.images import Grade, read_with_images
 from chengpin.delivery.job import Job
 from chengpin.delivery.publishing import refuse_if_name_is_taken
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, Problem, gathered_into
+from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.pages.library import PageRef
 from chengpin.recognition.models import drop_idle_networks
-from tasks.policy import call, capacity, each, step
-from tasks.reuse import Calls, each_unless_noted
+from chengpin.workers import waiting_together
+from tasks.policy import call, capacity, each, step, unless_refused
+from tasks.reuse import Calls, each_unless_noted, each_unless_stored
 
 _MOST_FILES_A_TASK = 25
 
@@ -23,14 +25,14 @@ def inspect_file(job: Job, file: ScanFile) -> Scan:
 
 @step("验收扫描件", "验收 {calls[0][1].key} 等", timeout=4 * 3600)
 def inspect_files(calls: Sequence[tuple[Job, ScanFile]]) -> list[Scan]:
-    scans: list[Scan] = []
-    problems: list[Problem] = []
-    for job, file in calls:
-        with gathered_into(problems):
-            scans.append(inspect_scan(file, Workspace(job.destination).scan_cache))
-    if problems:
-        raise BadInput(problems)
-    return scans
+    def attempt(arguments: tuple[Job, ScanFile]) -> Scan | BadInput:
+        job, file = arguments
+        try:
+            return inspect_scan(file, Workspace(job.destination).scan_cache)
+        except BadInput as error:
+            return error
+
+    return unless_refused(waiting_together(attempt, calls))
 
 
 def _inspect_in_groups(calls: Calls) -> list[Scan]:
@@ -63,7 +65,7 @@ def read_pages(job: Job, scans: Sequence[Scan], grades: Sequence[Grade] = ()) ->
     """`grades` are those that `make_images` will be asked for."""
     pages: dict[ScanFile, list[PageRef]] = {scan.file: [] for scan in scans}
     calls = [(job, scan, number, grades) for scan in scans for number in range(1, len(scan.frames) + 1)]
-    for refs in each_unless_noted(job, read_image, calls):
+    for refs in each_unless_noted(job, read_image, calls, partial(each_unless_stored, read_image, overlap=True)):
         pages[refs[0].file] += refs
     drop_idle_networks()
     return pages

@@ -18,7 +18,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from chengpin import progress
 from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
 from chengpin.storage.scratch import naming_a_full_disk
-from chengpin.workers import return_freed_memory, worker_count
+from chengpin.workers import return_freed_memory, spare_count, worker_count
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
 
@@ -107,20 +107,32 @@ def runner() -> TaskRunner[Any]:
         from prefect_dask.task_runners import DaskTaskRunner
 
         return DaskTaskRunner(address=address)
-    return ThreadPoolTaskRunner(max_workers=worker_count())
+    return ThreadPoolTaskRunner(max_workers=worker_count() + spare_count())
+
+
+def _cluster() -> Any:
+    """The runner, unless tasks run on this process's threads."""
+    context = FlowRunContext.get()
+    return None if context is None or isinstance(context.task_runner, ThreadPoolTaskRunner) else context.task_runner
 
 
 def capacity() -> int:
     """How many tasks can run at once. Workers may join a cluster, or leave it, during a run."""
-    context = FlowRunContext.get()
-    if context is None or isinstance(context.task_runner, ThreadPoolTaskRunner):
+    if (cluster := _cluster()) is None:
         return worker_count()
     try:
-        return max(sum(context.task_runner.client.nthreads().values()), 1)  # type: ignore[attr-defined]
+        return max(sum(cluster.client.nthreads().values()), 1)
     except OSError as error:
         raise ChengpinError(
             f"连接不上 Dask 调度器。请启动它，或取消 {DASK}。No Dask scheduler answers. Start it, or unset {DASK}."
         ) from error
+
+
+def _most_submitted(overlap: bool) -> int:
+    """A cluster queues what it cannot start. Here the spare threads would start it, whatever memory it takes."""
+    if _cluster() is not None:
+        return 2 * capacity()
+    return worker_count() + (spare_count() if overlap else 0)
 
 
 def call(work: Task[..., R], *arguments: object) -> R:
@@ -129,20 +141,27 @@ def call(work: Task[..., R], *arguments: object) -> R:
     return result
 
 
-def each(work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_problems: bool = False) -> list[R]:
+def each(
+    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_problems: bool = False, overlap: bool = False
+) -> list[R]:
     """Runs the task for each set of arguments in parallel, and returns the results in order.
 
     Only a few are submitted ahead, so a failure stops the rest at once. With `gather_problems`, bad input does
-    not: all of it is raised together at the end.
+    not: all of it is raised together at the end. With `overlap`, some more run than there are workers, and use
+    the time that others wait for the store: it is for a task that does its heavy work in a `workers_turn`.
     """
-    results = attempts(work, calls, stop_at_bad_input=not gather_problems)
+    return unless_refused(attempts(work, calls, stop_at_bad_input=not gather_problems, overlap=overlap))
+
+
+def unless_refused(results: list[R | BadInput]) -> list[R]:
+    """Raises all the bad input together."""
     if problems := [problem for result in results if isinstance(result, BadInput) for problem in result.problems]:
         raise BadInput(problems)
     return cast(list[R], results)
 
 
 def attempts(
-    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, stop_at_bad_input: bool = False
+    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, stop_at_bad_input: bool = False, overlap: bool = False
 ) -> list[R | BadInput]:
     """Like `each`, but a call's bad input stands in place of its result."""
     results: dict[int, R | BadInput] = {}
@@ -152,11 +171,13 @@ def attempts(
         return []
     show = _progress(work.name, len(calls))
     for done in range(len(calls)):
-        ahead = 2 * capacity()
+        ahead = _most_submitted(overlap)
         while submitted < min(done + ahead, len(calls)):
             future = work.submit(*map(_Sealed, calls[submitted]))
             future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))  # type: ignore[misc]
             submitted += 1
+        if done:
+            show(done)  # only now, since it may wait for the API
         index, future = finished.get()
         try:
             results[index] = future.result()
@@ -164,7 +185,7 @@ def attempts(
             if stop_at_bad_input:
                 raise
             results[index] = error
-        show(done + 1)
+    show(len(calls))
     return [results[index] for index in range(len(calls))]
 
 

@@ -1,7 +1,6 @@
 """A task run costs more than finding its result in the store, so results are looked for many at a time."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from inspect import unwrap
 from typing import Any, TypeVar
 
@@ -11,6 +10,7 @@ from chengpin.delivery.job import Job
 from chengpin.delivery.notes import take_notes, what_still_holds
 from chengpin.errors import BadInput
 from chengpin.reuse import NotStored, only_what_is_known, only_what_is_stored
+from chengpin.workers import waiting_together
 from tasks.policy import call, each, step
 
 R = TypeVar("R")
@@ -20,19 +20,20 @@ _FEW = 8
 """So few calls are not worth a task more, and show best in the UI under their own names."""
 
 
-def _answered(work: Task[..., Any], calls: Calls) -> dict[int, Any]:
-    found = {}
-    for index, arguments in enumerate(calls):
-        # Bad input is left for the call's own task to report.
-        with suppress(NotStored, BadInput):
-            found[index] = unwrap(work.fn)(*arguments)
-    return found
+def _answered(work: Task[..., Any], calls: Calls, over: Callable[..., Iterable[dict[int, Any]]]) -> dict[int, Any]:
+    def answer(index: int) -> dict[int, Any]:
+        try:
+            return {index: unwrap(work.fn)(*calls[index])}
+        except (NotStored, BadInput):  # bad input is left for the call's own task to report
+            return {}
+
+    return {index: result for found in over(answer, range(len(calls))) for index, result in found.items()}
 
 
 @step("沿用上次结果", "沿用上次结果：{work.name}", timeout=1800)
 def find_noted(job: Job, work: Task[..., Any], calls: Calls) -> dict[int, Any]:
     with only_what_is_known(what_still_holds(job, work.name)):
-        return _answered(work, calls)
+        return _answered(work, calls, map)
 
 
 @step("记下结果", "记下结果：{name}", timeout=1800)
@@ -43,7 +44,7 @@ def note_results(job: Job, name: str, results: Sequence[object]) -> None:
 @step("查找已有结果", "查找已有结果：{work.name}", timeout=1800)
 def find_stored(work: Task[..., Any], calls: Calls) -> dict[int, Any]:
     with only_what_is_stored():
-        return _answered(work, calls)
+        return _answered(work, calls, waiting_together)
 
 
 def _completed(found: dict[int, R], calls: Calls, run: Callable[[Calls], list[R]]) -> list[R]:
@@ -52,14 +53,16 @@ def _completed(found: dict[int, R], calls: Calls, run: Callable[[Calls], list[R]
     return [results[index] for index in range(len(calls))]
 
 
-def each_unless_stored(work: Task[..., R], calls: Calls, *, gather_problems: bool = False) -> list[R]:
+def each_unless_stored(
+    work: Task[..., R], calls: Calls, *, gather_problems: bool = False, overlap: bool = False
+) -> list[R]:
     """Like `each`, but only a call that has something to read or to make becomes a task of its own."""
     starts = range(0, len(calls) if len(calls) > _FEW else 0, _CALLS_A_TASK)
     batches = each(find_stored, [(work, calls[start : start + _CALLS_A_TASK]) for start in starts])
     found = {
         start + index: result for start, some in zip(starts, batches, strict=True) for index, result in some.items()
     }
-    return _completed(found, calls, lambda rest: each(work, rest, gather_problems=gather_problems))
+    return _completed(found, calls, lambda rest: each(work, rest, gather_problems=gather_problems, overlap=overlap))
 
 
 def each_unless_noted(

@@ -18,6 +18,7 @@ from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
+from chengpin.workers import workers_turn
 
 _JPEG_MARKER = re.compile(rb"\xff[^\x00]")
 _INSPECTION = 2
@@ -56,7 +57,7 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
         return known
     if entry := open_store(file.folder).stat(file.key):
         limits.refuse_if_over(file.url, entry.size, limits.SCAN_BYTES)
-    with local_copy(file) as path:
+    with local_copy(file) as path, workers_turn():
         if path.stat().st_size == 0:
             raise Undecodable("the file is empty")
         if pdf := is_pdf(path):

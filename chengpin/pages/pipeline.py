@@ -20,6 +20,7 @@ from chengpin.recognition.page_reader import PageReader, PageText
 from chengpin.recognition.script import script_of
 from chengpin.recognition.typeset import is_sound, typeset_lines
 from chengpin.records import Box, Geometry, Page, Tone
+from chengpin.workers import workers_turn
 
 ENGINE_VERSION = 3
 """Raise it whenever a change would read some page differently: stored records are then read anew."""
@@ -27,7 +28,7 @@ ENGINE_VERSION = 3
 
 def read_frame(frame: Frame, settings: PageSettings) -> list[Page]:
     """One page, or the two of a spread in reading order."""
-    with borrowed_networks(settings.models) as networks:
+    with workers_turn(), borrowed_networks(settings.models) as networks:
         if frame.typeset and settings.pdf_text and (page := _typeset_page(networks, frame, settings)):
             return [page]
         geometries = _geometries(networks, frame, settings)

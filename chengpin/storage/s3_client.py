@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import boto3
 from botocore import exceptions
+from botocore.awsrequest import AWSPreparedRequest
 from botocore.config import Config
 
 from chengpin.errors import BadInput, StorageUnavailable
@@ -16,6 +17,7 @@ from chengpin.errors import BadInput, StorageUnavailable
 if TYPE_CHECKING:
     from mypy_boto3_s3 import S3Client
 
+_SMALL_FILE = 1 << 20
 _creating = threading.Lock()
 _REFUSED = {"403", "AccessDenied", "InvalidAccessKeyId", "SignatureDoesNotMatch", "ExpiredToken"}
 
@@ -43,7 +45,15 @@ def _client(environment: frozenset[tuple[str, str]]) -> "S3Client":
             config = config.merge(Config(s3={"addressing_style": "virtual"}))
         case "path":
             config = config.merge(Config(s3={"addressing_style": "path"}))
-    return boto3.Session().client("s3", config=config)
+    made = boto3.Session().client("s3", config=config)
+    made.meta.events.register("before-send.s3.PutObject", _send_small_files_at_once)
+    return made
+
+
+def _send_small_files_at_once(request: AWSPreparedRequest, **_: object) -> None:
+    """boto3 first asks whether the server will take a file, which for a small one costs more than sending it."""
+    if "Expect" in request.headers and int(request.headers.get("Content-Length", _SMALL_FILE)) < _SMALL_FILE:
+        del request.headers["Expect"]
 
 
 def error_code(error: exceptions.ClientError) -> str:
