@@ -17,6 +17,8 @@ Pixels = NDArray[np.uint8]
 
 _PALEST_INK = 205
 """Against paper at 255. Anything paler is show-through or stain, even on an empty page."""
+_WHOLE_PAGE = 1_000_000
+"""Pixels. From this size on, it pays to find the bare rows first."""
 
 
 def pixels(array: object) -> Pixels:
@@ -82,7 +84,7 @@ def closed(mask: Pixels, width: float, height: float) -> Pixels:
 
 def _where_marked(mask: Pixels, kernel: Pixels, change: Callable[[Pixels], object]) -> Pixels:
     """Opening and closing leave bare paper bare, so on a whole page only the bands with ink are worked on."""
-    if mask.size < 1_000_000:
+    if mask.size < _WHOLE_PAGE:
         return pixels(change(mask))
     result, reach = np.zeros(mask.shape, np.uint8), len(kernel)
     rows = np.flatnonzero(mask.max(axis=1))
@@ -122,6 +124,23 @@ def ink_mask(grey: Pixels) -> Pixels:
 
 def blobs(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The label of each pixel, and a row of left, top, width, height and area for each label. Label 0 is paper."""
+    if mask.size < _WHOLE_PAGE:
+        return _labelled(mask)
+    # Labelling bare paper takes as long as labelling ink. It is left out in pairs of rows, which keeps the numbering.
+    inked = np.logical_or.reduceat(mask.max(axis=1), np.arange(0, len(mask), 2))
+    parting = np.roll(inked, 1)
+    parting[0] = True
+    rows = np.flatnonzero(np.repeat(inked | parting, 2)[: len(mask)])
+    some_labels, stats = _labelled(mask[rows])
+    labels = np.zeros(mask.shape, np.int32)
+    labels[rows] = some_labels
+    stats[1:, 1] = rows[stats[1:, 1]]
+    if len(rows) < len(mask):
+        stats[0] = 0, 0, mask.shape[1], len(mask), mask.size - stats[1:, 4].sum()
+    return labels, stats
+
+
+def _labelled(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     _, labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
     return cast(NDArray[np.int32], labels), cast(NDArray[np.int32], stats)
 

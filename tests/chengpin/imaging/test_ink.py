@@ -25,6 +25,17 @@ def test_opening_and_closing_by_bands_change_no_pixel(sparse, width, height):
     assert not closed(sparse * 0, width, height).any()
 
 
+@pytest.mark.parametrize("rows", [slice(None), slice(1, None), slice(15, 1285), slice(None, None, -1)], ids=str)
+@pytest.mark.parametrize("ink", ["bands", "rows", "none", "everywhere"])
+def test_leaving_out_bare_rows_changes_no_label(sparse, rows, ink):
+    chance = np.random.default_rng(3)
+    specks = (chance.random(sparse.shape) < 0.3).astype(np.uint8)
+    masks = {"bands": sparse, "rows": specks * (chance.random((1300, 1)) < 0.3), "none": sparse * 0}
+    mask = np.ascontiguousarray(masks.get(ink, specks)[rows])
+    _, labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
+    assert all(map(np.array_equal, blobs(mask), (labels, stats)))
+
+
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.99, 1])
 def test_only_the_wanted_blobs_stay(sparse, share):
     labels, stats = blobs(sparse)
