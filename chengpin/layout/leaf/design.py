@@ -13,6 +13,8 @@ from chengpin.layout.leaf.grid import Divider, find_grid
 from chengpin.layout.leaf.marks import Marks, grown, runs
 from chengpin.records import Box, Leaf
 
+_SMALLEST_FRAME = 16
+
 
 @dataclass(frozen=True)
 class Lane:
@@ -34,7 +36,10 @@ class Design:
 
 def find_design(marks: Marks) -> Design | None:
     bounds = find_frame(marks) or written_area(marks)
-    if bounds is None or min(bounds.box.width, bounds.box.height) < 2 * marks.size:
+    if bounds is None:
+        return None
+    seen = bounds.box.within(*marks.ink.shape[::-1])  # a fitted line may run off the image
+    if min(seen.width, seen.height) < max(2 * marks.size, _SMALLEST_FRAME):
         return None
     pitch, dividers = find_grid(marks, bounds)
     if len(dividers) < 2:

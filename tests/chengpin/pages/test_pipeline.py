@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pikepdf
 import pytest
+from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 from chengpin.formats.pdf import PdfPage, write_pdf
@@ -99,6 +100,14 @@ def test_a_spread_is_split_in_reading_order(vertical, order, first):
     left, right = (small_page(f"{side}邊這一頁寫著幾行字，用來分辨先後。", vertical=vertical).image for side in "左右")
     pages = read(scanned(side_by_side(left, right), 1), spread_order=order)
     assert [text_of(page)[0] for page in pages] == [first, "左右".replace(first, "")]
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 16), (7, 7), (15, 200), (16, 120)], ids=str)
+def test_a_tiny_image_does_not_stop_the_guji_profile(shape):
+    specks = np.random.default_rng(0).integers(0, 2, shape, np.uint8) * np.uint8(255)
+    for pixels in (specks, specks * 0):
+        (page,) = read_frame(frame(Image.fromarray(pixels)), PageSettings(profile="guji"))
+        assert page.geometry.scan_size == shape[::-1] and (page.leaf is None or min(shape) >= 16)
 
 
 def test_each_step_can_be_switched_off():
