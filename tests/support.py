@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +50,27 @@ def frame(picture):
 
 def scan_file(path):
     return ScanFile(folder=str(path.parent), key=path.name, version=open_store(path.parent).stat(path.name).version)
+
+
+class Crowd:
+    """Counts the threads that are inside at once. Each stays until `awaited` have met, and then for any others."""
+
+    def __init__(self, awaited):
+        self.most, self._now, self._awaited, self._changed = 0, 0, awaited, threading.Condition()
+
+    @contextmanager
+    def inside(self):
+        with self._changed:
+            self._now += 1
+            self.most = max(self.most, self._now)
+            self._changed.notify_all()
+            assert self._changed.wait_for(lambda: self.most >= self._awaited, 60), f"only {self.most} at once"
+            self._changed.wait_for(lambda: self.most > self._awaited, 0.2)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._now -= 1
 
 
 def write_job(folder, toml=ONE_BOOK, pages=2, dpi=300, seed=0):

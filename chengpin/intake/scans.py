@@ -23,6 +23,8 @@ from chengpin.workers import workers_turn
 _JPEG_MARKER = re.compile(rb"\xff[^\x00]")
 _INSPECTION = 2
 """Raised when a file that used to pass may be refused, so that no cache vouches for it."""
+_FETCHED_AHEAD = 32 << 20
+"""A larger file waits for a worker first, or those in line for one could fill the scratch disk."""
 
 
 class ScanFile(BaseModel, frozen=True):
@@ -55,9 +57,9 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     key = f"{fingerprint(file, _INSPECTION)}.json"
     if cache and (known := recalled(file, Scan) or cache.load_cached(key, Scan)):
         return known
-    if entry := open_store(file.folder).stat(file.key):
-        limits.refuse_if_over(file.url, entry.size, limits.SCAN_BYTES)
-    with local_copy(file) as path, workers_turn():
+    size = entry.size if (entry := open_store(file.folder).stat(file.key)) else 0
+    limits.refuse_if_over(file.url, size, limits.SCAN_BYTES)
+    with _copy_in_turn(file, size) as path:
         if path.stat().st_size == 0:
             raise Undecodable("the file is empty")
         if pdf := is_pdf(path):
@@ -72,6 +74,16 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     if cache:
         cache.write(key, scan.to_json())
     return scan
+
+
+@contextmanager
+def _copy_in_turn(file: ScanFile, size: int) -> Iterator[Path]:
+    if size <= _FETCHED_AHEAD:
+        with local_copy(file) as path, workers_turn():
+            yield path
+    else:
+        with workers_turn(), local_copy(file) as path:
+            yield path
 
 
 def _is_whole_jpeg(path: Path) -> bool:

@@ -102,6 +102,21 @@ def test_only_one_creates_on_a_store_that_ignores_conditions(bucket, monkeypatch
     assert [entry.key for entry in bucket.entries()] == ["claim"]
 
 
+@pytest.mark.parametrize(("size", "asks_first"), [(1000, False), (1 << 20, True)])
+def test_a_small_file_is_sent_without_asking_first(bucket, size, asks_first):
+    asked = []
+
+    def note(request, **_):
+        asked.append("Expect" in request.headers)
+
+    client().meta.events.register_last("before-send.s3.PutObject", note)
+    try:
+        bucket.write("file", bytes(size))
+    finally:
+        client().meta.events.unregister("before-send.s3.PutObject", note)
+    assert asked == [asks_first] and bucket.read("file") == bytes(size)
+
+
 def test_no_key_leaves_its_store(store):
     with pytest.raises(BadInput):
         store.write("../outside", b"")
