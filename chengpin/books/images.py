@@ -13,13 +13,13 @@ from chengpin.delivery.workspace import Workspace
 from chengpin.formats.images import gif, jpeg, tiff
 from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf_layers import layered_image
-from chengpin.imaging.ink import flattened, grey_pixels
+from chengpin.imaging.ink import flattened, grey_pixels, scaled
 from chengpin.imaging.transform import binarised, cropped, is_bilevel
 from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, decode
 from chengpin.pages.library import PageLibrary, PageRef
 from chengpin.pages.settings import PageSettings
-from chengpin.records import ASSUMED_DPI, Box
+from chengpin.records import ASSUMED_DPI, Box, Page
 from chengpin.structure.model import Book, Figure, Unreadable, image_names
 
 Grade = Literal["high", "low"]
@@ -27,6 +27,8 @@ Cutout = tuple[str, Figure | Unreadable]
 _LOW_DPI, _FIGURE_DPI = 150, 300
 _SHARP_DPI = 200
 """Below it, type in black and white alone looks ragged."""
+_SHARP_TYPE = 38
+"""Pixels, as nine-point type has at 300 dpi. With fewer, the strokes of dense characters run together."""
 _MOST_FIGURE_PIXELS = 4_000_000
 """E-book shops refuse larger images."""
 
@@ -101,14 +103,28 @@ def _page(source: _Source, grade: Grade) -> bytes:
     if ref.tone == "bw" and (coded := source.g4()):
         return coded.to_bytes()
     image, dpi = source.image(), ref.dpi or ASSUMED_DPI
-    # A page of plain text is both smaller and sharper as G4 at full resolution than as a reduced JPEG.
-    if is_bilevel(image) or (grade == "low" and ref.tone == "bw" and not ref.pictures and dpi >= _SHARP_DPI):
-        return tiff(source.bilevel(), ref.dpi, "g4")
+    if is_bilevel(image):
+        return tiff(image, ref.dpi, "g4")
     if grade == "high":
         return jpeg(image, ref.dpi, 85)
+    # A page of plain text is both smaller and sharper as G4 than as a reduced JPEG.
+    if ref.tone == "bw" and not ref.pictures and dpi >= _SHARP_DPI:
+        if (share := _share_that_type_needs(source.record(), dpi)) == 1:
+            return tiff(source.bilevel(), ref.dpi, "g4")
+        smaller = pyvips.Image.new_from_array(scaled(grey_pixels(image), share), interpretation="b-w")
+        return tiff(binarised(smaller), ref.dpi and share * dpi, "g4")
     if dpi >= _SHARP_DPI:
         return layered_image(image, source.record(), _LOW_DPI / dpi, 55).to_bytes()
     return jpeg(*_at_most(image, ref.dpi, _LOW_DPI), 55)
+
+
+def _share_that_type_needs(page: Page, dpi: float) -> float:
+    """Of the scan's resolution. What was not read may be of any size, and a table's rules may be hairlines."""
+    sizes = [line.size for line in page.every_line()]
+    if not sizes or page.unread or any(block.kind == "table" for block in page.blocks):
+        return 1
+    share = max(_SHARP_TYPE / max(min(sizes), 1), _SHARP_DPI / dpi)
+    return share if share < 0.9 else 1
 
 
 def _cutout(source: _Source, subject: Figure | Unreadable) -> bytes:
