@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
@@ -15,16 +15,15 @@ from chengpin.intake.catalog import CATALOG_STEMS, is_catalog, read_catalog
 from chengpin.intake.fields import by_field, filled, unknown_name
 from chengpin.intake.job_file import JobFile
 from chengpin.intake.listing import job_entries, unclear_start
-from chengpin.intake.names import has_scan_suffix, is_litter, is_reserved, natural_order
+from chengpin.intake.names import is_litter, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
+from chengpin.intake.selection import COMPANIONS, ScanOptions, select_scans
 from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import model_files
 from chengpin.storage import open_store
 
 M = TypeVar("M", bound=BaseModel)
-_COMPANIONS = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv", ".xls", ".xlsx")
-"""Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
 
 
 class DiscOptions(BaseModel, frozen=True):
@@ -40,6 +39,8 @@ class ReviewOptions(BaseModel, frozen=True):
     sign_off: bool = False
     error_limit: float = Field(default=0.3, gt=0, le=100)
     """Per mille, where the standard states none."""
+    replace_revision: int = Field(default=0, ge=0)
+    """The operator's word that the next revision may lose what this one delivered."""
 
 
 class Job(BaseModel, frozen=True):
@@ -52,6 +53,9 @@ class Job(BaseModel, frozen=True):
     discs: DiscOptions = DiscOptions()
     site: SiteOptions = SiteOptions()
     review: ReviewOptions = ReviewOptions()
+    scans: ScanOptions = ScanOptions()
+    unused: tuple[Problem, ...] = ()
+    """The job's files that are not delivered and stop nothing, each with the reason. The report lists them."""
 
 
 class JobReader:
@@ -72,7 +76,7 @@ class JobReader:
                 "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
                 "Rename it, or unpack it again in the right encoding.",
             )
-        known = ["format_version", "line", "name", "pages", "discs", "site", "review", "waivers", *tables]
+        known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers", *tables]
         locate = self.file.locator()
         if as_text(self.file.tables.get("format_version", 1)) != "1":
             raise BadInput.at(
@@ -90,6 +94,7 @@ class JobReader:
             name=self._name(),
             source=self.store.url(),
             destination=open_store(destination).url(),
+            scans=self.settings("scans", ScanOptions),
             pages=self.settings("pages", PageSettings),
             discs=self.settings("discs", DiscOptions),
             site=self.settings("site", SiteOptions),
@@ -216,32 +221,18 @@ class JobReader:
 
     def _keys_under_scans(self) -> list[str]:
         return [
-            key for key in self.entries if key.lower().startswith("scans/") and not key.lower().endswith(_COMPANIONS)
+            key for key in self.entries if key.lower().startswith("scans/") and not key.lower().endswith(COMPANIONS)
         ]
 
     def scans(self) -> dict[str, ScanFile]:
         """By their path under scans/, in natural order."""
-        found = {}
-        for key, entry in self.entries.items():
-            folder, _, path = key.partition("/")
-            if folder.lower() != "scans" or not path or path.lower().endswith(_COMPANIONS):
-                continue
-            if has_scan_suffix(path):
-                found[path] = ScanFile(folder=self.store.url(), key=key, version=entry.version)
-            else:
-                self.complain(
-                    self.store.url(key),
-                    "不是支持的扫描件格式。请转成 TIFF、JPEG、PNG、JPEG 2000 或 PDF，或把它移出 scans。",
-                    "Not a kind of scan that chengpin reads. Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF, "
-                    "or move it out of scans.",
-                )
-        if not found:
-            self.complain(
-                self.store.url("scans"),
-                "没有扫描件。请把它们放进这个文件夹。",
-                "There are no scans. Put them in this folder.",
-            )
-        return {path: found[path] for path in natural_order(found)}
+        selection = select_scans(self.store, self.entries, self.job.scans)
+        self.problems += selection.problems
+        self.leave_unused(selection.unused)
+        return selection.scans
+
+    def leave_unused(self, files: Iterable[Problem]) -> None:
+        self.job = self.job.model_copy(update={"unused": tuple(dict.fromkeys([*self.job.unused, *files]))})
 
     def _table(self, name: str) -> dict[str, Any]:
         table = self.file.tables.get(name, {})
