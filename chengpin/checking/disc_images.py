@@ -40,6 +40,22 @@ def images_at(store: Store) -> tuple[Store, list[Entry]]:
     return store, []
 
 
+def _sizes(root: UDFFileEntry) -> dict[str, int]:
+    """By path. Each name has its own encoding, while pycdlib's `walk` decodes a whole path in that of its last name."""
+    sizes, folders = {}, [("", root)]
+    while folders:
+        prefix, folder = folders.pop()
+        for child in folder.fi_descs.values():
+            if child.is_parent():
+                continue
+            path, entry = prefix + child.fi.decode(child.encoding), child.file_entry
+            if not child.is_dir():
+                sizes[path] = entry.info_len if entry else 0
+            elif entry:
+                folders.append((f"{path}/", entry))
+    return sizes
+
+
 class DiscImages(Store):
     """Only for reading. One image is open at a time, so that S3 costs no more scratch space than two."""
 
@@ -123,13 +139,9 @@ class DiscImages(Store):
     def _read(self, image: Entry) -> Disc:
         try:
             reader = self._open(image)
-            if not reader.has_udf():
+            if reader.udf_root is None:
                 raise ValueError("it has no UDF file system")
-            sizes = {}
-            for folder, _, names in reader.walk(udf_path="/"):
-                for path in (f"{folder}/{name}".lstrip("/") for name in names):
-                    entry = reader.get_record(udf_path=f"/{path}")
-                    sizes[path] = entry.info_len if isinstance(entry, UDFFileEntry) else 0
+            sizes = _sizes(reader.udf_root)
             name = reader.udf_main_descs.logical_volumes[0].logical_vol_ident
             # ECMA-167's dstring: the width of a character first, and the length last.
             return Disc(image, name[1 : name[-1]].decode("utf-16-be" if name[0] == 16 else "latin-1"), sizes)

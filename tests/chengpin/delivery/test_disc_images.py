@@ -58,6 +58,16 @@ def test_7zip_finds_the_label_the_names_and_the_bytes(tmp_path, folder, disc):
     assert all(text in listing for text in [*FILES, hashes["Main.xml"][:16], image.sha256, "&lt;第一批&gt;"])
 
 
+@pytest.mark.parametrize("folder", ["史記/tif", "tif/史記", "0001/史記", "史記/01/卷一/pdf", "café/𠮷/a"])
+def test_chinese_and_latin_folders_lie_in_one_another(tmp_path, folder):
+    files = {f"{folder}/0001.tif": b"1", f"{folder}/封面.tif": b"2", f"{folder}/empty": b""}
+    delivery, parts = delivered(tmp_path, files, medium("GJ1", files=3))
+    image = parts.local_path(delivery.extras["discs/GJ1.iso"].key).rename(tmp_path / "GJ1.iso")
+    assert unpacked(image, tmp_path / "x") == ("GJ1", {n: hashlib.sha256(d).hexdigest() for n, d in files.items()})
+    with closing(DiscImages(*images_at(open_store(image)))) as read:
+        assert {entry.key.removeprefix("GJ1/"): read.read(entry.key) for entry in read.entries()} == files
+
+
 def test_a_hard_disk_gets_only_a_list_and_an_image_too_large_is_found(tmp_path):
     files = {"HDD1/a": b"a", "A1/b": b"b"}
     delivery, _ = delivered(tmp_path, files, medium("HDD1", 120 * 10**9, 1), medium("A1", 100_000, 1))
