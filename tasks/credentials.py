@@ -2,15 +2,19 @@
 
 import os
 import time
+from typing import Literal
 
 from prefect.blocks.core import Block
 from pydantic import Field, SecretStr
 
 from chengpin.errors import BadInput
+from chengpin.storage.addressing import ADDRESSING, needs_virtual_hosts
 
 VARIABLE = "CHENGPIN_S3_BLOCK"
 _FRESH_SECONDS = 60
 _loaded: dict[str, float] = {}
+_own: dict[str, str | None] = {}
+"""What this machine had set, before a block first overrode it."""
 
 
 class ChengpinS3(Block):
@@ -23,6 +27,11 @@ class ChengpinS3(Block):
     access_key_id: SecretStr = Field(title="访问密钥 ID")
     secret_access_key: SecretStr = Field(title="私有访问密钥")
     region: str = Field("us-east-1", title="区域")
+    addressing: Literal["auto", "virtual", "path"] = Field(
+        "auto",
+        title="寻址方式",
+        description="virtual 把桶名放在域名里，path 放在路径里；auto 对阿里云 OSS、腾讯云 COS 和华为云 OBS 用 virtual",
+    )
 
 
 def use_s3_block() -> None:
@@ -46,6 +55,19 @@ def use_s3_block() -> None:
         AWS_SECRET_ACCESS_KEY=block.secret_access_key.get_secret_value().strip(),
         AWS_DEFAULT_REGION=block.region.strip() or "us-east-1",
     )
-    if block.endpoint_url.strip():
-        os.environ["AWS_ENDPOINT_URL"] = block.endpoint_url.strip()
+    endpoint = block.endpoint_url.strip()
+    _override("AWS_ENDPOINT_URL", endpoint)
+    if block.addressing == "auto":
+        _override(ADDRESSING, "virtual" if needs_virtual_hosts(endpoint) else "")
+    else:
+        _override(ADDRESSING, block.addressing)
     _loaded[name] = time.monotonic()
+
+
+def _override(variable: str, value: str) -> None:
+    """Where the block says nothing, or no longer does, the machine's own value holds."""
+    own = _own.setdefault(variable, os.environ.get(variable))
+    if chosen := value or own:
+        os.environ[variable] = chosen
+    else:
+        os.environ.pop(variable, None)

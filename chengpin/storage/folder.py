@@ -19,10 +19,24 @@ _UNFINISHED = ".chengpin-unfinished-"
 def _entry(key: str, path: Path) -> Entry | None:
     if not path.is_file():
         return None
-    status = path.stat()
+    try:
+        status = path.stat()
+    except FileNotFoundError:  # deleted this moment
+        return None
     # A copied file keeps its mtime, so ctime tells when it came. On Windows ctime is only when the copying began.
     arrived = max(status.st_ctime, status.st_mtime) if os.name == "nt" else status.st_ctime
     return Entry(key, status.st_size, f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}", arrived)
+
+
+def _begin(draft: Path, attempts: int = 5) -> IO[bytes]:
+    try:
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        return draft.open("wb")
+    except (FileNotFoundError, FileExistsError):
+        # Another process's `delete_all` may take the folder away while it is empty.
+        if attempts == 1:
+            raise
+        return _begin(draft, attempts - 1)
 
 
 class FolderStore(Store):
@@ -56,6 +70,16 @@ class FolderStore(Store):
                 if not name.startswith(_UNFINISHED):
                     # A dangling link, or one to a folder, is listed as an empty file, so that somebody hears of it.
                     yield _entry(key, Path(folder, name)) or Entry(key, 0, "")
+
+    def drafts(self) -> list[Entry]:
+        paths = (
+            Path(folder, name)
+            for folder, _, names in os.walk(self.root)
+            for name in names
+            if name.startswith(_UNFINISHED)
+        )
+        root = readable(self.root)
+        return [entry for path in paths if (entry := _entry(readable(path).relative_to(root).as_posix(), path))]
 
     def children(self) -> list[str]:
         if not self.root.is_dir():
@@ -112,8 +136,7 @@ class FolderStore(Store):
         folder = self.local_path(key).parent
         draft = folder / f"{_UNFINISHED}{uuid.uuid4().hex}"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            file = draft.open("wb")
+            file = _begin(draft)
         except (PermissionError, NotADirectoryError, FileExistsError) as error:
             raise BadInput.at(
                 folder,

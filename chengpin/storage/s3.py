@@ -6,7 +6,7 @@ import uuid
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import IO, TYPE_CHECKING, cast
 
@@ -14,11 +14,13 @@ from boto3.s3.transfer import TransferConfig
 from botocore.exceptions import ClientError
 
 from chengpin.errors import StorageUnavailable
-from chengpin.storage.s3_client import client, error_code, translated
+from chengpin.storage.s3_client import client
+from chengpin.storage.s3_errors import error_code, translated
+from chengpin.storage.s3_listing import listed, uploads
 from chengpin.storage.store import Entry, Store, checked_key
 
 if TYPE_CHECKING:
-    from mypy_boto3_s3.type_defs import CopySourceTypeDef
+    from mypy_boto3_s3.type_defs import CopySourceTypeDef, HeadObjectOutputTypeDef
 
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
 _TRANSFER.max_in_memory_upload_chunks = 4
@@ -34,6 +36,8 @@ _BROWSER_TYPES = {
     "jpg": "image/jpeg",
     "svg": "image/svg+xml",
 }
+_NOT_TOLD = {"AccessDenied", "NotImplemented", "MethodNotAllowed", "501", "405"}
+"""For questions that need a right of their own, or that not every store knows."""
 _honours_conditions: dict[tuple[str, str], bool] = {}
 
 
@@ -53,52 +57,70 @@ class S3Store(Store):
     def entries(self) -> Iterator[Entry]:
         start = self._key("")
         with translated(self.url()):
-            for page in client().get_paginator("list_objects_v2").paginate(Bucket=self.bucket, Prefix=start):
-                for item in page.get("Contents", []):
-                    if not item["Key"].endswith("/"):  # a folder marker
-                        modified = item["LastModified"].timestamp()
-                        yield Entry(item["Key"][len(start) :], item["Size"], item["ETag"].strip('"'), modified)
+            for key, item in listed(self.bucket, start):
+                if item and not key.endswith("/"):  # a folder marker
+                    yield Entry(
+                        key[len(start) :], item["Size"], item["ETag"].strip('"'), item["LastModified"].timestamp()
+                    )
 
     def unfinished_uploads(self) -> list[Entry]:
         start = self._key("")
         with translated(self.url()):
             try:
-                pages = list(
-                    client().get_paginator("list_multipart_uploads").paginate(Bucket=self.bucket, Prefix=start)
-                )
+                return [
+                    Entry(upload["Key"][len(start) :], 0, upload["UploadId"], upload["Initiated"].timestamp())
+                    for upload in uploads(self.bucket, start)
+                ]
             except ClientError as error:
-                if error_code(error) in {"AccessDenied", "NotImplemented"}:  # it is a right of its own
+                if error_code(error) in _NOT_TOLD:
                     return []
                 raise
-        return [
-            Entry(upload["Key"][len(start) :], 0, "", upload["Initiated"].timestamp())
-            for page in pages
-            for upload in page.get("Uploads", [])
-        ]
+
+    def abort_upload(self, upload: Entry) -> None:
+        with translated(self.url(upload.key)):
+            try:
+                client().abort_multipart_upload(Bucket=self.bucket, Key=self._key(upload.key), UploadId=upload.version)
+            except ClientError as error:
+                if error_code(error) != "NoSuchUpload":
+                    raise
+
+    def keeps_deleted(self, key: str) -> bool:
+        with translated(self.url()):
+            try:
+                # Once suspended, versioning still keeps what was written while it was on.
+                return client().get_bucket_versioning(Bucket=self.bucket).get("Status") in {"Enabled", "Suspended"}
+            except ClientError as error:
+                if error_code(error) not in _NOT_TOLD:
+                    raise
+        head = self._head(key)
+        return head is not None and head.get("VersionId", "null") != "null"
 
     def children(self) -> list[str]:
         start = self._key("")
-        keys: list[str] = []
         with translated(self.url()):
-            paginator = client().get_paginator("list_objects_v2")
-            for page in paginator.paginate(Bucket=self.bucket, Prefix=start, Delimiter="/"):
-                keys += [item["Key"] for item in page.get("Contents", [])]
-                keys += [item["Prefix"] for item in page.get("CommonPrefixes", [])]
-        return [key[len(start) :].rstrip("/") for key in keys if key != start]
+            return [key[len(start) :].rstrip("/") for key, _ in listed(self.bucket, start, "/") if key != start]
 
     def stat(self, key: str) -> Entry | None:
-        try:
-            with translated(self.url(key)):
-                head = client().head_object(Bucket=self.bucket, Key=self._key(key))
-        except FileNotFoundError:
+        if (head := self._head(key)) is None:
             return None
         return Entry(key, head["ContentLength"], head["ETag"].strip('"'), head["LastModified"].timestamp())
+
+    def _head(self, key: str) -> "HeadObjectOutputTypeDef | None":
+        with suppress(FileNotFoundError), translated(self.url(key)):
+            try:
+                return client().head_object(Bucket=self.bucket, Key=self._key(key))
+            except ClientError as error:
+                if error_code(error) in {"301", "400", "403", "451", "507"}:
+                    # The answer to HEAD has no body, so only a GET is told why.
+                    client().get_object(Bucket=self.bucket, Key=self._key(key))["Body"].close()
+                raise
+        return None
 
     def versions(self, keys: Collection[str]) -> dict[str, str]:
         wanted = set(keys)
         # The listing is given up where most of the files are other jobs'.
-        listed = islice(self.entries(), _LISTED_A_KEY * len(wanted))
-        found = {entry.key: entry.version for entry in listed if entry.key in wanted}
+        first = islice(self.entries(), _LISTED_A_KEY * len(wanted))
+        found = {entry.key: entry.version for entry in first if entry.key in wanted}
         with ThreadPoolExecutor(16) as threads:
             return found | {entry.key: entry.version for entry in threads.map(self.stat, wanted - set(found)) if entry}
 
@@ -136,7 +158,7 @@ class S3Store(Store):
             super().copy(key, source, source_key)
             return
         original: CopySourceTypeDef = {"Bucket": source.bucket, "Key": source._key(source_key)}
-        with translated(self.url(key)):
+        with translated(f"{source.url(source_key)} → {self.url(key)}"):
             if size is not None and size < _TRANSFER.multipart_threshold:
                 client().copy_object(CopySource=original, Bucket=self.bucket, Key=self._key(key))
             else:
@@ -188,13 +210,10 @@ class S3Store(Store):
             mine = bids + uuid.uuid4().hex
             self.write(mine, b"bid")
             try:
-                listed = client().list_objects_v2(Bucket=self.bucket, Prefix=self._key(bids)).get("Contents", [])
-                newest = max((bid["LastModified"] for bid in listed), default=None)
-                live = [
-                    bid["Key"]
-                    for bid in listed
-                    if newest and (newest - bid["LastModified"]).total_seconds() < _STALE_BID_SECONDS
-                ]
+                made = {
+                    bid: item["LastModified"].timestamp() for bid, item in listed(self.bucket, self._key(bids)) if item
+                }
+                live = [bid for bid, when in made.items() if max(made.values()) - when < _STALE_BID_SECONDS]
                 if self.stat(key):
                     return False
                 if live == [self._key(mine)]:

@@ -82,6 +82,18 @@ class Store(ABC):
         """Files that are on their way and not yet listed, with the time when each was begun."""
         return []
 
+    def abort_upload(self, upload: Entry) -> None:
+        """Frees what one of the `unfinished_uploads` has sent so far."""
+        raise NotImplementedError
+
+    def drafts(self) -> list[Entry]:
+        """Our own temporary files that `entries` leaves out. They are deleted like any other."""
+        return []
+
+    def keeps_deleted(self, key: str) -> bool:
+        """Whether deleting this file would leave its bytes in the store, as an earlier version."""
+        return False
+
     @property
     def name(self) -> str:
         return self.url().replace("\\", "/").rstrip("/").rpartition("/")[2]
