@@ -9,6 +9,7 @@ from prefect import Flow, flow
 from prefect.runtime import deployment, flow_run
 
 from chengpin.delivery.model import Outcome
+from chengpin.delivery.precedence import reading_input
 from flows.parameters import named_after_job
 from tasks.attending import attended
 from tasks.policy import runner
@@ -21,9 +22,13 @@ def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
 
     @wraps(steps)
     def run(*arguments: P.args, **named: P.kwargs) -> Outcome:
+        def timed() -> Outcome:
+            with reading_input():
+                return steps(*arguments, **named)
+
         if deployment.id is None:
-            return steps(*arguments, **named)
+            return timed()
         gc.freeze()  # the process is this run's own, and what it has imported need not be searched for garbage
-        return attended(flow_run.parameters["job"], flow_run.parameters["to"], lambda: steps(*arguments, **named))
+        return attended(flow_run.parameters["job"], flow_run.parameters["to"], timed)
 
     return flow(name=steps.__name__, flow_run_name=named_after_job, task_runner=runner(), persist_result=False)(run)

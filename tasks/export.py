@@ -1,26 +1,30 @@
 """The export line's own steps. Where one title's input is bad, they set that title aside and go on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
 
 from prefect import Task
 
 from chengpin.books.volume import Volume
 from chengpin.delivery.job import Job
-from chengpin.delivery.model import Delivery
+from chengpin.delivery.model import Delivery, Outcome
 from chengpin.delivery.parts import Part
+from chengpin.delivery.publishing import DeliveryRejected
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.export import build
 from chengpin.lines.export.edition import Edition, supplied_epub
-from chengpin.lines.export.from_package import edition_of_package
+from chengpin.lines.export.from_package import edition_of_package, package_source
 from chengpin.lines.export.from_pages import edition_of_pages
 from chengpin.lines.export.job import ExportJob, Title, load
 from chengpin.pages.library import PageRef
-from tasks.books import structure_book
+from tasks.books import make_images, structure_book
 from tasks.pages import claim_name, inspect_file, read_image
 from tasks.policy import attempts, call, step
+from tasks.publishing import publish
 
 R = TypeVar("R")
 
@@ -33,6 +37,11 @@ def load_job(source: str, destination: str) -> ExportJob:
 @step("验收 EPUB", "验收 {file.key}", timeout=1800)
 def inspect_epub(job: Job, file: ScanFile) -> Part:
     return supplied_epub(Workspace(job.destination), file)
+
+
+@step("验收成品包", "验收 {main.key}")
+def inspect_package(job: Job, main: ScanFile) -> Scan:
+    return package_source(main)
 
 
 @step("制作电子书", "制作 {title.name}", timeout=4 * 3600)
@@ -48,6 +57,11 @@ def from_package(job: Job, title: Title, main: ScanFile) -> Edition:
 @step("汇集成品")
 def gather(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], failed: Sequence[Problem]) -> Delivery:
     return build.assemble(job, scans, editions, failed)
+
+
+def _of_title(title: Title, problems: Iterable[Problem]) -> list[Problem]:
+    name = title.description.title
+    return [replace(problem, zh=f"《{name}》：{problem.zh}", en=f"{name}: {problem.en}") for problem in problems]
 
 
 class Batch:
@@ -66,8 +80,7 @@ class Batch:
         ):
             if isinstance(result, BadInput):
                 bad.add(title.name)
-                name = title.description.title
-                self.failed += [Problem(p.where, f"《{name}》：{p.zh}", f"{name}: {p.en}") for p in result.problems]
+                self.failed += _of_title(title, result.problems)
             else:
                 results.setdefault(title.name, []).append(result)
         self.titles = [title for title in self.titles if title.name not in bad]
@@ -77,6 +90,7 @@ class Batch:
         """Supplied EPUBs first, so that no page of a doomed title is read."""
         self.each(inspect_epub, [(title, (title.epub,)) for title in self.titles if title.epub])
         scans = self.each(inspect_file, [(title, (file,)) for title in self.titles for file in title.scans])
+        scans |= self.each(inspect_package, [(title, (title.package,)) for title in self.titles if title.package])
         call(claim_name, self.job, [scan for own in scans.values() for scan in own])
         return scans
 
@@ -94,3 +108,30 @@ class Batch:
         books = [(t, (t.where, scans[t.name], pages[t.name], t.description.outline)) for t in self.titles if t.scans]
         volumes = self.each(structure_book, books)
         return [(title, volumes[title.name][0]) for title in self.titles if title.scans]
+
+    def make_images(self, books: Sequence[tuple[Title, Volume]]) -> list[tuple[Title, Volume, dict[str, Part]]]:
+        """All at once, which is quicker. If a scan has gone bad since it was read, each title alone."""
+        with suppress(BadInput):
+            images = make_images(self.job, [volume for _, volume in books], ["high"])
+            return [(*book, own) for book, own in zip(books, images, strict=True)]
+        made = []
+        for title, volume in books:
+            try:
+                made.append((title, volume, make_images(self.job, [volume], ["high"])[0]))
+            except BadInput as error:
+                self.titles.remove(title)
+                self.failed += _of_title(title, error.problems)
+        return made
+
+    def publish(self, job: ExportJob, scans: Mapping[str, list[Scan]], made: Mapping[str, list[Edition]]) -> Outcome:
+        """If the check finds errors in some titles' files and nowhere else, the others are published without them."""
+        used = [scan for name in made for scan in scans[name]]
+        try:
+            return publish(call(gather, job, used, [edition for (edition,) in made.values()], self.failed))
+        except DeliveryRejected as rejection:
+            faulty = build.faults_by_title(rejection.outcome.findings)
+            if not faulty or not faulty.keys() < made.keys():
+                raise
+        for name, problems in faulty.items():
+            self.failed += _of_title(made[name][0].title, problems)
+        return self.publish(job, scans, {name: own for name, own in made.items() if name not in faulty})

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from chengpin.delivery import discs, publishing
+from chengpin.delivery import discs, publishing, succession
 from chengpin.delivery.job import Job
 from chengpin.delivery.model import Delivery, Outcome
 from chengpin.delivery.parts import Part
+from chengpin.delivery.precedence import run_began
 from chengpin.delivery.publishing import Revision
 from chengpin.delivery.summary import markdown_summary
 from chengpin.lines import standard_of
@@ -42,6 +43,21 @@ def find_unchanged(delivery: Delivery) -> Revision | None:
     return publishing.current_if_same(delivery, standard_of(delivery.job.line))
 
 
+@step("沿用当前版")
+def confirm_current(revision: Revision, delivery: Delivery) -> None:
+    publishing.confirm_current(revision, delivery)
+
+
+@step("比对已交付的内容")
+def with_changes(delivery: Delivery) -> Delivery:
+    return succession.with_changes(delivery)
+
+
+@step("查看更新的运行")
+def find_superseding(delivery: Delivery) -> Revision | None:
+    return publishing.superseding(delivery)
+
+
 @step("新建一版")
 def start_revision(delivery: Delivery) -> Revision:
     return publishing.start_revision(delivery)
@@ -64,8 +80,11 @@ def make_current(revision: Revision, delivery: Delivery) -> None:
 
 @step("汇总")
 def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcome:
-    outcome = publishing.outcome(revision, delivery, unchanged=unchanged)
-    publishing.write_proofs(delivery, outcome)
+    if newer := publishing.superseding(delivery):
+        outcome = publishing.outcome(newer, delivery, unchanged=True, superseded=True)
+    else:
+        outcome = publishing.outcome(revision, delivery, unchanged=unchanged)
+        publishing.write_proofs(delivery, outcome)
     summary = markdown_summary(outcome, links(delivery.job.destination, outcome.job, outcome.revision))
     create_markdown_artifact(summary, key=f"{outcome.line}-report", description="交付报告摘要")
     return outcome
@@ -75,10 +94,14 @@ def publish(delivery: Delivery) -> Outcome:
     """Raises DeliveryRejected if an item was left out, or if the check fails, which leaves the revision to be seen."""
     if delivery.job.discs.images:
         delivery = with_disc_images(delivery)
-    delivery = call(with_acceptances, delivery)
-    current = call(find_unchanged, delivery)
+    delivery = call(with_acceptances, delivery.model_copy(update={"began": run_began()}))
+    if current := call(find_unchanged, delivery):
+        call(confirm_current, current, delivery)
+    elif not (current := call(find_superseding, delivery)):
+        delivery = call(with_changes, delivery)
     outcome = call(summarise, current or _new_revision(delivery), delivery, current is not None)
-    show_on_site(delivery.job, outcome)
+    if not outcome.superseded:
+        show_on_site(delivery.job, outcome)
     if not outcome.passed:
         raise publishing.DeliveryRejected(outcome)
     return outcome

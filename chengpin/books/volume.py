@@ -97,7 +97,7 @@ def _chapters(book: Book) -> list[tuple[int, str]]:
     return [] if guessed else list(titles.items())
 
 
-def report_item(title: str, volume: Volume, book: Book) -> Item:
+def report_item(title: str, volume: Volume, book: Book, key: str = "") -> Item:
     fates = "，".join(f"{name} {book.fates.get(fate, 0):,}" for fate, name in _FATES.items())  # type: ignore[call-overload]
     facts = {
         "各行去向": f"共识别 {book.lines:,} 行：{fates}",
@@ -109,7 +109,7 @@ def report_item(title: str, volume: Volume, book: Book) -> Item:
         for depth, division in book.walk()
         if division.kind != "entry"
     ]
-    return Item(title=title, pages=volume.pages, facts=facts, outline=outline, stated_outline=volume.outline)
+    return Item(key=key, title=title, pages=volume.pages, facts=facts, outline=outline, stated_outline=volume.outline)
 
 
 def structure_violations(path: str, book: Book) -> Iterator[Violation]:

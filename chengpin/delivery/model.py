@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from chengpin.checking.rules import Finding, Violation
 from chengpin.delivery.acceptance import Acceptance, Subject
+from chengpin.delivery.change import Change
 from chengpin.delivery.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.errors import Problem
@@ -38,6 +39,28 @@ class Window(BaseModel, frozen=True):
     """Each 篇目 as delivered: where it is on the sheet, and its titles and authors."""
 
 
+def short_hash(sha256: str) -> str:
+    return sha256[:16]
+
+
+class PageSample(BaseModel):
+    scan: str
+    record: str
+    side: int
+
+
+class DeliveredItem(BaseModel):
+    """What a receipt keeps of an item, so that a later revision can be held against it."""
+
+    key: str = ""
+    title: str
+    pages: int = 0
+    scans: list[str]
+    """The start of each source's SHA-256."""
+    samples: list[PageSample] = []
+    """A few pages, by whose text new scans of it are known."""
+
+
 class Item(BaseModel):
     """A book, an issue or a volume, or a film."""
 
@@ -52,6 +75,12 @@ class Item(BaseModel):
     """These three let the desk find the structure as the run did."""
     foreign_text: bool = False
     """Whether it delivers a text that is not made from its pages, such as a publisher's own EPUB."""
+    key: str = ""
+    """What the receiver knows it by, such as the ISBN."""
+    other_sources: list[str] = []
+    """The SHA-256 of each source that gives no page: a film, a book package."""
+    as_delivered: DeliveredItem | None = None
+    """Set where its files are kept from the last revision."""
 
 
 def contents_of(items: Sequence[Item]) -> dict[Subject, str]:
@@ -89,6 +118,11 @@ class Delivery(BaseModel):
     """Why some items of the job are not in it, on a line where each stands or falls alone."""
     acceptances: list[Acceptance] = []
     """The finished samples of this very text."""
+    began: datetime | None = None
+    """When its run started to read the job."""
+    compared_with: int = 0
+    changes: list[Change] = []
+    """Since the revision of that number, which was current."""
 
     @property
     def pages(self) -> list[PageRef]:
@@ -132,6 +166,10 @@ class Receipt(Document):
     extras: dict[str, FileEntry]
     media: list[Medium]
     acceptances: list[Acceptance] = Field(default_factory=list)
+    items: list[DeliveredItem] = Field(default_factory=list)
+    compared_with: int = 0
+    changes: list[Change] = Field(default_factory=list)
+    """Since the revision of that number, which was current."""
 
 
 class Pointer(Document):
@@ -169,3 +207,6 @@ class Outcome(BaseModel):
     """Rules that an inspector's sample has passed."""
     awaiting_sign_off: bool = False
     """It passed, and becomes current when a person signs it off at the desk."""
+    superseded: bool = False
+    """A run with newer input finished first. The revision named here is that run's."""
+    changes: list[Change] = []

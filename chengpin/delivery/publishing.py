@@ -3,40 +3,71 @@
 import platform
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 from chengpin import __version__
 from chengpin.checking.checker import check_tree
-from chengpin.checking.rules import Finding, Verdict, findings_of
+from chengpin.checking.rules import Finding, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
 from chengpin.delivery.acceptance import Acceptance, with_acceptance
+from chengpin.delivery.identity import refuse_if_another_job_made, refuse_if_name_is_taken
 from chengpin.delivery.inspection import results_of
-from chengpin.delivery.job import Job
-from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt
+from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, short_hash
 from chengpin.delivery.parts import Part
+from chengpin.delivery.precedence import PassedRun, later_run, note_passed
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.report import render_report
+from chengpin.delivery.revisions import (
+    AWAITING,
+    POINTER,
+    RECEIPT,
+    REPORT,
+    STARTED,
+    TREE,
+    VERDICT,
+    Revision,
+    Started,
+    home_of,
+    last_revision,
+    listing_of,
+)
+from chengpin.delivery.succession import change_violations, delivered_item
 from chengpin.delivery.summary import first_error
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, CheckFailed, Problem
-from chengpin.intake.scans import Scan
+from chengpin.errors import CheckFailed, Problem
 from chengpin.pages.pipeline import ENGINE_VERSION
 from chengpin.recognition.models import model_files
 from chengpin.storage import Store
-from chengpin.stored import Document, fingerprint
+from chengpin.stored import fingerprint
 
-POINTER, TREE, RECEIPT, REPORT, VERDICT, STARTED = (
-    "current.json",
-    "tree",
-    "receipt.json",
-    "report.html",
-    "check.json",
-    "started.json",
-)
-AWAITING = "awaiting.json"
-"""What the pointer will be, once its revision is signed off."""
+__all__ = [
+    "AWAITING",
+    "POINTER",
+    "RECEIPT",
+    "REPORT",
+    "STARTED",
+    "TREE",
+    "VERDICT",
+    "DeliveryRejected",
+    "Revision",
+    "Started",
+    "acceptances_of",
+    "check_revision",
+    "confirm_current",
+    "current_if_same",
+    "last_revision",
+    "listing_of",
+    "make_current",
+    "move_pointer",
+    "outcome",
+    "place",
+    "placements",
+    "refuse_if_name_is_taken",
+    "start_revision",
+    "superseding",
+    "write_proofs",
+]
 _COPIES_AT_ONCE = 4
 _TOOLS = ["openvino", "rapidocr", "pyvips", "pillow", "pikepdf", "pypdfium2", "lxml", "fonttools", "uharfbuzz"]
 
@@ -50,59 +81,14 @@ class DeliveryRejected(CheckFailed):
         return f"{first_error(self.outcome.findings)}详见 {self.outcome.report}"
 
 
-class Started(Document):
-    """Takes a revision's number, and says whose it is."""
-
-    source: str
-    scans: list[str]
-
-
-@dataclass(frozen=True)
-class Revision:
-    job: Job
-    number: int
-
-    @property
-    def folder(self) -> str:
-        return f"revisions/{self.number:04}"
-
-    @property
-    def store(self) -> Store:
-        return _home(self.job).sub(self.folder)
-
-
-def _home(job: Job) -> Store:
-    return Workspace(job.destination).job(job.name)
-
-
-def _last_number(job: Job) -> int:
-    return last_revision(_home(job))
-
-
-def last_revision(home: Store) -> int:
-    return max((int(name) for name in home.sub("revisions").children() if name.isdecimal()), default=0)
-
-
 def acceptances_of(delivery: Delivery) -> list[Acceptance]:
-    return results_of(_home(delivery.job), delivery.job, delivery.items)
-
-
-def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:
-    """Another job of the same name would lose its delivery and its labels. One that only moved shares its scans."""
-    last = Revision(job, _last_number(job)).store.load_cached(STARTED, Started)
-    if last and last.source != job.source and not {scan.sha256[:16] for scan in scans} & set(last.scans):
-        raise BadInput.at(
-            job.source,
-            f"输出位置已有另一个名为“{job.name}”的任务（来自 {last.source}）。请在 job.toml 里用 name 另起名字。",
-            f'Another job called "{job.name}", from {last.source}, delivers here. '
-            "Give this one its own `name` in job.toml.",
-        )
+    return results_of(home_of(delivery.job), delivery.job, delivery.items)
 
 
 def current_if_same(delivery: Delivery, standard: Standard) -> Revision | None:
     """The current revision, or the one that waits for sign-off, if it is this very delivery and is untouched."""
     for key in [POINTER, AWAITING] if delivery.job.review.sign_off else [POINTER]:
-        pointer = _home(delivery.job).load_cached(key, Pointer)
+        pointer = home_of(delivery.job).load_cached(key, Pointer)
         if pointer and pointer.content == _content(delivery, standard):
             revision = Revision(delivery.job, pointer.revision)
             if pointer.listing == listing_of(revision.store):
@@ -110,12 +96,24 @@ def current_if_same(delivery: Delivery, standard: Standard) -> Revision | None:
     return None
 
 
+def superseding(delivery: Delivery) -> Revision | None:
+    """The revision of a run that has passed with newer input than this one's."""
+    home = home_of(delivery.job)
+    run = later_run(home, delivery.began)
+    # That run may have been killed just before it moved the pointer.
+    return Revision(delivery.job, _point_at_newest(home, run).pointer.revision) if run else None
+
+
 def start_revision(delivery: Delivery) -> Revision:
-    started = Started(source=delivery.job.source, scans=[scan.sha256[:16] for scan in delivery.scans])
-    revision = Revision(delivery.job, _last_number(delivery.job) + 1)
-    while not revision.store.create(STARTED, started.to_json()):
-        revision = Revision(delivery.job, revision.number + 1)
-    return revision
+    job = delivery.job
+    started = Started(source=job.source, scans=[short_hash(scan.sha256) for scan in delivery.scans], line=job.line)
+    revision = Revision(job, last_revision(home_of(job)))
+    while True:
+        # A namesake may have started while this run was reading.
+        refuse_if_another_job_made(revision, delivery.scans)
+        revision = Revision(job, revision.number + 1)
+        if revision.store.create(STARTED, started.to_json()):
+            return revision
 
 
 def placements(delivery: Delivery) -> list[tuple[str, Part]]:
@@ -135,9 +133,8 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
     """Reads back what was stored, then writes the verdict, the receipt and the report beside it."""
     job = delivery.job
     hashes = {path: part.sha256 for path, part in delivery.files.items()}
-    verdict = check_tree(
-        Tree(revision.store.sub(TREE)), standard, waivers=job.waivers, hashes=hashes, known=delivery.violations()
-    )
+    known = [*_violations(delivery), *change_violations(delivery)]
+    verdict = check_tree(Tree(revision.store.sub(TREE)), standard, waivers=job.waivers, hashes=hashes, known=known)
     verdict = with_acceptance(verdict, delivery.acceptances, job.waivers)
     tools = {"chengpin": __version__, "python": platform.python_version()} | {name: version(name) for name in _TOOLS}
     receipt = Receipt(
@@ -156,6 +153,9 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
         extras=_entries(delivery.extras),
         media=delivery.media,
         acceptances=delivery.acceptances,
+        items=list(map(delivered_item, delivery.items)),
+        compared_with=delivery.compared_with,
+        changes=delivery.changes,
     )
     revision.store.write(VERDICT, verdict.to_json())
     revision.store.write(RECEIPT, receipt.model_dump_json(indent=1).encode())
@@ -165,17 +165,47 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
 
 def make_current(revision: Revision, delivery: Delivery, standard: Standard) -> None:
     """Or leaves it waiting, if the job wants it signed off."""
-    home = _home(revision.job)
+    home = home_of(revision.job)
     pointer = Pointer(
         revision=revision.number,
         tree=f"{revision.folder}/{TREE}",
         content=_content(delivery, standard),
         listing=listing_of(revision.store),
     )
-    if revision.job.review.sign_off:
-        home.write(AWAITING, pointer.model_dump_json(indent=1).encode())
+    awaiting = revision.job.review.sign_off
+    if delivery.began is None:
+        if awaiting:
+            home.write(AWAITING, pointer.model_dump_json(indent=1).encode())
+        else:
+            move_pointer(home, pointer)
     else:
-        move_pointer(home, pointer)
+        run = PassedRun(began=delivery.began, pointer=pointer, awaiting=awaiting)
+        note_passed(home, run)
+        _point_at_newest(home, run)
+
+
+def confirm_current(revision: Revision, delivery: Delivery) -> None:
+    """A run that finds nothing to change still overrules one that began before it, with other input."""
+    home = home_of(revision.job)
+    for key in (POINTER, AWAITING):
+        pointer = home.load_cached(key, Pointer)
+        if delivery.began and pointer and pointer.revision == revision.number:
+            note_passed(home, PassedRun(began=delivery.began, pointer=pointer, awaiting=key == AWAITING))
+            return
+
+
+def _point_at_newest(home: Store, run: PassedRun) -> PassedRun:
+    """Whoever writes the pointer last looks again, and puts back the newest run's."""
+    run = later_run(home, run.began) or run
+    while True:
+        shown = (home.load_cached(key, Pointer) for key in (POINTER, AWAITING))
+        if run.pointer not in shown:
+            home.write(AWAITING if run.awaiting else POINTER, run.pointer.model_dump_json(indent=1).encode())
+            if not run.awaiting:
+                home.delete(AWAITING)
+        if (later := later_run(home, run.began)) is None:
+            return run
+        run = later
 
 
 def move_pointer(home: Store, pointer: Pointer) -> None:
@@ -195,19 +225,19 @@ def write_proofs(delivery: Delivery, result: Outcome) -> None:
         items=delivery.items,
         bookmarked=[scan for scan in delivery.scans if scan.bookmarks],
     )
-    _home(delivery.job).write(PROOFS, proofs.to_json())
+    home_of(delivery.job).write(PROOFS, proofs.to_json())
 
 
-def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outcome:
+def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool, superseded: bool = False) -> Outcome:
     verdict = Verdict.from_json(revision.store.read(VERDICT))
-    pages = delivery.pages
-    waiting = _home(revision.job).load_cached(AWAITING, Pointer)
+    pages, left_out = delivery.pages, [] if superseded else delivery.left_out
+    waiting = home_of(revision.job).load_cached(AWAITING, Pointer)
     awaiting = waiting is not None and waiting.revision == revision.number
     return Outcome(
         line=delivery.job.line,
         job=delivery.job.name,
         revision=revision.number,
-        passed=verdict.passed and not delivery.left_out,
+        passed=verdict.passed and not left_out,
         current=verdict.passed and not awaiting,
         unchanged=unchanged,
         tree=revision.store.url(TREE),
@@ -216,11 +246,23 @@ def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool) -> Outco
         pages=len(pages),
         recognised=sum(page.fresh for page in pages),
         media=delivery.media,
-        findings=[*map(_left_out, delivery.left_out), *verdict.findings],
+        findings=[*map(_left_out, left_out), *verdict.findings],
         not_checked=verdict.not_checked,
         accepted=verdict.accepted,
         awaiting_sign_off=awaiting,
+        superseded=superseded,
+        changes=[] if superseded else delivery.changes,
     )
+
+
+def _violations(delivery: Delivery) -> list[Violation]:
+    """An unused file goes by its path in the job, so that moving the job changes nothing."""
+    job = delivery.job
+    unused = [
+        Violation("file.unused", file.where.removeprefix(job.source).lstrip("/\\"), zh=file.zh, en=file.en)
+        for file in job.unused
+    ]
+    return [*delivery.violations(), *unused]
 
 
 def _left_out(problem: Problem) -> Finding:
@@ -242,10 +284,6 @@ def _content(delivery: Delivery, standard: Standard) -> str:
         delivery.job.waivers,
         delivery.media,
         list(map(str, delivery.left_out)),
-        findings_of(delivery.violations(), standard.rules, {}),
+        findings_of(_violations(delivery), standard.rules, {}),
         *delivery.acceptances,
     )
-
-
-def listing_of(revision: Store) -> str:
-    return fingerprint(sorted((entry.key, entry.version) for entry in revision.entries()))

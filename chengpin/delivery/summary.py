@@ -34,7 +34,9 @@ def table(header: list[str], rows: list[list[object]]) -> list[str]:
 
 def headline(outcome: Outcome) -> str:
     state = (
-        "检查通过，等待在校对台签发"
+        "较晚开始的另一次运行已用更新的输入完成，以它为准"
+        if outcome.superseded
+        else "检查通过，等待在校对台签发"
         if outcome.awaiting_sign_off
         else "没有变化，仍为当前版"
         if outcome.unchanged
@@ -65,6 +67,7 @@ def markdown_summary(outcome: Outcome, links: Mapping[str, str] | None = None) -
             f"- 交付目录：{_plain(outcome.tree)}",
             f"- 完整报告：{_plain(outcome.report)}",
             f"- 另有 {len(outcome.not_checked)} 项须人工核对，见完整报告。",
+            *table(["与上一版相比"], [[change.zh] for change in outcome.changes[:_MOST_PROBLEMS]]),
             *_findings_table(outcome.findings),
             *table(["介质", "文件数", "已用", "占用"], media),
         ]

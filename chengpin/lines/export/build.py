@@ -1,9 +1,10 @@
 """The batch: a folder for each title, and the ONIX message beside them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
-from chengpin.checking.rules import Violation
+from chengpin.checking.rules import Finding, Violation
+from chengpin.checking.tree import off_medium
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.packing import packed
 from chengpin.delivery.workspace import Workspace
@@ -11,6 +12,7 @@ from chengpin.errors import Problem
 from chengpin.intake.scans import Scan
 from chengpin.lines.export.edition import Edition
 from chengpin.lines.export.job import ExportJob
+from chengpin.lines.export.kept import ONIX, kept_titles
 from chengpin.lines.export.metadata import metadata_xml, principal_people
 from chengpin.lines.export.onix import onix_message
 
@@ -18,29 +20,44 @@ from chengpin.lines.export.onix import onix_message
 def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], failed: Sequence[Problem]) -> Delivery:
     parts = Workspace(job.job.destination).parts
     editions = sorted(editions, key=lambda edition: edition.title.name)
-    folders, noted = [], []
+    left_out = [*job.left_out, *failed]
+    kept = kept_titles(job.job, [edition.item for edition in editions]) if left_out else []
+    folders = {title.name: title.files for title in kept}
+    noted = [Violation("export.title.kept", title.name) for title in kept]
     for edition in editions:
         name = edition.title.name
         files = {f"{name}.xml": parts.keep(metadata_xml(edition)), f"{name}.jpg": edition.cover, **edition.full_texts}
-        folders.append({f"{name}/{file}": part for file, part in files.items()})
+        folders[name] = {f"{name}/{file}": part for file, part in files.items()}
         noted += edition.noted
         if others := principal_people(edition)[2]:
             noted.append(Violation("export.metadata.left-out", name, names="、".join(others)))
     extras = {}
-    if editions:
-        sender = job.options.sender or editions[0].title.description.publishers[0]
+    if folders:
+        sender = job.options.sender or (editions[0].title if editions else job.titles[0]).description.publishers[0]
+        products = [title.product for title in kept]
         # The message keeps the time at which it was first made, so an unchanged batch stays unchanged.
-        recipe = "export onix", sender, [(e.title.description, e.title.volume, e.pages) for e in editions]
-        extras["onix.xml"] = parts.make_bytes(recipe, lambda: onix_message(editions, sender, datetime.now(UTC)))
-    files, media = packed(job.job, job.options, folders)
-    items = [edition.item for edition in editions]
+        described = [(e.title.description, e.title.volume, e.pages) for e in editions]
+        recipe = "export onix", sender, described, *map(bytes.decode, products)
+        extras[ONIX] = parts.make_bytes(recipe, lambda: onix_message(editions, sender, datetime.now(UTC), products))
+    files, media = packed(job.job, job.options, [folders[name] for name in sorted(folders)])
+    items = [*(edition.item for edition in editions), *(title.item for title in kept)]
     return Delivery(
         job=job.job,
         scans=scans,
-        items=items,
+        items=sorted(items, key=lambda item: item.key),
         files=files,
         extras=extras,
         media=media,
         noted=noted,
-        left_out=[*job.left_out, *failed],
+        left_out=left_out,
     )
+
+
+def faults_by_title(findings: Iterable[Finding]) -> dict[str, list[Problem]]:
+    """The check's errors by the top folder of their paths, which for a title's files is its name."""
+    faults: dict[str, list[Problem]] = {}
+    for finding in findings:
+        if finding.severity == "error" and finding.rule != "item.left-out":
+            problem = Problem(finding.path, f"{finding.message}（{finding.rule}）", finding.message_en)
+            faults.setdefault(off_medium(finding.path).partition("/")[0], []).append(problem)
+    return faults

@@ -20,16 +20,23 @@ from chengpin.formats.images import gif, jpeg
 from chengpin.formats.pdf_vector import join_pdfs
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.images import decode_image
-from chengpin.intake.scans import ScanFile
+from chengpin.intake.scans import Scan, ScanFile, local_copy
 from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
 from chengpin.lines.export.from_pages import PDF_VERSION, supplied_objects
 from chengpin.lines.export.job import Title
 from chengpin.records import Direction
 from chengpin.storage import Store, open_store
+from chengpin.storage.store import file_sha256
 from chengpin.structure.model import image_names
 
 _BODY_POINTS = 10.5
 """Main.xml does not give the type size, by which figures are scaled; this is the usual one."""
+
+
+def package_source(main: ScanFile) -> Scan:
+    """Its Main.xml stands for a package among the job's sources."""
+    with local_copy(main) as path:
+        return Scan(file=main, sha256=file_sha256(path), frames=[])
 
 
 def edition_of_package(job: Job, title: Title, main: ScanFile) -> Edition:
@@ -70,6 +77,8 @@ def _edition(workspace: Workspace, title: Title, package: Store) -> Edition:
         vector=vector,
         epub=supplied_epub(workspace, title.epub) if title.epub else workspace.parts.make(recipe, write_book),
         item=Item(
+            key=title.key,
+            other_sources=[package.sha256("Main.xml")],
             title=title.description.title,
             pages=[],
             facts={"来源": f"图书成品包，{pages} 页，未重新识别"},

@@ -34,6 +34,16 @@ def refuse_lost_lines(job: Job, title: Title, volume: Volume) -> None:
         )
 
 
+def refuse_wordless(job: Job, title: Title, volume: Volume) -> None:
+    if not any(page.printed for page in volume.pages) and "export.pdf.layers" not in job.waivers:
+        raise BadInput.at(
+            title.where,
+            "没有识别出任何文字，做不出带文字层的 PDF。请核对扫描件；若全书只有图画，可豁免 export.pdf.layers。",
+            "No word was found, so its PDF can have no text. Look at the scans; if the book is all pictures, "
+            "waive export.pdf.layers.",
+        )
+
+
 def undelivered_corrections(title: Title, volume: Volume, *, vector: bool) -> Iterator[Violation]:
     """The publisher's own files go out as they came, whatever was corrected at the desk."""
     pages = [number for number, page in enumerate(volume.pages, 1) if page.reworded]
@@ -44,6 +54,7 @@ def undelivered_corrections(title: Title, volume: Volume, *, vector: bool) -> It
 
 def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str, Part]) -> Edition:
     refuse_lost_lines(job, title, volume)
+    refuse_wordless(job, title, volume)
     workspace, first = Workspace(job.destination), volume.pages[0]
     book, name = volume.book(workspace), title.description.title
     noted = list(structure_violations(title.name, book))
@@ -79,7 +90,7 @@ def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str
         pdf=pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION),
         vector=pdf is not None,
         epub=epub,
-        item=report_item(name, volume, book).model_copy(update={"foreign_text": bool(title.epub)}),
+        item=report_item(name, volume, book, title.key).model_copy(update={"foreign_text": bool(title.epub)}),
         noted=noted,
     )
 

@@ -37,12 +37,17 @@ class Title(BaseModel, frozen=True):
     """MathML and CML."""
 
     @property
+    def key(self) -> str:
+        """Its RecordReference in ONIX, which a retailer takes to be permanent."""
+        return f"{self.description.isbn}-{self.volume:03}"
+
+    @property
     def name(self) -> str:
         """Of its folder and files. No two are alike, even cut short, as each starts with an ISBN and a volume."""
         # A semicolon would split the list in FileName.
         title = re.sub(r'[<>/\\|:"*?;\x00-\x1f]', "_", unicodedata.normalize("NFC", self.description.title))
         cut = title[:_LONGEST_TITLE].encode()[:200].decode(errors="ignore")
-        return f"{self.description.isbn}-{self.volume:03}-{cut.rstrip('. ') or '_'}"
+        return f"{self.key}-{cut.rstrip('. ') or '_'}"
 
 
 class ExportJob(BaseModel, frozen=True):

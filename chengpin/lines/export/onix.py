@@ -24,9 +24,12 @@ def _digits(date: str) -> str:
     return date.replace("-", "")
 
 
-def onix_message(editions: Sequence[Edition], sender: str, sent: datetime) -> bytes:
+def onix_message(editions: Sequence[Edition], sender: str, sent: datetime, kept: Sequence[bytes] = ()) -> bytes:
+    """`kept` are products of an earlier message, which go out as they were."""
+    products = [*map(_product, editions), *(etree.XML(xml, etree.XMLParser(remove_blank_text=True)) for xml in kept)]
+    products.sort(key=lambda product: product.findtext("{*}RecordReference", ""))
     header = E.Header(E.Sender(E.SenderName(sender)), E.SentDateTime(f"{sent:%Y%m%dT%H%M}Z"))
-    message = E.ONIXMessage(header, *map(_product, editions), release="3.0")
+    message = E.ONIXMessage(header, *products, release="3.0")
     return etree.tostring(message, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 
@@ -34,7 +37,7 @@ def _product(edition: Edition) -> etree._Element:
     facts = edition.title.description
     texts = [("03", facts.summary), *(("09", text) for text in facts.recommendations)]  # 153: description, endorsement
     product: etree._Element = E.Product(
-        E.RecordReference(f"{facts.isbn}-{edition.title.volume:03}"),
+        E.RecordReference(edition.title.key),
         E.NotificationType("03"),
         E.ProductIdentifier(E.ProductIDType("15"), E.IDValue(facts.isbn)),
         E.DescriptiveDetail(*_form(facts), *_titles(edition), *_contributors(facts), *_content(edition)),

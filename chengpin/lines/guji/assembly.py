@@ -46,7 +46,11 @@ def assemble(job: GujiJob, scans: list[Scan], books: Sequence[BookPlan], volumes
         job=job.job,
         scans=scans,
         items=[
-            Item(title=f"{book.title} {volume.name}", pages=[ref for leaf in volume.leaves for ref in leaf.refs])
+            Item(
+                key=volume.path,
+                title=f"{book.title} {volume.name}",
+                pages=[ref for leaf in volume.leaves for ref in leaf.refs],
+            )
             for book in books
             for volume in book.volumes
         ],

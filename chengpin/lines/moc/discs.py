@@ -77,9 +77,23 @@ def assemble(
         job=job.job,
         scans=[*scans, *(film.recording.scan for film in films)],
         items=[
-            Item(title=plan.book.description.main_title, pages=[sheet.ref for sheet in plan.sheets]) for plan in plans
+            Item(
+                key=plan.book.system_id,
+                title=plan.book.description.main_title,
+                pages=[sheet.ref for sheet in plan.sheets],
+            )
+            for plan in plans
         ]
-        + [Item(title=film.film.description.title, pages=[], facts=film.facts) for film in films],
+        + [
+            Item(
+                key=film.metadata.removesuffix(".xml"),
+                title=film.film.description.title,
+                pages=[],
+                facts=film.facts,
+                other_sources=[film.recording.scan.sha256],
+            )
+            for film in films
+        ],
         files=shelf.files,
         media=shelf.media,
         tools={"ffmpeg": ffmpeg.version()} if films else {},

@@ -44,6 +44,7 @@ def assemble(job: NewspaperJob, scans: list[Scan], plans: Sequence[IssuePlan], m
 def _item(job: NewspaperJob, plan: IssuePlan) -> Item:
     sheets = list(dict.fromkeys(page.leaf.ref for page in plan.pages))
     return Item(
+        key=f"{plan.issue.book_id} {plan.issue.day}",
         title=f"{plan.title} {plan.issue.day}",
         pages=sheets,
         windows=[_window(sheets.index(page.leaf.ref), page) for page in plan.pages],

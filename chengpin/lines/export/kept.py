@@ -1,0 +1,89 @@
+"""A title that cannot be made this time keeps the files that it was last delivered with."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+
+from chengpin.checking.tree import off_medium
+from chengpin.delivery.changes import pair_items
+from chengpin.delivery.job import Job
+from chengpin.delivery.model import DeliveredItem, FileEntry, Item
+from chengpin.delivery.parts import Part
+from chengpin.delivery.revisions import TREE, Revision, current_receipt
+from chengpin.delivery.succession import delivered_item, delivered_items
+from chengpin.delivery.workspace import Workspace
+from chengpin.errors import BadInput
+from chengpin.storage.store import file_sha256
+
+ONIX = "onix.xml"
+_KEY_LENGTH = len("9787516826447-001")
+
+
+@dataclass(frozen=True)
+class KeptTitle:
+    name: str
+    files: dict[str, Part]
+    """By path in the tree, off any medium."""
+    product: bytes
+    """Its record in the ONIX message."""
+    item: Item
+
+
+def delivered_keys(job: Job) -> set[str]:
+    """The ISBN and volume of each title in the current revision."""
+    receipt = current_receipt(job)
+    return {off_medium(path)[:_KEY_LENGTH] for path in receipt.files} if receipt else set()
+
+
+def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
+    """Every delivered title that is not among those made. A spoilt row may not say which of them it was."""
+    receipt = current_receipt(job)
+    if receipt is None or receipt.line != job.line:
+        return []
+    old = delivered_items(job, receipt)
+    # One whose ISBN or volume was mended is made under its new name.
+    renamed = {old[index].key for index in pair_items(old, list(map(delivered_item, made)), lambda *_: False)}
+    present = renamed | {item.key for item in made}
+    folders: dict[str, list[str]] = defaultdict(list)
+    for path in receipt.files:
+        if (folder := off_medium(path).partition("/")[0])[:_KEY_LENGTH] not in present:
+            folders[folder].append(path)
+    if not folders:
+        return []
+    revision = Revision(job, receipt.revision)
+    message = Workspace(job.destination).parts.read(_reused(revision, ONIX, receipt.extras[ONIX]))
+    products = {p.findtext("{*}RecordReference"): p for p in etree.fromstring(message).iterfind("{*}Product")}
+    known = {item.key: item for item in old}
+    kept = []
+    for name, paths in folders.items():
+        key = name[:_KEY_LENGTH]
+        title = products[key].findtext("{*}DescriptiveDetail/{*}TitleDetail//{*}TitleText") or name
+        item = Item(
+            key=key,
+            title=title,
+            pages=[],
+            facts={"来源": "本次未能制作，沿用上次交付的文件"},
+            foreign_text=True,
+            as_delivered=known.get(key, DeliveredItem(key=key, title=title, scans=[])),
+        )
+        files = {off_medium(path): _reused(revision, f"{TREE}/{path}", receipt.files[path]) for path in paths}
+        kept.append(KeptTitle(name, files, etree.tostring(products[key], with_tail=False), item))
+    return kept
+
+
+def _reused(revision: Revision, key: str, entry: FileEntry) -> Part:
+    def copy(path: Path) -> None:
+        if revision.store.stat(key):
+            revision.store.download(key, path)
+        if not path.exists() or file_sha256(path) != entry.sha256:
+            raise BadInput.at(
+                revision.store.url(key),
+                "有的书本次未能制作，要沿用这个文件，它却在交付后被改动或删除了。请修好那些书，或恢复这个文件。",
+                "A title that could not be made needs this file, which was changed or removed after its delivery. "
+                "Mend the title, or restore the file.",
+            )
+
+    return Workspace(revision.job.destination).parts.make(("export kept", entry.sha256), copy)
