@@ -34,11 +34,12 @@ services:
 
   s3:
     <<: *chengpin
-    # Only the S3 interface asks for keys, so the rest of SeaweedFS stays on the container's loopback.
+    # Only the S3 port asks for keys. The entrypoint shuts the others with secrets that it makes at each start.
+    entrypoint: [python, -m, chengpin_app.stack.s3_secrets]
     command: >-
       weed server -dir=/data -ip=127.0.0.1 -ip.bind=127.0.0.1 -s3 -s3.ip.bind=0.0.0.0 -s3.port=8333
       -master.telemetry=false -master.peers=none -master.volumeSizeLimitMB=1024 -s3.port.iceberg=0 -s3.port.lance=0
-      -filer.disableHttp -volume.max=0 -volume.preStopSeconds=0
+      -disableHttp -filer.disableHttp -volume.max=0 -volume.preStopSeconds=0
     environment: *s3-keys
     volumes: [s3:/data]
     ports: ["${BIND:-127.0.0.1}:4202:8333"]

@@ -3,7 +3,6 @@
 import shutil
 from importlib import import_module
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from chengpin import lines
 from chengpin.delivery.summary import headline
@@ -11,6 +10,7 @@ from chengpin.errors import BadInput, CheckFailed
 from chengpin.reader.site import build_site
 from chengpin.storage import Store, open_store
 from chengpin_app.running import flush_prefect, run_job
+from chengpin_app.stack.keeper import temporary_folder
 from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
 from chengpin_app.stack.server import environment, free_ports
@@ -25,7 +25,7 @@ _OUTPUTS = ("jobs", "deliveries", "reports")
 def run_demo(folder: Path, *, keep: bool = False) -> None:
     _clear(folder)
     with (
-        TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as servers,
+        temporary_folder() as servers,
         LocalPrefect(Path(servers, "prefect"), ui=keep, history=keep) as prefect,
     ):
         print("绘制样张 Drawing sample scans", flush=True)

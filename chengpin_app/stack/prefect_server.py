@@ -1,17 +1,19 @@
 """A local Prefect server. Prefect reads its settings when it is imported, so this module does not import it."""
 
+import json
 import os
 import re
 import sys
-from contextlib import closing
-from dataclasses import replace
+from contextlib import ExitStack, closing
+from dataclasses import asdict, replace
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Self
 
-from chengpin_app.stack import blank_database
+from chengpin_app.stack import blank_database, keeper
 from chengpin_app.stack.server import HOST, Address, Server, bypassing_proxies, free_ports
 
+ADDRESS = "CHENGPIN_PREFECT_ADDRESS"
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -55,10 +57,11 @@ class LocalPrefect:
         }
 
     def __enter__(self) -> Self:
-        command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
+        command = [sys.executable, "-m", "uvicorn", "--factory", "chengpin_app.stack.prefect_app:create_app"]
         command += ["--host", self._address.host, "--port", str(self._address.port), "--no-access-log"]
         command += ["--timeout-graceful-shutdown", "3"]
         own = {
+            ADDRESS: json.dumps(asdict(self._address)),
             "PREFECT_SERVER_UI_ENABLED": str(self._ui),
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
             "PREFECT_SERVER_DATABASE_CONNECTION_URL": self._database or f"sqlite+aiosqlite:///{self._sqlite}",
@@ -74,12 +77,17 @@ class LocalPrefect:
         # What nobody will look at would still take processor time from the pages.
         idle = ["EVENT_PERSISTER", "TRIGGERS"] * (not self._ui) + ["TASK_RUN_RECORDER"] * (not self._history)
         own |= {f"PREFECT_SERVER_SERVICES_{service}_ENABLED": "false" for service in idle}
+        self._kept = ExitStack()
+        # With no history, and nothing in it but the server's own files, the home is of no use after a kill.
+        if not (self._history or (self.home.exists() and any(self.home.iterdir()))):
+            self._kept.enter_context(keeper.keeping([self.home]))
         self._is_new = not (self._database or self._sqlite.exists() or blank_database.restore(self._sqlite))
         self._server = Server("Prefect", command, self.variables | own, self.home / "server.log")
         return self
 
     def __exit__(self, *_: object) -> None:
         self._server.stop(patience=5)
+        self._kept.close()
 
     @property
     def servers(self) -> list[Server]:

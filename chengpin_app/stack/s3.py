@@ -12,9 +12,12 @@ from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
 from chengpin.errors import ChengpinError
+from chengpin_app.stack.s3_secrets import inner_secrets
 from chengpin_app.stack.server import HOST, Server, bypassing_proxies, environment, free_ports
 
 KEY_ID = "chengpin"
+_PATIENCE = 2
+"""Left to itself it may linger for 40 s, with everything already on the disk."""
 _PORTS = [f"{part}.port{kind}" for part in ("s3", "master", "volume", "filer") for kind in ("", ".grpc")]
 
 
@@ -49,6 +52,12 @@ class LocalS3:
     def servers(self) -> list[Server]:
         return [self._server] if self._server else []
 
+    @property
+    def _sockets(self) -> list[Path]:
+        """It puts them there whatever TMPDIR says, and leaves them."""
+        names = {flag.replace(".port", "").replace(".", "-"): port for flag, port in self._ports.items()}
+        return [Path(f"/tmp/seaweedfs-{name}-{port}.sock") for name, port in names.items()]
+
     def start(self) -> None:
         program = shutil.which("weed", path=sysconfig.get_path("scripts")) or shutil.which("weed")
         if program is None:
@@ -59,10 +68,15 @@ class LocalS3:
             *(program, "server", f"-dir={self.folder}", f"-ip={HOST}", f"-ip.bind={HOST}", "-s3"),
             *(f"-{flag}={port}" for flag, port in self._ports.items()),
             *("-master.telemetry=false", "-master.peers=none", "-master.volumeSizeLimitMB=1024"),
-            *("-s3.port.iceberg=0", "-s3.port.lance=0", "-filer.disableHttp"),
+            *("-s3.port.iceberg=0", "-s3.port.lance=0", "-disableHttp", "-filer.disableHttp"),
             *("-volume.max=0", "-volume.preStopSeconds=0", "-volume.minFreeSpace=200MiB"),
         ]
-        self._server = Server("SeaweedFS", command, self._credentials, self.folder / "seaweedfs.log")
+        variables = self._credentials | inner_secrets(self.folder)
+        log = self.folder / "seaweedfs.log"
+        # The mask keeps other users from its Unix sockets.
+        self._server = Server(
+            "SeaweedFS", command, variables, log, patience=_PATIENCE, litter=self._sockets, umask=0o077
+        )
         try:
             self._server.wait_until(self._takes_writes)
         except BaseException:
@@ -71,8 +85,7 @@ class LocalS3:
 
     def stop(self) -> None:
         if self._server:
-            # Left to itself it may linger for 40 s, with everything already on the disk.
-            self._server.stop(patience=2)
+            self._server.stop(_PATIENCE)
 
     def _takes_writes(self) -> bool:
         with environment(self.variables):

@@ -5,7 +5,7 @@ import signal
 import socket
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from pathlib import Path
 import psutil
 
 from chengpin.errors import BadInput, ChengpinError
+from chengpin_app.stack import keeper
+from chengpin_app.stack.keeper_process import remove
 
 HOST = "127.0.0.1"
 _sheltered = ContextVar("sheltered", default=False)
@@ -71,8 +73,19 @@ def free_ports(count: int) -> list[int]:
 
 
 class Server:
-    def __init__(self, name: str, command: list[str], variables: Mapping[str, str], log: Path) -> None:
-        self.name, self.log = name, log
+    def __init__(
+        self,
+        name: str,
+        command: list[str],
+        variables: Mapping[str, str],
+        log: Path,
+        *,
+        patience: float = 5,
+        litter: Sequence[Path] = (),
+        umask: int = -1,
+    ) -> None:
+        """If this process is killed, the server has `patience` seconds to stop. `litter` is removed after it."""
+        self.name, self.log, self._litter, self._kept = name, log, litter, ExitStack()
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("ab") as output:
             self.process = subprocess.Popen(
@@ -83,7 +96,9 @@ class Server:
                 stdout=output,
                 stderr=output,
                 start_new_session=_sheltered.get(),
+                umask=umask,
             )
+        self._kept.enter_context(keeper.keeping(litter, self.process.pid, patience))
 
     @property
     def log_ending(self) -> str:
@@ -115,6 +130,9 @@ class Server:
         for child in children:
             with suppress(psutil.Error):
                 child.kill()
+        remove(self._litter)
+        self._litter = ()  # by a second stop, another server may have taken the same names
+        self._kept.close()
 
 
 @contextmanager

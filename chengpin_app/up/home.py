@@ -39,7 +39,7 @@ class Home:
             yield
 
     def note(self, servers: Iterable[Server]) -> None:
-        """If this process is killed, the next one in this folder ends them."""
+        """If this process is killed together with its keeper, the next one in this folder ends them."""
         with self._started.open("a", encoding="ascii") as started:
             for server in servers:
                 with suppress(psutil.Error):

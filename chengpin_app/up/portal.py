@@ -6,7 +6,6 @@ import hmac
 import mimetypes
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from html import escape
-from urllib.parse import urlsplit
 from uuid import UUID
 
 from fastapi import FastAPI, Request, Response
@@ -21,10 +20,10 @@ from chengpin.delivery.workspace import Workspace
 from chengpin.errors import ChengpinError
 from chengpin.storage import Store
 from chengpin.storage.store import CHUNK
+from chengpin_app.stack.origins import OwnPagesOnly
 from chengpin_app.stack.server import Address
 from tasks.credentials import use_s3_block
 
-_LOOPBACK_NAMES = {"localhost", "127.0.0.1", "::1"}
 # A delivery's own pages may come from a stranger's EPUB, so they get no script and no share in this origin.
 _INERT = {"Content-Security-Policy": "sandbox allow-downloads", "X-Content-Type-Options": "nosniff"}
 
@@ -41,9 +40,6 @@ def create_portal(
             return PlainTextResponse(
                 "请输入密码。", 401, {"WWW-Authenticate": 'Basic realm="chengpin", charset="UTF-8"'}
             )
-        # Without a password, a stranger's site could come in by pointing its own name at this machine.
-        if not password and _host_name(request) not in {*_LOOPBACK_NAMES, address.name.lower()}:
-            return PlainTextResponse(f"请从 {address.url} 访问。", 400)
         try:
             await run_in_threadpool(use_s3_block)
             return await proceed(request)
@@ -76,14 +72,8 @@ def create_portal(
 
     for path, (_, mounted) in mounts.items():
         app.mount(path, mounted)
+    app.add_middleware(OwnPagesOnly, address, has_password=bool(password))
     return app
-
-
-def _host_name(request: Request) -> str | None:
-    try:
-        return urlsplit(f"//{request.headers.get('host', '')}").hostname
-    except ValueError:
-        return None
 
 
 def _offered_password(request: Request) -> bytes:

@@ -22,6 +22,7 @@ from chengpin_app.up.options import Options
 
 _SECONDS_BETWEEN_PATROLS = 5
 _MOST_RESTARTS_A_MINUTE = 3
+_WORKERS_PATIENCE = 25
 
 
 def run_stack(options: Options) -> None:
@@ -126,13 +127,14 @@ class _Worker:
         self._starts = [start for start in self._starts if time.monotonic() - start < 60] + [time.monotonic()]
         if self._server and len(self._starts) > _MOST_RESTARTS_A_MINUTE:
             raise _died(self._server)
+        self.stop()
         command = [sys.executable, "-m", "chengpin_app", "worker", "--jobs", str(self._jobs)]
-        self._server = Server("worker", command, {}, self._home.folder / "worker.log")
+        self._server = Server("worker", command, {}, self._home.folder / "worker.log", patience=_WORKERS_PATIENCE)
         self._home.note([self._server])
 
     def stop(self) -> None:
         if self._server:
-            self._server.stop(patience=25)
+            self._server.stop(_WORKERS_PATIENCE)
 
 
 def _watch(options: Options, servers: list[Server], worker: _Worker) -> None:
