@@ -1,12 +1,9 @@
 """The commands that keep a site running: up, worker and prune."""
 
 import os
-import sys
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
 from chengpin_app.s3_access import DEFAULT_HOME
@@ -72,27 +69,10 @@ def worker(
 def prune(
     destination: Annotated[str, Argument(metavar="DEST", help="The folder or s3:// prefix that runs deliver to.")],
     keep: Annotated[int, Option(min=0, help="Revisions of each job to keep before its current one.")] = 1,
-    days: Annotated[float, Option(min=0, help="Keep records, cached files and unfinished revisions this long.")] = 7,
+    days: Annotated[float, Option(min=0, help="Keep records, cached files and leftovers this long.")] = 7,
     yes: Annotated[bool, Option("--yes", help="Remove without asking.")] = False,
 ) -> None:
-    """Show the old revisions, unused records and cached files that could go, and then remove them."""
-    from chengpin.delivery import pruning
-    from chengpin.delivery.report import size_text
+    """Show the old revisions, unused records, cached files and leftovers that could go, and then remove them."""
+    from chengpin_app.pruning import show_and_prune
 
-    planned = pruning.plan_pruning(destination, keep=keep, days=days)
-    if not planned:
-        print("没有可清理的。Nothing to remove.")
-        return
-    for removal in planned:
-        if removal.kind == "revision":
-            print(f"旧版 revision  {removal.path}  {size_text(removal.size)}")
-    counts = Counter(removal.kind for removal in planned)
-    for kind, label in (("record", "不再使用的识别记录 unused records"), ("cache", "缓存文件 cached files")):
-        if size := sum(removal.size for removal in planned if removal.kind == kind):
-            print(f"{label}  × {counts[kind]}  {size_text(size)}")  # type: ignore[index]
-    print(f"合计 total  {size_text(sum(removal.size for removal in planned))}")
-    if yes or (sys.stdin.isatty() and typer.confirm("删除这些？Remove them?")):
-        removed = pruning.prune(destination, planned, keep=keep, days=days)
-        print(f"已删除 removed  {size_text(sum(removal.size for removal in removed))}")
-    else:
-        print("什么也没有删除；加上 --yes 才会删除。Nothing was removed; --yes removes them.")
+    show_and_prune(destination, keep=keep, days=days, yes=yes)

@@ -17,6 +17,7 @@ from chengpin.checking.tree import Damaged
 from chengpin.errors import BadInput
 from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store
+from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.scratch import scratch
 
 _DECODING_FAULTS = (PyCdlibException, struct.error, ValueError, LookupError, AttributeError, TypeError, ArithmeticError)
@@ -105,7 +106,7 @@ class DiscImages(Store):
         if key not in self._files:
             raise FileNotFoundError(key)
         disc, path = self._files[key]
-        with TemporaryDirectory(prefix="chengpin-") as folder:
+        with TemporaryDirectory(prefix=scratch_prefix()) as folder:
             copy = Path(folder, "file")
             with self._lock, copy.open("wb") as file:
                 try:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from chengpin import __version__
 from chengpin.reuse import before_heavy_work, recalled
 from chengpin.storage import Store
+from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
 
@@ -28,7 +29,7 @@ class PartStore:
         """The recipe must hold everything that the file's bytes depend on."""
 
         def upload(key: str) -> Part:
-            with TemporaryDirectory(prefix="chengpin-") as folder:
+            with TemporaryDirectory(prefix=scratch_prefix()) as folder:
                 path = Path(folder, "part")
                 write(path)
                 self.store.upload(key, path)

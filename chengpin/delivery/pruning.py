@@ -4,11 +4,13 @@ import re
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 from chengpin.checking.rules import Verdict
 from chengpin.delivery.model import Pointer, Receipt
+from chengpin.delivery.presence import Presence, abandoned_marks, present
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.publishing import AWAITING, POINTER, RECEIPT, REPORT, STARTED, TREE, VERDICT, Started
 from chengpin.errors import BadInput
@@ -18,18 +20,28 @@ from chengpin.stored import Document
 _REVISION = re.compile(r"([^/_][^/]*)/revisions/(\d{4,})/.+", re.DOTALL)
 _RECORD = re.compile(r"(_records/[0-9a-f]{2}/[0-9a-f]{64})(\.json|\.\d+\.jpg)")
 _CACHED = re.compile(r"(_cache/(?:scans|notes|parts/[0-9a-f]{2})/[0-9a-f]{64})(\.json)?")
+_TEMPORARY = re.compile(r"(.*/)?(\.probe-|\.bids/.+/)[0-9a-f]{32}")
 _ANY_ENGINE = ""
+_BETWEEN_LOOKS = 200
+"""So many records or cached files are removed before it looks again for a run."""
 
 
 @dataclass(frozen=True)
 class Removal:
-    kind: Literal["revision", "record", "cache"]
+    kind: Literal["revision", "record", "cache", "leftover", "upload"]
     path: str
     files: tuple[Entry, ...]
 
     @property
     def size(self) -> int:
         return sum(file.size for file in self.files)
+
+
+@dataclass(frozen=True)
+class Survey:
+    removals: list[Removal]
+    running: list[str]
+    """The jobs of the runs under way."""
 
 
 class _RecordHead(Document):
@@ -40,13 +52,61 @@ class _RecordHead(Document):
 def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Removal]:
     """What could go. Each job keeps its current revision, its newest, and `keep` earlier ones that passed.
 
-    Unfinished revisions, records and cached files stay for `days`, since a run may be using them.
+    Unfinished revisions, temporary files, records and cached files stay for `days`. While a run is under way, only
+    revisions go, and only of jobs in which nothing has been written since it began.
     """
-    store = open_store(destination)
+    return survey(destination, keep=keep, days=days).removals
+
+
+def survey(destination: str, *, keep: int = 1, days: float = 7) -> Survey:
+    """The plan, with what holds it back."""
+    return _survey(open_store(destination), keep, days, time.time())
+
+
+def prune(destination: str, shown: list[Removal], *, keep: int = 1, days: float = 7) -> list[Removal]:
+    """Removes those of the shown that can still go, and returns them. A run that starts meanwhile cuts it short."""
+    if not shown:
+        return []
+    store, agreed, now = open_store(destination), set(shown), time.time()
+    presence = Presence(store, "prune")
+    removed: list[Removal] = []
+    with presence.kept():
+        with suppress(BadInput, OSError):  # a full store takes no mark, and is the one that most needs pruning
+            now = presence.renew()
+        ahead = now - time.time()
+        removals = [removal for removal in _survey(store, keep, days, now).removals if removal in agreed]
+        shared = [removal for removal in removals if removal.kind != "revision"]
+        for start in range(0, len(shared), _BETWEEN_LOOKS):
+            if present(store, "run", time.time() + ahead):
+                break
+            _remove(store, batch := shared[start : start + _BETWEEN_LOOKS])
+            removed += batch
+    # No run has a use for these, so none need wait for them.
+    revisions = [removal for removal in removals if removal.kind == "revision"]
+    _remove(store, revisions)
+    return revisions + removed
+
+
+def _remove(store: Store, removals: list[Removal]) -> None:
+    for upload in (file for removal in removals if removal.kind == "upload" for file in removal.files):
+        store.abort_upload(upload)
+    keys = [file.key for removal in removals if removal.kind != "upload" for file in removal.files]
+    marks = {f"{removal.path}/{name}" for removal in removals for name in (STARTED, RECEIPT)}
+    heads = {f"{removal.path}.json" for removal in removals}
+    # Stopped midway, it leaves no record without its thumbnails, and no revision that the next pruning cannot know.
+    store.delete_all(key for key in keys if key in heads)
+    store.delete_all(key for key in keys if key not in heads and key not in marks)
+    store.delete_all(key for key in keys if key in marks)
+
+
+def _survey(store: Store, keep: int, days: float, now: float) -> Survey:
+    # Twice, since a run may end or begin while the files are listed.
+    runs = present(store, "run", now)
     entries = sorted(store.entries(), key=lambda entry: entry.key)
+    runs += present(store, "run", now)
     revisions: dict[str, dict[int, list[Entry]]] = defaultdict(lambda: defaultdict(list))
     for entry in entries:
-        if found := _REVISION.fullmatch(entry.key):
+        if (found := _REVISION.fullmatch(entry.key)) and not _TEMPORARY.fullmatch(entry.key):
             revisions[found[1]][int(found[2])].append(entry)
     if not revisions and not any(entry.key.startswith(("_records/", "_cache/")) for entry in entries):
         raise BadInput.at(
@@ -54,59 +114,77 @@ def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Re
             "这里不是 chengpin 的输出位置。请填写运行时用的 --to。",
             "This is no destination of chengpin's. Give the --to that the runs used.",
         )
-    cutoff = time.time() - days * 86400 if days else float("inf")
+    cutoff = now - days * 86400 if days else float("inf")
+    began = min((run.since for run in runs), default=float("inf"))
+    busy = {entry.key.partition("/")[0] for entry in entries if entry.modified >= began}
     removals = []
     engines: dict[str, set[str]] = defaultdict(set)
     at_desk: set[str] = set()
     for job, own in sorted(revisions.items()):
+        if job in busy:
+            continue
         if proofs := store.load(f"{job}/{PROOFS}", Proofs):
             pages = [page for item in proofs.items for page in item.pages]
             at_desk.update(f"_records/{key}" for page in pages for key in (page.record, page.as_read))
-        for folder, files, spare in _revisions(store, job, own, keep, cutoff):
-            if spare:
-                removals.append(Removal("revision", folder, _our_own(store, folder, files)))
-            else:
+        for folder, files in _revisions(store, job, own, keep, cutoff):
+            if files:
+                removals.append(Removal("revision", folder, files))
+            if f"{folder}/{STARTED}" not in {file.key for file in files}:
                 _note_scans(store.sub(folder), engines)
+    if not runs:
+        removals += _unused_records(store, entries, cutoff, engines, at_desk)
+        removals += [Removal("cache", path, files) for path, files in _old_groups(_CACHED, entries, cutoff)]
+        removals += _leftovers(store, entries, cutoff, now)
+    return Survey(removals, sorted({run.source for run in runs}))
+
+
+def _unused_records(
+    store: Store, entries: list[Entry], cutoff: float, engines: dict[str, set[str]], at_desk: set[str]
+) -> Iterator[Removal]:
     for path, group in _old_groups(_RECORD, entries, cutoff):
+        if f"{path}.json" in at_desk:
+            continue
+        if not any(file.key.endswith(".json") for file in group):
+            yield Removal("leftover", path, group)  # thumbnails are written before their record
+            continue
         # One that cannot be read may be a newer release's.
-        head = None if f"{path}.json" in at_desk else store.load_cached(f"{path}.json", _RecordHead)
+        head = store.load_cached(f"{path}.json", _RecordHead)
         if head and not engines[head.scan_sha256[:16]] & {head.engine, _ANY_ENGINE}:
-            removals.append(Removal("record", path, group))
-    return removals + [Removal("cache", path, files) for path, files in _old_groups(_CACHED, entries, cutoff)]
+            yield Removal("record", path, group)
 
 
-def prune(destination: str, shown: list[Removal], *, keep: int = 1, days: float = 7) -> list[Removal]:
-    """Removes those of the shown that can still go, and returns them."""
-    store = open_store(destination)
-    agreed = set(shown)
-    removals = [removal for removal in plan_pruning(destination, keep=keep, days=days) if removal in agreed]
-    keys = [file.key for removal in removals for file in removal.files]
-    marks = {f"{removal.path}/{name}" for removal in removals for name in (STARTED, RECEIPT)}
-    heads = {f"{removal.path}.json" for removal in removals}
-    # Stopped midway, it leaves no record without its thumbnails, and no revision that the next pruning cannot know.
-    store.delete_all(key for key in keys if key in heads)
-    store.delete_all(key for key in keys if key not in heads and key not in marks)
-    store.delete_all(key for key in keys if key in marks)
-    return removals
+def _leftovers(store: Store, entries: list[Entry], cutoff: float, now: float) -> Iterator[Removal]:
+    """What killed runs leave, besides their revisions."""
+    marks = set(abandoned_marks(store, now))
+    yield from (Removal("leftover", entry.key, (entry,)) for entry in entries if entry.key in marks)
+    for entry in [*store.drafts(), *(entry for entry in entries if _TEMPORARY.fullmatch(entry.key))]:
+        if entry.modified < cutoff and not entry.key.startswith("_corrections/"):
+            yield Removal("leftover", entry.key, (entry,))
+    for upload in store.unfinished_uploads():
+        # Any other may be somebody's scans on their way in.
+        if upload.modified < cutoff and (_CACHED.fullmatch(upload.key) or _REVISION.fullmatch(upload.key)):
+            yield Removal("upload", upload.key, (upload,))
 
 
 def _revisions(
     store: Store, job: str, revisions: dict[int, list[Entry]], keep: int, cutoff: float
-) -> Iterator[tuple[str, list[Entry], bool]]:
-    """Each revision's folder and files, and whether it can go."""
+) -> Iterator[tuple[str, tuple[Entry, ...]]]:
+    """Each revision's folder, and those of its files that can go."""
     pointer = store.load(f"{job}/{POINTER}", Pointer)
     folders = {number: f"{job}/revisions/{number:04}" for number in sorted(revisions)}
     keys = {entry.key for files in revisions.values() for entry in files}
     finished = [number for number, folder in folders.items() if f"{folder}/{RECEIPT}" in keys]
-    current = pointer.revision if pointer else max(folders)
+    newest = max(folders)
+    current = pointer.revision if pointer else newest
     earlier = [number for number in finished if number < current and _passed(store.sub(folders[number]))]
-    # The highest number keeps later ones from being used twice.
-    kept = {current, max(folders), *finished[-1:], *earlier[max(len(earlier) - keep, 0) :]}
-    if waiting := store.load(f"{job}/{AWAITING}", Pointer):
-        kept.add(waiting.revision)
+    pointers = (pointer, store.load(f"{job}/{AWAITING}", Pointer))
+    kept = {*(found.revision for found in pointers if found), *finished[-1:], *earlier[max(len(earlier) - keep, 0) :]}
     for number, folder in folders.items():
         settled = number in finished or max(entry.modified for entry in revisions[number]) < cutoff
-        yield folder, revisions[number], number not in kept and settled and f"{folder}/{STARTED}" in keys
+        spare = number not in kept and settled and f"{folder}/{STARTED}" in keys
+        files = _our_own(store, folder, revisions[number]) if spare else ()
+        # The highest number stays taken, so that none is used twice.
+        yield folder, tuple(file for file in files if (number, file.key) != (newest, f"{folder}/{STARTED}"))
 
 
 def _passed(revision: Store) -> bool:

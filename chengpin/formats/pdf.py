@@ -16,6 +16,7 @@ from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_passages import FONT, Passage, PassageLayer
 from chengpin.formats.pdf_text import TextLayer
 from chengpin.records import ASSUMED_DPI, Page
+from chengpin.storage.owners import scratch_prefix
 
 _BATCH = 24
 _LARGEST_SIDE = 14_400
@@ -58,7 +59,7 @@ def write_pdf(
 @contextmanager
 def _assembled(pages: Iterator[PdfPage], layer: TextLayer | None) -> Iterator[pikepdf.Pdf]:
     """Beyond one batch of pages, the images wait on the disk."""
-    with TemporaryDirectory(prefix="chengpin-") as spool:
+    with TemporaryDirectory(prefix=scratch_prefix()) as spool:
         parts: list[str] = []
         while True:
             with pikepdf.new() as batch:

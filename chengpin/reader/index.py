@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from chengpin.reader.data import write_data
 from chengpin.reader.folding import folded
 from chengpin.storage import Store
+from chengpin.storage.owners import scratch_prefix
 
 PLACES = 16
 _MULTIPLIER = 40503
@@ -34,7 +35,7 @@ def write_index(store: Store, texts: Iterable[str], characters: int) -> Counter[
     """Indexes the pages' texts, of so many characters in all, and returns how many pages each character is on."""
     files, heaps = file_count(characters), characters // _SORTED_AT_ONCE + 1
     pages: Counter[str] = Counter()
-    with TemporaryDirectory(prefix="chengpin-") as folder:
+    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         for batch in _batches(texts):
             places = _file_of(batch, files) % heaps
             for heap in range(heaps):

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from chengpin.errors import DiskFull
+from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import Store
 
 IDLE_BYTES = 1 << 30
@@ -53,7 +54,7 @@ class Scratch:
     def _reserve(self, name: tuple[str, str]) -> _Copy:
         with self._lock:
             if self._folder is None:
-                self._folder = Path(tempfile.mkdtemp(prefix="chengpin-"))
+                self._folder = Path(tempfile.mkdtemp(prefix=scratch_prefix()))
                 atexit.register(shutil.rmtree, self._folder, ignore_errors=True)
             if name not in self._copies:
                 self._made += 1

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import IO, TypeVar
 
 from chengpin.errors import BadInput
+from chengpin.storage.owners import scratch_prefix
 from chengpin.stored import Document, UnreadableDocument
 
 CHUNK = 1 << 20
@@ -162,7 +163,7 @@ class Store(ABC):
         if path := self.local_path(key):
             yield path
             return
-        with TemporaryDirectory(prefix="chengpin-") as folder:
+        with TemporaryDirectory(prefix=scratch_prefix()) as folder:
             path = Path(folder, "file")
             self.download(key, path)
             yield path

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from chengpin.errors import ChengpinError
 from chengpin.intake.scans import local_copy
+from chengpin.storage.owners import scratch_prefix
 from chengpin.video import ffmpeg
 from chengpin.video.card import draw_card
 from chengpin.video.streams import Picture
@@ -42,7 +43,7 @@ def encode(
 ) -> None:
     """Writes the spans one after another. `card` is the title and notes to show where there is no picture."""
     streams, frames = recording.streams, sum(span.frames for span in spans)
-    with local_copy(recording.file) as source, TemporaryDirectory(prefix="chengpin-") as folder:
+    with local_copy(recording.file) as source, TemporaryDirectory(prefix=scratch_prefix()) as folder:
         seeks = streams.seekable and any(seconds_at(span.start) > _RUN_UP_SECONDS for span in spans)
         inputs, graph = ["-copyts", "-start_at_zero"] if seeks else [], []
         for number, span in enumerate(spans):

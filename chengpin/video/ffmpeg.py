@@ -12,6 +12,7 @@ import imageio_ffmpeg
 
 from chengpin import progress
 from chengpin.errors import Cancelled, ChengpinError
+from chengpin.storage.owners import scratch_prefix
 from chengpin.video.timeline import seconds_at
 
 CONTAINERS = (
@@ -54,7 +55,7 @@ def version() -> str:
 def run(arguments: Sequence[str], stage: str, frames: int) -> Finished:
     """Reports progress in seconds of film. Whatever is raised meanwhile, by a listener too, ends ffmpeg."""
     total = max(round(seconds_at(frames)), 1)
-    with TemporaryDirectory(prefix="chengpin-") as folder:
+    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         status, log = Path(folder, "status"), Path(folder, "log")
         command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-hide_banner", "-nostats", "-y"]
         command += ["-loglevel", "repeat+level+info", "-progress", "pipe:1", *arguments]

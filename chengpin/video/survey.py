@@ -12,6 +12,7 @@ from chengpin.errors import BadInput
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.scans import Scan, ScanFile, local_copy
 from chengpin.storage import Store
+from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import file_sha256
 from chengpin.stored import Document, fingerprint
 from chengpin.video import ffmpeg
@@ -52,7 +53,7 @@ def survey(file: ScanFile, cache: Store | None = None) -> Recording:
     key = f"{fingerprint('recording', _VERSION, file)}.json"
     if cache and (known := cache.load_cached(key, Recording)):
         return known
-    with local_copy(file) as path, TemporaryDirectory(prefix="chengpin-") as folder:
+    with local_copy(file) as path, TemporaryDirectory(prefix=scratch_prefix()) as folder:
         try:
             recording = _play(file, path, Path(folder))
         except Undecodable as error:

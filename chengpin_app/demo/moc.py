@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
+from chengpin.storage.owners import scratch_prefix
 from chengpin.video import ffmpeg
 from chengpin.video.timeline import frame_at
 from chengpin_app.demo.drawing import DPI, Colour, Sheet, landscape, scanned, side_by_side
@@ -95,7 +96,7 @@ def _page(number: int, heading: str, paragraphs: list[str], *, vertical: bool = 
 def _shoot(path: Path, seconds: int = 4) -> None:
     """A pan across the hills in wide-screen PAL, to a pentatonic scale."""
     notes = "aevalsrc='0.3*exp(-6*mod(t,0.5))*sin(2*PI*t*330*pow(2,floor(2.4*mod(floor(2*t),6)+0.2)/12))':s=48000"
-    with TemporaryDirectory(prefix="chengpin-") as folder:
+    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         landscape(1600, 576, 4).save(view := Path(folder, "view.bmp"))
         arguments = ["-loop", "1", "-framerate", "25", "-i", str(view), "-f", "lavfi", "-i", notes]
         arguments += ["-vf", f"crop=1024:576:576*t/{seconds}:0,scale=720:576,setsar=64/45", "-t", str(seconds)]

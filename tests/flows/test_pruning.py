@@ -1,15 +1,28 @@
 """Pruning a destination that real runs have filled."""
 
 import json
+import os
 import shutil
+import subprocess
+import sys
+import threading
+import time
+import uuid
 
 import pytest
+from prefect import flow
 
-from chengpin.delivery.pruning import plan_pruning, prune
+from chengpin.delivery import presence, pruning, publishing
+from chengpin.delivery.presence import Presence, present
+from chengpin.delivery.pruning import plan_pruning, prune, survey
 from chengpin.errors import BadInput
 from chengpin.lines import check
 from chengpin.storage import open_store
+from chengpin.storage.owners import scratch_prefix
+from chengpin.storage.s3_client import client
 from flows.moc import moc
+from tasks.presence import safe_from_pruning
+from tests.proxy import error, proxy_to
 from tests.support import ONE_BOOK, chengpin, copy_tree, write_job
 
 
@@ -104,3 +117,140 @@ def test_the_command_shows_first_and_removes_only_when_told(filled, tmp_path):
     assert sorted(path.name for path in (tmp_path / "book/revisions").iterdir()) == ["0002", "0003"]
     with pytest.raises(BadInput, match="no destination"):
         plan_pruning(str(tmp_path / "jobs"))
+
+
+def prune_all(out):
+    return prune(out.url(), plan_pruning(out.url(), keep=0, days=0), keep=0, days=0)
+
+
+@flow
+def guarded(job, to):
+    with safe_from_pruning(job, to):
+        return moc(job, to)
+
+
+def test_a_run_loses_nothing_to_pruning_at_any_step_of_publishing(out, monkeypatch):
+    def pruned_first(step):
+        def run(*arguments, **named):
+            assert {removal.kind for removal in prune_all(out)} <= {"revision"}
+            return step(*arguments, **named)
+
+        return run
+
+    out.write("jobs/book/job.toml", ONE_BOOK.replace("書庫", "新書庫").encode())
+    for name in ("start_revision", "place", "check_revision", "make_current", "outcome"):
+        monkeypatch.setattr(publishing, name, pruned_first(getattr(publishing, name)))
+    outcome = guarded(out.url("jobs/book"), out.url())
+    assert (outcome.revision, outcome.current) == (4, True) and check(out.url("book")).passed
+    assert "cache" in {removal.kind for removal in prune_all(out)}
+
+
+def test_beside_a_run_only_revisions_of_quiet_jobs_go(out):
+    shown = plan_pruning(out.url(), days=0)
+    time.sleep(1.1)  # S3 tells the time in seconds
+    run = Presence(out, "run", "inbox/other")
+    with run.kept():
+        run.wait_for_pruning()
+        assert survey(out.url()).running == ["inbox/other"]
+        assert planned(out, days=0) == [("revision", "book/revisions/0001")]
+        out.write("book/revisions/0004/started.json", out.read("book/revisions/0003/started.json"))
+        assert prune(out.url(), shown, days=0) == []
+    assert survey(out.url()).running == []
+
+
+def test_a_run_that_starts_midway_waits_and_pruning_gives_way(out, monkeypatch):
+    run, remove = Presence(out, "run"), pruning._remove
+    waiting = threading.Thread(target=run.wait_for_pruning)
+
+    def start_run(store, removals):
+        if not waiting.ident:
+            waiting.start()
+            while not present(out, "run"):
+                time.sleep(0.05)
+            waiting.join(0.5)
+            assert waiting.is_alive()
+        remove(store, removals)
+
+    monkeypatch.setattr(pruning, "_BETWEEN_LOOKS", 1)
+    monkeypatch.setattr(pruning, "_remove", start_run)
+    assert len([removal for removal in prune_all(out) if removal.kind != "revision"]) == 1
+    waiting.join()
+
+
+def test_a_silent_run_on_another_machine_is_waited_for_and_then_given_up(out):
+    out.write(f"{presence.MARKS}/run-1.json", presence.Mark(machine="another", pid=2**22 + 1).to_json())
+    assert present(out, "run") and not present(out, "run", time.time() + 1000)
+
+
+KILLED = """
+import os, sys, tempfile
+from chengpin.delivery.presence import Presence
+from chengpin.storage import open_store
+from chengpin.storage.owners import scratch_prefix
+
+class Scan:
+    def read(self, _):
+        os.kill(os.getpid(), 9)
+
+out = open_store(sys.argv[1])
+Presence(out, "run").renew()
+tempfile.mkdtemp(prefix=scratch_prefix())
+out.put("book/revisions/0004/tree/b.tif", Scan())
+"""
+
+
+def test_what_a_killed_run_left_goes_and_its_number_stays_taken(out, tmp_path):
+    prune_all(out)
+    (scratch := tmp_path / "scratch").mkdir()
+    others = [scratch / "chengpin-20261224", scratch / f"{scratch_prefix()}busy"]
+    for folder in others:
+        folder.mkdir()
+    out.write("book/revisions/0004/started.json", out.read("book/revisions/0003/started.json"))
+    for key in ("book/newest-run.json", f"_corrections/.probe-{'a' * 32}"):
+        out.write(key, b"{}")
+    before = keys(out)
+    for key in (
+        "book/revisions/0004/tree/a.tif",
+        f"book/revisions/0004/.probe-{'a' * 32}",
+        f"_labels/moc/.bids/1.json/{'a' * 32}",
+        f"_records/11/{'1' * 64}.0.jpg",
+    ):
+        out.write(key, b"half")
+    subprocess.run([sys.executable, "-c", KILLED, out.url()], env=os.environ | {"TMPDIR": str(scratch)}, check=False)
+    assert len(list(scratch.iterdir())) == 3 and (out.drafts() or not out.local_path(""))
+    assert [path for _, path in planned(out) if not path.startswith(presence.MARKS)] == []
+
+    said = chengpin("prune", out.url(), "--days", 0, "--yes", env={"TMPDIR": str(scratch)}).stdout
+    assert "scratch folder" in said and "killed runs" in said and "versioning" not in said
+    assert (keys(out), out.drafts(), set(scratch.iterdir())) == (before, [], set(others))
+
+
+def test_only_our_own_unfinished_uploads_are_aborted(filled, bucket):
+    copy_tree(filled, bucket)
+    for key in (f"_cache/parts/11/{'1' * 64}", "book/revisions/0004/discs/A1.iso", "jobs/new/scans/1.tif"):
+        client().create_multipart_upload(Bucket=bucket.bucket, Key=f"{bucket.prefix}/{key}")
+    assert "upload" not in dict(planned(bucket))
+    prune_all(bucket)
+    assert [upload.key for upload in bucket.unfinished_uploads()] == ["jobs/new/scans/1.tif"]
+
+
+def test_a_full_store_can_be_pruned(filled, bucket, s3_server, monkeypatch):
+    copy_tree(filled, bucket)
+    with proxy_to(s3_server.endpoint) as proxy:
+        proxy.answer = lambda request: request.command == "PUT" and error(403, "QuotaExceeded")
+        monkeypatch.setenv("AWS_ENDPOINT_URL_S3", proxy.endpoint)
+        assert {removal.kind for removal in prune_all(bucket)} >= {"revision", "cache"}
+        assert not list(bucket.sub("_cache").entries())
+
+
+def test_versioning_is_told_of_even_without_the_right_to_ask(s3_server, monkeypatch):
+    name, key = uuid.uuid4().hex, f"_cache/scans/{'1' * 64}.json"
+    client().create_bucket(Bucket=name)
+    client().put_bucket_versioning(Bucket=name, VersioningConfiguration={"Status": "Enabled"})
+    out = open_store(f"s3://{name}/out")
+    out.write(key, b"{}")
+    assert "keeps the bytes" in chengpin("prune", out.url(), "--days", 0).stdout
+    with proxy_to(s3_server.endpoint) as proxy:
+        proxy.answer = lambda request: "versioning" in request.query and error(403, "AccessDenied")
+        monkeypatch.setenv("AWS_ENDPOINT_URL_S3", proxy.endpoint)
+        assert out.keeps_deleted(key)

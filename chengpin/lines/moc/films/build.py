@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.lines.moc.films.plan import FilmFile, FilmPlan
+from chengpin.storage.owners import scratch_prefix
 from chengpin.video import ffmpeg
 from chengpin.video.encoding import Target, encode
 from chengpin.video.streams import measured_rates
@@ -54,7 +55,7 @@ def _target(plan: FilmPlan, file: FilmFile) -> Target:
 
 def rates_of(workspace: Workspace, master: Part) -> tuple[float, int]:
     """Frames and samples a second, measured on the master itself."""
-    with workspace.parts.store.open(master.key) as stream, TemporaryDirectory(prefix="chengpin-") as folder:
+    with workspace.parts.store.open(master.key) as stream, TemporaryDirectory(prefix=scratch_prefix()) as folder:
         head = Path(folder, "head.mpg")
         head.write_bytes(stream.read(_HEAD_BYTES))
         return measured_rates(head)
