@@ -71,8 +71,11 @@ def prune(
     keep: Annotated[int, Option(min=0, help="Revisions of each job to keep before its current one.")] = 1,
     days: Annotated[float, Option(min=0, help="Keep records, cached files and leftovers this long.")] = 7,
     yes: Annotated[bool, Option("--yes", help="Remove without asking.")] = False,
+    last_copies: Annotated[
+        bool, Option("--last-copies", help="Remove even a revision with the only copy of something once delivered.")
+    ] = False,
 ) -> None:
     """Show the old revisions, unused records, cached files and leftovers that could go, and then remove them."""
     from chengpin_app.pruning import show_and_prune
 
-    show_and_prune(destination, keep=keep, days=days, yes=yes)
+    show_and_prune(destination, keep=keep, days=days, yes=yes, last_copies=last_copies)

@@ -18,8 +18,8 @@ _COUNTED = {
 }
 
 
-def show_and_prune(destination: str, *, keep: int, days: float, yes: bool) -> None:
-    found = pruning.survey(destination, keep=keep, days=days)
+def show_and_prune(destination: str, *, keep: int, days: float, yes: bool, last_copies: bool) -> None:
+    found = pruning.survey(destination, keep=keep, days=days, last_copies=last_copies)
     planned = found.removals
     scratch = {folder: sum(entry.size for entry in open_store(folder).entries()) for folder in abandoned_scratch()}
     _show_what_stays(found)
@@ -41,7 +41,7 @@ def show_and_prune(destination: str, *, keep: int, days: float, yes: bool) -> No
         return
     for folder in scratch:
         shutil.rmtree(folder, ignore_errors=True)
-    removed = pruning.prune(destination, planned, keep=keep, days=days)
+    removed = pruning.prune(destination, planned, keep=keep, days=days, last_copies=last_copies)
     freed = _size(removed) + sum(size for folder, size in scratch.items() if not folder.exists())
     print(f"已删除 removed  {size_text(freed)}")
     if left := len(planned) - len(removed):
@@ -56,12 +56,26 @@ def _show(planned: list[pruning.Removal]) -> None:
     for removal in planned:
         if removal.kind == "revision":
             print(f"旧版 revision  {removal.path}  {size_text(removal.size)}")
+            _name_only_copies(removal)
     for kind, label in _COUNTED.items():
         if alike := [removal for removal in planned if removal.kind == kind]:
             print(f"{label}  × {len(alike)}  {size_text(_size(alike)) if kind != 'upload' else ''}".rstrip())
 
 
+def _name_only_copies(revision: pruning.Removal) -> None:
+    for title in revision.only_copy_of:
+        print(f"    仅存于此 only copy of  {title}")
+
+
 def _show_what_stays(found: pruning.Survey) -> None:
+    for revision in found.last_copies:
+        print(f"保留 kept  {revision.path}  {size_text(revision.size)}")
+        _name_only_copies(revision)
+    if found.last_copies:
+        print(
+            "这些内容交付过，以后的版本里却没有。确实不要了，请加上 --last-copies。\n"
+            "    These were delivered, and no later revision has them. --last-copies lets them go."
+        )
     for job in found.running:
         print(f"正在运行 running  {job}")
     if found.running:

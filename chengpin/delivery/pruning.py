@@ -6,13 +6,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Literal
 
 from chengpin.checking.rules import Verdict
+from chengpin.delivery.changes import items_of, lost_between
 from chengpin.delivery.model import Pointer, Receipt
+from chengpin.delivery.precedence import later_run
 from chengpin.delivery.presence import Presence, abandoned_marks, present
 from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.publishing import AWAITING, POINTER, RECEIPT, REPORT, STARTED, TREE, VERDICT, Started
+from chengpin.delivery.revisions import AWAITING, POINTER, RECEIPT, REPORT, STARTED, TREE, VERDICT, Started
 from chengpin.errors import BadInput
 from chengpin.storage import Entry, Store, open_store
 from chengpin.stored import Document
@@ -31,6 +34,8 @@ class Removal:
     kind: Literal["revision", "record", "cache", "leftover", "upload"]
     path: str
     files: tuple[Entry, ...]
+    only_copy_of: tuple[str, ...] = ()
+    """What this revision delivered, and no later one does."""
 
     @property
     def size(self) -> int:
@@ -40,6 +45,8 @@ class Removal:
 @dataclass(frozen=True)
 class Survey:
     removals: list[Removal]
+    last_copies: list[Removal]
+    """Revisions that stay only for what they alone hold."""
     running: list[str]
     """The jobs of the runs under way."""
 
@@ -49,21 +56,24 @@ class _RecordHead(Document):
     engine: str
 
 
-def plan_pruning(destination: str, *, keep: int = 1, days: float = 7) -> list[Removal]:
+def plan_pruning(destination: str, *, keep: int = 1, days: float = 7, last_copies: bool = False) -> list[Removal]:
     """What could go. Each job keeps its current revision, its newest, and `keep` earlier ones that passed.
 
+    A revision with the last copy of something that was delivered stays, unless `last_copies` lets it go.
     Unfinished revisions, temporary files, records and cached files stay for `days`. While a run is under way, only
     revisions go, and only of jobs in which nothing has been written since it began.
     """
-    return survey(destination, keep=keep, days=days).removals
+    return survey(destination, keep=keep, days=days, last_copies=last_copies).removals
 
 
-def survey(destination: str, *, keep: int = 1, days: float = 7) -> Survey:
+def survey(destination: str, *, keep: int = 1, days: float = 7, last_copies: bool = False) -> Survey:
     """The plan, with what holds it back."""
-    return _survey(open_store(destination), keep, days, time.time())
+    return _survey(open_store(destination), keep, days, last_copies, time.time())
 
 
-def prune(destination: str, shown: list[Removal], *, keep: int = 1, days: float = 7) -> list[Removal]:
+def prune(
+    destination: str, shown: list[Removal], *, keep: int = 1, days: float = 7, last_copies: bool = False
+) -> list[Removal]:
     """Removes those of the shown that can still go, and returns them. A run that starts meanwhile cuts it short."""
     if not shown:
         return []
@@ -74,7 +84,7 @@ def prune(destination: str, shown: list[Removal], *, keep: int = 1, days: float 
         with suppress(BadInput, OSError):  # a full store takes no mark, and is the one that most needs pruning
             now = presence.renew()
         ahead = now - time.time()
-        removals = [removal for removal in _survey(store, keep, days, now).removals if removal in agreed]
+        removals = [removal for removal in _survey(store, keep, days, last_copies, now).removals if removal in agreed]
         shared = [removal for removal in removals if removal.kind != "revision"]
         for start in range(0, len(shared), _BETWEEN_LOOKS):
             if present(store, "run", time.time() + ahead):
@@ -99,7 +109,7 @@ def _remove(store: Store, removals: list[Removal]) -> None:
     store.delete_all(key for key in keys if key in marks)
 
 
-def _survey(store: Store, keep: int, days: float, now: float) -> Survey:
+def _survey(store: Store, keep: int, days: float, last_copies: bool, now: float) -> Survey:
     # Twice, since a run may end or begin while the files are listed.
     runs = present(store, "run", now)
     entries = sorted(store.entries(), key=lambda entry: entry.key)
@@ -117,7 +127,8 @@ def _survey(store: Store, keep: int, days: float, now: float) -> Survey:
     cutoff = now - days * 86400 if days else float("inf")
     began = min((run.since for run in runs), default=float("inf"))
     busy = {entry.key.partition("/")[0] for entry in entries if entry.modified >= began}
-    removals = []
+    removals: list[Removal] = []
+    held: list[Removal] = []
     engines: dict[str, set[str]] = defaultdict(set)
     at_desk: set[str] = set()
     for job, own in sorted(revisions.items()):
@@ -126,16 +137,17 @@ def _survey(store: Store, keep: int, days: float, now: float) -> Survey:
         if proofs := store.load(f"{job}/{PROOFS}", Proofs):
             pages = [page for item in proofs.items for page in item.pages]
             at_desk.update(f"_records/{key}" for page in pages for key in (page.record, page.as_read))
-        for folder, files in _revisions(store, job, own, keep, cutoff):
-            if files:
-                removals.append(Removal("revision", folder, files))
-            if f"{folder}/{STARTED}" not in {file.key for file in files}:
-                _note_scans(store.sub(folder), engines)
+        for revision in _revisions(store, job, own, keep, cutoff):
+            holding = bool(revision.only_copy_of) and not last_copies
+            if revision.files:
+                (held if holding else removals).append(revision)
+            if holding or f"{revision.path}/{STARTED}" not in {file.key for file in revision.files}:
+                _note_scans(store.sub(revision.path), engines)
     if not runs:
         removals += _unused_records(store, entries, cutoff, engines, at_desk)
         removals += [Removal("cache", path, files) for path, files in _old_groups(_CACHED, entries, cutoff)]
         removals += _leftovers(store, entries, cutoff, now)
-    return Survey(removals, sorted({run.source for run in runs}))
+    return Survey(removals, held, sorted({run.source for run in runs}))
 
 
 def _unused_records(
@@ -168,23 +180,44 @@ def _leftovers(store: Store, entries: list[Entry], cutoff: float, now: float) ->
 
 def _revisions(
     store: Store, job: str, revisions: dict[int, list[Entry]], keep: int, cutoff: float
-) -> Iterator[tuple[str, tuple[Entry, ...]]]:
-    """Each revision's folder, and those of its files that can go."""
+) -> Iterator[Removal]:
+    """Every revision, with those of its files that can go."""
     pointer = store.load(f"{job}/{POINTER}", Pointer)
     folders = {number: f"{job}/revisions/{number:04}" for number in sorted(revisions)}
     keys = {entry.key for files in revisions.values() for entry in files}
     finished = [number for number, folder in folders.items() if f"{folder}/{RECEIPT}" in keys]
+    passed = {number: store.sub(folders[number]) for number in finished if _passed(store.sub(folders[number]))}
     newest = max(folders)
-    current = pointer.revision if pointer else newest
-    earlier = [number for number in finished if number < current and _passed(store.sub(folders[number]))]
-    pointers = (pointer, store.load(f"{job}/{AWAITING}", Pointer))
+    earlier = [number for number in passed if number < (pointer.revision if pointer else newest)]
+    # A run that was killed just before it moved the pointer has it moved by the next.
+    last_run = later_run(store.sub(job), datetime.fromtimestamp(0, UTC))
+    pointers = (pointer, store.load(f"{job}/{AWAITING}", Pointer), last_run.pointer if last_run else None)
     kept = {*(found.revision for found in pointers if found), *finished[-1:], *earlier[max(len(earlier) - keep, 0) :]}
     for number, folder in folders.items():
         settled = number in finished or max(entry.modified for entry in revisions[number]) < cutoff
-        spare = number not in kept and settled and f"{folder}/{STARTED}" in keys
-        files = _our_own(store, folder, revisions[number]) if spare else ()
+        if number in kept or not settled or f"{folder}/{STARTED}" not in keys:
+            yield Removal("revision", folder, ())
+            continue
         # The highest number stays taken, so that none is used twice.
-        yield folder, tuple(file for file in files if (number, file.key) != (newest, f"{folder}/{STARTED}"))
+        taken = f"{folder}/{STARTED}" if number == newest else ""
+        files = tuple(file for file in _our_own(store, folder, revisions[number]) if file.key != taken)
+        yield Removal("revision", folder, files, _only_in(number, passed, kept) if number in passed else ())
+
+
+def _only_in(number: int, passed: dict[int, Store], kept: set[int]) -> tuple[str, ...]:
+    """Nothing, if a kept revision has all of it; or if the next has, which in turn goes only on the same terms."""
+    if (own := passed[number].load(RECEIPT, Receipt)) is None:
+        return ()
+    following = [other for other in passed if other > number][:1]
+    losses = []
+    for other in dict.fromkeys([*following, *sorted(kept & passed.keys())]):
+        if receipt := passed[other].load(RECEIPT, Receipt):
+            if not (lost := lost_between(own, receipt)):
+                return ()
+            losses.append(lost)
+    if losses:
+        return tuple(sorted(losses, key=len)[0])
+    return tuple(item.title for item in items_of(own)) or (own.job,)
 
 
 def _passed(revision: Store) -> bool:

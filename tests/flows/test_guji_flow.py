@@ -8,9 +8,11 @@ from lxml import etree
 from PIL import Image
 
 from chengpin.lines import check
+from chengpin.storage import open_store
 from chengpin_app.demo import guji as demo
 from chengpin_app.demo.drawing import scanned
 from flows.guji import guji
+from tests.films import unpacked
 from tests.support import outside
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -54,3 +56,16 @@ def test_halves_are_joined_and_put_on_media(tmp_path):
     columns = {line.get("column_index"): "".join(line.xpath("char/text()")) for line in page.iter("text_line")}
     assert (columns["0"], columns["4"]) == ("千字文注卷下", "讓國有虞陶唐")
     assert check(outcome.tree).findings == []
+
+
+def test_a_book_with_a_chinese_title_gets_its_disc_image(tmp_path):
+    (tmp_path / "job/scans").mkdir(parents=True)
+    scanned(demo.leaves()["卷下/1.jpg"].image, 1, skew=0).save(tmp_path / "job/scans/1.jpg", dpi=(300, 300))
+    toml = 'line = "guji"\n[book]\ntitle = "千文"\n[guji]\nmedium = "dvd"\n[discs]\nimages = true\n'
+    (tmp_path / "job/job.toml").write_text(toml, encoding="utf-8")
+    outcome = guji(str(tmp_path / "job"), str(tmp_path / "out"))
+    (image,) = Path(outcome.tree).parent.glob("discs/*.iso")
+    label, hashes = unpacked(image, tmp_path / "unpacked")
+    disc = open_store(Path(outcome.tree, label))
+    assert hashes == {entry.key: disc.sha256(entry.key) for entry in disc.entries()}
+    assert any(path.startswith("千文/001/XML/") for path in hashes) and check(str(image)).passed

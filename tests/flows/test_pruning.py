@@ -206,7 +206,7 @@ def test_what_a_killed_run_left_goes_and_its_number_stays_taken(out, tmp_path):
     for folder in others:
         folder.mkdir()
     out.write("book/revisions/0004/started.json", out.read("book/revisions/0003/started.json"))
-    for key in ("book/newest-run.json", f"_corrections/.probe-{'a' * 32}"):
+    for key in ("book/notes.json", f"_corrections/.probe-{'a' * 32}"):
         out.write(key, b"{}")
     before = keys(out)
     for key in (
@@ -254,3 +254,42 @@ def test_versioning_is_told_of_even_without_the_right_to_ask(s3_server, monkeypa
         proxy.answer = lambda request: "versioning" in request.query and error(403, "AccessDenied")
         monkeypatch.setenv("AWS_ENDPOINT_URL_S3", proxy.endpoint)
         assert out.keeps_deleted(key)
+
+
+@pytest.mark.parametrize("release", ["0.3", "this"])
+def test_the_only_copy_of_a_delivered_book_goes_only_when_asked_for(filled, tmp_path, release):
+    """As if the folder had been refilled with another book after the first revision."""
+    copy_tree(filled, out := open_store(tmp_path))
+    for number in (1, 2, 3):
+        receipt = json.loads(out.read(key := f"book/revisions/000{number}/receipt.json"))
+        if number == 1:
+            receipt["items"][0] |= {"title": "孤本", "key": "gone"}
+        if release == "0.3":
+            receipt = {
+                name: value for name, value in receipt.items() if name not in ("items", "changes", "compared_with")
+            }
+        elif number == 2:
+            receipt["changes"] = [{"kind": "dropped", "subject": "孤本"}]
+        out.write(key, json.dumps(receipt).encode())
+    named = f"only copy of  {'scans' if release == '0.3' else '孤本'}"
+
+    assert planned(out, keep=0, days=0) == [("revision", "book/revisions/0002")]  # nor does its page record go
+    said = chengpin("prune", tmp_path, "--keep", 0, "--days", 0, "--yes").stdout
+    assert "kept  book/revisions/0001" in said and named in said and "--last-copies" in said
+    assert check(out.url("book/revisions/0001/tree")).passed
+    assert named in chengpin("prune", tmp_path, "--keep", 0, "--last-copies", "--yes").stdout
+    assert not (tmp_path / "book/revisions/0001").exists()
+
+
+def test_a_failed_revision_is_no_copy_of_a_delivered_book(out):
+    verdict = json.loads(out.read("book/revisions/0002/check.json"))
+    failure = {"rule": "file.damaged", "severity": "error", "clause": "", "path": "", "message": "", "message_en": ""}
+    out.write("book/revisions/0002/check.json", json.dumps(verdict | {"findings": [failure]}).encode())
+    receipt = json.loads(out.read("book/revisions/0003/receipt.json"))
+    receipt["items"][0] |= {"title": "別本", "key": "other"}
+    out.write("book/revisions/0003/receipt.json", json.dumps(receipt).encode())
+    found = survey(out.url(), keep=0)
+    assert [[revision.path[-4:] for revision in some] for some in (found.removals, found.last_copies)] == [
+        ["0002"],
+        ["0001"],
+    ]
