@@ -7,6 +7,8 @@ PIXELS = 1_000_000_000
 PAGES = 50_000
 """In one scan file."""
 SCAN_BYTES = 64 << 30
+DJVU_SECONDS = 300
+"""For decoding one page."""
 JOB_FILE_BYTES = 16 << 20
 CATALOG_BYTES = 128 << 20
 """Of a catalogue, a list of issues or a file of MARC records."""

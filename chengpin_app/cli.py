@@ -104,7 +104,7 @@ def check(
 
 @app.command()
 def ocr(
-    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Scans, or folders of them.")],
+    inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Scans, or folders or ZIPs of them.")],
     out: Annotated[str, Option("--out", metavar="DIR", help="Where STEM.txt and STEM.pdf go.")],
     profile: Annotated[Literal["book", "newspaper", "guji"], Option(help="The kind of page.")] = "book",
     dpi: Annotated[
@@ -120,11 +120,14 @@ def ocr(
     detect_blank: bool = True,
     pdf_text: Annotated[bool, Option(help="Use a typeset PDF's own text where it is sound.")] = True,
     models: Annotated[str, Option(help="A folder of PP-OCR models.")] = "",
+    only: Annotated[list[str] | None, Option(metavar="PATTERN", help="Read only these of a folder's files.")] = None,
+    skip: Annotated[list[str] | None, Option(metavar="PATTERN", help="Leave these of a folder's files out.")] = None,
 ) -> None:
     """Read scans into text and dual-layer PDFs, with no server and no job."""
     from chengpin.workers import starting_up
 
     with starting_up():
+        from chengpin.intake.selection import ScanOptions
         from chengpin.pages.ocr import ocr as read
         from chengpin.pages.settings import PageSettings
         from chengpin_app.terminal import progress_bars
@@ -144,9 +147,11 @@ def ocr(
         models=models,
     )
     with progress_bars():
-        result = read(inputs, out, settings)
+        result = read(inputs, out, settings, ScanOptions(only=only or [], skip=skip or []))
     for path in result.written:
         print(path)
+    for note in result.notes:
+        print(note, file=sys.stderr)
     if result.problems:
         raise BadInput([*result.problems, *result.unread])
     if result.unread:

@@ -10,6 +10,8 @@ from pydantic import BaseModel
 
 from chengpin import limits
 from chengpin.errors import BadInput
+from chengpin.intake.archives import holder, is_unchanged
+from chengpin.intake.djvu import Unbundled, decode_djvu, djvu_frames, is_djvu
 from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
@@ -57,13 +59,18 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     key = f"{fingerprint(file, _INSPECTION)}.json"
     if cache and (known := recalled(file, Scan) or cache.load_cached(key, Scan)):
         return known
-    size = entry.size if (entry := open_store(file.folder).stat(file.key)) else 0
+    store, name = holder(open_store(file.folder), file.key, file.version)
+    size = entry.size if (entry := store.stat(name)) else 0
     limits.refuse_if_over(file.url, size, limits.SCAN_BYTES)
     with _copy_in_turn(file, size) as path:
         if path.stat().st_size == 0:
             raise Undecodable("the file is empty")
         if pdf := is_pdf(path):
             frames = pdf_frames(path)
+        elif is_djvu(path):
+            frames = djvu_frames(path)
+            for index in frames if decoding else []:
+                decode_djvu(path, index, file.url)
         else:
             frames = image_frames(path)
             for index in frames if decoding and not _is_whole_jpeg(path) else []:
@@ -102,8 +109,18 @@ def _is_whole_jpeg(path: Path) -> bool:
     return False
 
 
+def count_pages(file: ScanFile) -> int | None:
+    """Of a PDF or DjVu. None for any other file, and for a damaged one, which its inspection will name."""
+    with suppress(BadInput), local_copy(file) as path:
+        if is_pdf(path) or is_djvu(path):
+            return len(pdf_frames(path) if is_pdf(path) else djvu_frames(path))
+    return None
+
+
 def decode(file: ScanFile, index: int) -> Frame:
     with local_copy(file) as path:
+        if is_djvu(path):
+            return decode_djvu(path, index, file.url)
         return decode_pdf(path, index) if is_pdf(path) else decode_image(path, index)
 
 
@@ -113,7 +130,7 @@ def local_copy(file: ScanFile) -> Iterator[Path]:
     before_heavy_work()
     store = open_store(file.folder)
     try:
-        with scratch.fetch(store, file.key, file.version) as path:
+        with scratch.fetch(*holder(store, file.key, file.version), file.version) as path:
             yield path
     except FileNotFoundError as error:
         raise _changed(file) from error
@@ -133,15 +150,22 @@ def local_copy(file: ScanFile) -> Iterator[Path]:
             f"一个文件超过 {limits.PAGES:,} 页的上限。请把它分成几个文件。",
             f"The file is over the limit of {limits.PAGES:,} pages. Divide it.",
         ) from error
+    except Unbundled as error:
+        raise BadInput.at(
+            file.url,
+            "这个 DjVu 的内容分存在几个文件里。请用 djvmcvt -b 把它的索引文件合成一个文件，再换上。",
+            "This DjVu is spread over several files. Bundle it from its index with `djvmcvt -b`, and use that instead.",
+        ) from error
     except (Undecodable, PermissionError) as error:
+        if not is_unchanged(store, file.key, file.version):
+            raise _changed(file) from error
         raise BadInput.at(
             file.url,
             "文件损坏、不完整或不是图像。请重新上传或重新扫描。",
             f"The file is damaged, incomplete or not an image ({error}). Upload or scan it again.",
         ) from error
     # What was read is stored under the hash of the listed version, so it must still be that version.
-    now = store.stat(file.key)
-    if now is None or now.version != file.version:
+    if not is_unchanged(store, file.key, file.version):
         raise _changed(file)
 
 

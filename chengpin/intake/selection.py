@@ -1,21 +1,42 @@
-"""Which files under scans/ are a job's pages."""
+"""Which files are a job's pages. Every other file stops the job, or is named as not used."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
-from chengpin.errors import Problem
-from chengpin.intake.names import has_scan_suffix, natural_order
-from chengpin.intake.scans import ScanFile
+from chengpin.errors import BadInput, Problem
+from chengpin.intake.archives import as_folders, is_zip, members
+from chengpin.intake.doubles import Doubling, find_doubles
+from chengpin.intake.job_file import NAME, JobFile
+from chengpin.intake.kinds import COMPANIONS, is_readable, kind_of, may_hold_pages, not_used, unreadable
+from chengpin.intake.names import natural_order
+from chengpin.intake.patterns import Patterns
+from chengpin.intake.scans import ScanFile, count_pages
+from chengpin.intake.values import Texts
 from chengpin.storage import Entry, Store
 
-COMPANIONS = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv", ".xls", ".xlsx")
-"""Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
+__all__ = ["COMPANIONS", "ScanOptions", "Selection", "Sifted", "select_scans", "sift"]
+
+_LISTS = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".et", ".ods", ".csv.txt", ".tsv.txt")
+"""Beside job.toml these may be catalogues, which are accounted for where they are read."""
+_DESTINATION = {"_records", "_runs", "_corrections", "_labels", "_site", "_cache"}
+_patterns = lru_cache(maxsize=16)(Patterns)
 
 
 class ScanOptions(BaseModel, frozen=True):
     """[scans] in job.toml."""
+
+    only: Texts = Field([], title="only|只用")
+    skip: Texts = Field([], title="skip|跳过|不用")
+    all_different: bool = Field(False, title="all_different|都是不同的页")
+    """Files that seem to repeat others do not."""
+
+    def leaves_out(self, path: str) -> bool:
+        """For a path under scans/. `only` may want a part of a ZIP, and so never leaves out the whole."""
+        unwanted = self.only and not is_zip(path) and not _patterns(tuple(self.only)).match(path)
+        return bool(unwanted) or _patterns(tuple(self.skip)).match(path)
 
 
 @dataclass(frozen=True)
@@ -27,27 +48,153 @@ class Selection:
     """Files that are left out and stop nothing, each with the reason."""
 
 
+@dataclass
+class Sifted:
+    """Files by what becomes of them, each under its key."""
+
+    scans: dict[str, ScanFile] = field(default_factory=dict)
+    """By their path, in reading order. A ZIP stands in it as the folder that it would unpack to."""
+    skipped: list[str] = field(default_factory=list)
+    companions: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    """Of archives."""
+    doubling: Doubling | None = None
+
+
+def sift(store: Store, entries: Mapping[str, Entry], options: ScanOptions) -> Sifted:
+    """`entries` are by their path from the folder of scans, which is where patterns start."""
+    sifted, files = Sifted(), {}
+    for path, entry in entries.items():
+        if not is_zip(path) or options.leaves_out(path) or _has_parts(path, entries):
+            files[path] = entry
+            continue
+        try:
+            files |= {path + member.key.removeprefix(entry.key): member for member in members(store, entry)}
+        except BadInput as error:
+            # One that cannot be opened stops nothing where `only` does not speak of it.
+            named = (pattern.replace("\\", "/").lower().partition(".zip/")[0] + ".zip" for pattern in options.only)
+            if options.only and not Patterns([*options.only, *named]).match(path):
+                sifted.skipped.append(entry.key)
+            else:
+                sifted.problems += error.problems
+    found = {}
+    for path, entry in files.items():
+        if options.leaves_out(path):
+            sifted.skipped.append(entry.key)
+        elif is_readable(path):
+            found[path] = ScanFile(folder=store.url(), key=entry.key, version=entry.version)
+        else:
+            (sifted.companions if path.lower().endswith(COMPANIONS) else sifted.unreadable).append(entry.key)
+    paths: dict[str, str] = {}
+    for path in sorted(found):
+        unpacked = as_folders(path)
+        paths[path if unpacked in found or unpacked in paths else unpacked] = path
+    sifted.scans = {name: found[paths[name]] for name in natural_order(paths)}
+    if not options.all_different:
+        sizes = {paths[name]: files[paths[name]].size for name in sifted.scans}
+        sifted.doubling = find_doubles(sizes, lambda path: count_pages(found[path]))
+    return sifted
+
+
+def _has_parts(path: str, paths: Collection[str]) -> bool:
+    return f"{path[:-3]}z01" in paths
+
+
 def select_scans(job: Store, entries: Mapping[str, Entry], options: ScanOptions) -> Selection:
-    found, problems = {}, []
+    inside, outside = {}, []
     for key, entry in entries.items():
         folder, _, path = key.partition("/")
-        if folder.lower() != "scans" or not path or path.lower().endswith(COMPANIONS):
-            continue
-        if has_scan_suffix(path):
-            found[path] = ScanFile(folder=job.url(), key=key, version=entry.version)
+        # Where case counts, Scans/ may lie beside scans/.
+        if folder.lower() == "scans" and path and (path not in inside or folder == "scans"):
+            outside += [inside[path].key] if path in inside else []
+            inside[path] = entry
         else:
-            problems.append(
-                Problem(
-                    job.url(key),
-                    "不是支持的扫描件格式。请转成 TIFF、JPEG、PNG、JPEG 2000 或 PDF，或把它移出 scans。",
-                    "Not a kind of scan that chengpin reads. Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF, "
-                    "or move it out of scans.",
-                )
-            )
-    if not found:
+            outside.append(key)
+    sifted = sift(job, inside, options)
+    problems = [
+        *sifted.problems,
+        *unreadable(
+            job,
+            sifted.unreadable,
+            '若不需要，请移出 scans，或在 job.toml 的 [scans] 下写 skip = ["{}"]。',
+            'If it is not needed, move it out of scans, or write skip = ["{}"] under [scans] in job.toml.',
+        ),
+    ]
+    if sifted.doubling:
+        problems.append(sifted.doubling.problem(job.url("scans"), options.skip))
+    strays = _strays(job, outside)
+    unused = [
+        *not_used(job, sifted.skipped, "job.toml 的 [scans] 排除了它。", "[scans] in job.toml leaves it out."),
+        *not_used(
+            job,
+            filter(may_hold_pages, strays),
+            "不在 scans 里。若是要交付的页，请移进 scans。",
+            "It lies outside scans. Move it there if it belongs in the delivery.",
+        ),
+    ]
+    if not sifted.scans and not problems:
         problems.append(
             Problem(
                 job.url("scans"), "没有扫描件。请把它们放进这个文件夹。", "There are no scans. Put them in this folder."
             )
         )
-    return Selection({path: found[path] for path in natural_order(found)}, problems, [])
+        problems += unused  # which is where they are
+    unused += not_used(job, sifted.companions, "是说明或校验文件，不是页面。", "Notes and checksums are no pages.")
+    unused += not_used(
+        job, (key for key in strays if not may_hold_pages(key)), "任务没有用到它。", "Nothing in the job calls for it."
+    )
+    unused += _idle_patterns(job, [key.partition("/")[2] for key in sifted.skipped], options.skip)
+    return Selection(sifted.scans, problems, unused)
+
+
+def _idle_patterns(job: Store, skipped: Collection[str], patterns: Iterable[str]) -> Iterator[Problem]:
+    """A mistyped one lets in what was to be left out."""
+    exact = {f"/{path}" for path in skipped} | set(skipped)
+    for pattern in patterns:
+        if pattern not in exact and not any(map(Patterns([pattern]).match, skipped)):
+            yield Problem(
+                job.url(NAME),
+                f"skip 里的“{pattern}”没有排除任何文件。请核对，或删去它。",
+                f'"{pattern}" in `skip` leaves nothing out. Correct or remove it.',
+            )
+
+
+def _strays(job: Store, keys: list[str]) -> list[str]:
+    """Of the files outside scans/, those that are neither the job's own nor a destination's nor another job's."""
+    homes = set()
+    for key in keys:
+        parts = key.split("/")
+        for depth, name in enumerate(parts[:-1]):
+            # Only these are kept to, where the job's own folder is the destination.
+            if name in _DESTINATION:
+                homes.add("/".join(parts[: depth or 1]))
+            elif name == "revisions" and depth and parts[depth + 1].isdecimal():
+                homes.add("/".join(parts[:depth]))
+        if len(parts) > 1 and parts[-1].lower() == NAME:
+            homes.add("/".join(parts[:-1]))
+    others = tuple(f"{home}/" for home in homes)
+    keys = [
+        key
+        for key in keys
+        if not key.startswith(others) and ("/" in key or not (key.lower() == NAME or key.lower().endswith(_LISTS)))
+    ]
+    line = JobFile.read(job).line if any(_is_source(key) or _may_be_marc(key) for key in keys) and _has_job(job) else ""
+    return [
+        key
+        for key in keys
+        if not (line == "book" and _is_source(key)) and not (line == "newspaper" and _may_be_marc(key))
+    ]
+
+
+def _has_job(job: Store) -> bool:
+    return NAME in map(str.lower, job.children())
+
+
+def _is_source(key: str) -> bool:
+    return key.lower().startswith("source/")
+
+
+def _may_be_marc(key: str) -> bool:
+    """A newspaper's catalogue may name a file of any name as its record."""
+    return not may_hold_pages(key) and kind_of(key) not in (".doc", ".docx", ".wps", ".md")

@@ -16,13 +16,16 @@ from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
+from chengpin.intake.archives import is_zip
 from chengpin.intake.frame import Frame
-from chengpin.intake.names import has_scan_suffix, is_litter, natural_order
+from chengpin.intake.kinds import may_hold_pages, not_used, unreadable
+from chengpin.intake.names import has_scan_suffix, is_litter
 from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
+from chengpin.intake.selection import ScanOptions, sift
 from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.records import Geometry
-from chengpin.storage import Store, open_store
+from chengpin.storage import Entry, Store, open_store
 from chengpin.storage.spelling import readable
 from chengpin.workers import worker_count
 
@@ -37,25 +40,32 @@ class OcrResult:
     """Inputs that gave no output. The others are still done."""
     unread: list[Problem] = field(default_factory=list)
     """Pages whose output lacks a line."""
+    notes: list[Problem] = field(default_factory=list)
+    """Files in a folder that were not used, and those that seem to repeat others."""
 
 
-def ocr(inputs: Sequence[str | Path], out: str | Path, settings: PageSettings | None = None) -> OcrResult:
-    """An input is a file, or a folder or prefix that stands for every scan in it."""
+def ocr(
+    inputs: Sequence[str | Path],
+    out: str | Path,
+    settings: PageSettings | None = None,
+    scans: ScanOptions | None = None,
+) -> OcrResult:
+    """An input is a file, or a folder, prefix or ZIP that stands for every scan in it. `scans` chooses among those."""
     settings = settings or PageSettings()
     destination, result = open_store(out), OcrResult()
-    files = _named(_listed(inputs, result), destination)
+    files = _named(_listed(inputs, scans or ScanOptions(), result), destination)
     workers = worker_count()
     pool = ThreadPoolExecutor(workers)
     try:
-        scans = []
+        opened = []
         for future in [pool.submit(inspect_scan, file, decoding=False) for file in files]:
             try:
-                scans.append(future.result())
+                opened.append(future.result())
             except BadInput as error:
                 result.problems += error.problems
-        work = [partial(_read, scan, frame, settings) for scan in scans for frame in scan.frames]
+        work = [partial(_read, scan, frame, settings) for scan in opened for frame in scan.frames]
         futures = _submitted(pool, work, ahead=2 * workers)
-        for scan in scans:
+        for scan in opened:
             mine = islice(futures, len(scan.frames))
             try:
                 _write(
@@ -69,27 +79,51 @@ def ocr(inputs: Sequence[str | Path], out: str | Path, settings: PageSettings | 
     return result
 
 
-def _listed(inputs: Sequence[str | Path], result: OcrResult) -> dict[ScanFile, PurePosixPath]:
+def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult) -> dict[ScanFile, PurePosixPath]:
     files = {}
     for location in inputs:
         store = open_store(location)
         if store.url() != store.parent().url() and (entry := store.parent().stat(store.name)):
             # A link's own name, not its target's, names the output.
             name = readable(Path(location)).name
-            files[ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)] = PurePosixPath(name)
-            continue
-        versions = {e.key: e.version for e in store.entries() if has_scan_suffix(e.key) and not is_litter(e.key)}
-        for key in natural_order(versions):
-            files[ScanFile(folder=store.url(), key=key, version=versions[key])] = PurePosixPath(key)
-        if not versions:
-            result.problems.append(
-                Problem(
-                    store.url(),
-                    "这里没有扫描件。请核对路径。",
-                    "There is no such file, nor a folder with scans. Check the path.",
-                )
-            )
+            if is_zip(name) or (may_hold_pages(name) and not has_scan_suffix(name)):
+                files |= _sifted(store.parent(), {name: entry}, options, result, store.url())
+            else:
+                file = ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)
+                files[file] = PurePosixPath(name)
+        else:
+            entries = {entry.key: entry for entry in store.entries() if not is_litter(entry.key)}
+            files |= _sifted(store, entries, options, result, store.url())
     return files
+
+
+def _sifted(
+    store: Store, entries: dict[str, Entry], options: ScanOptions, result: OcrResult, where: str
+) -> dict[ScanFile, PurePosixPath]:
+    sifted = sift(store, entries, options)
+    problems = [*sifted.problems, *unreadable(store, filter(may_hold_pages, sifted.unreadable))]
+    if not sifted.scans and not problems:
+        problems.append(
+            Problem(
+                where, "这里没有扫描件。请核对路径。", "There is no such file, nor a folder with scans. Check the path."
+            )
+        )
+    result.problems += problems
+    others = [*sifted.companions, *(key for key in sifted.unreadable if not may_hold_pages(key))]
+    result.notes += not_used(store, sifted.skipped, "被 --only 或 --skip 排除。", "--only or --skip leaves it out.")
+    result.notes += not_used(store, others, "不是扫描件。", "It is not a scan.")
+    if doubling := sifted.doubling:
+        (extra, kept), count = doubling.pairs[0], len(doubling.pairs)
+        flags = " ".join(f'--skip "{pattern}"' for pattern in doubling.skips[0])
+        result.notes.append(
+            Problem(
+                where,
+                f"有 {count} 个文件看来与别的重复，如 {extra} 与 {kept}。不想识别它们，可加上 {flags}。",
+                f"{count} of the files seem to repeat others, such as {extra} and {kept}. "
+                f"To leave them out, add {flags}.",
+            )
+        )
+    return {file: PurePosixPath(path) for path, file in sifted.scans.items()}
 
 
 def _named(files: dict[ScanFile, PurePosixPath], destination: Store) -> dict[ScanFile, str]:
@@ -103,8 +137,8 @@ def _named(files: dict[ScanFile, PurePosixPath], destination: Store) -> dict[Sca
             problems.append(
                 Problem(
                     file.url,
-                    "与另一个输入同名，结果会互相覆盖。请改名或分开运行。",
-                    "Another input has the same stem. Rename one, or run them apart.",
+                    "与另一个输入同名，结果会互相覆盖。请改名、分开运行，或用 --skip 排除一个。",
+                    "Another input has the same stem. Rename one, run them apart, or --skip one.",
                 )
             )
         elif destination.url(f"{stem}.pdf") in sources:

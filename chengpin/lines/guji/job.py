@@ -9,13 +9,15 @@ from pydantic import BaseModel, Field
 
 from chengpin.delivery.job import Job, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
-from chengpin.intake.names import is_reserved, natural_order
+from chengpin.intake.archives import as_folders
+from chengpin.intake.names import DOCUMENT_SUFFIXES, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.guji.rules import STANDARD
 
 _ONLY_VOLUME = "001"
 _RESERVED = re.compile(r"(book\.xml|(dvd|hdd)\d{3,})(\..*)?", re.IGNORECASE)
+_PAGE_NAME = re.compile(r"(\d+_)?(000\d{3,}|(cov|bok|leg|fow|att|bac|!)\d+)", re.IGNORECASE)
 
 
 class Description(BaseModel, frozen=True):
@@ -83,9 +85,9 @@ def load(source: str, destination: str) -> GujiJob:
 
 
 def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
-    """A folder is a volume, and so is each PDF where a folder holds nothing else."""
-    paths = [PurePosixPath(file.key) for file in scans]
-    with_images = {path.parent for path in paths if path.suffix.lower() != ".pdf"}
+    """A folder or ZIP is a volume, and so is each PDF or DjVu where a folder holds nothing else."""
+    paths = [PurePosixPath(as_folders(file.key)) for file in scans]
+    with_images = {path.parent for path in paths if not _is_whole_volume(path)}
     homes: dict[PurePosixPath, list[ScanFile]] = {}
     for file, path in zip(scans, paths, strict=True):
         homes.setdefault(path.parent if path.parent in with_images else path.with_suffix(""), []).append(file)
@@ -110,6 +112,12 @@ def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
             )
         volumes[name.casefold()] = Volume(name=name, scans=files)
     return list(volumes.values())
+
+
+def _is_whole_volume(path: PurePosixPath) -> bool:
+    """CADAL keeps each page in a DjVu of its own, under a number of eight digits."""
+    suffix = path.suffix.lower()
+    return suffix == ".pdf" or (suffix in DOCUMENT_SUFFIXES and not _PAGE_NAME.fullmatch(path.stem))
 
 
 def _folder_name(title: str) -> str:
