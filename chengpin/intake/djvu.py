@@ -76,7 +76,7 @@ def decode_djvu(path: Path, index: int, where: str) -> Frame:
         raise BadInput([lacking_ddjvu(where)])
     with TemporaryDirectory(prefix="chengpin-") as folder:
         page = Path(folder, "page.tif")
-        command = ["ddjvu", "-format=tiff", f"-page={index + 1}", _plainly_named(path, Path(folder)), page]
+        command = ["ddjvu", "-format=tiff", f"-page={index + 1}", str(_plainly_named(path, Path(folder))), str(page)]
         try:
             done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, timeout=limits.DJVU_SECONDS)
         except subprocess.TimeoutExpired as error:

@@ -87,9 +87,8 @@ _SERIES = (
     "金木水火土",
     "金石丝竹匏土革木",
     "宫商角徵羽",
-    "壹贰叁肆伍陆柒捌玖拾",
 )
-_ONE_SCRIPT = str.maketrans("貞黃經義禮樂書數絲宮貳參叄陸", "贞黄经义礼乐书数丝宫贰叁叁陆")
+_ONE_SCRIPT = str.maketrans("貞黃經義禮樂書數絲宮", "贞黄经义礼乐书数丝宫")
 _SERIAL = re.compile(f"[{''.join(_SERIES)}](?![^集册冊卷编編部函篇帙号號字本之上中下\\W\\da-zA-Z_])")
 
 

@@ -18,7 +18,7 @@ _LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "@eadir", "$re
 _DIGITS = {char: value for value, char in enumerate("〇一二三四五六七八九")} | {"零": 0, "两": 2}
 _UNITS = {"十": 10, "百": 100, "千": 1000}
 _NUMBER = re.compile(r"(\d+|[〇零一二三四五六七八九十廿卅百千]+)")
-_FORMAL = re.compile("(?<=[卷第册冊])[壹贰貳叁參肆伍陆陸柒捌玖拾]+")
+_FORMAL = re.compile("(?<=[卷第册冊]){0}|^{0}(?=[卷册冊集]|$)".format("[壹贰貳叁參肆伍陆陸柒捌玖拾]+"))
 _PLAIN = str.maketrans("壹贰貳叁參肆伍陆陸柒捌玖拾", "一二二三三四五六六七八九十")
 _FIRST = re.compile("初(?=[集编編])")
 _VOLUME = re.compile(r"(?i)[卷册冊]|^[上中下].?$|\bvol(ume)?(?![a-z])")

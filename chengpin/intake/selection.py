@@ -102,7 +102,8 @@ def _has_parts(path: str, paths: Collection[str]) -> bool:
 
 
 def select_scans(job: Store, entries: Mapping[str, Entry], options: ScanOptions) -> Selection:
-    inside, outside = {}, []
+    inside: dict[str, Entry] = {}
+    outside = []
     for key, entry in entries.items():
         folder, _, path = key.partition("/")
         # Where case counts, Scans/ may lie beside scans/.

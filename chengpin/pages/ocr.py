@@ -80,7 +80,7 @@ def ocr(
 
 
 def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult) -> dict[ScanFile, PurePosixPath]:
-    files = {}
+    files: dict[ScanFile, PurePosixPath] = {}
     for location in inputs:
         store = open_store(location)
         if store.url() != store.parent().url() and (entry := store.parent().stat(store.name)):

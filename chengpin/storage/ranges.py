@@ -21,7 +21,8 @@ def open_range(store: Store, key: str, start: int, end: int) -> Iterator[IO[byte
             file.seek(start)
             yield file
         return
-    from chengpin.storage.s3_client import client, translated  # boto3 is slow to import
+    from chengpin.storage.s3_client import client  # boto3 is slow to import
+    from chengpin.storage.s3_errors import translated
 
     remote = cast("S3Store", store)
     with translated(store.url(key)):
@@ -51,6 +52,9 @@ class RangedFile(io.RawIOBase):
             raise OSError("before the start of the file")
         self._at = at
         return at
+
+    def readall(self) -> bytes:
+        return self.read(max(self._size - self._at, 0)) or b""
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         view = memoryview(buffer)

@@ -210,6 +210,7 @@ def test_ocr_reads_djvu_and_zips(tmp_path, djvu):
 def test_a_djvu_that_cannot_be_read_is_named(djvu):
     data = djvu.read_bytes()
     (djvu.parent / "book.djvu").write_bytes(data)
+    (djvu.parent / "parts").mkdir()
     subprocess.run(["djvmcvt", "-i", "book.djvu", "parts", "index.djvu"], cwd=djvu.parent, check=True)
     size, code = data.index(b"INFO") + 8, data.index(b"Sjbz") + 8
     cases = {
