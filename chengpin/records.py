@@ -316,3 +316,5 @@ class PageRecord(Document):
     engine: str
     settings: dict[str, object]
     pages: list[Page]
+    pixels: str = Field(default="", exclude_if=not_)
+    """A hash of the decoded image, which a change to the file's tags leaves alone. Earlier releases kept none."""

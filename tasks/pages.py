@@ -1,20 +1,24 @@
 """From a job's scan files to page records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TypeVar
 
 from chengpin.books.images import Grade, read_with_images
+from chengpin.delivery.corrections import Share, share_out
 from chengpin.delivery.job import Job
 from chengpin.delivery.publishing import refuse_if_name_is_taken
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.pages.library import PageRef
+from chengpin.proofreading.edits import Correction
 from chengpin.recognition.models import drop_idle_networks
 from chengpin.workers import waiting_together
 from tasks.policy import call, capacity, each, step, unless_refused
 from tasks.reuse import Calls, each_unless_noted, each_unless_stored
 
+K = TypeVar("K")
 _MOST_FILES_A_TASK = 25
 
 
@@ -50,8 +54,21 @@ def claim_name(job: Job, scans: list[Scan]) -> None:
 
 
 @step("识别", "识别 {scan.file.key} #{number}", timeout=1800)
-def read_image(job: Job, scan: Scan, number: int, grades: Sequence[Grade] = ()) -> list[PageRef]:
-    return read_with_images(Workspace(job.destination), scan, scan.frames[number - 1], job.pages, grades)
+def read_image(
+    job: Job, scan: Scan, number: int, grades: Sequence[Grade] = (), log: Sequence[Correction] | None = None
+) -> list[PageRef]:
+    """With an empty `log` the pages are as the machine read them, which is what `proofread` takes."""
+    return read_with_images(Workspace(job.destination), scan, scan.frames[number - 1], job.pages, grades, log)
+
+
+@step("查找校改", timeout=3600)
+def find_corrections(job: Job, refs: Sequence[PageRef]) -> list[Share]:
+    return share_out(job, refs)
+
+
+@step("应用校改", "校改 {scan.file.key}", timeout=1800)
+def correct_image(job: Job, scan: Scan, share: Share) -> list[PageRef]:
+    return share.applied(job, scan)
 
 
 def inspect_scans(job: Job, files: Sequence[ScanFile], others: Sequence[Scan] = ()) -> list[Scan]:
@@ -64,8 +81,27 @@ def inspect_scans(job: Job, files: Sequence[ScanFile], others: Sequence[Scan] = 
 def read_pages(job: Job, scans: Sequence[Scan], grades: Sequence[Grade] = ()) -> dict[ScanFile, list[PageRef]]:
     """`grades` are those that `make_images` will be asked for."""
     pages: dict[ScanFile, list[PageRef]] = {scan.file: [] for scan in scans}
-    calls = [(job, scan, number, grades) for scan in scans for number in range(1, len(scan.frames) + 1)]
+    calls = [(job, scan, number, grades, ()) for scan in scans for number in range(1, len(scan.frames) + 1)]
     for refs in each_unless_noted(job, read_image, calls, partial(each_unless_stored, read_image, overlap=True)):
         pages[refs[0].file] += refs
+    pages = proofread(job, scans, pages)
     drop_idle_networks()
     return pages
+
+
+def proofread(job: Job, scans: Sequence[Scan], pages: Mapping[K, list[PageRef]]) -> dict[K, list[PageRef]]:
+    """All the job's pages, in order, each with its own corrections."""
+    by_file = {scan.file: scan for scan in scans}
+    shares = call(find_corrections, job, [ref for refs in pages.values() for ref in refs])
+    done = each_unless_stored(correct_image, [(job, by_file[share.ref.file], share) for share in shares])
+    images = {(refs[0].file, refs[0].frame): refs for refs in done}
+    # A turned scan may have another number of pages, so its first stands for all.
+    return {
+        key: [
+            page
+            for ref in refs
+            if ref.side == 0 or (ref.file, ref.frame) not in images
+            for page in images.get((ref.file, ref.frame), [ref])
+        ]
+        for key, refs in pages.items()
+    }

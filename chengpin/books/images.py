@@ -19,6 +19,7 @@ from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, decode
 from chengpin.pages.library import PageLibrary, PageRef
 from chengpin.pages.settings import PageSettings
+from chengpin.proofreading.edits import Correction
 from chengpin.records import ASSUMED_DPI, Box, Page
 from chengpin.structure.model import Book, Figure, Unreadable, image_names
 
@@ -45,11 +46,16 @@ def cutouts_by_page(volume: Volume, book: Book) -> list[list[Cutout]]:
 
 
 def read_with_images(
-    workspace: Workspace, scan: Scan, frame: int, settings: PageSettings, grades: Sequence[Grade]
+    workspace: Workspace,
+    scan: Scan,
+    frame: int,
+    settings: PageSettings,
+    grades: Sequence[Grade],
+    log: Sequence[Correction] | None = None,
 ) -> list[PageRef]:
     """Reads an image. If it had to be decoded for that, its pages' images are made too, for `page_images` to find."""
     decoded = cache(partial(decode, scan.file, frame))
-    refs = workspace.library.read(scan, frame, settings, decoded)
+    refs = workspace.library.read(scan, frame, settings, decoded, log)
     for ref in refs:
         if ref.fresh:
             page_images(workspace, ref, 0, grades, (), decoded)

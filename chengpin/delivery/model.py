@@ -136,8 +136,10 @@ class Delivery(BaseModel):
                     found.append(Violation("page.unread", page.file.key, page=number, count=page.unread))
                 if page.rescan:
                     found.append(Violation("page.rescan", page.file.key, page=number, reason=page.rescan))
-                if page.unfit:
-                    found.append(Violation("correction.unfit", page.file.key, page=number, count=page.unfit))
+                if unfit := page.unfit - page.stranded:
+                    found.append(Violation("correction.unfit", page.file.key, page=number, count=unfit))
+                if page.stranded:
+                    found.append(Violation("correction.stranded", page.file.key, page=number, count=page.stranded))
                 if page.poorly_read:
                     found.append(
                         Violation("page.doubtful", page.file.key, page=number, share=page.doubtful / page.characters)

@@ -1,25 +1,30 @@
 """Page records in storage, under a key made of everything that they depend on."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import pyvips
 from pydantic import BaseModel
 
+from chengpin.errors import BadInput
 from chengpin.formats.images import jpeg
 from chengpin.imaging.transform import thumbnail, turned
 from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.pages.pipeline import ENGINE_VERSION, read_frame
 from chengpin.pages.settings import PageSettings
-from chengpin.proofreading.log import CorrectionLog
+from chengpin.proofreading.edits import Correction
+from chengpin.proofreading.log import CorrectionLog, last_number
 from chengpin.proofreading.overlay import corrected, stated_turns
 from chengpin.recognition.models import model_files
 from chengpin.records import Char, Geometry, Page, PageRecord, Tone
 from chengpin.reuse import recalled
 from chengpin.storage import Store
 from chengpin.stored import fingerprint
+from chengpin.workers import waiting_together, workers_turn
 
 
 class PageRef(BaseModel, frozen=True):
@@ -60,6 +65,14 @@ class PageRef(BaseModel, frozen=True):
     """Whether corrections have changed its text."""
     geometry: Geometry | None = None
     """None where an earlier release stored this. `PageLibrary.geometry` always has it."""
+    pixels: str = ""
+    """As in its record."""
+    bare: bool = False
+    """The machine found nothing on it, whatever was typed in since."""
+    stranded: int = 0
+    """Those of the `unfit` that were made on an earlier scan of the page."""
+    others: tuple[int, ...] | None = None
+    """The corrections of its scan, up to `last_correction`, that are other pages'. None if no run has sorted them."""
 
     def __hash__(self) -> int:
         return hash((self.file, self.record, self.side))  # a geometry has none
@@ -79,23 +92,49 @@ class PageRef(BaseModel, frozen=True):
 
 
 DOUBTFUL = 0.9
+_LEFT_OUT_OF_KEYS: dict[str, object] = {
+    "profile": "book",
+    "upright": True,
+    "split_spreads": True,
+    "spread_order": "auto",
+    "deskew": True,
+    "trim_borders": True,
+    "detect_tone": True,
+    "detect_blank": True,
+    "script": "auto",
+    "direction": "auto",
+    "pdf_text": True,
+}
+"""What a key means by not naming a setting. Never change a value here, whatever becomes of the default.
+
+To keep stored records, add a new setting with the value under which pages are read as they were before it.
+"""
 
 
 @dataclass(frozen=True)
 class PageLibrary:
     store: Store
     corrections: CorrectionLog | None = None
+    restore: Callable[[PageRef], object] | None = None
+    """Makes a page's lost records again, for a caller whose refs are of an earlier run."""
 
     def read(
-        self, scan: Scan, frame: int, settings: PageSettings, decoded: Callable[[], Frame] | None = None
+        self,
+        scan: Scan,
+        frame: int,
+        settings: PageSettings,
+        decoded: Callable[[], Frame] | None = None,
+        log: Sequence[Correction] | None = None,
     ) -> list[PageRef]:
         """The pages of one image of a scan as corrected, recognised only if no run has done so before.
 
-        `decoded` gives the image, for a caller that has a use for it too.
+        `decoded` gives the image, for a caller that has a use for it too. `log` is the page's own corrections;
+        without it, all that were made on this scan apply.
         """
-        if known := recalled((scan.file, _record_key(scan, frame, _reading(settings))), list):
+        if known := recalled((scan.file, record_key(scan.sha256, frame, settings)), list):
             return known
-        log = self.corrections.read(scan.sha256, frame) if self.corrections else []
+        if log is None:
+            log = self.corrections.read(scan.sha256, frame) if self.corrections else []
         key, record, fresh = self._recognised(
             scan, frame, settings, stated_turns(log), decoded or partial(decode, scan.file, frame)
         )
@@ -125,11 +164,14 @@ class PageLibrary:
                     wording=fingerprint(texts)[:16],
                     lines=len(texts),
                     printed=len("".join("".join(texts).split())),
-                    last_correction=log[-1].number if log else 0,
+                    last_correction=last_number(log),
                     unfit=len(result.unfit),
                     rescan=result.rescan,
                     reworded=texts != [line.text for line in read.every_line()],
                     geometry=page.geometry,
+                    pixels=record.pixels,
+                    bare=not read.blocks,
+                    stranded=sum(correction.stranded for correction in result.unfit),
                 )
             )
         return refs
@@ -139,40 +181,51 @@ class PageLibrary:
     ) -> tuple[str, PageRecord, bool]:
         """The record with its key, and whether it was read just now."""
         chosen, engine = reading = _reading(settings, turns)
-        key = _record_key(scan, frame, reading)
-        if record := self.store.load_cached(key, PageRecord):
+        key = _record_key(scan.sha256, frame, reading)
+        record = self.store.load_cached(key, PageRecord)
+        if record and record.pages and (record.scan_sha256, record.frame) == (scan.sha256, frame):
             return key, record, False
         decoded = image()
         pages = read_frame(decoded, settings) if turns is None else _read_turned(decoded, settings, turns)
         for side, page in enumerate(pages):
-            self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page))
-        record = PageRecord(scan_sha256=scan.sha256, frame=frame, engine=engine, settings=chosen, pages=pages)
+            self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page.geometry))
+        record = PageRecord(
+            scan_sha256=scan.sha256, frame=frame, engine=engine, settings=chosen, pages=pages, pixels=_pixels(decoded)
+        )
         self.store.write(key, record.to_json())
         return key, record, True
 
     def _keep_corrected(self, file: ScanFile, key: str, record: PageRecord, side: int, page: Page) -> str:
         """A record of its own, so that all that is made from the page sees the corrections, and is made anew."""
         own = _key(fingerprint(key, side, page))
-        if self.store.load_cached(own, PageRecord) is None:
-            same_picture = page.geometry == record.pages[side].geometry
-            self.store.write(
-                _thumbnail_key(own, side),
-                self.store.read(_thumbnail_key(key, side))
-                if same_picture
-                else _thumbnail(decode(file, record.frame), page),
-            )
+        kept = self.store.load_cached(own, PageRecord)
+        if kept is None or len(kept.pages) != len(record.pages):
+            same = self.stored_thumbnail(key, side) if page.geometry == record.pages[side].geometry else None
+            self.store.write(_thumbnail_key(own, side), same or _thumbnail(decode(file, record.frame), page.geometry))
             pages = [page if index == side else other for index, other in enumerate(record.pages)]
             self.store.write(own, record.model_copy(update={"pages": pages}).to_json())
         return own
 
     def page(self, ref: PageRef) -> Page:
-        record = self.store.load(ref.record, PageRecord)
-        if record is None:
-            raise FileNotFoundError(self.store.url(ref.record))
-        return _page(ref, record)
+        return _page(ref, self.record(ref, ref.record))
+
+    def record(self, ref: PageRef, key: str) -> PageRecord:
+        """`key` is the page's `record` or its `as_read`."""
+        record = self.store.load_cached(key, PageRecord)
+        if self.restore and not (record and record.pages):
+            self.restore(ref)
+            record = self.store.load_cached(key, PageRecord)
+        if not (record and record.pages):
+            raise FileNotFoundError(self.store.url(key))
+        return record
 
     def pages(self, refs: Sequence[PageRef]) -> Iterator[Page]:
-        return map(_page, refs, self.store.load_each([ref.record for ref in refs], PageRecord))
+        done = 0
+        with suppress(FileNotFoundError, BadInput):  # the rest are then taken one by one
+            for record in self.store.load_each([ref.record for ref in refs], PageRecord):
+                yield _page(refs[done], record)
+                done += 1
+        yield from map(self.page, refs[done:])
 
     def geometry(self, ref: PageRef) -> Geometry:
         return ref.geometry or self.page(ref).geometry
@@ -182,11 +235,34 @@ class PageLibrary:
         return decode(ref.file, ref.frame).page(self.geometry(ref))
 
     def thumbnail(self, ref: PageRef) -> bytes:
-        """A small JPEG of the prepared page."""
-        return self.store.read(_thumbnail_key(ref.record, ref.side))
+        """A small JPEG of the prepared page, made again if it is lost."""
+        if stored := self.stored_thumbnail(ref.record, ref.side):
+            return stored
+        try:
+            geometry = self.geometry(ref)
+            with workers_turn():
+                made = _thumbnail(decode(ref.file, ref.frame), geometry)
+        except BadInput:  # its scan has gone too, and a report is worth more than one of its pictures
+            return jpeg(pyvips.Image.black(170, 240).new_from_image(200), None, 60)
+        self.store.write(_thumbnail_key(ref.record, ref.side), made)
+        return made
+
+    def stored_thumbnail(self, record: str, side: int) -> bytes | None:
+        """None if it is missing or damaged."""
+        try:
+            data = self.store.read(_thumbnail_key(record, side))
+            pyvips.Image.jpegload_buffer(data, fail_on="warning").avg()
+        except (FileNotFoundError, pyvips.Error):
+            return None
+        return data
 
     def thumbnails(self, refs: Iterable[PageRef]) -> Iterator[bytes]:
-        return self.store.read_each(_thumbnail_key(ref.record, ref.side) for ref in refs)
+        return iter(waiting_together(self.thumbnail, refs))
+
+
+def record_key(scan_sha256: str, frame: int, settings: PageSettings, turns: int | None = None) -> str:
+    """Of the image as this engine reads it."""
+    return _record_key(scan_sha256, frame, _reading(settings, turns))
 
 
 def _page(ref: PageRef, record: PageRecord) -> Page:
@@ -195,15 +271,15 @@ def _page(ref: PageRef, record: PageRecord) -> Page:
 
 def _reading(settings: PageSettings, turns: int | None = None) -> tuple[dict[str, object], str]:
     """The settings that a record depends on, and the engine."""
-    # Defaults are left out so that a new setting does not change old keys. The resolution changes no pixel.
-    chosen = settings.model_dump(exclude={"dpi", "models"}, exclude_defaults=True)
+    values = settings.model_dump(exclude={"dpi", "models"})  # the resolution changes no pixel
+    chosen = {name: value for name, value in values.items() if (name, value) not in _LEFT_OUT_OF_KEYS.items()}
     if turns is not None:
         chosen["quarter_turns"] = turns
     return chosen, f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
 
 
-def _record_key(scan: Scan, frame: int, reading: tuple[dict[str, object], str]) -> str:
-    return _key(fingerprint(scan.sha256, frame, *reading))
+def _record_key(scan_sha256: str, frame: int, reading: tuple[dict[str, object], str]) -> str:
+    return _key(fingerprint(scan_sha256, frame, *reading))
 
 
 def _read_turned(frame: Frame, settings: PageSettings, turns: int) -> list[Page]:
@@ -214,8 +290,16 @@ def _read_turned(frame: Frame, settings: PageSettings, turns: int) -> list[Page]
     return pages
 
 
-def _thumbnail(frame: Frame, page: Page) -> bytes:
-    return jpeg(thumbnail(frame.image, page.geometry), None, 60)
+def _pixels(frame: Frame) -> str:
+    image = frame.image
+    digest = hashlib.sha256(f"{image.width} {image.height}".encode())
+    for top in range(0, image.height, 512):  # in strips, to spare a second copy of a huge scan
+        digest.update(image.crop(0, top, image.width, min(512, image.height - top)).write_to_memory())
+    return digest.hexdigest()[:24]
+
+
+def _thumbnail(frame: Frame, geometry: Geometry) -> bytes:
+    return jpeg(thumbnail(frame.image, geometry), None, 60)
 
 
 def _key(digest: str) -> str:

@@ -158,6 +158,24 @@ Edit = Annotated[
 ]
 
 
+class Place(BaseModel, frozen=True):
+    """Which page is meant, of all that have one scan."""
+
+    job: str
+    source: str
+    file: str
+    neighbours: tuple[tuple[int, str], ...] = ()
+    """The nearest images of its item that are not blank, each with its distance. By them another job knows the book."""
+
+
+class Origin(BaseModel, frozen=True):
+    """Where a correction was first saved."""
+
+    sha256: str
+    frame: int
+    number: int
+
+
 class Correction(Document):
     """One act of one person on one image of a scan."""
 
@@ -170,6 +188,12 @@ class Correction(Document):
     """Of the page in whose pixels the boxes are."""
     edits: list[Edit] = Field(default_factory=list)
     undoes: int | None = None
+    place: Place | None = None
+    """None where an earlier release saved it."""
+    origin: Origin | None = None
+    """Set on the copy that a run makes when the page's scan has changed."""
+    stranded: bool = False
+    """It has no sure place on the new scan. It changes nothing, and is reported until a person undoes it."""
 
     def __str__(self) -> str:
         if self.undoes is not None:

@@ -27,6 +27,11 @@ class CorrectionLog:
         folders = set(self.store.children()) & {sha256[:2] for sha256 in scans}
         return {name for folder in folders for name in self.store.sub(folder).children()} & set(scans)
 
+    def frames(self, scan_sha256: str) -> list[int]:
+        """Those of the scan's images that have any correction."""
+        names = self.store.sub(f"{scan_sha256[:2]}/{scan_sha256}").children()
+        return sorted(int(name) for name in names if name.isdecimal())
+
     def add(self, scan_sha256: str, frame: int, correction: Correction) -> bool:
         """False if someone else has just taken its number."""
         return self._folder(scan_sha256, frame).create(f"{correction.number:06}.json", correction.to_json())
@@ -42,6 +47,10 @@ def undone(log: Sequence[Correction]) -> dict[int, Correction]:
         if correction.undoes is not None and correction.number not in found:
             found[correction.undoes] = correction
     return found
+
+
+def last_number(log: Sequence[Correction]) -> int:
+    return log[-1].number if log else 0
 
 
 def in_force(log: Sequence[Correction]) -> list[Correction]:

@@ -49,6 +49,9 @@ def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> l
     ]
     for correction in corrections:
         source = correction.geometry
+        if correction.stranded:
+            sides[side_of(correction.edits[0].box, source, [side.page for side in sides])].unfit.append(correction)
+            continue
         for edit in correction.edits:
             side = sides[side_of(edit.box, source, [side.page for side in sides])]
             target = side.page.geometry
@@ -83,5 +86,6 @@ def _apply(page: Page, edit: Edit) -> bool:
 
 def stated_turns(log: Sequence[Correction]) -> int | None:
     """The quarter turns that a person gave the scan, under which it is to be read."""
-    turns = [edit.quarter_turns for correction in in_force(log) for edit in correction.edits if isinstance(edit, Turn)]
+    edits = (edit for correction in in_force(log) if not correction.stranded for edit in correction.edits)
+    turns = [edit.quarter_turns for edit in edits if isinstance(edit, Turn)]
     return turns[-1] if turns else None

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
-from chengpin_app.desk.job import OpenJob, Seen, last_number
+from chengpin.proofreading.log import last_number
+from chengpin_app.desk.job import OpenJob, Seen
 from chengpin_app.desk.pictures import picture_url
 
 MOST_AT_ONCE = 3_000_000

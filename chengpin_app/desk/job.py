@@ -2,16 +2,21 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from threading import Lock
 
+from chengpin.delivery.corrections import sheets_of
 from chengpin.delivery.proofs import Proofs
 from chengpin.delivery.workspace import Workspace
-from chengpin.pages.library import PageRef
+from chengpin.errors import BadInput
+from chengpin.intake.scans import Scan
+from chengpin.pages.library import PageRef, record_key
+from chengpin.proofreading.belonging import Binding
 from chengpin.proofreading.edits import Correction, Edit
-from chengpin.proofreading.log import CorrectionLog, in_force, undone
+from chengpin.proofreading.log import CorrectionLog, in_force, last_number, undone
 from chengpin.proofreading.overlay import Corrected, corrected, further, stated_turns
 from chengpin.proofreading.places import carried, side_of
 from chengpin.records import Box, Page, PageRecord
@@ -19,6 +24,7 @@ from chengpin.storage import Store
 from chengpin_app.desk.guard import Refusal
 
 _RECENT_STATES = 12
+_PAGES_TRIED = 20
 
 
 class Logs:
@@ -38,10 +44,6 @@ class Logs:
             if last_number(log) >= last_number(self.known(ref)):
                 self._known[ref.scan_sha256, ref.frame] = log
         return log
-
-
-def last_number(log: Sequence[Correction]) -> int:
-    return log[-1].number if log else 0
 
 
 @dataclass(frozen=True)
@@ -69,8 +71,12 @@ class OpenJob:
         self.workspace, self.home, self.proofs, self._logs = workspace, home, proofs, logs
         self.refs = proofs.pages
         self.item_of = [index for index, item in enumerate(proofs.items) for _ in item.pages]
+        self.library = replace(workspace.library, restore=self._restore)
+        self._binding = Binding(proofs.job.name, proofs.job.source, sheets_of(self.refs))
+        self._read_as = {ref.as_read: ref for ref in self.refs}
         self._record = lru_cache(8)(self._load)
-        self._recent: OrderedDict[tuple[str, int], list[Corrected]] = OrderedDict()
+        self._restoring = Lock()
+        self._recent: OrderedDict[tuple[int, int], list[Corrected]] = OrderedDict()
         self._lock = Lock()
         self._standings: dict[int, tuple[int, Standing]] = {}
         touched = logs.stored.touched({ref.scan_sha256 for ref in self.refs})
@@ -93,7 +99,17 @@ class OpenJob:
         return range(first, first + len(self.proofs.items[item].pages))
 
     def log(self, index: int, *, fresh: bool = False) -> list[Correction]:
-        return (self._logs.fresh if fresh else self._logs.known)(self.ref(index))
+        """The page's own corrections: other pages may have the same scan."""
+        ref = self.ref(index)
+        return self._binding.own(self._sheet(ref), (self._logs.fresh if fresh else self._logs.known)(ref))
+
+    def unbuilt(self) -> int:
+        """How many entries the last run did not see."""
+        pages = {self._sheet(ref): index for index, ref in enumerate(self.refs)}.values()
+        return sum(entry.number > self.refs[index].last_correction for index in pages for entry in self.log(index))
+
+    def _sheet(self, ref: PageRef) -> int:
+        return self._binding.index[ref.file.key, ref.frame]
 
     def seen(self, index: int, log: Sequence[Correction]) -> Seen:
         return Seen(f"{self.ref(index).as_read[3:19]}-{self.refs[index].side}", last_number(log))
@@ -104,16 +120,17 @@ class OpenJob:
 
     def _sides(self, index: int, log: Sequence[Correction]) -> list[Corrected]:
         """From a recent state where there is one, since a newspaper page may have thousands of corrections."""
-        key = self.ref(index).as_read
+        ref = self.ref(index)
+        key = self._sheet(ref)
         if not log:
-            return corrected(self._record(key).pages, log)
+            return corrected(self._record(ref.as_read).pages, log)
         with self._lock:
             recent = dict(self._recent)
         count = len(log)
         while count and (key, log[count - 1].number) not in recent and log[count - 1].undoes is None:
             count -= 1
         start = recent.get((key, last_number(log[:count])))
-        sides = further(start, log[count:]) if start else corrected(self._record(key).pages, log)
+        sides = further(start, log[count:]) if start else corrected(self._record(ref.as_read).pages, log)
         with self._lock:
             self._recent[key, last_number(log)] = sides
             self._recent.move_to_end((key, last_number(log)))
@@ -152,7 +169,7 @@ class OpenJob:
 
         def vet(log: Sequence[Correction], new: Correction) -> None:
             for other in in_force(log):
-                if other.number > seen.correction and _clash(new, other):
+                if other.number > seen.correction and not other.stranded and _clash(new, other):
                     raise Refusal(
                         409,
                         f"{other.who} 刚改过这里（{other}），你的修改没有保存。请看过再改。",
@@ -165,7 +182,7 @@ class OpenJob:
                     "The edit does not fit the page, and was not saved.",
                 )
 
-        return self._append(index, log, draft, vet)
+        return self._append(index, draft, vet)
 
     def undo(self, index: int, number: int, who: str) -> Correction:
         def vet(log: Sequence[Correction], _new: Correction) -> None:
@@ -180,12 +197,13 @@ class OpenJob:
                     f"The article was changed again. Undo number {later[-1]} first, or edit the article.",
                 )
 
-        log = self.log(index, fresh=True)
-        return self._append(index, log, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
+        self.log(index, fresh=True)
+        return self._append(index, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
 
     def _draft(
         self, index: int, who: str, page: Page, edits: Sequence[Edit] = (), undoes: int | None = None
     ) -> Correction:
+        item = {self._sheet(self.refs[page]) for page in self.pages_of(self.item_of[index])}
         return Correction(
             number=0,
             who=who,
@@ -194,30 +212,41 @@ class OpenJob:
             geometry=page.geometry,
             edits=list(edits),
             undoes=undoes,
+            place=self._binding.place(self._sheet(self.refs[index]), item),
         )
 
     def _append(
         self,
         index: int,
-        log: Sequence[Correction],
         draft: Correction,
         vet: Callable[[Sequence[Correction], Correction], None],
     ) -> Correction:
         ref = self.refs[index]
         for _ in range(50):
-            new = draft.model_copy(update={"number": last_number(log) + 1})
-            vet(log, new)
+            whole = self._logs.known(ref)
+            new = draft.model_copy(update={"number": last_number(whole) + 1})
+            vet(self._binding.own(self._sheet(ref), whole), new)
             added = self._logs.stored.add(ref.scan_sha256, ref.frame, new)
-            log = self.log(index, fresh=True)
+            self._logs.fresh(ref)
             if added:
                 return new
         raise Refusal(503, "这一页正被频繁修改。请再试一次。", "The page is being changed too often. Try again.")
 
     def _load(self, key: str) -> PageRecord:
-        record = self.workspace.library.store.load_cached(key, PageRecord)
-        if record is None:
-            raise FileNotFoundError(key)
-        return record
+        return self.library.record(self._read_as[key], key)
+
+    def _restore(self, ref: PageRef) -> None:
+        """Makes the page's records as the last run did. To read a whole job again is a run's work, not a request's."""
+        library, settings = self.workspace.library, self.proofs.job.pages
+        log = [e for e in self._binding.own(self._sheet(ref), self._logs.fresh(ref)) if e.number <= ref.last_correction]
+        cleared = not any(library.stored_thumbnail(other.as_read, other.side) for other in self.refs[:_PAGES_TRIED])
+        if cleared and not library.store.versions([other.as_read for other in self.refs[:_PAGES_TRIED]]):
+            return
+        scan = Scan(file=ref.file, sha256=ref.scan_sha256, frames=[ref.frame])
+        with self._restoring, suppress(BadInput):  # the scan has changed, and only a run can take it up
+            # Another engine's reading would not be the one that was delivered.
+            if record_key(ref.scan_sha256, ref.frame, settings, stated_turns(log)) == ref.as_read:
+                library.read(scan, ref.frame, settings, log=log)
 
 
 def _side(correction: Correction, pages: list[Page]) -> int:
@@ -226,7 +255,7 @@ def _side(correction: Correction, pages: list[Page]) -> int:
 
 
 def _articles(correction: Correction) -> set[str]:
-    stated = [edit for edit in correction.edits if edit.kind == "article"]
+    stated = [edit for edit in correction.edits if edit.kind == "article" and not correction.stranded]
     return {article for edit in stated for article in (edit.article.id, *edit.replaces)}
 
 

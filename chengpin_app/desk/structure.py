@@ -11,11 +11,12 @@ from chengpin.layout.articles import Article, find_articles
 from chengpin.layout.articles.labels import labels_of
 from chengpin.layout.articles.outline import outline
 from chengpin.lines.newspaper.sheets import part_of
+from chengpin.proofreading.log import last_number
 from chengpin.proofreading.places import carried, with_boxes
 from chengpin.records import Box, Page
 from chengpin.structure.finder import Analysis, analyse
 from chengpin.structure.rows import leaf_of
-from chengpin_app.desk.job import OpenJob, last_number
+from chengpin_app.desk.job import OpenJob
 
 
 class _Book:
@@ -67,7 +68,7 @@ def articles_of(job: OpenJob, index: int, page: Page) -> list[Article]:
     cut = max(window.box.left for window in item.windows if window.sheet == index - first)
     if not cut:
         return find_articles(part_of(page, Box(0, 0, page.width, page.height)))
-    delivered = job.workspace.library.page(job.refs[index])
+    delivered = job.library.page(job.refs[index])
     cut = carried(Box(cut, 0, cut, delivered.height), delivered.geometry, page.geometry).left
     articles = []
     for side in (Box(0, 0, cut, page.height), Box(cut, 0, page.width, page.height)):

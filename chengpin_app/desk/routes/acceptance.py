@@ -78,7 +78,7 @@ def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
         raise Refusal(400, "这个任务没有可抽检的内容。", "The job has nothing of the kind to sample.")
     samples = Samples(job.home)
     seed = seed_for(samples, drawing.subject, contents_of(job.proofs.items)[drawing.subject], drawing.seed)
-    sample = draw_sample(job.workspace.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)
+    sample = draw_sample(job.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)
     refuse_to_drop_errors(samples, sample)
     return {"number": samples.add(sample).number}
 

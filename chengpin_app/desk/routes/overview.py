@@ -16,7 +16,7 @@ from chengpin_app.desk.actions import Who, Words
 from chengpin_app.desk.glyphs import MOST_AT_ONCE
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
-from chengpin_app.desk.job import OpenJob, last_number
+from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
 
 jobs = APIRouter()
@@ -49,10 +49,7 @@ def _pointers(home: Store) -> dict[str, int | None]:
 def state(job: TheJob) -> dict[str, object]:
     """What the top of every view shows, and asks for again while a run goes on."""
     proofs = job.proofs
-    newer = {
-        (ref.scan_sha256, ref.frame): last_number(job.log(i)) - ref.last_correction for i, ref in enumerate(job.refs)
-    }
-    return {"revision": proofs.revision, "written": proofs.written, "unbuilt": sum(max(n, 0) for n in newer.values())}
+    return {"revision": proofs.revision, "written": proofs.written, "unbuilt": job.unbuilt()}
 
 
 @router.get("/job")
@@ -96,7 +93,7 @@ def _troubles(job: OpenJob, index: int) -> list[dict[str, object]]:
     standing = job.standing(index)
     said = {
         f"{standing.unread} 行读不出": standing.unread,
-        f"{len(standing.unfit)} 条校改在新的识别结果里找不到位置": standing.unfit,
+        f"{len(standing.unfit)} 条校改在新的扫描件或识别结果里找不到位置": standing.unfit,
         f"须重扫：{standing.rescan}": standing.rescan,
         "已转向，重新生成时另行识别": standing.turning,
         "存疑的字很多": job.refs[index].poorly_read,

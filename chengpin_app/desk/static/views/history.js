@@ -22,7 +22,7 @@ export async function history({ root, job, signal, reload }) {
   const { total, entries } = await get("history");
   events.addEventListener("undone", reload, { signal });
   fill(root, h("section", { class: "sheet history" }, h("h1", null, `校改记录（${number(total)} 条）`),
-    entries.some((entry) => entry.unfit) && h("p", { class: "banner error" }, "标着“未生效”的校改没有进入成品：页面重新识别过，或它所依据的修改已被撤销。请到该页重改，再撤销旧的一条。"),
+    entries.some((entry) => entry.unfit) && h("p", { class: "banner error" }, "标着“未生效”的校改没有进入成品：页面重扫过、重新识别过，或它所依据的修改已被撤销。请到该页重改，再撤销旧的一条。"),
     table(null, entries.map((entry) => [pageLink(job, entry.page), ...entryCells(entry, reload)])),
     total > entries.length && h("p", { class: "quiet" }, "更早的记录见各页的“本页记录”。")));
 }

@@ -57,7 +57,7 @@ export async function page({ root, job, path, signal }) {
     const unfit = data.history.filter((entry) => entry.unfit).length;
     fill(notices, data.rescan && h("p", { class: "banner error" }, `已标为须重扫：${data.rescan}`),
       data.turning && h("p", { class: "banner warning" }, "这一页已转向，重新生成时会按新方向识别。请到那时再校文字。"),
-      unfit > 0 && h("p", { class: "banner error" }, `有 ${unfit} 条校改在新的识别结果里找不到位置，见下方的本页记录。`));
+      unfit > 0 && h("p", { class: "banner error" }, `有 ${unfit} 条校改在新的扫描件或识别结果里找不到位置，见下方的本页记录。`));
     log.open ||= unfit > 0;
     drawLog();
     if (mode !== "frame") viewer.show(data.picture, data.size);
