@@ -144,7 +144,8 @@ class _Sharing:
             if index in heirs and olds[index].image == became.image:
                 self._hand_down(was, self._own_alone(was), heirs[index], since=was.last_correction)
         spoken_for = {(sheet.image, entry.number) for sheet, log in zip(olds, had, strict=True) for entry in log}
-        shares = self._with_the_rest(spoken_for, set(heirs.values()))
+        forebears = {heir: olds[index] for index, heir in heirs.items()}
+        shares = self._with_the_rest(spoken_for, forebears)
         for share in shares:
             if in_force(share.own):
                 sheet = self.new.sheets[self.new.index[share.ref.file.key, share.ref.frame]]
@@ -154,20 +155,26 @@ class _Sharing:
             self.home.write(FORMER, kept.to_json())
         return shares
 
-    def _with_the_rest(self, spoken_for: set[tuple[tuple[str, int], int]], heirs: set[int]) -> list[Share]:
+    def _with_the_rest(self, spoken_for: set[tuple[tuple[str, int], int]], forebears: dict[int, Sheet]) -> list[Share]:
         """What no sheet has inherited was made in another job, or on a book that has only now joined this one."""
         inherited = {(self.new.sheets[index].image, number) for index, own in self.owned.items() for number in own}
+
+        def takes(index: int, entry: Correction) -> bool:
+            image, was = self.new.sheets[index].image, forebears.get(index)
+            if (image, entry.number) in inherited or index not in self.new.owners(image, entry):
+                return False
+            if (image, entry.number) in spoken_for:  # its page has left, and may be back under another name
+                return was is None and self.new.has_neighbours_of(index, entry)
+            if was and was.image == image and entry.number in (was.others or ()):
+                # Only another job's is weighed again, since more of the book may have arrived.
+                return entry.place is not None and entry.place.job != self.job.name
+            return True
+
         shares = []
         for index, sheet in enumerate(self.new.sheets):
             if not (log := self.logs[sheet.image]):
                 continue
-            numbers = self.owned[index] | {
-                entry.number
-                for entry in log
-                if (sheet.image, entry.number) not in inherited and index in self.new.owners(sheet.image, entry)
-                if (sheet.image, entry.number) not in spoken_for
-                or (index not in heirs and self.new.has_neighbours_of(index, entry))
-            }
+            numbers = self.owned[index] | {entry.number for entry in log if takes(index, entry)}
             own = with_undoings(log, numbers)
             shares.append(Share(self.refs[sheet.file, sheet.frame], own, _others(log, own)))
         return shares
