@@ -12,6 +12,7 @@ from chengpin.delivery.model import Outcome
 from chengpin.delivery.publishing import DeliveryRejected
 from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import line_of_job
+from chengpin.lines.one_round import load_in_one_round
 from chengpin.storage import open_store
 from chengpin.workers import starting_up
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
@@ -25,7 +26,7 @@ def run_job(job: str, destination: str) -> Outcome:
         with starting_up():
             line = line_of_job(job)
             # A job with problems is refused before a server is started for it.
-            import_module(f"chengpin.lines.{line}.job").load(job, destination)
+            load_in_one_round(import_module(f"chengpin.lines.{line}.job").load, job, destination)
             stack.enter_context(_prefect_api())
             from deployments.lines import flow_of
 

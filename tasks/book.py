@@ -10,12 +10,13 @@ from chengpin.lines.book import build
 from chengpin.lines.book.build import ROUNDS, LargeFile
 from chengpin.lines.book.job import BookJob, load
 from chengpin.lines.book.record import Record
+from chengpin.lines.one_round import load_in_one_round
 from tasks.policy import each, step
 
 
 @step("读取任务")
 def load_job(source: str, destination: str) -> BookJob:
-    return load(source, destination)
+    return load_in_one_round(load, source, destination)
 
 
 @step("制作 PDF 和 EPUB", "制作 {record.stem} {role}", timeout=4 * 3600)

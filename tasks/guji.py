@@ -12,13 +12,14 @@ from chengpin.lines.guji.build import Files
 from chengpin.lines.guji.designs import Design
 from chengpin.lines.guji.job import Book, GujiJob, load
 from chengpin.lines.guji.plan import BookPlan, LeafPlan, VolumePlan, plan_book
+from chengpin.lines.one_round import load_in_one_round
 from chengpin.pages.library import PageRef
 from tasks.policy import step
 
 
 @step("读取任务")
 def load_job(source: str, destination: str) -> GujiJob:
-    return load(source, destination)
+    return load_in_one_round(load, source, destination)
 
 
 @step("归纳版式", "归纳 {book.name} 的版式", timeout=4 * 3600)

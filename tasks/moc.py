@@ -13,15 +13,16 @@ from chengpin.lines.moc.films.build import film_file
 from chengpin.lines.moc.films.plan import FilmFile, FilmPlan, plan_films
 from chengpin.lines.moc.job import MocJob, load
 from chengpin.lines.moc.plan import BookPlan, Section, Sheet
+from chengpin.lines.one_round import load_in_one_round
 from chengpin.video.survey import Recording, survey
-from tasks.pages import inspect_file
-from tasks.policy import attempts, each, step
+from tasks.pages import with_other_problems
+from tasks.policy import each, step
 from tasks.watching import shown_in_ui, stopping_with_the_flow
 
 
 @step("读取任务")
 def load_job(source: str, destination: str) -> MocJob:
-    return load(source, destination)
+    return load_in_one_round(load, source, destination)
 
 
 @step("制作典藏档", "制作 {sheet.master}", timeout=1800)
@@ -50,11 +51,9 @@ def survey_films(job: MocJob) -> list[FilmPlan]:
     try:
         with stopping_with_the_flow():
             recordings = each(survey_recording, [(job.job, film.file) for film in job.films], gather_problems=True)
+        return plan_films(job.films, recordings, job.options.disc_bytes, job.job.waivers)
     except BadInput as error:
-        # The job's damaged scans belong in the same message.
-        scans = attempts(inspect_file, [(job.job, file) for book in job.books for file in book.scans])
-        raise BadInput(p for found in [error, *scans] if isinstance(found, BadInput) for p in found.problems) from error
-    return plan_films(job.films, recordings, job.options.disc_bytes, job.job.waivers)
+        raise with_other_problems(job.job, error) from error
 
 
 def encode_films(job: Job, plans: list[FilmPlan]) -> dict[str, Part]:

@@ -13,13 +13,14 @@ from chengpin.lines.newspaper.numbering import NumberedIssue, number_pages
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.sorting import Issue
 from chengpin.lines.newspaper.survey import Leaf
+from chengpin.lines.one_round import load_in_one_round
 from chengpin.pages.library import PageRef
 from tasks.policy import step
 
 
 @step("读取任务")
 def load_job(source: str, destination: str) -> NewspaperJob:
-    return load(source, destination)
+    return load_in_one_round(load, source, destination)
 
 
 @step("核对版次")

@@ -9,8 +9,9 @@ from chengpin.delivery.corrections import Share, share_out
 from chengpin.delivery.job import Job
 from chengpin.delivery.publishing import refuse_if_name_is_taken
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
+from chengpin.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
+from chengpin.lines.one_round import other_problems, pages_beyond_the_end
 from chengpin.pages.library import PageRef
 from chengpin.proofreading.edits import Correction
 from chengpin.recognition.models import drop_idle_networks
@@ -71,9 +72,24 @@ def correct_image(job: Job, scan: Scan, share: Share) -> list[PageRef]:
     return share.applied(job, scan)
 
 
+@step("查找其余问题", timeout=4 * 3600)
+def find_other_problems(job: Job, known: Sequence[Problem]) -> list[Problem]:
+    return other_problems(job, known)
+
+
+def with_other_problems(job: Job, error: BadInput) -> BadInput:
+    """A job that is refused anyway is told all else that its files show, or each fault would cost a run."""
+    return BadInput(dict.fromkeys([*error.problems, *call(find_other_problems, job, error.problems)]))
+
+
 def inspect_scans(job: Job, files: Sequence[ScanFile], others: Sequence[Scan] = ()) -> list[Scan]:
     """Names every damaged file in one error, before any page is read. `others` are sources that are no scans."""
-    scans = each_unless_noted(job, inspect_file, [(job, file) for file in files], _inspect_in_groups)
+    try:
+        scans = each_unless_noted(job, inspect_file, [(job, file) for file in files], _inspect_in_groups)
+        if problems := pages_beyond_the_end(job, scans):
+            raise BadInput(problems)
+    except BadInput as error:
+        raise with_other_problems(job, error) from error
     call(claim_name, job, [*scans, *others])
     return scans
 

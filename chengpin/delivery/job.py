@@ -2,19 +2,22 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, Field
 
 from chengpin import limits
 from chengpin.checking.tree import Standard
+from chengpin.delivery.beside import Beside
 from chengpin.errors import BadInput, Problem, gathered_into
-from chengpin.intake.catalog import CATALOG_STEMS, is_catalog, read_catalog
-from chengpin.intake.fields import by_field, filled, unknown_name
+from chengpin.intake.catalog import CATALOG_STEMS
+from chengpin.intake.fields import by_field, drafted, filled, unknown_name
 from chengpin.intake.job_file import JobFile
 from chengpin.intake.listing import job_entries, unclear_start
+from chengpin.intake.lists import NAMING_FIELDS, Kind
 from chengpin.intake.names import is_litter, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.selection import COMPANIONS, ScanOptions, select_scans
@@ -43,6 +46,15 @@ class ReviewOptions(BaseModel, frozen=True):
     """The operator's word that the next revision may lose what this one delivered."""
 
 
+class PageClaim(BaseModel, frozen=True):
+    """A row names this page of a book with fewer files than that, so the files must be opened to tell."""
+
+    where: str
+    column: str
+    page: int
+    files: list[ScanFile]
+
+
 class Job(BaseModel, frozen=True):
     line: str
     name: str
@@ -56,16 +68,41 @@ class Job(BaseModel, frozen=True):
     scans: ScanOptions = ScanOptions()
     unused: tuple[Problem, ...] = ()
     """The job's files that are not delivered and stop nothing, each with the reason. The report lists them."""
+    page_claims: tuple[PageClaim, ...] = Field((), exclude=True)
+
+
+class JobRefused(BadInput):
+    """With as much of the job as could be read, so that its files can be examined in the same round."""
+
+    job: Job
+    files: Sequence[ScanFile]
+    draft: BaseModel | None
+    """The line's job, where the line has more to say of opened files."""
+
+
+@dataclass(frozen=True)
+class Described(Generic[M]):
+    """A row or a table. One with faults still gets the checks that its sound fields allow."""
+
+    value: M
+    where: str
+    faulty: frozenset[str] = frozenset()
+    """Fields that are wrong or missing, and are empty in `value`."""
+
+    def sound(self, *fields: str) -> bool:
+        return self.faulty.isdisjoint(fields)
 
 
 class JobReader:
     """Reads a job for a line, gathering problems so that `finish` reports them all at once."""
 
-    def __init__(self, source: str, destination: str, standard: Standard, tables: list[str]) -> None:
-        """`tables` are the line's own in job.toml."""
+    def __init__(
+        self, source: str, destination: str, standard: Standard, tables: list[str], lists: Sequence[Kind] = ()
+    ) -> None:
+        """`tables` are the line's own in job.toml. A line with more than a catalogue gives its `lists`, that first."""
         self.store = open_store(source)
-        self.file = JobFile.read(self.store)
-        self.problems: list[Problem] = []
+        self.file = JobFile.read(self.store, lenient=True)
+        self.problems: list[Problem] = list(self.file.problems)
         self.item_problems: set[Problem] = set()
         """Those of them that concern one item only."""
         self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
@@ -109,6 +146,12 @@ class JobReader:
             )
         with self.gathering():
             model_files(self.job.pages.models)
+        self.lists_are_whole = True
+        """False once a list could not be read, when what seems to be missing may stand in it."""
+        self._kinds = list(lists)
+        self._scans: list[ScanFile] = []
+        self._beside = Beside(self.store, self.entries, self._read, [self.job.destination, self.job.pages.models])
+        self._named_beside: list[Problem] = []
 
     def complain(self, where: str, zh: str, en: str) -> None:
         self.problems.append(Problem(where, zh, en))
@@ -123,7 +166,18 @@ class JobReader:
             )
 
     def read(self, key: str) -> bytes:
-        """A catalogue, or another list of the job."""
+        """A file that the job names, and so uses."""
+        self.use([key])
+        return self._read(key)
+
+    def use(self, keys: Iterable[str]) -> None:
+        """These files beside job.toml are delivered or read. The others are named as unused."""
+        self._beside.use(keys)
+        stale, self._named_beside = set(self._named_beside), self._beside.unused()
+        self.job = self.job.model_copy(update={"unused": tuple(p for p in self.job.unused if p not in stale)})
+        self.leave_unused(self._named_beside)
+
+    def _read(self, key: str) -> bytes:
         limits.refuse_if_over(self.store.url(key), self.entries[key].size, limits.CATALOG_BYTES)
         try:
             return self.store.read(key)
@@ -137,15 +191,21 @@ class JobReader:
     def gathering(self) -> AbstractContextManager[None]:
         return gathered_into(self.problems)
 
-    def finish(self) -> None:
+    def finish(self, draft: BaseModel | None = None) -> None:
         if self.problems:
-            raise BadInput(dict.fromkeys(self.problems))
+            refusal = JobRefused(dict.fromkeys(self.problems))
+            refusal.job, refusal.files, refusal.draft = self.job, self._scans, draft
+            raise refusal
+
+    def claim_pages(self, claims: Iterable[PageClaim]) -> None:
+        doubtful = (claim for claim in claims if 0 < len(claim.files) < claim.page)
+        self.job = self.job.model_copy(update={"page_claims": (*self.job.page_claims, *doubtful)})
 
     def settings(self, table: str, model: type[M]) -> M:
-        """A table of options. If it has problems the defaults stand in, so that reading can go on."""
+        """A table of options. The default stands in for one with a problem, so that reading can go on."""
         locate = self.file.locator(table)
         named = by_field(model, self._table(table).items(), locate, self.problems)
-        return filled(model, named, locate(""), self.problems) or model()
+        return filled(model, named, locate(""), self.problems) or drafted(model, named)[0]
 
     def items(
         self,
@@ -156,42 +216,55 @@ class JobReader:
         catalog: Collection[str] = CATALOG_STEMS,
         optional: bool = False,
     ) -> list[tuple[M | None, str]]:
-        """Each item described, and where; None for one with problems.
+        """As `described`, but None for an item with problems."""
+        found = self.described(model, shared, repeated, catalog=catalog, optional=optional)
+        return [(None if item.faulty else item.value, item.where) for item in found]
 
-        Items are the catalogue's rows and the [[repeated]] tables, with [shared] filling their gaps.
+    def described(
+        self,
+        model: type[M],
+        shared: str,
+        repeated: str,
+        *,
+        catalog: Collection[str] = CATALOG_STEMS,
+        optional: bool = False,
+    ) -> list[Described[M]]:
+        """Items are the catalogue's rows and the [[repeated]] tables, with [shared] filling their gaps.
+
         Where there are none of those, [shared] is the only item, unless items are `optional`.
+        A catalogue that cannot be read is one item with every field faulty.
         """
-        defaults = by_field(model, self._table(shared).items(), self.file.locator(shared), self.problems)
+        defaults = (
+            by_field(model, self._table(shared).items(), self.file.locator(shared), self.problems) if shared else {}
+        )
         given = []
         tables = self.file.tables.get(repeated, [])
         for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
             locate = self.file.locator(repeated, index)
             values = table.items() if isinstance(table, dict) else [(str(table), "")]
             given.append((by_field(model, values, locate, self.problems), locate("")))
-        catalogs = sorted(key for key in self.entries if is_catalog(key, catalog))
-        rows = {}
-        for key in catalogs:
-            with self.gathering():
-                rows[key] = read_catalog(self.read(key), self.store.url(key), model, self.problems)
-        used = [key for key in rows if rows[key]]
-        if len(used) > 1:
-            self.complain(
-                self.store.url(),
-                f"有多份书目（{'、'.join(used)}）。请只留一份。",
-                f"There are several catalogues ({', '.join(used)}). Keep one.",
-            )
-        for row in rows[used[0]] if used else []:
+        kind = next((kind for kind in self._kinds if kind.model is model), Kind(catalog, model))
+        needed = not (optional or given or NAMING_FIELDS & defaults.keys())
+        rows, whole = self._beside.rows(kind, self._kinds or [kind], self.problems, needed=needed, optional=optional)
+        self.use([])
+        for row in rows:
             given.append((by_field(model, row.values, lambda _, where=row.where: where, self.problems), row.where))  # type: ignore[misc]
-        if len(rows) < len(catalogs):
-            return [(None, self.store.url(catalogs[0]))]
-        if optional and not given:
-            return []
-        known = len(self.problems)
-        items = [
-            (filled(model, defaults | named, where, self.problems), where)
-            for named, where in given or [({}, self.file.locator(shared)(""))]
-        ]
+        if not given and whole and not optional:
+            given = [({}, self.file.locator(shared)(""))]
+        known, items = len(self.problems), []
+        for named, where in given:
+            if value := filled(model, defaults | named, where, self.problems):
+                items.append(Described(value, where))
+            else:
+                value, faulty = drafted(model, defaults | named)
+                items.append(Described(value, where, faulty))
         self.item_problems.update(self.problems[known:])
+        if not whole:
+            self.lists_are_whole = False
+            shared_faults: list[Problem] = []
+            filled(model, defaults, "", shared_faults)
+            self.problems += [problem for problem in shared_faults if problem.where]  # the rest may be in its rows
+            items.append(Described(drafted(model, {})[0], self.store.url(), frozenset(model.model_fields)))
         return items
 
     def take(self, suffixes: tuple[str, ...]) -> dict[str, ScanFile]:
@@ -229,6 +302,7 @@ class JobReader:
         selection = select_scans(self.store, self.entries, self.job.scans)
         self.problems += selection.problems
         self.leave_unused(selection.unused)
+        self._scans = list(selection.scans.values())
         return selection.scans
 
     def leave_unused(self, files: Iterable[Problem]) -> None:

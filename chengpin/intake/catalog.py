@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -13,9 +13,11 @@ from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import field_named, unknown_field
 from chengpin.intake.values import as_text, is_error_cell
 from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
+from chengpin.text import fold
 
 CATALOG_STEMS = ("catalog", "catalogue")
 _HEADER_WITHIN = 20
+_RUNNING_NUMBERS = {"序号", "序", "顺序号", "流水号", "行号", "项次", "no", "no.", "s.no."}
 Grid = list[list[object]]
 
 
@@ -31,36 +33,84 @@ def is_catalog(key: str, stems: Collection[str] = CATALOG_STEMS) -> bool:
     return "/" not in key and path.stem in stems and path.suffix in {".xlsx", ".xls", ".csv", ".tsv"}
 
 
+@dataclass(frozen=True)
+class Header:
+    index: int
+    """Of its row."""
+    known: int
+    unknown: int
+    fields: frozenset[str]
+
+
+@dataclass(frozen=True)
+class TableFile:
+    where: str
+    grids: dict[str, Grid]
+    """A workbook's by sheet. Text is split by each separator in use, and its header shows which is right."""
+    is_workbook: bool
+    text: str = ""
+
+    @classmethod
+    def open(cls, data: bytes, where: str) -> "TableFile":
+        if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+            return cls(where, _sheets(data, where), is_workbook=True)
+        text = decode_text(data, where)
+        return cls(where, _delimited(text, where), is_workbook=False, text=text)
+
+    def headers(self, model: type[BaseModel]) -> dict[str, Header]:
+        """In each grid, the row that names the most of the model's fields, if any names one."""
+        found = {}
+        for name, grid in self.grids.items():
+            rows = (_header(index, row, model) for index, row in enumerate(grid[:_HEADER_WITHIN]))
+            if (best := max(rows, key=lambda header: header.known, default=None)) and best.known:
+                found[name] = best
+        return found if self.is_workbook else {name: found[name] for name in self.chosen(found)}
+
+    def chosen(self, headers: Mapping[str, Header]) -> list[str]:
+        """The grids whose headers are about as good as the best."""
+        best = max((header.known for header in headers.values()), default=0)
+        if not self.is_workbook:
+            return [name for name, header in headers.items() if header.known == best][:1]
+        return [name for name, header in headers.items() if header.known >= min(best, max(best / 2, 3))]
+
+    def rows(self, names: Collection[str], model: type[BaseModel], problems: list[Problem]) -> list[Row]:
+        if not names:
+            raise BadInput([no_header(self.where)])
+        headers, rows = self.headers(model), []
+        for name in names:
+            if not self.is_workbook:
+                _refuse_an_open_quote(self.text, name, self.where)
+            place = f"{self.where} [{name}]" if len(names) > 1 else self.where
+            rows += _rows(self.grids[name], headers[name].index, place, model, problems)
+        return rows
+
+    def filled_sheets(self) -> list[str]:
+        filled = (name for name, grid in self.grids.items() if any(as_text(cell) for row in grid for cell in row))
+        return list(filled) if self.is_workbook else []
+
+
 def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list[Problem]) -> list[Row]:
     """The rows under the row that names the most of the model's fields. A header starting with # is the user's own."""
+    file = TableFile.open(data, where)
+    return file.rows(file.chosen(file.headers(model)), model, problems)
 
-    def known(row: list[object]) -> int:
-        return sum(field_named(model, as_text(cell)) is not None for cell in row)
 
-    workbook = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
-    text = "" if workbook else decode_text(data, where)
-    grids = _sheets(data, where) if workbook else _delimited(text, where)
-    scores = {name: max(map(known, grid[:_HEADER_WITHIN]), default=0) for name, grid in grids.items()}
-    best = max(scores.values(), default=0)
-    if not best:
-        raise BadInput.at(
-            where,
-            "找不到表头。请使用 chengpin init 模板里的列名。",
-            "No header row found. Use the column names from `chengpin init`.",
-        )
-    chosen = (
-        [name for name, score in scores.items() if score >= min(best, max(best / 2, 3))]
-        if workbook
-        else [max(scores, key=scores.__getitem__)]
+def no_header(where: str) -> Problem:
+    return Problem(
+        where,
+        "找不到表头。请使用 chengpin init 模板里的列名。",
+        "No header row found. Use the column names from `chengpin init`.",
     )
-    if not workbook:
-        _refuse_an_open_quote(text, chosen[0], where)
-    rows = []
-    for name in chosen:
-        place = f"{where} [{name}]" if len(chosen) > 1 else where
-        start = next(index for index, row in enumerate(grids[name]) if known(row) == scores[name])
-        rows += _rows(grids[name], start, place, model, problems)
-    return rows
+
+
+def _header(index: int, row: list[object], model: type[BaseModel]) -> Header:
+    names = [name for name in map(as_text, row) if name and not _is_users_own(name)]
+    fields = [field for name in names if (field := field_named(model, name))]
+    return Header(index, len(fields), len(names) - len(fields), frozenset(fields))
+
+
+def _is_users_own(header: str) -> bool:
+    return _is_comment(header) or fold(header) in _RUNNING_NUMBERS
 
 
 def _is_comment(text: str) -> bool:
@@ -75,8 +125,9 @@ def _is_remark(row: list[object]) -> bool:
 
 def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: list[Problem]) -> list[Row]:
     headers = [as_text(cell) for cell in grid[start]]
+    own = set(filter(_is_users_own, headers))
     for header in dict.fromkeys(headers):
-        if header and not _is_comment(header) and field_named(model, header) is None:
+        if header and header not in own and field_named(model, header) is None:
             problems.append(unknown_field(f"{where}:{start + 1}", header, model))
     rows = []
     for number, row in enumerate(grid[start + 1 :], start + 2):
@@ -85,7 +136,7 @@ def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: 
         ]
         if not cells or all(as_text(cell) == header for header, cell in cells) or _is_remark(row):
             continue
-        cells = [(header, cell) for header, cell in cells if not _is_comment(header)]
+        cells = [(header, cell) for header, cell in cells if header not in own]
         for header, cell in cells:
             if is_error_cell(cell):
                 problems.append(
@@ -143,7 +194,6 @@ def _refuse_an_open_quote(text: str, separator: str, where: str) -> None:
 
 
 def _delimited(text: str, where: str) -> dict[str, Grid]:
-    """The text split by each separator in use; the header shows which is right."""
     grids: dict[str, Grid] = {}
     failure = None
     for separator in ",;\t|，；":

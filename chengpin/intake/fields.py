@@ -5,10 +5,10 @@ A field answers to its own name and to each name in its title, which lists them 
 
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
-from functools import cache
-from typing import Literal, TypeVar, get_args, get_origin
+from functools import cache, lru_cache
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from chengpin.errors import Problem
@@ -31,6 +31,7 @@ def _names(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
     }
 
 
+@lru_cache(maxsize=4096)
 def field_named(model: type[BaseModel], name: str) -> str | None:
     """Headers copied from a standard give both names, as in `mainTitle 主要書名`."""
     name = name.strip("“”‘’「」＂")
@@ -98,6 +99,28 @@ def filled(model: type[M], named: Mapping[str, tuple[object, str]], where: str, 
             name = ".".join([label(model, field), *(str(part) for part in detail["loc"][1:] if isinstance(part, str))])
             problems.append(_problem(named[field][1] if field in named else where, name, detail))
         return None
+
+
+def drafted(model: type[M], named: Mapping[str, tuple[object, str]]) -> tuple[M, frozenset[str]]:
+    """What can be made of values that `filled` refused, and the fields that are wrong or missing, which stay empty."""
+    values: dict[str, Any] = {}
+    faulty = set()
+    for field, info in model.model_fields.items():
+        try:
+            if field in named:
+                values[field] = _adapter(model, field).validate_python(named[field][0])
+        except ValidationError:
+            faulty.add(field)
+        if info.is_required() and field not in values:
+            faulty.add(field)
+            values[field] = [] if get_origin(info.annotation) is list else ""
+    return model.model_construct(**values), frozenset(faulty)
+
+
+@cache
+def _adapter(model: type[BaseModel], field: str) -> TypeAdapter[Any]:
+    info = model.model_fields[field]
+    return TypeAdapter(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation)
 
 
 def _problem(where: str, name: str, detail: ErrorDetails) -> Problem:

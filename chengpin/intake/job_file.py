@@ -4,15 +4,18 @@ import re
 import tomllib
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from chengpin import limits
-from chengpin.errors import BadInput
+from chengpin.errors import BadInput, Problem
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import Locator
 from chengpin.storage import Store
 
 NAME = "job.toml"
+_MOST_BAD_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -20,9 +23,11 @@ class JobFile:
     url: str
     text: str
     tables: dict[str, Any]
+    problems: tuple[Problem, ...] = ()
 
     @classmethod
-    def read(cls, job: Store) -> "JobFile":
+    def read(cls, job: Store, *, lenient: bool = False) -> "JobFile":
+        """If `lenient`, keys that are not valid TOML are left out and named in `problems`, while the line is known."""
         name = next((child for child in job.children() if child.lower() == NAME), None)
         if name is None:
             raise BadInput.at(
@@ -33,37 +38,77 @@ class JobFile:
         if entry := job.stat(name):
             limits.refuse_if_over(job.url(name), entry.size, limits.JOB_FILE_BYTES)
         text = decode_text(job.read(name), job.url(name))
-        try:
-            return cls(job.url(name), text, _parsed(text))
-        except (ValueError, RecursionError) as error:
-            row = re.search(r"line (\d+)", str(error))
-            raise BadInput.at(
-                job.url(name) + (f":{row[1]}" if row else ""),
-                '不是有效的 TOML。文字和中文键名都要加半角引号，如 "書名" = "…"；同一个键只能写一次。',
-                f'Not valid TOML: {error}. Text and Chinese keys need quotes, as in "書名" = "…".',
-            ) from error
+        rows = _mended_by_table(text.split("\n"))
+        problems: list[Problem] = []
+        while len(problems) < _MOST_BAD_ROWS:
+            try:
+                tables = _parsed(rows)
+            except (ValueError, RecursionError) as error:
+                row = re.search(r"line (\d+)", str(error))
+                problems.append(
+                    Problem(
+                        job.url(name) + (f":{row[1]}" if row else ""),
+                        '不是有效的 TOML。文字和中文键名都要加半角引号，如 "書名" = "…"；同一个键只能写一次。',
+                        f'Not valid TOML: {error}. Text and Chinese keys need quotes, as in "書名" = "…".',
+                    )
+                )
+                # Without a table's name, or one row of a longer value, what follows would be misread.
+                if not row or not re.match(r"[^\[]*[=＝](?!.*(\"{3}|'{3}|\[[^\]]*$))", rows[int(row[1]) - 1]):
+                    break
+                rows[int(row[1]) - 1] = ""
+            else:
+                if problems and not (lenient and "line" in tables):
+                    break
+                return cls(job.url(name), text, tables, tuple(problems))
+        raise BadInput(problems)
 
     @property
     def line(self) -> str:
         return unicodedata.normalize("NFKC", str(self.tables.get("line", ""))).strip().lower()
 
+    @cached_property
+    def _rows(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def _headers(self) -> dict[str, list[int]]:
+        headers: dict[str, list[int]] = {}
+        for index, row in enumerate(self._rows):
+            if found := re.match(r"\s*[\[［【]+\s*(\w+)\s*[\]］】]", row):
+                headers.setdefault(unicodedata.normalize("NFKC", found[1]), []).append(index)
+        return headers
+
     def locator(self, table: str = "", occurrence: int = 0) -> Locator:
         """Finds keys in a table, or in the nth of a repeated one. An empty key finds the table itself."""
-        rows = self.text.split("\n")
-        headers = [index for index, row in enumerate(rows) if re.match(rf"\s*\[+\s*{re.escape(table)}\s*\]", row)]
-        start = headers[occurrence] if table and occurrence < len(headers) else 0
+        rows, headers = self._rows, self._headers.get(table, [])
+        start = headers[occurrence] if occurrence < len(headers) else 0
+        end = headers[occurrence + 1] if occurrence + 1 < len(headers) else len(rows)
+        if occurrence and occurrence >= len(headers):  # of tables written inline
+            end = start
 
         def locate(key: str) -> str:
             pattern = re.compile(rf"""[\s\[]*["'“]?{re.escape(key)}["'”]?\s*[=＝\]]""")
-            found = next((index for index in range(start, len(rows)) if key and pattern.match(rows[index])), start)
+            found = next((index for index in range(start, end if key else start) if pattern.match(rows[index])), start)
             return f"{self.url}:{found + 1}"
 
         return locate
 
 
-def _parsed(text: str) -> dict[str, Any]:
-    """Mends, a row at a time, what a Chinese input method does to TOML."""
-    rows = text.split("\n")
+def _mended_by_table(rows: list[str]) -> list[str]:
+    """Each mend parses its text again, which for thousands of tables must not be the whole file."""
+    starts = [index for index, row in enumerate(rows) if row.lstrip().startswith(("[[", "［［", "【【"))]
+    for start, end in pairwise(sorted({0, *starts})):
+        table = rows[start:end]
+        try:
+            _parsed(table)
+        except (ValueError, RecursionError):
+            break
+        rows[start:end] = table
+    return rows
+
+
+def _parsed(rows: list[str]) -> dict[str, Any]:
+    """Mends in place, a row at a time, what a Chinese input method does to TOML."""
     while True:
         try:
             return tomllib.loads("\n".join(rows))

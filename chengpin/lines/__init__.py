@@ -34,7 +34,7 @@ def standard_of(line: str) -> Standard:
 
 
 def line_of_job(job: str) -> str:
-    file = JobFile.read(open_store(job))
+    file = JobFile.read(open_store(job), lenient=True)
     return known_line(file.line, file.locator()("line"))
 
 

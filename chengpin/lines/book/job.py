@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, Field
 
 from chengpin.books.outlines import Outline
-from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.job import Job, JobReader, PageClaim
 from chengpin.delivery.matching import Wanted, scans_of
 from chengpin.delivery.packing import MediaOptions
 from chengpin.intake.names import loose_path
@@ -107,38 +107,60 @@ def load(source: str, destination: str) -> BookJob:
     """Raises BadInput with every problem of the job."""
     reader = JobReader(source, destination, STANDARD, ["package", "book", "books"])
     options = reader.settings("package", Options)
-    described = reader.items(Description, "book", "books")
-    wanted = [Wanted(where, d.folder, [d.isbn, d.title]) if d else None for d, where in described]
+    described = reader.described(Description, "book", "books")
+    wanted = [Wanted.of(item, "folder", "isbn", "title") for item in described]
     sources = {
         key.partition("/")[2]: ScanFile(folder=reader.store.url(), key=key, version=entry.version)
         for key, entry in sorted(reader.entries.items())
         if key.lower().startswith("source/")
     }
-    present = {path.partition("/")[0] for path in sources}
-    named = {name for d, _ in described if d for name in (d.folder, d.isbn, d.title)}
+    reader.use(file.key for file in sources.values())
+    by_folder: dict[str, dict[str, ScanFile]] = {}
+    for path, file in sources.items():
+        if "/" in path:
+            by_folder.setdefault(path.partition("/")[0], {})[path.partition("/")[2]] = file
+    named = {name for item in described for name in (item.value.folder, item.value.isbn, item.value.title)}
+    # A folder that has one book's very name is no other's, though 红楼梦 and 紅樓夢 are loosely alike.
+    alike: dict[str, list[str]] = {}
+    for folder in by_folder.keys() - named:
+        alike.setdefault(loose_path(folder), []).append(folder)
     titles = []
-    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
-        if description is None:
-            continue
-        reader.check_isbn(description.isbn, where, "book.info.isbn")
+    for item, scans in zip(described, scans_of(reader, wanted), strict=True):
+        description = item.value
+        reader.check_isbn(description.isbn, item.where, "book.info.isbn")
         folders = {description.folder, description.isbn, description.title} - {""}
-        # A folder that has one book's very name is no other's, though 红楼梦 and 紅樓夢 are loosely alike.
-        alike = set(map(loose_path, folders))
-        folders |= {folder for folder in present - named if loose_path(folder) in alike}
-        own = {
-            path.partition("/")[2]: file
-            for path, file in sources.items()
-            if "/" in path and path.partition("/")[0] in folders
-        }
+        folders |= {folder for name in folders for folder in alike.get(loose_path(name), [])}
+        own = {path: file for folder in sorted(folders) for path, file in by_folder.get(folder, {}).items()}
         titles.append(
-            Title(where=where, description=description, scans=scans, sources=sources if len(described) == 1 else own)
+            Title(
+                where=item.where, description=description, scans=scans, sources=sources if len(described) == 1 else own
+            )
         )
-    taken = {file for title in titles for file in title.sources.values()}
-    if len(titles) == len(described) and (left := next((file for file in sources.values() if file not in taken), None)):
-        reader.complain(
-            left.url,
-            "看不出这是哪本书的排版源文件。请放进以其 ISBN 命名的文件夹。",
-            "Whose typesetting source is this? Put it in a folder named by the ISBN.",
-        )
+    _refuse_shared_isbns(reader, titles)
+    if all(item.sound("folder", "isbn", "title") for item in described):
+        taken = {file for title in titles for file in title.sources.values()}
+        left = {path.partition("/")[0]: file for path, file in reversed(sources.items()) if file not in taken}
+        for file in reversed(left.values()):
+            reader.complain(
+                file.url,
+                "看不出这是哪本书的排版源文件。请放进以其 ISBN 命名的文件夹。",
+                "Whose typesetting source is this? Put it in a folder named by the ISBN.",
+            )
+    reader.claim_pages(
+        PageClaim(where=title.where, column="目录", page=title.description.outline[-1].page + 1, files=title.scans)
+        for title in titles
+        if title.description.outline
+    )
     reader.finish()
     return BookJob(job=reader.job, options=options, titles=titles)
+
+
+def _refuse_shared_isbns(reader: JobReader, titles: list[Title]) -> None:
+    first: dict[str, Title] = {}
+    for title in titles:
+        if title.description.isbn and (other := first.setdefault(title.description.isbn, title)) is not title:
+            reader.complain(
+                title.where,
+                f"与 {other.where} 的书号相同。请分成两个任务。",
+                f"Has the same ISBN as {other.where}. Put them in separate jobs.",
+            )

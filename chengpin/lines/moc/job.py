@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
-from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.job import Described, Job, JobReader, PageClaim
 from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.errors import Problem
+from chengpin.intake.catalog import CATALOG_STEMS
+from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import (
     Code,
@@ -22,7 +25,7 @@ from chengpin.intake.values import (
     as_text,
 )
 from chengpin.lines.moc.fields import Access, NamePart
-from chengpin.lines.moc.films.job import Film, read_films
+from chengpin.lines.moc.films.job import FILMS, Film, read_films, take_recordings
 from chengpin.lines.moc.rules import STANDARD
 from chengpin.text import fold
 
@@ -38,6 +41,7 @@ _FORMS: dict[str, Form] = {
     "期刊論文集(文字)": "bw",
 }
 _SHORTEST_ABSTRACT = 300
+MOST_PAGES = 9999
 
 
 def _form(value: object) -> Form:
@@ -165,30 +169,41 @@ class MocJob(BaseModel, frozen=True):
     options: Options
     books: list[Book]
     films: list[Film] = []
+    recordings: list[ScanFile] = []
+    """All that lie in scans, which in a sound job are the films' files."""
 
 
 def load(source: str, destination: str) -> MocJob:
     """Raises BadInput with every problem of the job."""
-    reader = JobReader(source, destination, STANDARD, ["moc", "book", "books", "film", "films"])
+    tables = ["moc", "book", "books", "film", "films"]
+    reader = JobReader(source, destination, STANDARD, tables, [Kind(CATALOG_STEMS, Description), FILMS])
     options = reader.settings("moc", Options)
-    films = read_films(reader, options.organisation, dublin_core=options.film_metadata == "dublin-core")
+    recordings, dublin_core = take_recordings(reader), options.film_metadata == "dublin-core"
+    films = read_films(reader, options.organisation, dublin_core=dublin_core, recordings=recordings)
     books = _read_books(reader, options, optional=films is not None and not reader.has_scans())
-    reader.finish()
-    return MocJob(job=reader.job, options=options, books=books, films=films or [])
+    job = MocJob(job=reader.job, options=options, books=books, films=films or [], recordings=list(recordings.values()))
+    reader.finish(job)
+    return job
 
 
 def _read_books(reader: JobReader, options: Options, *, optional: bool) -> list[Book]:
-    described = reader.items(Description, "book", "books", optional=optional)
+    described = reader.described(Description, "book", "books", optional=optional)
     if not described:
         return []
-    wanted = [Wanted(where, d.folder, [d.isbn, d.number, d.main_title]) if d else None for d, where in described]
+    wanted = [Wanted.of(item, "folder", "isbn", "number", "main_title") for item in described]
     books: dict[str, Book] = {}
-    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
-        if description is None:
-            continue
-        _find_gaps(reader, description, where)
+    claims = []
+    for item, scans in zip(described, scans_of(reader, wanted), strict=True):
+        description, where = item.value, item.where
+        _find_gaps(reader, item)
+        if len(scans) > MOST_PAGES:
+            reader.problems.append(too_many_pages(where))
+        for column, pages in ("章節", [c.page for c in description.chapters]), ("彩色頁", description.colour_pages):
+            claims.append(PageClaim(where=where, column=column, page=max(pages, default=0), files=scans))
         system_id = f"{options.organisation}-rf-{description.number or description.isbn.lower()}"
-        if system_id in books and (description.number or description.isbn):
+        if not item.sound("number") or not (description.number or description.isbn):
+            continue
+        if system_id in books:
             other = books[system_id].where
             reader.complain(
                 where,
@@ -196,20 +211,29 @@ def _read_books(reader: JobReader, options: Options, *, optional: bool) -> list[
                 f"Has the same ISBN or number as {other}. Give each volume its own 編號.",
             )
         books.setdefault(system_id, Book(where=where, system_id=system_id, description=description, scans=scans))
+    reader.claim_pages(claims)
     return list(books.values())
 
 
-def _find_gaps(reader: JobReader, book: Description, where: str) -> None:
+def too_many_pages(where: str) -> Problem:
+    return Problem(
+        where,
+        "超过 9999 页，四位序号不够用。请分册。",
+        "Four digits cannot number more than 9999 pages. Divide the book.",
+    )
+
+
+def _find_gaps(reader: JobReader, item: Described[Description]) -> None:
     """What the check would fail the book for, said before any page is read."""
-    waived = reader.job.waivers
-    if not (book.isbn or book.number):
+    book, where, waived = item.value, item.where, reader.job.waivers
+    if not (book.isbn or book.number) and item.sound("isbn", "number"):
         reader.complain(
             where, "缺少“ISBN”。没有 ISBN 的书请填“編號”。", "The ISBN is missing. For a book without one, give a 編號."
         )
     reader.check_isbn(book.isbn, where, "moc.metadata.isbn")
     if book.abstract or book.published_place or book.version or book.notes:
-        for name, value in (("出版地", book.published_place), ("摘要", book.abstract)):
-            if not value:
+        for name, field in (("出版地", "published_place"), ("摘要", "abstract")):
+            if not getattr(book, field) and item.sound(field):
                 reader.complain(
                     where,
                     f"填了“簡述”中的任何一项，就必须填“{name}”。",
@@ -222,7 +246,7 @@ def _find_gaps(reader: JobReader, book: Description, where: str) -> None:
             f"“摘要”只有 {longest} 字，规格要求至少 300 字。请补足，或豁免 moc.metadata.abstract。",
             f"The abstract has {longest} characters and needs 300. Lengthen it, or waive moc.metadata.abstract.",
         )
-    if (book.subject_area or book.keywords) and not book.subject_matter:
+    if (book.subject_area or book.keywords) and not book.subject_matter and item.sound("subject_matter"):
         reader.complain(
             where,
             "填了“標目地區”或“關鍵詞”，就必须填“分類”。",

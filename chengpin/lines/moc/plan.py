@@ -7,11 +7,10 @@ from pydantic import BaseModel
 from chengpin.books.volume import Volume
 from chengpin.checking.rules import Violation
 from chengpin.errors import BadInput, Problem
-from chengpin.lines.moc.job import Book, Chapter, Form, MocJob
+from chengpin.lines.moc.job import MOST_PAGES, Book, Chapter, Form, MocJob, too_many_pages
 from chengpin.pages.library import PageRef
 
 _DPI = 300
-_MOST_PAGES = 9999
 FRONT_MATTER = "封面及文前"
 
 
@@ -89,14 +88,8 @@ def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
                     f"Page {last} is named, but the book has {len(refs)} pages. Correct the chapters or colour pages.",
                 )
             )
-        elif len(refs) > _MOST_PAGES:
-            problems.append(
-                Problem(
-                    book.where,
-                    "超过 9999 页，四位序号不够用。请分册。",
-                    "Four digits cannot number more than 9999 pages. Divide the book.",
-                )
-            )
+        elif len(refs) > MOST_PAGES:
+            problems.append(too_many_pages(book.where))
         else:
             sheets = _sheets(book, refs, job.options.reduce_resolution)
             chapters = described.chapters or [Chapter(page=page + 1, title=title) for page, title in volume.chapters]

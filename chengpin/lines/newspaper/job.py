@@ -5,8 +5,10 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.job import Described, Job, JobReader
+from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import label
+from chengpin.intake.lists import Kind
 from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.cataloguing import completed, full_record
@@ -14,8 +16,11 @@ from chengpin.lines.newspaper.description import Description, Options
 from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.marc import Record, iso2709, read_records
 from chengpin.lines.newspaper.rules import STANDARD
-from chengpin.lines.newspaper.sorting import Issue, sort_scans
+from chengpin.lines.newspaper.sorting import ISSUES, Issue, sort_scans
 from chengpin.text import fold
+
+_NO_ID = "20000000_?"
+"""With a number, it stands in for a 加工编号 that is wrong, so that the title's other faults are found."""
 
 
 class Title(BaseModel, frozen=True):
@@ -42,32 +47,44 @@ class NewspaperJob(BaseModel, frozen=True):
 
 def load(source: str, destination: str) -> NewspaperJob:
     """Raises BadInput with every problem of the job."""
-    reader = JobReader(source, destination, STANDARD, ["newspaper", "title", "titles", "issues"])
+    tables = ["newspaper", "title", "titles", "issues"]
+    reader = JobReader(source, destination, STANDARD, tables, [Kind(CATALOG_STEMS, Description), ISSUES])
     options = reader.settings("newspaper", Options)
-    listed = reader.items(Description, "title", "titles")
-    _check_ids(reader, [(described.book_id, where) for described, where in listed if described])
-    records = {described.book_id: _own_record(reader, described, where) for described, where in listed if described}
-    named = [completed(d, records[d.book_id] or Record(), []) if d else None for d, _ in listed]
-    issues = sort_scans(reader, named)
+    listed = reader.described(Description, "title", "titles")
+    _check_ids(reader, [(item.value.book_id, item.where) for item in listed if item.sound("book_id")])
+    typed = [
+        item.value.model_copy(update={"book_id": item.value.book_id or f"{_NO_ID}{number}"})
+        for number, item in enumerate(listed)
+    ]
+    records = [_own_record(reader, described, item.where) for described, item in zip(typed, listed, strict=True)]
+    named = [completed(described, own or Record(), []) for described, own in zip(typed, records, strict=True)]
+    # A title whose names are in doubt may own any scan.
+    sure = [
+        item.sound("title", "folder") and bool(title.title or item.sound("book_id"))
+        for item, title in zip(listed, named, strict=True)
+    ]
+    issues = sort_scans(
+        reader, [title if known_by_name else None for title, known_by_name in zip(named, sure, strict=True)]
+    )
+    all_sure = all(sure)
     today = datetime.date.today().isoformat()
     month = (options.completed or today)[:7]
     titles = []
-    for described, where in listed:
-        if described is None or (own := records[described.book_id]) is None:
-            continue
+    for item, described, own in zip(listed, typed, records, strict=True):
         mine = issues.get(described.book_id, [])
-        description = completed(described, own, [issue.day for issue in mine])
-        record = full_record(description, own, f"{month.replace('-', '')}0101"[:8])
-        _find_gaps(reader, description, record, options, where)
+        description = completed(described, own or Record(), [issue.day for issue in mine])
+        record = full_record(description, own or Record(), f"{month.replace('-', '')}0101"[:8])
+        if own is not None and item.sound("marc"):
+            _find_gaps(reader, Described(description, item.where, item.faulty), record, options)
         titles.append(Title(description=description, record=record, issues=mine))
-    for described, where in listed if not reader.problems else []:
-        if described and described.book_id not in issues:
+        if all_sure and described.book_id not in issues:
+            name = item.value.book_id or description.title
             reader.complain(
-                where,
-                f"scans 里没有 {described.book_id} 的扫描件。请以加工编号或题名命名它的文件夹，或删去这一行。",
-                f"No scan belongs to {described.book_id}. Name its folder by that or its title, or remove the row.",
+                item.where,
+                f"scans 里没有 {name} 的扫描件。请以加工编号或题名命名它的文件夹，或删去这一行。",
+                f"No scan belongs to {name}. Name its folder by that or its title, or remove the row.",
             )
-    reader.finish()
+    reader.finish(NewspaperJob(job=reader.job, options=options, titles=titles))
     titles.sort(key=lambda title: title.description.book_id)
     first = titles[0].description.book_id
     library = options.library or institutions()[first[4:8]]
@@ -129,9 +146,10 @@ def _own_record(reader: JobReader, title: Description, where: str) -> Record | N
     return None
 
 
-def _find_gaps(reader: JobReader, title: Description, record: Record, options: Options, where: str) -> None:
+def _find_gaps(reader: JobReader, item: Described[Description], record: Record, options: Options) -> None:
+    title, where = item.value, item.where
     for field in ("title", "classification", "keywords", "frequency"):
-        if not getattr(title, field):
+        if not getattr(title, field) and item.sound(field):
             name = label(Description, field)
             reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
     try:

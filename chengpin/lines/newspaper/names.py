@@ -112,6 +112,13 @@ def read_path(path: str) -> tuple[str, Printed | None]:
     return day, Printed(pages=(PageName(series, 1),)) if day else None
 
 
+def before_date(path: str) -> str | None:
+    """What stands before the path's first date, if it has one."""
+    text = simplified(unicodedata.normalize("NFKC", path))
+    found = _DATE.search(text)
+    return text[: found.start()] if found else None
+
+
 def _plain(text: str) -> str:
     return simplified(unicodedata.normalize("NFKC", text)).upper().replace("头版", "1版")
 

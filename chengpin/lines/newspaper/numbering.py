@@ -26,14 +26,17 @@ class NumberedIssue(BaseModel, frozen=True):
 
 
 def number_pages(job: NewspaperJob, scans: Sequence[Scan]) -> list[NumberedIssue]:
-    """Raises BadInput with every page that is doubled, or is missing and not declared so."""
+    """Raises BadInput with every page that is doubled, or is missing and not declared so.
+
+    A file that is not among `scans`, being damaged, counts as the pages that it is named for.
+    """
     opened = {scan.file: scan for scan in scans}
     problems: list[Problem] = []
     first_with: dict[str, ScanFile] = {}
     numbered = []
     for issue in (issue for title in job.titles for issue in title.issues):
         sheets = _with_copies_joined(list(_sheets(issue, opened, problems)), opened)
-        for file in dict.fromkeys(sheet.file for sheet in sheets):
+        for file in dict.fromkeys(sheet.file for sheet in sheets if sheet.file in opened):
             if (other := first_with.setdefault(opened[file].sha256, file)) != file:
                 problems.append(
                     Problem(
@@ -42,16 +45,21 @@ def number_pages(job: NewspaperJob, scans: Sequence[Scan]) -> list[NumberedIssue
                         f"The same image as {other.key}. Remove the copy, or put the right scan in its place.",
                     )
                 )
-        problems += _out_of_sequence(issue, sheets, "newspaper.page.missing" in job.job.waivers)
+        unsure = issue.in_doubt or any(_may_hold_several(s.file) for s in issue.sources if s.file not in opened)
+        problems += _out_of_sequence(issue, sheets, unsure or "newspaper.page.missing" in job.job.waivers)
         numbered.append(NumberedIssue(issue=issue, sheets=sheets))
     if problems:
         raise BadInput(problems)
     return numbered
 
 
+def _may_hold_several(file: ScanFile) -> bool:
+    return file.key.lower().endswith((".pdf", ".djvu"))
+
+
 def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Problem]) -> Iterator[Sheet]:
     for source in issue.sources:
-        count, page = len(opened[source.file].frames), source.printed.pages[0]
+        count, page = len(opened[source.file].frames) if source.file in opened else 1, source.printed.pages[0]
         if count == 1:
             yield Sheet(file=source.file, index=0, printed=source.printed)
         elif len(source.printed.pages) == 1 and page.number + count <= (100 if page.series else 1000):
@@ -76,8 +84,8 @@ def _with_copies_joined(sheets: list[Sheet], opened: Mapping[ScanFile, Scan]) ->
     for sheet in sorted(sheets, key=lambda sheet: min(sheet.printed.pages)):
         last = joined[-1] if joined else sheet
         pages = (*last.printed.pages, *sheet.printed.pages)
-        same = (opened[last.file].sha256, last.index) == (opened[sheet.file].sha256, sheet.index)
-        if same and pages == (pages[0], pages[0].after(1)):
+        images = {(opened[one.file].sha256 if one.file in opened else one.file, one.index) for one in (last, sheet)}
+        if len(images) == 1 and pages == (pages[0], pages[0].after(1)):
             joined[-1] = last.model_copy(update={"printed": Printed(pages=pages, joined=True)})
         else:
             joined.append(sheet)

@@ -3,18 +3,21 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.delivery.job import JobReader
-from chengpin.intake.catalog import read_catalog
-from chengpin.intake.fields import by_field, filled
+from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.description import Description, IssueRow
 from chengpin.lines.newspaper.names import PageName, Printed, read_path
+from chengpin.lines.newspaper.other_papers import other_papers
 from chengpin.text import fold
+
+ISSUES = Kind(["issues"], IssueRow, additive=True)
+_PLACING = ("file", "title", "date", "page", "missing")
 
 
 class Source(BaseModel, frozen=True):
@@ -29,6 +32,8 @@ class Issue(BaseModel):
     sources: list[Source] = []
     rows: list[IssueRow] = []
     """What the job says of it."""
+    in_doubt: bool = Field(False, exclude=True)
+    """A row that may place or excuse its pages could not be read. The job is then refused."""
 
     @property
     def missing(self) -> list[PageName]:
@@ -42,10 +47,16 @@ class Issue(BaseModel):
 
 
 def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[str, list[Issue]]:
-    """Each title's issues by day, under its 加工编号. None stands for a title whose description could not be read."""
+    """Each title's issues by day, under its 加工编号. None stands for a title whose description could not be read.
+
+    A title that has no issues is left out only if no scan that could not be sorted may be its own.
+    """
     known = [title for title in titles if title]
     by_name = {fold(name): title.book_id for title in known for name in (title.title, title.book_id) if name}
-    rows = _rows(reader)
+    listed = reader.described(IssueRow, "", "issues", catalog=ISSUES.stems, optional=True)
+    rows = [(item.value, item.where) for item in listed]
+    doubted = {id(item.value) for item in listed if not item.sound(*_PLACING)}
+    unread = any(not item.sound("file") for item in listed)
     by_file: dict[str, list[IssueRow]] = {}
     for row, _ in rows:
         by_file.setdefault(_key(row.file), []).append(row)
@@ -56,7 +67,10 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
     notes: list[tuple[Issue, IssueRow, Printed]] = []
     scans = reader.scans()
     namesakes = Counter(_key(PurePosixPath(path).name) for path in scans)
-    for path, file in scans.items():
+    homes: dict[str, str] = {}
+    stated_titles: dict[str, str] = {}
+    placed: dict[str, tuple[str, Printed | None, list[IssueRow]]] = {}
+    for path in scans:
         pure = PurePosixPath(path)
         places = dict.fromkeys([path, str(pure.with_suffix("")), *map(str, pure.parents[:-1]), pure.name])
         day, printed = read_path(path)
@@ -71,8 +85,19 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
         day = next((row.date for row in about if row.date), day)
         printed = next((row.page for row in about if row.page), printed)
         stated = next((row.title for row in about if row.title), "")
-        book_id = by_name.get(fold(stated), "") if stated else home
         used.update(map(id, about))
+        placed[path] = day, printed, about
+        if stated:
+            stated_titles[path] = by_name.get(fold(stated), "")
+        else:
+            homes[path] = home
+    strange = _strangers(reader, known, homes)
+    unsorted: set[str] = set()
+    for path, (day, printed, about) in placed.items():
+        pure, file = PurePosixPath(path), scans[path]
+        book_id = stated_titles[path] if path in stated_titles else homes[path]
+        if path in strange:
+            continue
         if book_id and day and printed:
             issue = issues.setdefault((book_id, day), Issue(book_id=book_id, day=day))
             issue.sources.append(Source(file=file, printed=printed))
@@ -81,22 +106,29 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
                 (issue, row, printed) for row in about if row.page_note and not row.page and _key(row.file) in own
             ]
             issue.rows += [row for row in about if row not in issue.rows]
-        elif len(known) == len(titles):
-            _complain_of_name(reader, file, {"报纸": book_id, "出版日期": day, "版次": printed})
+        else:
+            unsorted.add(book_id)
+            if not unread and doubted.isdisjoint(map(id, about)):
+                _complain_of_name(
+                    reader, file, {"报纸": book_id or len(known) < len(titles), "出版日期": day, "版次": printed}
+                )
     for issue, row, printed in notes:
         _keep_note_to_its_page(issue, row, printed)
     for row, where in rows:
         described = issues.get((by_name.get(fold(row.title), "") if row.title else only, row.date))
         if described and not row.file:
             described.rows.append(row)
-        elif id(row) not in used and len(known) == len(titles):
+        elif id(row) not in used and id(row) not in doubted and len(known) == len(titles):
             reader.complain(
                 where,
                 "没有与这一行对应的扫描件。请核对“文件”，或“报纸”和“出版日期”。",
                 "No scan matches this row. Check its file, or its title and date.",
             )
-    sorted_issues: dict[str, list[Issue]] = {}
+    sorted_issues: dict[str, list[Issue]] = {
+        title.book_id: [] for title in known if not scans or unsorted & {"", title.book_id}
+    }
     for key in sorted(issues):
+        issues[key].in_doubt = bool(doubted)
         sorted_issues.setdefault(key[0], []).append(issues[key])
     return sorted_issues
 
@@ -108,19 +140,28 @@ def _keep_note_to_its_page(issue: Issue, row: IssueRow, printed: Printed) -> Non
         issue.rows.append(IssueRow.model_construct(page=printed, page_note=row.page_note))
 
 
-def _rows(reader: JobReader) -> list[tuple[IssueRow, str]]:
-    given = []
-    tables = reader.file.tables.get("issues", [])
-    for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
-        locate = reader.file.locator("issues", index)
-        values = table.items() if isinstance(table, dict) else [(str(table), "")]
-        given.append((by_field(IssueRow, values, locate, reader.problems), locate("")))
-    for key in sorted(key for key in reader.entries if re.fullmatch(r"issues\.(csv|tsv|xlsx?)", key.lower())):
-        with reader.gathering():
-            for row in read_catalog(reader.read(key), reader.store.url(key), IssueRow, reader.problems):
-                named = by_field(IssueRow, row.values, lambda _, where=row.where: where, reader.problems)  # type: ignore[misc]
-                given.append((named, row.where))
-    return [(found, where) for named, where in given if (found := filled(IssueRow, named, where, reader.problems))]
+def _strangers(reader: JobReader, titles: Sequence[Description], homes: Mapping[str, str]) -> set[str]:
+    """Complains of the scans that would fall to a title though they are named as another paper's, and returns them."""
+    paths: dict[str, list[str]] = {}
+    for path, book_id in homes.items():
+        paths.setdefault(book_id, []).append(path)
+    strange: set[str] = set()
+    for title in titles:
+        folder, own = _key(title.folder), paths.get(title.book_id, [])
+        if folder in (".", "。"):
+            continue
+        inside = {path for path in own if _key(path).startswith(f"{folder}/")}
+        for place, scans in other_papers([path for path in own if path not in inside], title, bool(inside)).items():
+            strange.update(scans)
+            name = title.title or title.book_id
+            reader.complain(
+                reader.store.url(f"scans/{place}"),
+                f"这个名称不像是《{name}》，书目里也没有别的一行与它对应。请补上一行，或把它移走。"
+                "若确是此报，请在 issues.csv 里写明它的“报纸”；scans 里全是此报时，也可在“文件夹”一栏填“.”。",
+                f"This is named as another paper than {name}, and has no row. Add one, or move it away. If it is that "
+                'paper, give its title in issues.csv; or, if all of scans is, set the title\'s folder = ".".',
+            )
+    return strange
 
 
 def _key(path: str) -> str:
@@ -141,6 +182,8 @@ def _title_of(path: str, names: list[tuple[str, str, str, str]]) -> str:
 def _complain_of_name(reader: JobReader, file: ScanFile, found: dict[str, object]) -> None:
     english = {"报纸": "title", "出版日期": "date", "版次": "page"}
     lacking = [name for name, value in found.items() if not value]
+    if not lacking:
+        return
     reader.complain(
         file.url,
         f"从路径看不出{'、'.join(lacking)}。请照 scans/题名/19390421/001.tif 命名，或在 issues.csv 里写明。",

@@ -1,16 +1,19 @@
 """A job's films, each with its recording."""
 
 import re
+from collections.abc import Mapping
 from difflib import SequenceMatcher
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import JobReader
+from chengpin.delivery.job import Described, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
 from chengpin.intake.fields import label
+from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.moc.films.description import FilmDescription
 
+FILMS = Kind(["films"], FilmDescription)
 _VIDEO = "mp4 m4v mov mkv webm avi wmv asf mpg mpeg m2v vob mod ts mts m2ts mxf dv flv ogv 3gp rm rmvb y4m"
 _SOUND = "wav w64 bwf aif aiff caf flac mp3 mp2 m4a aac ac3 wma ogg oga opus mka ape wv amr"
 _SUFFIXES = tuple(f".{suffix}" for suffix in f"{_VIDEO} {_SOUND}".split())
@@ -36,26 +39,34 @@ class Film(BaseModel, frozen=True):
     file: ScanFile
 
 
-def read_films(reader: JobReader, organisation: str, *, dublin_core: bool) -> list[Film] | None:
+def take_recordings(reader: JobReader) -> dict[str, ScanFile]:
+    return reader.take(_SUFFIXES)
+
+
+def read_films(
+    reader: JobReader, organisation: str, *, dublin_core: bool, recordings: Mapping[str, ScanFile] | None = None
+) -> list[Film] | None:
     """None for a job that has nothing to do with films. Problems go to the reader."""
-    recordings = reader.take(_SUFFIXES)
+    recordings = take_recordings(reader) if recordings is None else recordings
     expected = recordings or (reader.file.tables.get("film") and not reader.has_scans())
-    described = reader.items(FilmDescription, "film", "films", catalog=["films"], optional=not expected)
+    described = reader.described(FilmDescription, "film", "films", catalog=FILMS.stems, optional=not expected)
     if not described:
         return None
-    if not recordings:
+    if not recordings and any(item.sound("file") for item in described):
         reader.complain(
             reader.store.url("scans"),
             "任务著录了影片，这里却没有影音文件。请把它们放进这个文件夹。",
             "The job describes films, but there are no recordings. Put them in this folder.",
         )
-    wanted = [Wanted(where, d.file, [d.number, d.title]) if d else None for d, where in described]
-    films: dict[str, Film] = {}
-    for (description, where), files in zip(described, scans_of(reader, wanted, recordings), strict=True):
-        if description is None:
-            continue
+    wanted = [Wanted.of(item, "file", "number", "title") for item in described]
+    if len(wanted) == 1 and wanted[0] and not wanted[0].folder:
+        wanted = [Wanted(wanted[0].where, ".", [])]  # a film is one file, so any second is named below
+    films: list[Film] = []
+    numbers: dict[str, str] = {}
+    for item, files in zip(described, scans_of(reader, wanted, recordings), strict=True):
+        description, where = item.value, item.where
         if not dublin_core:
-            _find_gaps(reader, description, where)
+            _find_gaps(reader, item)
         if description.sequences and description.sequence_description:
             reader.complain(
                 where,
@@ -63,27 +74,31 @@ def read_films(reader: JobReader, organisation: str, *, dublin_core: bool) -> li
                 "sequenceDescription is for a film that is one sequence. With `sequences`, remove it.",
             )
         video_id = f"{organisation}-mv-{description.number}"
-        if video_id in films:
-            other = films[video_id].where
+        if video_id in numbers and item.sound("number"):
+            other = numbers[video_id]
             reader.complain(
                 where, f"与 {other} 的影帶編號相同。请改一个。", f"Has the same number as {other}. Change one."
             )
-        elif len(files) > 1:
+        numbers.setdefault(video_id, where)
+        if len(files) > 1 and item.sound("file"):
             names = ", ".join(file.key for file in files[:3])
             reader.complain(
                 where,
                 f"一部影片只能有一个文件，这里有 {len(files)} 个（{names}）。请在 films.csv 里各著录一行。",
                 f"A film is one file, but this takes {len(files)} ({names}). Give each a row in films.csv.",
             )
-        elif files:
-            films[video_id] = Film(where=where, video_id=video_id, description=description, file=files[0])
-    return list(films.values())
+        elif len(files) == 1:
+            films.append(Film(where=where, video_id=video_id, description=description, file=files[0]))
+    return films
 
 
-def _find_gaps(reader: JobReader, film: FilmDescription, where: str) -> None:
+def _find_gaps(reader: JobReader, item: Described[FilmDescription]) -> None:
     """What the check would fail the film for, said before anything is encoded."""
+    film, where = item.value, item.where
     missing = [field for field in _REQUIRED_BY_ECHO if not getattr(film, field)]
-    for field in missing + ([] if film.sequences or film.sequence_description else ["sequence_description"]):
+    if not (film.sequences or film.sequence_description) and item.sound("sequences"):
+        missing.append("sequence_description")
+    for field in filter(item.sound, missing):
         name = label(FilmDescription, field)
         reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
     parts = {f"片段 {number}": sequence.description for number, sequence in enumerate(film.sequences, 1)}

@@ -9,6 +9,7 @@ from chengpin.lines.moc.job import load
 from chengpin.lines.moc.prose import in_prescribed_widths
 from tests.support import BOOK, ONE_BOOK
 
+SOLE = ["007222519x/1.jpg"]
 CATALOG = (
     "ISBN,主要書名,出版日期,作者\n007222519X,渡口,2002-11-01,編者：甲、乙；著者：丙\n9787511432346,茶山,2015-03-01,\n"
 )
@@ -83,7 +84,9 @@ def test_a_workbook_is_opened_by_its_content(tmp_path):
 
 def test_toml_typed_with_a_chinese_input_method(tmp_path):
     loaded = job(
-        tmp_path, f'line = “moc”\n{BOOK}書名＝“渡口”\n"ISBN" = "007222519X"\n[pages]\ndpi = ３００\ndeskew = False\n'
+        tmp_path,
+        f'line = “moc”\n{BOOK}書名＝“渡口”\n"ISBN" = "007222519X"\n[pages]\ndpi = ３００\ndeskew = False\n',
+        SOLE,
     )
     assert (loaded.books[0].description.main_title, loaded.job.pages.dpi, loaded.job.pages.deskew) == (
         "渡口",
@@ -120,8 +123,8 @@ def test_no_scan_is_left_out_or_used_twice(tmp_path):
 
 def test_a_short_abstract_is_refused_unless_waived(tmp_path):
     toml = f'{ONE_BOOK}publishedPlace = "台灣"\nabstract = "太短"\n'
-    assert "needs 300" in problems(tmp_path, toml)[0]
-    assert job(tmp_path, f'{toml}[waivers]\nmoc.metadata.abstract = "原書無序"\n').job.waivers == {
+    assert "needs 300" in problems(tmp_path, toml, SOLE)[0]
+    assert job(tmp_path, f'{toml}[waivers]\nmoc.metadata.abstract = "原書無序"\n', SOLE).job.waivers == {
         "moc.metadata.abstract": "原書無序"
     }
 
@@ -131,7 +134,7 @@ def test_the_template_loads_with_all_of_its_examples_switched_on(tmp_path):
     rows = (tmp_path / "job.toml").read_text(encoding="utf-8").splitlines()
     toml = "\n".join(row.removeprefix("# ") if " = " in row else row for row in rows)
     catalog = (tmp_path / "catalog.csv").read_bytes() + ",007222519X,渡口,,,980\n".encode()
-    (book,) = job(tmp_path, toml, **{"catalog.csv": catalog}).books
+    (book,) = job(tmp_path, toml, SOLE, **{"catalog.csv": catalog}).books
     assert (book.description.form, book.description.chapters[1].page, book.description.colour_pages[-1]) == (
         "bw",
         26,
