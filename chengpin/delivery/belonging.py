@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from pathlib import PurePosixPath
 
-from chengpin.intake.names import loose_path
+from chengpin.intake.names import DOCUMENT_SUFFIXES, loose_path
 from chengpin.intake.values import isbn_is_valid
 from chengpin.text import simplified
 
@@ -15,19 +15,23 @@ _UNIT = "(?:分册|部分|[卷册函集部编篇辑章回节期页叶批本盘])
 _MATTER = (
     "封面|封底|封[一二三四里]|[前后]封|护封|书脊|书衣|腰封|勒口|[前后]?环衬|衬页|扉页|内封|书名页?|题名页?|版权页?|牌记"
     "|文前页?|文后页?|前[言置附]页?|后[记置附]页?|辅文|[自原代总]?序[言文跋]?|跋|凡例|总?目[录次]|引言|[绪导]论|致谢"
-    "|附[录件页图表册]|索引|参考文献|插[页图]|彩[页插图]|图版|折页|勘误表?|补遗|补扫|重扫|卷[首末]"
+    "|附[录件页图表册]|索引|参考文献|插[页图]|彩[页插图]|图版|折页|勘误表?|补遗|补扫|重扫|卷[首末]|题[词辞]"
     "|(?:front|back) ?(?:cover|matter)?|covers?|spine|title ?page|copyright|preface|contents|toc|appendix|index|plates"
+    "|cov|bok|leg|fow|att|bac"
 )
 _PART = (
     rf"{_MATTER}|正文页?|内[文页容]|全[书文本]|其[他它]|{_UNIT}|[上中下前后续别外正]半?|[甲乙丙丁戊己庚辛壬癸元亨利贞]"
-    rf"|{_NUMERAL}|[第之至到和与及年月日号]|扫描[件图版]?|图[像片]|原[图件始]|副本|彩色|黑白|灰度"
+    rf"|{_NUMERAL}|[第之至到和与及年月日号]|扫描[件图版]?|图[像片]|原[图件始]|副本|复件|备份|合并|彩色|黑白|灰度"
     r"|(?<![a-z])(?:vol(?:ume)?|part|pt|ch(?:ap(?:ter)?)?|pages?|pp|no|body|text|main|scans?|images?|img|batch|dis[ck]"
-    r"|reel|tiff?|jpe?g|jp2|png|pdf|dpi|raw|out|cache|colou?r|gr[ae]y|bw|[ivx]+|[a-z])(?![a-z])"
+    r"|reel|tiff?|jpe?g|jp2|png|pdf|dpi|raw|copy|thumbs|title|out|cache|colou?r|gr[ae]y|bw|[ivx]+|[a-z])(?![a-z])"
 )
 _WORD = re.compile(rf"({_PART})|(.)")
 _CHAPTER = re.compile(rf"第 ?{_NUMERAL}+ ?{_UNIT}|卷之?{_NUMERAL}|附录|(?:chapter|part|vol|volume) ?\d")
+_COUNTED = re.compile(
+    rf"{_UNIT}?[子丑寅卯天地玄黄人乾坤春夏秋冬经史仁义礼智信乐射御数金木水火土石丝竹宫商角徵羽]{_UNIT}?"
+)
 _ISBN_13 = re.compile(r"(?<!\d)97[89](\d{9})\d(?!\d)")
-_DOCUMENTS = {".pdf", ".djvu", ".djv", ".epub", ".zip"}
+_DOCUMENTS = {*DOCUMENT_SUFFIXES, ".epub", ".zip"}
 
 
 def _plain(name: str) -> str:
@@ -38,7 +42,7 @@ def _plain(name: str) -> str:
 def proper_name(name: str) -> str:
     """The name less its numbers and words for parts: 红楼梦 for 01 红楼梦（上册）, and nothing for 卷二."""
     text = _plain(name)
-    if _CHAPTER.match(text):
+    if _CHAPTER.match(text) or _COUNTED.fullmatch(text):
         return ""
     own = [word for word in _WORD.finditer(text) if (word[2] or "").strip()]
     if not own:

@@ -6,31 +6,22 @@ from functools import cached_property
 from chengpin.errors import Problem
 from chengpin.intake.catalog import Row, is_catalog, no_header
 from chengpin.intake.job_file import NAME as JOB_FILE
+from chengpin.intake.kinds import may_hold_pages
 from chengpin.intake.lists import Found, Kind, Lists, is_named_as_a_list
-from chengpin.intake.names import has_scan_suffix
 from chengpin.storage import Store
-
-_MOST_NAMED_IN_A_FOLDER = 5
 
 
 class Beside:
-    def __init__(self, job: Store, keys: Iterable[str], read: Callable[[str], bytes], places: Iterable[str]) -> None:
-        """`places` are folders that may lie in the job's and are no part of it, such as the destination."""
+    def __init__(self, job: Store, keys: Iterable[str], read: Callable[[str], bytes]) -> None:
         self._job, self._read = job, read
-        inside = tuple(f"{place.rstrip('/')}/" for place in places if place and place != job.url())
-        self._left = dict.fromkeys(
-            key
-            for key in sorted(keys)
-            if key.lower().partition("/")[0] not in ("scans", JOB_FILE)
-            and not has_scan_suffix(key)  # the choice of scans speaks of those
-            and not job.url(key).startswith(inside)
-        )
-        self._keys = list(self._left)
+        self.keys = {key for key in keys if "/" not in key and key.lower() != JOB_FILE and not may_hold_pages(key)}
+        """Those that are accounted for here. Folders and stray scans are left to the choice of scans."""
+        self._left = dict.fromkeys(sorted(self.keys))
         self._sheets_read: dict[str, set[str]] = {}
 
     @cached_property
     def _lists(self) -> Lists:
-        return Lists(self._job, self._keys, self._read)
+        return Lists(self._job, self.keys, self._read)
 
     def use(self, keys: Iterable[str]) -> None:
         for key in keys:
@@ -88,21 +79,7 @@ class Beside:
         return problems
 
     def unused(self) -> list[Problem]:
-        folders: dict[str, list[str]] = {}
-        for key in self._left:
-            folders.setdefault(key.partition("/")[0], []).append(key)
-        named = []
-        for folder, keys in folders.items():
-            if len(keys) <= _MOST_NAMED_IN_A_FOLDER:
-                named += [Problem(self._job.url(key), *self._why_unused(key)) for key in keys]
-            else:
-                named.append(
-                    Problem(
-                        self._job.url(folder),
-                        f"这个文件夹里有 {len(keys)} 个文件没有用到，也不会交付。",
-                        f"{len(keys)} files in this folder are neither used nor delivered.",
-                    )
-                )
+        named = [Problem(self._job.url(key), *self._why_unused(key)) for key in self._left]
         for key, read in self._sheets_read.items():
             named += [
                 Problem(
@@ -127,6 +104,6 @@ class Beside:
                 "This table is not used. If it is the catalogue, give it the headers from `chengpin init`.",
             )
         return (
-            "这个文件没有用到，也不会交付。书目须直接放在 job.toml 旁边，影片须放进 scans。",
-            "This file is neither used nor delivered. A catalogue belongs beside job.toml, and films in scans.",
+            "任务没有用到这个文件，它不会交付。",
+            "Nothing in the job calls for this file, and it is not delivered.",
         )

@@ -20,7 +20,7 @@ from chengpin.intake.listing import job_entries, unclear_start
 from chengpin.intake.lists import NAMING_FIELDS, Kind
 from chengpin.intake.names import is_litter, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
-from chengpin.intake.selection import COMPANIONS, ScanOptions, select_scans
+from chengpin.intake.selection import COMPANIONS, ScanOptions, Selection, select_scans
 from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.pages.settings import PageSettings
 from chengpin.recognition.models import model_files
@@ -150,7 +150,7 @@ class JobReader:
         """False once a list could not be read, when what seems to be missing may stand in it."""
         self._kinds = list(lists)
         self._scans: list[ScanFile] = []
-        self._beside = Beside(self.store, self.entries, self._read, [self.job.destination, self.job.pages.models])
+        self._beside = Beside(self.store, self.entries, self._read)
         self._named_beside: list[Problem] = []
 
     def complain(self, where: str, zh: str, en: str) -> None:
@@ -167,12 +167,11 @@ class JobReader:
 
     def read(self, key: str) -> bytes:
         """A file that the job names, and so uses."""
-        self.use([key])
+        self._beside.use([key])
+        self._name_unused_beside()
         return self._read(key)
 
-    def use(self, keys: Iterable[str]) -> None:
-        """These files beside job.toml are delivered or read. The others are named as unused."""
-        self._beside.use(keys)
+    def _name_unused_beside(self) -> None:
         stale, self._named_beside = set(self._named_beside), self._beside.unused()
         self.job = self.job.model_copy(update={"unused": tuple(p for p in self.job.unused if p not in stale)})
         self.leave_unused(self._named_beside)
@@ -246,7 +245,7 @@ class JobReader:
         kind = next((kind for kind in self._kinds if kind.model is model), Kind(catalog, model))
         needed = not (optional or given or NAMING_FIELDS & defaults.keys())
         rows, whole = self._beside.rows(kind, self._kinds or [kind], self.problems, needed=needed, optional=optional)
-        self.use([])
+        self._name_unused_beside()
         for row in rows:
             given.append((by_field(model, row.values, lambda _, where=row.where: where, self.problems), row.where))  # type: ignore[misc]
         if not given and whole and not optional:
@@ -293,13 +292,22 @@ class JobReader:
         return bool(self._keys_under_scans())
 
     def _keys_under_scans(self) -> list[str]:
-        return [
+        keys = (
             key for key in self.entries if key.lower().startswith("scans/") and not key.lower().endswith(COMPANIONS)
-        ]
+        )
+        return [key for key in keys if not self.job.scans.leaves_out(key.partition("/")[2])]
+
+    def _selection(self) -> Selection:
+        entries = {key: entry for key, entry in self.entries.items() if key not in self._beside.keys}
+        return select_scans(self.store, entries, self.job.scans)
+
+    def do_without_scans(self) -> None:
+        """For a job of films or finished books alone, whose other files are still to be named."""
+        self.leave_unused(self._selection().unused)
 
     def scans(self) -> dict[str, ScanFile]:
         """By their path under scans/, in natural order."""
-        selection = select_scans(self.store, self.entries, self.job.scans)
+        selection = self._selection()
         self.problems += selection.problems
         self.leave_unused(selection.unused)
         self._scans = list(selection.scans.values())

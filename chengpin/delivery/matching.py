@@ -43,6 +43,8 @@ def scans_of(
     lost or doubled.
     """
     scans = reader.scans() if among is None else among
+    if among and not reader.has_scans():
+        reader.do_without_scans()
     if len(items) == 1 and not (items[0] and items[0].folder):
         return [_of_sole_item(reader, items[0], scans)]
     exact: dict[str, list[str]] = {}

@@ -114,7 +114,6 @@ def load(source: str, destination: str) -> BookJob:
         for key, entry in sorted(reader.entries.items())
         if key.lower().startswith("source/")
     }
-    reader.use(file.key for file in sources.values())
     by_folder: dict[str, dict[str, ScanFile]] = {}
     for path, file in sources.items():
         if "/" in path:

@@ -65,6 +65,8 @@ def test_books_that_nothing_describes_are_not_merged(tmp_path):
     "folders",
     [
         ["上", "下"],
+        ["春", "夏"],
+        ["cov001.pdf", "leg001.pdf", "000001.pdf"],
         ["卷一 山", "卷二 河"],
         ["封面", "正文", "附录一"],
         ["001-100", "101-200"],

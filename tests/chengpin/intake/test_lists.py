@@ -61,11 +61,11 @@ def test_what_is_not_used_is_named(tmp_path, line):
         "装箱单.csv": "书名,箱号,重量,经手人\n甲,1,2,乙",
         "合同.xlsx": b"PK\3\4 locked",
         "说明.txt": "书名\n目录",
-        "旧/catalog.csv": text(TABLES[line]),
+        "records.iso": "x",
     }
-    write_files(tmp_path, others | {f"照片/{number}.doc": "x" for number in range(9)})
+    write_files(tmp_path, others)
     job = loaded(line, tmp_path, SCANS, catalog_xlsx=sheets(书目=TABLES[line], 待定=[["甲", "乙"]]))
-    assert sorted(unused(job, tmp_path)) == sorted([*others, "照片", "catalog.xlsx [待定]"])
+    assert sorted(unused(job, tmp_path)) == sorted([*others, "catalog.xlsx [待定]"])
 
 
 @pytest.mark.parametrize("line", TABLES)
@@ -102,7 +102,14 @@ def test_a_list_of_films_is_told_from_the_catalogue(tmp_path):
     assert (len(job.books), job.films[0].description.title, job.job.unused) == (2, "渡船", ())
 
 
+def test_a_job_of_films_alone_names_its_other_files(tmp_path):
+    write_files(tmp_path, {"films.csv": "編號,片名\n7,渡船", "补/1.jpg": "x"})
+    more = '[moc]\nfilm_metadata = "dublin-core"\n[scans]\nskip = "*.avi"'
+    job = loaded("moc", tmp_path, ["a.mp4", "a.avi"], more)
+    assert (len(job.films), sorted(unused(job, tmp_path))) == (1, ["scans/a.avi", "补/1.jpg"])
+
+
 def test_sources_and_a_destination_inside_the_job_are_not_unused(tmp_path):
-    write_files(tmp_path, ["source/a.indd", "out/job/current.json", "scans/1.jpg"])
+    write_files(tmp_path, ["source/a.indd", "out/_records/a.json", "scans/1.jpg"])
     write_files(tmp_path, {"job.toml": 'line = "book"'})
     assert load(str(tmp_path), str(tmp_path / "out")).job.unused == ()
