@@ -69,6 +69,13 @@ class _Member:
     end: int
     """Where the next one starts."""
 
+    def is_plausible(self, archive_size: int) -> bool:
+        info = self.info
+        # zipfile does not count the entries, so one with a wrong length swallows the next unnoticed.
+        swallows = b"PK\1\2" in info.comment + info.extra or "PK\1\2" in info.orig_filename
+        hides = info.orig_filename.endswith("/") and info.file_size > 0
+        return not (swallows or hides) and 0 <= info.header_offset < self.end - info.compress_size <= archive_size
+
 
 class _Archive(Store):
     """One version of a ZIP, as a flat store that cannot be written to."""
@@ -129,7 +136,7 @@ def _directory(folder: str, key: str, version: str) -> dict[str, _Member]:
             raise _TooMany
         ends = [*(info.header_offset for info in infos), end][1:]
         listed = [_Member(info, end) for info, end in zip(infos, ends, strict=True)]
-        if any(not 0 <= m.info.header_offset < m.end - m.info.compress_size <= entry.size for m in listed):
+        if not all(member.is_plausible(entry.size) for member in listed):
             raise zipfile.BadZipFile("its directory is wrong")
     except _TooMany:
         raise _refusal(

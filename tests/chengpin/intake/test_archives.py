@@ -130,6 +130,7 @@ ONE = zipped({"1.png": png(40)})
         (ONE[:-30], "is damaged"),
         (b"", "is damaged"),
         (patched(ONE, 42, b"\xff\xff\0\0"), "is damaged"),
+        (patched(zipped({"1.png": b"x", "2.png": b"x"}), 32, b"\xff"), "is damaged"),
         (patched(ONE, 8, b"\1"), "needs a password"),
         (patched(ONE, 24, struct.pack("<L", 1 << 30)), "expands beyond the limit"),
         (zipped({"1.png": b"x"}, method=zipfile.ZIP_BZIP2), "compressed with bzip2"),
