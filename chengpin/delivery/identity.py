@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from chengpin.delivery.job import Job
 from chengpin.delivery.model import Pointer, Receipt, short_hash
+from chengpin.delivery.precedence import passed_runs
 from chengpin.delivery.revisions import POINTER, RECEIPT, STARTED, Revision, Started, home_of, last_revision
 from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan
@@ -22,7 +23,9 @@ def refuse_if_another_job_made(revision: Revision, scans: Sequence[Scan]) -> Non
     line = started.line or (receipt.line if receipt else job.line)
     had = set(started.scans)
     moved = not had or 2 * len(had & {short_hash(scan.sha256) for scan in scans}) > len(had)
-    if line == job.line and (started.source == job.source or moved):
+    # A moved job whose delivery did not change wrote no revision from its new place.
+    places = {run.source for run in passed_runs(home_of(job)) if run.pointer.revision == revision.number}
+    if line == job.line and (job.source in {started.source, *places} or moved):
         return
     current = home_of(job).load_cached(POINTER, Pointer)
     number = current.revision if current else revision.number

@@ -18,6 +18,7 @@ class PassedRun(Document):
     """Each run writes its own, so that no run can write over what a later one says."""
 
     began: datetime
+    source: str
     pointer: Pointer
     awaiting: bool
     """Whether its revision is to be signed off first."""
@@ -45,13 +46,19 @@ def later_run(home: Store, began: datetime | None) -> PassedRun | None:
     """The newest run that has passed, if it began after this one. A wrong clock's date in the future blocks nobody."""
     if began is None:
         return None
-    runs, now = home.sub(_FOLDER), datetime.now(UTC) + _CLOCK_ERROR
+    later = [run for run in passed_runs(home) if began < run.began <= datetime.now(UTC) + _CLOCK_ERROR]
+    return max(later, key=lambda run: run.began, default=None)
+
+
+def passed_runs(home: Store) -> list[PassedRun]:
+    """The newest, and any older ones that are not yet cleared away."""
+    runs = home.sub(_FOLDER)
     while True:
         names = runs.children()
         found = [run for name in names if (run := runs.load_cached(name, PassedRun))]
         # A newer run may have just cleared one away, after writing its own.
         if len(found) == len(names) or runs.children() == names:
-            return max((run for run in found if began < run.began <= now), key=lambda run: run.began, default=None)
+            return found
 
 
 def note_passed(home: Store, run: PassedRun) -> None:

@@ -99,9 +99,11 @@ def current_if_same(delivery: Delivery, standard: Standard) -> Revision | None:
 def superseding(delivery: Delivery) -> Revision | None:
     """The revision of a run that has passed with newer input than this one's."""
     home = home_of(delivery.job)
-    run = later_run(home, delivery.began)
+    if (run := later_run(home, delivery.began)) is None:
+        return None
+    refuse_if_name_is_taken(delivery.job, delivery.scans)
     # That run may have been killed just before it moved the pointer.
-    return Revision(delivery.job, _point_at_newest(home, run).pointer.revision) if run else None
+    return Revision(delivery.job, _point_at_newest(home, run).pointer.revision)
 
 
 def start_revision(delivery: Delivery) -> Revision:
@@ -179,7 +181,7 @@ def make_current(revision: Revision, delivery: Delivery, standard: Standard) -> 
         else:
             move_pointer(home, pointer)
     else:
-        run = PassedRun(began=delivery.began, pointer=pointer, awaiting=awaiting)
+        run = PassedRun(began=delivery.began, source=delivery.job.source, pointer=pointer, awaiting=awaiting)
         note_passed(home, run)
         _point_at_newest(home, run)
 
@@ -190,7 +192,10 @@ def confirm_current(revision: Revision, delivery: Delivery) -> None:
     for key in (POINTER, AWAITING):
         pointer = home.load_cached(key, Pointer)
         if delivery.began and pointer and pointer.revision == revision.number:
-            note_passed(home, PassedRun(began=delivery.began, pointer=pointer, awaiting=key == AWAITING))
+            note_passed(
+                home,
+                PassedRun(began=delivery.began, source=delivery.job.source, pointer=pointer, awaiting=key == AWAITING),
+            )
             return
 
 

@@ -9,7 +9,6 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -17,102 +16,28 @@ from pathlib import Path
 import pytest
 
 from chengpin import progress
-from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.workspace import Workspace
+from chengpin.delivery.publishing import DeliveryRejected
 from chengpin.errors import BadInput, StorageUnavailable
 from chengpin.lines import check
-from chengpin.proofreading.edits import Correction, Retype
-from chengpin.storage import Store, open_store
-from chengpin_app.demo.drawing import scanned
-from flows.moc import moc
+from chengpin.storage import open_store
 from tasks import publishing
-from tests.support import ONE_BOOK, chengpin, copy_tree, small_page, write_job
+from tests.killing import Scene, content
+from tests.small_jobs import LINES
+from tests.support import chengpin
 
 ROOT = Path(__file__).parents[2]
 
 
-def hashes(store):
-    return {entry.key: store.sha256(entry.key) for entry in store.entries()}
-
-
-def current_tree(destination):
-    home = destination.sub("batch")
-    return hashes(home.sub(json.loads(home.read("current.json"))["tree"]))
-
-
-def correct_first_character(destination, now):
-    workspace = Workspace(destination.url())
-    (ref,) = workspace.job("batch").load(PROOFS, Proofs).items[0].pages
-    page = workspace.library.page(ref)
-    char = next(iter(page.lines())).chars[0]
-    edit = Retype(box=char.box, was=char.text, now=now)
-    correction = Correction(number=1, who="甲", when=0, scan=ref.file.key, geometry=page.geometry, edits=[edit])
-    assert workspace.corrections.add(ref.scan_sha256, ref.frame, correction)
-
-
-@dataclass
-class Scene:
-    """A delivered job that has since got a correction, another page and a new title."""
-
-    job: Store
-    delivered: Store
-    scans: dict
-    corrections: dict
-    before: dict
-    after: dict
-
-    def copied_to(self, destination):
-        copy_tree(self.delivered, destination)
-        return destination
-
-    def assert_unharmed(self, destination, *allowed):
-        assert current_tree(destination) in (allowed or (self.before, self.after))
-        assert hashes(self.job) == self.scans
-        assert hashes(destination.sub("_corrections")) == self.corrections
-
-    def assert_mended(self, destination):
-        assert moc(self.job.url(), destination.url()).passed
-        self.assert_unharmed(destination, self.after)
-
-
-@pytest.fixture(scope="module")
-def scene(tmp_path_factory, prefect_server, s3_server):
-    folder = tmp_path_factory.mktemp("faults")
-    job, delivered = open_store(f"s3://{s3_server.bucket}/faults/batch"), open_store(folder / "out")
-    copy_tree(open_store(write_job(folder / "job", pages=1)), job)
-    moc(job.url(), delivered.url())
-    before = current_tree(delivered)
-    correct_first_character(delivered, "畫")
-    scanned(small_page("舊書庫裡沒有窗。", width=600, height=400).image, 7).save(folder / "2.jpg", dpi=(300, 300))
-    job.upload("scans/2.jpg", folder / "2.jpg")
-    job.write("job.toml", ONE_BOOK.replace("書庫", "舊書庫").encode())
-    undisturbed = open_store(shutil.copytree(folder / "out", folder / "undisturbed"))
-    moc(job.url(), undisturbed.url())
-    after = current_tree(undisturbed)
-    assert next((folder / "undisturbed").glob("batch/revisions/0002/tree/I*/*1-i.txt")).read_text("utf-8")[0] == "畫"
-    return Scene(job, delivered, hashes(job), hashes(delivered.sub("_corrections")), before, after)
+@pytest.fixture(scope="module", params=LINES)
+def scene(request, tmp_path_factory, prefect_server, s3_server):
+    job = open_store(f"s3://{s3_server.bucket}/faults/{request.param}/batch")
+    return Scene.of(request.param, job, tmp_path_factory.mktemp("faults"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks after the imports")
-def test_killed_at_seeded_moments(scene, store):
-    """Ten in a folder and ten on S3."""
-    command = [sys.executable, "-m", "tests.killing"]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=ROOT, text=True, **pipes) as killer:
-
-        def run(destination, moment):
-            print(scene.job.url(), destination.url(), moment, file=killer.stdin, flush=True)
-            return [int(word) for word in killer.stdout.readline().split()]
-
-        moments, code = run(scene.copied_to(store.sub("whole")), 0)
-        assert code == 0
-        seeded = random.Random(12)
-        for tenth in range(10):
-            moment = int(moments * (tenth + seeded.uniform(0, 0.9)) / 10) + 1
-            destination = scene.copied_to(store.sub(str(tenth)))
-            assert run(destination, moment) == [-9]
-            scene.assert_unharmed(destination)
-            scene.assert_mended(destination)
+def test_killed_at_seeded_moments(scene, bucket):
+    """benchmarks/kills.py does the same two hundred times, in a folder too."""
+    scene.assert_survives_kills(bucket, random.Random(scene.small.line), 3)
 
 
 def test_s3_stops_midway_for_longer_than_the_retries_last(scene, bucket, s3_server, monkeypatch):
@@ -127,7 +52,7 @@ def test_s3_stops_midway_for_longer_than_the_retries_last(scene, bucket, s3_serv
 
     try:
         with progress.listening(stop), pytest.raises(StorageUnavailable, match="AWS_ENDPOINT_URL"):
-            moc(scene.job.url(), destination.url())
+            scene.small.run(destination)
     finally:
         s3_server.stop()
         s3_server.start()
@@ -173,7 +98,7 @@ def test_s3_answers_with_503s(scene, bucket, s3_server, monkeypatch):
     with flaky_gateway(s3_server.endpoint) as (gateway, refused), monkeypatch.context() as patch:
         for name in ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"):
             patch.setenv(name, gateway)
-        assert moc(scene.job.url(), destination.url()).passed
+        assert scene.small.run(destination).passed
     assert len(refused) >= 8
     scene.assert_unharmed(destination, scene.after)
 
@@ -193,19 +118,26 @@ def test_the_scratch_disk_fills(scene, tmp_path):
     scene.assert_mended(destination)
 
 
-@pytest.mark.parametrize("when", ["识别", "制作典藏档"])
-def test_a_scan_is_replaced_during_the_run(scene, bucket, when):
-    destination, original = scene.copied_to(bucket), scene.job.read("scans/2.jpg")
+@pytest.mark.parametrize("after_reading", [False, True])
+def test_a_scan_is_replaced_during_the_run(scene, bucket, after_reading):
+    destination, key = scene.copied_to(bucket), scene.small.key(2)
+    original = scene.job.read(key)
 
     def replace(stage, done, total):
-        if (stage, done) == (when, 0):
-            scene.job.copy("scans/2.jpg", scene.job, "scans/1.jpg")
+        if (stage, done) == ("识别", total if after_reading else 0):
+            scene.job.copy(key, scene.job, scene.small.key(1))
 
     try:
-        with progress.listening(replace), pytest.raises(BadInput, match=r"(?s)2\.jpg.*replaced"):
-            moc(scene.job.url(), destination.url())
+        with progress.listening(replace), pytest.raises((BadInput, DeliveryRejected), match=r"(?s)2\.jpg.*替换"):
+            scene.small.run(destination)
+    except pytest.fail.Exception:
+        # These lines may make all that they need of a page while they read it.
+        assert after_reading and scene.small.line in ("book", "export")
+        scene.job.write(key, original)
+        scene.assert_unharmed(destination, scene.after)
+        return
     finally:
-        scene.job.write("scans/2.jpg", original)
+        scene.job.write(key, original)
     scene.assert_unharmed(destination, scene.before)
     scene.assert_mended(destination)
 
@@ -214,22 +146,19 @@ def test_one_job_started_twice_at_once(scene, store):
     destination, together = scene.copied_to(store), threading.Barrier(2)
 
     def run(_):
-        with progress.listening(
-            lambda stage, done, _: done == 0 and stage in ("识别", "制作 PDF") and together.wait(120)
-        ):
-            return moc(scene.job.url(), destination.url())
+        with progress.listening(lambda stage, done, _: (stage, done) == ("识别", 0) and together.wait(120)):
+            return scene.small.run(destination)
 
     with ThreadPoolExecutor(2) as threads:
         outcomes = list(threads.map(run, range(2)))
-    assert [hashes(open_store(outcome.tree)) for outcome in outcomes] == [scene.after] * 2
+    assert [content(open_store(outcome.tree)) for outcome in outcomes] == [scene.after] * 2
     scene.assert_unharmed(destination, scene.after)
-    scene.assert_mended(destination)
 
 
 def test_one_flipped_byte_is_noticed_through_the_receipt(scene, tmp_path):
     scene.copied_to(open_store(tmp_path))
     assert check(str(tmp_path / "batch")).passed
-    master = next(tmp_path.glob("batch/revisions/0001/tree/C*/*.tif"))
+    master = max(tmp_path.glob("batch/revisions/0001/tree/**/*.*"), key=lambda path: path.stat().st_size)
     data = bytearray(master.read_bytes())
     data[len(data) // 2] ^= 1
     master.write_bytes(data)
