@@ -30,23 +30,27 @@ def join_pool(jobs: int) -> None:
 
 
 def join_cluster(scheduler: str) -> None:
-    """One process with a thread for each page at once. It listens on the interface that reaches the scheduler."""
+    """One process with a thread for each page at once, started again if it hangs or dies.
+
+    It listens on the interface that reaches the scheduler.
+    """
     os.environ.update(NO_TELEMETRY)
-    from distributed import Status, Worker
+    import dask
+    from distributed import Nanny, Status
 
     from chengpin.lines import LINES
-    from deployments.lines import flow_of
 
-    for line in LINES:  # imported now: two threads that import at once can deadlock
-        flow_of(line)
+    # Its own choices for the allocator and for threads are made for other work than ours.
+    dask.config.set({"distributed.nanny.pre-spawn-environ": {}})
 
     async def work() -> None:
-        worker = Worker(
+        worker = Nanny(
             scheduler,
             nthreads=worker_count(),
             memory_limit=0,  # Dask would take the networks' memory for a leak, and pause
             death_timeout=_SECONDS_TO_FIND_SCHEDULER,
             dashboard_address="127.0.0.1:0",
+            preload=[f"flows.{line}" for line in LINES],  # two threads that import at once can deadlock
         )
         async with worker:
             # Dask's own callbacks would swallow a KeyboardInterrupt.

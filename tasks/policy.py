@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import wraps
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -15,17 +16,19 @@ from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from chengpin import progress
+from chengpin import hangs, progress
 from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
 from chengpin.storage.scratch import naming_a_full_disk
 from chengpin.workers import return_freed_memory, spare_count, worker_count
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
+from tasks.sentinel import raise_if_failed_elsewhere, watching_step
 
 P = ParamSpec("P")
 R = TypeVar("R")
 DASK = "CHENGPIN_DASK"
 _SECONDS_BETWEEN_TRIMS = 10
+_SECONDS_BETWEEN_LOOKS = 3
 _trimmed = 0.0
 
 tidy_logs()
@@ -58,6 +61,7 @@ def step(
     name: str, run_name: str | None = None, timeout: float | None = None
 ) -> Callable[[Callable[P, R]], Task[P, R]]:
     """Results are not cached or persisted by Prefect: page records and parts in storage are the cache."""
+    timeout = timeout and hangs.stretched(timeout)
 
     def name_of_run(parameters: dict[str, Any]) -> str:
         return (run_name or name).format_map({key: _opened(value) for key, value in parameters.items()})
@@ -73,19 +77,19 @@ def step(
             timeout_seconds=timeout,
             cache_policy=NO_CACHE,
             persist_result=False,
-        )(_prepared(function))
+        )(_prepared(function, timeout))
 
     return decorate
 
 
-def _prepared(function: Callable[P, R]) -> Callable[P, R]:
+def _prepared(function: Callable[P, R], timeout: float | None = None) -> Callable[P, R]:
     """What a task needs in whichever process it runs, which on Dask is not the flow's."""
 
     @wraps(function)
     def run(*arguments: P.args, **named: P.kwargs) -> R:
         use_s3_block()
         try:
-            with naming_a_full_disk():
+            with watching_step(timeout), naming_a_full_disk():
                 return function(*map(_opened, arguments), **{key: _opened(value) for key, value in named.items()})
         finally:
             _trim_now_and_then()
@@ -169,7 +173,7 @@ def attempts(
     submitted = 0
     if not calls:
         return []
-    show = _progress(work.name, len(calls))
+    show, next_finished = _progress(work.name, len(calls)), _taking_from(finished)
     for done in range(len(calls)):
         ahead = _most_submitted(overlap)
         while submitted < min(done + ahead, len(calls)):
@@ -178,7 +182,7 @@ def attempts(
             submitted += 1
         if done:
             show(done)  # only now, since it may wait for the API
-        index, future = finished.get()
+        index, future = next_finished()
         try:
             results[index] = future.result()
         except BadInput as error:
@@ -187,6 +191,24 @@ def attempts(
             results[index] = error
     show(len(calls))
     return [results[index] for index in range(len(calls))]
+
+
+def _taking_from(finished: SimpleQueue[R]) -> Callable[[], R]:
+    """On a cluster it looks now and then whether a task has hung, even while the others go on finishing."""
+    if _cluster() is None:
+        return finished.get
+    looked = monotonic()
+
+    def take() -> R:
+        nonlocal looked
+        while True:
+            if monotonic() - looked >= _SECONDS_BETWEEN_LOOKS:
+                raise_if_failed_elsewhere()
+                looked = monotonic()
+            with suppress(Empty):
+                return finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+
+    return take
 
 
 def _progress(stage: str, total: int) -> Callable[[int], None]:

@@ -26,7 +26,7 @@ for name, value in {**_S3.variables, **_PREFECT.variables, **_QUICKER}.items():
 
 def pytest_collection_modifyitems(items):
     """The longest modules first, so that parallel processes end together."""
-    longest = ("test_machines.py", "test_stack.py", "test_faults.py", "test_cli.py")
+    longest = ("test_machines.py", "test_stack.py", "test_hangs.py", "test_faults.py", "test_cli.py")
     items.sort(key=lambda item: (item.path.name not in longest, "chengpin" in item.path.relative_to(_TESTS).parts))
 
 

@@ -16,6 +16,7 @@ from pypdfium2 import PdfDocument, PdfPage
 
 from chengpin import limits
 from chengpin.checking.tree import Damaged
+from chengpin.hangs import may_hang
 from chengpin.intake.frame import TooLarge, Undecodable, refuse_if_too_large
 from chengpin.intake.pdfs import opened_pdf
 
@@ -42,7 +43,7 @@ class ImageFacts:
 
 def image_facts(path: Path) -> ImageFacts:
     try:
-        with Image.open(path, formats=["TIFF", "JPEG", "JPEG2000", "PNG", "GIF", "BMP"]) as image:
+        with may_hang(path), Image.open(path, formats=["TIFF", "JPEG", "JPEG2000", "PNG", "GIF", "BMP"]) as image:
             refuse_if_too_large(*image.size)
             tags = getattr(image, "tag_v2", {})
             dpi = image.info.get("dpi") if image.format != "TIFF" or 282 in tags else None

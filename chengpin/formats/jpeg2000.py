@@ -12,6 +12,7 @@ from PIL import Image
 from chengpin.errors import ChengpinError
 from chengpin.formats import jpeg2000_process
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.hangs import may_hang
 from chengpin.imaging.ink import Pixels
 
 _RATIOS = (160, 112, 80, 56, 40, 28, 20, 14, 10, 7, 5)
@@ -53,7 +54,7 @@ def _sample(pixels: Pixels) -> Pixels:
 def _encoded_apart(image: pyvips.Image, mode: str, ratio: int) -> bytes:
     """In a process of its own: Pillow keeps the interpreter's lock meanwhile, which would stop every other page."""
     command = [sys.executable, "-P", jpeg2000_process.__file__, mode, *map(str, (image.width, image.height, ratio))]
-    with TemporaryFile(prefix="chengpin-") as raw:
+    with may_hang(), TemporaryFile(prefix="chengpin-") as raw:
         raw.write(image.write_to_memory())
         raw.seek(0)
         result = subprocess.run(command, stdin=raw, capture_output=True, check=False)

@@ -8,6 +8,7 @@ import numpy as np
 import pyvips
 from PIL import Image, UnidentifiedImageError
 
+from chengpin.hangs import may_hang
 from chengpin.intake.frame import Frame, Undecodable, is_real_dpi, refuse_if_too_large
 from chengpin.intake.tiffs import tiff_directories
 from chengpin.text import printable
@@ -39,6 +40,11 @@ def image_frames(path: Path) -> list[int]:
 
 
 def decode_image(path: Path, index: int) -> Frame:
+    with may_hang(path):
+        return _decoded(path, index)
+
+
+def _decoded(path: Path, index: int) -> Frame:
     loader = _vips_loader(path)
     try:
         if loader is None:

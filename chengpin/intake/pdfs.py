@@ -13,6 +13,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 import pyvips
 
+from chengpin.hangs import may_hang
 from chengpin.intake.frame import (
     Frame,
     Glyph,
@@ -45,7 +46,7 @@ def is_pdf(path: Path) -> bool:
 @contextmanager
 def opened_pdf(path: Path) -> Iterator[pdfium.PdfDocument]:
     """All use of pdfium goes through here, because it is not thread-safe."""
-    with _pdfium_lock, path.open("rb") as file:
+    with _pdfium_lock, may_hang(path), path.open("rb") as file:
         try:
             with closing(pdfium.PdfDocument(file)) as document:
                 yield document
