@@ -47,8 +47,11 @@ def is_cover(key: str) -> bool:
 
 
 def loose_path(path: str) -> str:
-    """For comparing a typed path with a file's: folded, and without the leading zeros that Excel drops."""
-    return "/".join(fold(part).lstrip("0") for part in path.replace("\\", "/").split("/"))
+    """For comparing a typed path with a file's: folded, with a ZIP as a folder, and without leading zeros.
+
+    Excel drops those.
+    """
+    return "/".join(fold(part).removesuffix(".zip").lstrip("0") for part in path.replace("\\", "/").split("/"))
 
 
 def number_value(text: str) -> int:

@@ -93,7 +93,7 @@ def test_names_with_backslashes_and_a_name_given_twice_over(tmp_path):
 
 def test_a_zip_is_matched_to_its_book_and_a_newspaper_reads_its_date(tmp_path):
     archives = {"甲.zip": zipped({"1.jpg": b"x"}), "乙.zip": zipped({"乙/1.jpg": b"x", "乙/2.jpg": b"x"})}
-    job = loaded("book", tmp_path / "book", archives, catalog_csv="书名\n甲\n乙")
+    job = loaded("book", tmp_path / "book", archives, catalog_csv="书名,文件夹\n甲,\n丙,乙.zip")
     assert [len(title.scans) for title in job.titles] == [1, 2]
     (issue,) = loaded("newspaper", tmp_path / "news", {"19390421.zip": archives["甲.zip"]}).titles[0].issues
     assert issue.day == "19390421"
