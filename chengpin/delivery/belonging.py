@@ -31,7 +31,8 @@ _COUNTED = re.compile(
     rf"{_UNIT}?[子丑寅卯天地玄黄人乾坤春夏秋冬经史仁义礼智信乐射御数金木水火土石丝竹宫商角徵羽]{_UNIT}?"
 )
 _ISBN_13 = re.compile(r"(?<!\d)97[89](\d{9})\d(?!\d)")
-_DOCUMENTS = {*DOCUMENT_SUFFIXES, ".epub", ".zip"}
+_DOCUMENTS = {*DOCUMENT_SUFFIXES, ".zip"}
+_ATTACHED = (".epub", ".mml", ".cml")
 
 
 def _plain(name: str) -> str:
@@ -61,7 +62,7 @@ def strangers(paths: Collection[str], names: Sequence[str], *, any_parts: bool =
     while True:
         units = _units(paths, above)
         stems = {unit: _stem(unit, units[unit] != [unit]) for unit in units}
-        pages = {unit for unit in units if units[unit] == [unit] and _suffix(unit) not in _DOCUMENTS}
+        pages = {unit for unit in units if _is_no_item(unit, units[unit])}
         numbers = {unit: isbn for unit in units if (isbn := _isbn_in(stems[unit], ten=unit not in pages))}
         own = {unit for unit in units if loose_path(stems[unit]) in called or numbers.get(unit) in isbns}
         several = len(set(numbers.values())) > 1
@@ -69,8 +70,8 @@ def strangers(paths: Collection[str], names: Sequence[str], *, any_parts: bool =
         if strange or own or len(units) != 1 or units.keys() & paths:
             break
         above = f"{next(iter(units))}/"
-    # An image is a page, unless it is one of several that are named as whole works are.
-    works = {unit for unit in pages if own & pages and _is_named_as_a_work(stems[unit])}
+    # A TIFF is a page, unless it is one of several that are named as whole works are.
+    works = {unit for unit in pages if own & pages and _suffix(unit) in (".tif", ".tiff") and _is_title(stems[unit])}
     others = (units.keys() - pages | (works if own & works else set())) - own
     if own - pages or own & works:
         strange |= {unit for unit in others if not _is_matter(stems[unit], names)}
@@ -87,6 +88,11 @@ def _units(paths: Iterable[str], above: str) -> dict[str, list[str]]:
     for path in paths:
         units.setdefault(above + path.removeprefix(above).partition("/")[0], []).append(path)
     return units
+
+
+def _is_no_item(unit: str, paths: list[str]) -> bool:
+    """A single image, or what only comes with a book."""
+    return (paths == [unit] and _suffix(unit) not in _DOCUMENTS) or all(_suffix(path) in _ATTACHED for path in paths)
 
 
 def _suffix(path: str) -> str:
@@ -109,7 +115,7 @@ def _isbn_in(name: str, *, ten: bool = True) -> str:
     return digits[:9] if ten and len(digits) == 10 and isbn_is_valid(digits) else ""
 
 
-def _is_named_as_a_work(stem: str) -> bool:
+def _is_title(stem: str) -> bool:
     return bool(proper_name(stem)) and not re.search(r"\d", stem)
 
 

@@ -120,7 +120,8 @@ def drafted(model: type[M], named: Mapping[str, tuple[object, str]]) -> tuple[M,
 @cache
 def _adapter(model: type[BaseModel], field: str) -> TypeAdapter[Any]:
     info = model.model_fields[field]
-    return TypeAdapter(Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation)
+    kind: Any = Annotated[info.annotation, *info.metadata] if info.metadata else info.annotation
+    return TypeAdapter(kind)
 
 
 def _problem(where: str, name: str, detail: ErrorDetails) -> Problem:

@@ -38,7 +38,10 @@ def other_problems(job: Job, known: Collection[Problem]) -> list[Problem]:
     if (own := _opened(job)) is None:
         files, loaded = list(dict.fromkeys(file for claim in job.page_claims for file in claim.files)), None
     else:
-        loaded = import_module(f"chengpin.lines.{job.line}.job").load(job.source, job.destination)
+        try:
+            loaded = import_module(f"chengpin.lines.{job.line}.job").load(job.source, job.destination)
+        except BadInput as error:  # it has changed meanwhile
+            return error.problems
         files = own.scan_files(loaded)
     return _in_files(job, files, loaded, refused)
 

@@ -87,6 +87,11 @@ def test_a_book_in_parts_is_one(tmp_path, line, folders):
     assert scans_in(loaded(line, tmp_path, pages(*folders), catalog_csv=ROWS[line])) == len(folders)
 
 
+def test_an_epub_and_formulas_come_with_their_book(tmp_path):
+    job = loaded("export", tmp_path, ["渡口旧事.epub", "排版稿.pdf", "公式/1.mml"], catalog_csv=ROWS["export"])
+    assert (job.left_out, scans_in(job)) == ([], 3)
+
+
 def test_an_ancient_books_volumes_have_any_names(tmp_path):
     (book,) = loaded("guji", tmp_path, pages("天文志", "地理志"), catalog_csv=ROWS["guji"]).books
     assert {volume.name for volume in book.volumes} == {"天文志", "地理志"}
