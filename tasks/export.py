@@ -20,6 +20,7 @@ from chengpin.lines.export.edition import Edition, supplied_epub
 from chengpin.lines.export.from_package import edition_of_package, package_source
 from chengpin.lines.export.from_pages import edition_of_pages
 from chengpin.lines.export.job import ExportJob, Title, load
+from chengpin.lines.one_round import load_in_one_round
 from chengpin.pages.library import PageRef
 from tasks.books import make_images, structure_book
 from tasks.pages import claim_name, inspect_file, read_image
@@ -31,7 +32,7 @@ R = TypeVar("R")
 
 @step("读取任务")
 def load_job(source: str, destination: str) -> ExportJob:
-    return load(source, destination)
+    return load_in_one_round(load, source, destination)
 
 
 @step("验收 EPUB", "验收 {file.key}", timeout=1800)
@@ -70,6 +71,7 @@ class Batch:
     def __init__(self, job: ExportJob) -> None:
         self.job, self.titles = job.job, list(job.titles)
         self.failed: list[Problem] = []
+        self._idle_scans = job.idle_scans
 
     def each(self, work: Task[..., R], calls: Sequence[tuple[Title, tuple[object, ...]]]) -> dict[str, list[R]]:
         """The results by the name of each title, for those whose every call went well."""
@@ -87,10 +89,13 @@ class Batch:
         return {name: found for name, found in results.items() if name not in bad}
 
     def inspect(self) -> dict[str, list[Scan]]:
-        """Supplied EPUBs first, so that no page of a doomed title is read."""
-        self.each(inspect_epub, [(title, (title.epub,)) for title in self.titles if title.epub])
-        scans = self.each(inspect_file, [(title, (file,)) for title in self.titles for file in title.scans])
-        scans |= self.each(inspect_package, [(title, (title.package,)) for title in self.titles if title.package])
+        """Every source, of doomed titles too, so that one round names all the damage."""
+        titles = list(self.titles)
+        self.each(inspect_epub, [(title, (title.epub,)) for title in titles if title.epub])
+        scans = self.each(inspect_file, [(title, (file,)) for title in titles for file in title.scans])
+        scans |= self.each(inspect_package, [(title, (title.package,)) for title in titles if title.package])
+        idle = attempts(inspect_file, [(self.job, file) for file in self._idle_scans])
+        self.failed += [problem for result in idle if isinstance(result, BadInput) for problem in result.problems]
         call(claim_name, self.job, [scan for own in scans.values() for scan in own])
         return scans
 

@@ -1,7 +1,7 @@
 """What is typed of a title: the eight groups of section 5, and whether they make sense together."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
@@ -147,26 +147,27 @@ class Description(BaseModel, frozen=True):
     def day_published(self) -> str:
         return f"{self.date}-01-01"[:10]
 
-    def contradictions(self) -> Iterator[tuple[str, str]]:
-        """In Chinese and English."""
+    def contradictions(self, faulty: Collection[str] = ()) -> Iterator[tuple[str, str]]:
+        """In Chinese and English. `faulty` fields are empty, and contradict nothing."""
         if both := [code for code in self.included if code in self.excluded]:
             yield (
                 f"{'、'.join(both)} 既在可销售之列，又在不可销售之列。请删去一处。",
                 f"{', '.join(both)} is both included and excluded. Remove one.",
             )
-        if not self.included or WORLD in (self.country, *self.excluded):
+        if not (self.included or "included" in faulty) or WORLD in (self.country, *self.excluded):
             yield (
                 "“授权可销售国家”不能为空，“全球”也只能填在这一栏。",
                 "Some country must be included, and WORLD belongs only there.",
             )
-        if self.end < self.start:
+        if self.end and self.end < self.start:
             yield "授权截止日期早于起始日期。请核对。", "The rights end before they start. Check the dates."
-        if self.end < self.day_published:
+        if self.end and self.date and self.end < self.day_published:
             yield "授权在出版之前就已截止。请核对。", "The rights end before the book is published. Check the dates."
         pattern, example = (
             (r"[A-Z]{3}\d{6}", "HIS008000") if self.scheme == "10" else (r"[A-Z]{1,2}[\d.\-=:+/()\"<>A-Z]*", "K20")
         )
-        if wrong := next((code for code in self.subject_codes if not re.fullmatch(pattern, code)), None):
+        wrong = next((code for code in self.subject_codes if not re.fullmatch(pattern, code)), None)
+        if wrong and "scheme" not in faulty:
             yield (
                 f"分类号“{wrong}”与主题类型不符，应形如 {example}。",
                 f'The subject code "{wrong}" does not suit its scheme, whose codes look like {example}.',

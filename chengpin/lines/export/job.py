@@ -2,18 +2,18 @@
 
 import re
 import unicodedata
-from collections import Counter
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import Job, JobReader
+from chengpin.delivery.job import Described, Job, JobReader
 from chengpin.delivery.matching import Wanted, scans_of
 from chengpin.delivery.packing import MediaOptions
-from chengpin.errors import BadInput, Problem
+from chengpin.errors import Problem
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.export.description import Description
 from chengpin.lines.export.rules import STANDARD
+from chengpin.lines.export.volumes import volume_numbers
 
 _OBJECTS = (".mml", ".cml")
 _LONGEST_TITLE = 60
@@ -55,51 +55,46 @@ class ExportJob(BaseModel, frozen=True):
     options: Options
     titles: list[Title]
     left_out: list[Problem]
+    idle_scans: list[ScanFile] = []
+    """Those of the titles left out, whose damage is worth naming in the same round."""
 
 
 def load(source: str, destination: str) -> ExportJob:
     """Raises BadInput for problems of the whole job, or when no title is without one."""
     reader = JobReader(source, destination, STANDARD, ["export", "book", "books"])
     options = reader.settings("export", Options)
-    described = reader.items(Description, "book", "books")
+    rows = reader.described(Description, "book", "books")
     files = reader.take_folders("Main.xml") | reader.take((".epub", *_OBJECTS))
     if reader.has_scans() or not files:
         files |= reader.scans()
     general = [problem for problem in reader.problems if problem not in reader.item_problems]
-    wanted = [Wanted(where, d.folder, [d.title, d.isbn]) if d else None for d, where in described]
-    matched = scans_of(reader, wanted, files)
-    good = [(d, where, own) for (d, where), own in zip(described, matched, strict=True) if d]
-    volumes = [_volume(d, [other for other, _, _ in good if other.isbn == d.isbn]) for d, _, _ in good]
-    uses = Counter((d.isbn, volume) for (d, _, _), volume in zip(good, volumes, strict=True))
-    titles = []
-    for (description, where, own), volume in zip(good, volumes, strict=True):
-        for zh, en in description.contradictions():
-            reader.complain(where, zh, en)
-        if uses[description.isbn, volume] > 1:
-            reader.complain(
-                where,
-                "另有一行的 ISBN 和册号与此相同。套书请各填“册号”。",
-                "Another row has this ISBN and volume. Number the volumes of a set.",
-            )
-        title = _title(reader, where, description, volume, own)
-        if all(problem.where != where for problem in reader.problems):
-            titles.append(title)
+    matched = scans_of(reader, [Wanted.of(row, "folder", "title", "isbn") for row in rows], files)
+    candidates = []
+    for row, volume, own in zip(rows, volume_numbers(reader, rows), matched, strict=True):
+        for zh, en in row.value.contradictions(row.faulty):
+            reader.complain(row.where, zh, en)
+        candidates.append(_title(reader, row, volume, own))
+    spoilt = {problem.where for problem in reader.problems}
+    titles = [title for row, title in zip(rows, candidates, strict=True) if not (row.faulty or row.where in spoilt)]
     if general or not titles:
-        raise BadInput(dict.fromkeys(reader.problems))
-    return ExportJob(job=reader.job, options=options, titles=titles, left_out=list(dict.fromkeys(reader.problems)))
+        reader.finish()
+    good = {id(title) for title in titles}
+    return ExportJob(
+        job=reader.job,
+        options=options,
+        titles=titles,
+        left_out=list(dict.fromkeys(reader.problems)),
+        idle_scans=[file for title in candidates if id(title) not in good for file in title.scans],
+    )
 
 
-def _volume(description: Description, of_set: list[Description]) -> int:
-    if isinstance(description.volume, str):
-        return {"上": 1, "中": 2, "下": 2 + any(other.volume == "中" for other in of_set)}[description.volume]
-    return description.volume or 1
-
-
-def _title(reader: JobReader, where: str, description: Description, volume: int, files: list[ScanFile]) -> Title:
+def _title(reader: JobReader, row: Described[Description], volume: int, files: list[ScanFile]) -> Title:
+    where, description = row.where, row.value
     epubs, packages, objects = (
         [f for f in files if f.key.lower().endswith(end)] for end in (".epub", "main.xml", _OBJECTS)
     )
-    scans = [file for file in files if file not in {*epubs, *packages, *objects}]
+    others = {*epubs, *packages, *objects}
+    scans = [file for file in files if file not in others]
     if files and (len(epubs) > 1 or len(packages) + bool(scans) != 1):
         reader.complain(
             where,

@@ -16,10 +16,10 @@ from chengpin.delivery.revisions import TREE, Revision, current_receipt
 from chengpin.delivery.succession import delivered_item, delivered_items
 from chengpin.delivery.workspace import Workspace
 from chengpin.errors import BadInput
+from chengpin.lines.export.volumes import KEY_LENGTH
 from chengpin.storage.store import file_sha256
 
 ONIX = "onix.xml"
-_KEY_LENGTH = len("9787516826447-001")
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,6 @@ class KeptTitle:
     product: bytes
     """Its record in the ONIX message."""
     item: Item
-
-
-def delivered_keys(job: Job) -> set[str]:
-    """The ISBN and volume of each title in the current revision."""
-    receipt = current_receipt(job)
-    return {off_medium(path)[:_KEY_LENGTH] for path in receipt.files} if receipt else set()
 
 
 def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
@@ -49,7 +43,7 @@ def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
     present = renamed | {item.key for item in made}
     folders: dict[str, list[str]] = defaultdict(list)
     for path in receipt.files:
-        if (folder := off_medium(path).partition("/")[0])[:_KEY_LENGTH] not in present:
+        if (folder := off_medium(path).partition("/")[0])[:KEY_LENGTH] not in present:
             folders[folder].append(path)
     if not folders:
         return []
@@ -59,7 +53,7 @@ def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
     known = {item.key: item for item in old}
     kept = []
     for name, paths in folders.items():
-        key = name[:_KEY_LENGTH]
+        key = name[:KEY_LENGTH]
         title = products[key].findtext("{*}DescriptiveDetail/{*}TitleDetail//{*}TitleText") or name
         item = Item(
             key=key,

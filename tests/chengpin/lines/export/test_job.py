@@ -110,3 +110,26 @@ def test_the_onix_message_is_valid(tmp_path, corpus):
         "丙三",
         "某某大学",
     ]
+
+
+@pytest.mark.parametrize(
+    ("middle", "delivered"),
+    [
+        (f"{N},中,乙,火星文", {"甲": 1, "丙": 3}),
+        (f"{N},仲,乙,", {"甲": 1}),
+        ("9787511432347,中,乙,", {"甲": 1}),
+        ("9787000000018,中,乙,火星文", {"甲": 1, "丙": 2}),
+    ],
+    ids=["another cell", "its volume", "its ISBN", "another set's row"],
+)
+def test_a_spoilt_row_never_gives_its_number_to_the_last_volume(tmp_path, middle, delivered):
+    loaded = job(tmp_path, "ISBN,册号,书名,语种", f"{N},上,甲,", middle, f"{N},下,丙,")
+    assert {title.description.title: title.volume for title in loaded.titles} == delivered
+
+
+def test_every_fault_of_a_row_comes_at_once(tmp_path):
+    loaded = job(
+        tmp_path, "ISBN,册号,书名,语种,分类号,授权截止日期", f"{N},1,甲,,,", f"{N},2,乙,火星文,历史,2024-12-31"
+    )
+    assert [problem.where[-5:] for problem in loaded.left_out] == ["csv:3"] * 3
+    assert [file.key for file in loaded.idle_scans] == ["scans/b1/1.jpg"]

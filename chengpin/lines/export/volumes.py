@@ -1,0 +1,52 @@
+"""A title's volume number (4.3), which with its ISBN identifies it for good."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from chengpin.checking.tree import off_medium
+from chengpin.delivery.job import Described, JobReader
+from chengpin.delivery.revisions import current_receipt
+from chengpin.lines.export.description import Description
+
+KEY_LENGTH = len("9787516826447-001")
+
+
+def volume_numbers(reader: JobReader, rows: Sequence[Described[Description]]) -> list[int]:
+    """下 is the third where there is or was a 中, whatever has become of 中's row."""
+    # None stands for a cell that cannot be read, and so may say anything.
+    cells = [
+        (row.value.isbn if row.sound("isbn") else None, (row.value.volume or 1) if row.sound("volume") else None)
+        for row in rows
+    ]
+    stated = set(cells)
+
+    @cache
+    def delivered() -> set[str]:
+        receipt = current_receipt(reader.job)
+        return {off_medium(path)[:KEY_LENGTH] for path in receipt.files} if receipt else set()
+
+    def number_of_last(isbn: str | None, where: str) -> int:
+        if (isbn, "中") in stated or ((isbn, 3) not in stated and f"{isbn}-003" in delivered()):
+            return 3
+        if isbn and stated & {(isbn, None), (None, "中")}:
+            reader.complain(
+                where,
+                "另有一行的 ISBN 或册号有错，看不出“下”是第 2 册还是第 3 册。请改正那一行，或在这里填数字。",
+                "Another row's ISBN or volume is faulty, so 下 may be volume 2 or 3. Mend it, or give a number here.",
+            )
+        return 2
+
+    numbers = []
+    for row, (isbn, volume) in zip(rows, cells, strict=True):
+        named = volume if isinstance(volume, int) else {"上": 1, "中": 2}.get(volume or "", 0)
+        numbers.append(number_of_last(isbn, row.where) if volume == "下" else named)
+    uses = Counter((isbn, number) for (isbn, _), number in zip(cells, numbers, strict=True))
+    for row, (isbn, _), number in zip(rows, cells, numbers, strict=True):
+        if isbn and number and uses[isbn, number] > 1:
+            reader.complain(
+                row.where,
+                "另有一行的 ISBN 和册号与此相同。套书请各填“册号”。",
+                "Another row has this ISBN and volume. Number the volumes of a set.",
+            )
+    return numbers
