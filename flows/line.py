@@ -13,6 +13,7 @@ from chengpin.delivery.precedence import reading_input
 from flows.parameters import named_after_job
 from tasks.attending import attended
 from tasks.policy import runner
+from tasks.presence import safe_from_pruning
 
 P = ParamSpec("P")
 
@@ -23,7 +24,7 @@ def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
     @wraps(steps)
     def run(*arguments: P.args, **named: P.kwargs) -> Outcome:
         def timed() -> Outcome:
-            with reading_input():
+            with safe_from_pruning(flow_run.parameters["job"], flow_run.parameters["to"]), reading_input():
                 return steps(*arguments, **named)
 
         if deployment.id is None:

@@ -10,7 +10,6 @@ import time
 import uuid
 
 import pytest
-from prefect import flow
 
 from chengpin.delivery import presence, pruning, publishing
 from chengpin.delivery.presence import Presence, present
@@ -21,7 +20,6 @@ from chengpin.storage import open_store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.s3_client import client
 from flows.moc import moc
-from tasks.presence import safe_from_pruning
 from tests.proxy import error, proxy_to
 from tests.support import ONE_BOOK, chengpin, copy_tree, write_job
 
@@ -123,12 +121,6 @@ def prune_all(out):
     return prune(out.url(), plan_pruning(out.url(), keep=0, days=0), keep=0, days=0)
 
 
-@flow
-def guarded(job, to):
-    with safe_from_pruning(job, to):
-        return moc(job, to)
-
-
 def test_a_run_loses_nothing_to_pruning_at_any_step_of_publishing(out, monkeypatch):
     def pruned_first(step):
         def run(*arguments, **named):
@@ -140,7 +132,7 @@ def test_a_run_loses_nothing_to_pruning_at_any_step_of_publishing(out, monkeypat
     out.write("jobs/book/job.toml", ONE_BOOK.replace("書庫", "新書庫").encode())
     for name in ("start_revision", "place", "check_revision", "make_current", "outcome"):
         monkeypatch.setattr(publishing, name, pruned_first(getattr(publishing, name)))
-    outcome = guarded(out.url("jobs/book"), out.url())
+    outcome = moc(out.url("jobs/book"), out.url())
     assert (outcome.revision, outcome.current) == (4, True) and check(out.url("book")).passed
     assert "cache" in {removal.kind for removal in prune_all(out)}
 
