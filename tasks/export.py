@@ -23,7 +23,7 @@ from chengpin.lines.export.job import ExportJob, Title, load
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.pages.library import PageRef
 from tasks.books import make_images, structure_book
-from tasks.pages import claim_name, inspect_file, read_image
+from tasks.pages import claim_name, inspect_file, proofread, read_image
 from tasks.policy import attempts, call, step
 from tasks.publishing import publish
 
@@ -101,7 +101,7 @@ class Batch:
 
     def read(self, scans: Mapping[str, list[Scan]]) -> list[tuple[Title, Volume]]:
         frames = [
-            (t, (scan, n, ["high"]))
+            (t, (scan, n, ["high"], ()))
             for t in self.titles
             for scan in scans.get(t.name, [])
             for n in range(1, len(scan.frames) + 1)
@@ -110,6 +110,7 @@ class Batch:
         pages: dict[str, list[PageRef]] = {
             name: [ref for refs in found for ref in refs] for name, found in read.items()
         }
+        pages = proofread(self.job, [scan for name in pages for scan in scans[name]], pages)
         books = [(t, (t.where, scans[t.name], pages[t.name], t.description.outline)) for t in self.titles if t.scans]
         volumes = self.each(structure_book, books)
         return [(title, volumes[title.name][0]) for title in self.titles if title.scans]

@@ -1,12 +1,16 @@
 """Corrections and lost files through whole runs, with real recognition."""
 
+import shutil
+
 import pytest
 from fastapi.testclient import TestClient
 
 from chengpin.delivery.proofs import PROOFS, Proofs
 from chengpin.delivery.workspace import Workspace
 from chengpin_app.demo.drawing import scanned
+from chengpin_app.demo.export import write_job as write_export_job
 from chengpin_app.desk import create_app
+from flows.export import export
 from flows.moc import moc
 from tests.support import ONE_BOOK, small_page, write_job
 
@@ -51,3 +55,17 @@ def test_a_comment_a_rescan_and_damaged_caches_lose_no_correction(tmp_path):
     outcome = moc(str(job), str(out))
     assert (outcome.passed, outcome.recognised) == (True, 0)
     assert [found.severity for found in outcome.findings if found.rule == "correction.stranded"] == ["waived"]
+
+
+def test_an_export_title_keeps_its_own_corrections(tmp_path):
+    job, out = tmp_path / "job", tmp_path / "out"
+    write_export_job(job)
+    first, second = sorted((job / "scans").iterdir())
+    small_page("一行字而已").image.save(first / "2.jpg", dpi=(300, 300))
+    shutil.copy(first / "2.jpg", second)
+    export(str(job), str(out))
+    correct(out, "job", 2, kind="chars", chars=[[0, 1]], text="龘")
+    for path in job.glob("scans/*/2.jpg"):
+        add_comment(path)
+    assert export(str(job), str(out)).passed
+    assert [index for index, text in enumerate(delivered(out, "job")) if "龘" in text] == [2]
