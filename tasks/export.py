@@ -82,7 +82,7 @@ class Batch:
         ):
             if isinstance(result, BadInput):
                 bad.add(title.name)
-                self.failed += _of_title(title, result.problems)
+                self._set_aside(title, result)
             else:
                 results.setdefault(title.name, []).append(result)
         self.titles = [title for title in self.titles if title.name not in bad]
@@ -126,8 +126,13 @@ class Batch:
                 made.append((title, volume, make_images(self.job, [volume], ["high"])[0]))
             except BadInput as error:
                 self.titles.remove(title)
-                self.failed += _of_title(title, error.problems)
+                self._set_aside(title, error)
         return made
+
+    def _set_aside(self, title: Title, error: BadInput) -> None:
+        if not error.lasts_until_job_changes:
+            raise error  # such as a full quota, which is no fault of this title
+        self.failed += _of_title(title, error.problems)
 
     def publish(self, job: ExportJob, scans: Mapping[str, list[Scan]], made: Mapping[str, list[Edition]]) -> Outcome:
         """If the check finds errors in some titles' files and nowhere else, the others are published without them."""

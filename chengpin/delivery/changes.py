@@ -47,7 +47,7 @@ def item_changes(old: Sequence[DeliveredItem], new: Sequence[DeliveredItem], is_
     successors = pair_items(old, new, is_rescan)
     by_key = {item.key: item for item in new if item.key}
     old_keys = {item.key for item in old if item.key}
-    changes = []
+    changes: list[Change] = []
     for index, was in enumerate(old):
         if index in successors:
             changes += _differences(was, new[successors[index]], old_keys)

@@ -12,6 +12,7 @@ from chengpin import limits
 from chengpin.errors import BadInput, SetupProblem
 from chengpin.intake.frame import Frame, Undecodable, refuse_if_too_large, refuse_if_too_long
 from chengpin.intake.images import decode_image
+from chengpin.storage.owners import scratch_prefix
 
 _MAGIC = b"AT&TFORM"
 _BUNDLED = 0x80
@@ -74,7 +75,7 @@ def _page_sizes(file: IO[bytes], at: int, end: int, *, bundled: bool) -> Iterato
 def decode_djvu(path: Path, index: int, where: str) -> Frame:
     if not can_read_djvu():
         raise BadInput([lacking_ddjvu(where)])
-    with TemporaryDirectory(prefix="chengpin-") as folder:
+    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         page = Path(folder, "page.tif")
         command = ["ddjvu", "-format=tiff", f"-page={index + 1}", str(_plainly_named(path, Path(folder))), str(page)]
         try:

@@ -26,6 +26,7 @@ from chengpin.pages.pipeline import read_frame
 from chengpin.pages.settings import PageSettings
 from chengpin.records import Geometry
 from chengpin.storage import Entry, Store, open_store
+from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.spelling import readable
 from chengpin.workers import worker_count
 
@@ -202,7 +203,7 @@ def _write(scan: Scan, pages: Iterable[PdfPage], destination: Store, stem: str, 
             ]
             yield item
 
-    with TemporaryDirectory(prefix="chengpin-") as folder:
+    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         write_pdf(Path(folder, "out.pdf"), noted())
         destination.upload(f"{stem}.pdf", Path(folder, "out.pdf"))
     destination.write(f"{stem}.txt", "\f".join(texts).encode())
