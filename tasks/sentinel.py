@@ -118,8 +118,8 @@ def watching_step(timeout: float | None) -> Iterator[None]:
         linger=_SECONDS_TO_WITHDRAW * on_dask,
         flow_run=str(task.task_run.flow_run_id or ""),
         api=str(task.client.api_url),
-        auth_string=api.auth_string and api.auth_string.get_secret_value(),
-        api_key=api.key and api.key.get_secret_value(),
+        auth_string=api.auth_string.get_secret_value() if api.auth_string else None,
+        api_key=api.key.get_secret_value() if api.key else None,
     )
 
     def renew(*_: object) -> None:
