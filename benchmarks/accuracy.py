@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rapidfuzz.distance import Levenshtein
 
-from chengpin.text import is_han
+from chengpin.core.text import is_han
 
 
 def han(text: str) -> str:

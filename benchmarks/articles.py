@@ -6,11 +6,11 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 from chengpin.delivery.workspace import Workspace
+from chengpin.documents.articles import find_articles
+from chengpin.documents.articles.labels import labels_of
+from chengpin.documents.articles.outline import outline
 from chengpin.intake.scans import ScanFile, inspect_scan
-from chengpin.layout.articles import find_articles
-from chengpin.layout.articles.labels import labels_of
-from chengpin.layout.articles.outline import outline
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.settings import PageSettings
 from chengpin.records import Page
 from chengpin.storage import open_store
 from chengpin_app.demo.drawing import font

@@ -2,7 +2,7 @@
 
     python benchmarks/calibrate.py
 
-Rewrites chengpin/recognition/ranges.npz. Run it when the bundled models change, and raise ENGINE_VERSION.
+Rewrites chengpin/ocr/engines/ranges.npz. Run it when the bundled models change, and raise ENGINE_VERSION.
 """
 
 import importlib.util
@@ -17,10 +17,10 @@ import pylopdf_fonts_zh_cn
 import pylopdf_fonts_zh_tw
 from PIL import Image, ImageDraw, ImageFont
 
-from chengpin.recognition import graphs
-from chengpin.recognition.models import RANGES, model_files
-from chengpin.recognition.runtime import compiled, core, network_input, openvino
-from chengpin.text import traditional
+from chengpin.core.text import traditional
+from chengpin.ocr.engines import graphs
+from chengpin.ocr.engines.models import RANGES, model_files
+from chengpin.ocr.engines.runtime import compiled, core, network_input, openvino
 
 chance = random.Random(0)
 noise = np.random.default_rng(0)

@@ -20,15 +20,15 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
-from chengpin.delivery.job import Job
+from chengpin.core.stored import fingerprint
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Item
-from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.publishing import STARTED
+from chengpin.delivery.review.proofs import PROOFS, Proofs
+from chengpin.delivery.revisions.publishing import STARTED
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile, inspect_scan
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
-from chengpin.stored import fingerprint
 
 SERVER = """
 import sys, uvicorn

@@ -13,13 +13,13 @@ from pathlib import Path
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
+from chengpin.core.text import is_han, simplified
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile, inspect_scan
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.settings import PageSettings
 from chengpin.proofreading.doubts import doubts_of
 from chengpin.records import Page
 from chengpin.storage import open_store
-from chengpin.text import is_han, simplified
 
 HEADS = (0.02, 0.05, 0.10)
 

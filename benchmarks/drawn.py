@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw
 
-from chengpin.text import is_han
+from chengpin.core.text import is_han
 from chengpin_app.demo.drawing import DPI, INK, PAPER, font, landscape, scanned
 
 _BODY, _LEADING, _MEASURE, _COLUMN, _MARGIN = 38, 52, 13, 532, 190

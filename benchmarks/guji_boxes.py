@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 from chengpin.intake.images import decode_image
-from chengpin.pages.pipeline import read_frame
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.pipeline import read_frame
+from chengpin.ocr.settings import PageSettings
 from chengpin.records import Box, Page
 
 

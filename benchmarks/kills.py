@@ -19,8 +19,8 @@ from chengpin_app.stack.server import environment
 def kill_runs(folder: Path, bucket: str, kills: int, seed: int, only: list[str]) -> None:
     # Prefect reads its settings when it is imported.
     from chengpin_app.running import flush_prefect
-    from tests.killing import Scene
-    from tests.small_jobs import LINES
+    from tests.helpers.killing import Scene
+    from tests.helpers.small_jobs import LINES
 
     logging.disable(logging.ERROR)
     each = kills // (2 * len(LINES))

@@ -10,9 +10,9 @@ from statistics import fmean
 from accuracy import error_rate, texts_in
 from measuring import Cost, chengpin, measure
 
-from chengpin.pages.ocr import ocr
-from chengpin.recognition.models import Networks
-from chengpin.workers import worker_count
+from chengpin.core.workers import worker_count
+from chengpin.ocr.batch import ocr
+from chengpin.ocr.engines.models import Networks
 
 _RAPIDOCR = """
 import sys, pathlib, rapidocr

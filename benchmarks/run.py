@@ -16,8 +16,8 @@ import size
 import whole_jobs
 from measuring import scans_in
 
-from chengpin.recognition.runtime import core
-from chengpin.workers import worker_count
+from chengpin.core.workers import worker_count
+from chengpin.ocr.engines.runtime import core
 
 _FLOWS = ["book", "distant", "broadsheet", "growth"]
 

@@ -21,11 +21,11 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from chengpin.intake.images import decode_image
-from chengpin.reader.data import write_data
-from chengpin.reader.model import Content, Title, Unit
-from chengpin.reader.site import Built, write_site
-from chengpin.reader.tiles import page_images
-from chengpin.reader.units import Summary, folder_of
+from chengpin.site.build import Built, write_site
+from chengpin.site.data import write_data
+from chengpin.site.model import Content, ShelfItem, Unit
+from chengpin.site.tiles import page_images
+from chengpin.site.units import Summary, folder_of
 from chengpin.storage import Store, open_store
 
 CHARACTERS, PAPERS, PAMPHLETS = 8000, 5, 200
@@ -50,7 +50,7 @@ def page_texts() -> Iterator[str]:
         yield "".join(words[drawn])[:CHARACTERS]
 
 
-def collection(site: Store, pages: int) -> list[Title]:
+def collection(site: Store, pages: int) -> list[ShelfItem]:
     texts = page_texts()
 
     def unit(title: str, name: str, count: int) -> Unit:
@@ -66,11 +66,11 @@ def collection(site: Store, pages: int) -> list[Title]:
         str(datetime.date(1950, 1, 1) + datetime.timedelta(n)) for n in range((pages - 10 * PAMPHLETS) // 4 // PAPERS)
     ]
     titles = [
-        Title(f"21160000_{n:03}", "newspaper", f"第{n}日报", [unit(str(n), day, 4) for day in days], "", "日报社")
+        ShelfItem(f"21160000_{n:03}", "newspaper", f"第{n}日报", [unit(str(n), day, 4) for day in days], "", "日报社")
         for n in range(PAPERS)
     ]
     return titles + [
-        Title(
+        ShelfItem(
             f"book-{9787000000000 + n}",
             "book",
             f"中国地方志第{n}种",

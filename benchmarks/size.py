@@ -5,13 +5,13 @@ from pathlib import Path
 import pypdfium2 as pdfium
 from accuracy import error_rate, texts_in
 
-from chengpin.books.images import page_images, page_key
 from chengpin.delivery.workspace import Workspace
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.intake.scans import ScanFile, inspect_scan
-from chengpin.pages.ocr import ocr
-from chengpin.pages.settings import PageSettings
+from chengpin.lines.shared.images import page_images, page_key
+from chengpin.ocr.batch import ocr
+from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
 
 

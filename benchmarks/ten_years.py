@@ -17,19 +17,19 @@ import pyvips
 
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
+from chengpin.documents.articles.labels import Labels
+from chengpin.documents.articles.outline import corners
 from chengpin.formats.images import tiff
 from chengpin.formats.jpeg2000 import fitted_jpeg2000
 from chengpin.formats.pdf import PdfPage, write_pdf
-from chengpin.layout.articles.labels import Labels
-from chengpin.layout.articles.outline import corners
 from chengpin.lines import check
 from chengpin.lines.newspaper.disks import assemble
 from chengpin.lines.newspaper.job import load
 from chengpin.lines.newspaper.page_xml import page_xml
 from chengpin.lines.newspaper.plan import plan_issues
 from chengpin.lines.newspaper.sorting import Source
-from chengpin.lines.newspaper.survey import Entry, Leaf
-from chengpin.pages.library import PageRef
+from chengpin.lines.newspaper.survey import Entry, SurveyedPage
+from chengpin.ocr.library import PageRef
 from chengpin.records import Box, Geometry, Page
 
 _JOB = """line = "newspaper"
@@ -46,12 +46,12 @@ def timed(step: str) -> Iterator[None]:
     print(f"  {step}: {time.process_time() - start:.1f} s", flush=True)
 
 
-def leaf(source: Source) -> Leaf:
+def leaf(source: Source) -> SurveyedPage:
     counts = dict.fromkeys(["frame", "side", "pictures", "unread", "characters", "doubtful"], 0)
     ref = PageRef(file=source.file, record="", fresh=False, dpi=300, tone="bw", blank=False, **counts)
     titles = [Labels("", "", f"{source.file.key}的第{n}条消息", "", _PAGE, ["示范"], "", "") for n in range(10)]
     entries = [Entry(labels=t, is_picture=False, region=[corners(_PAGE)], embedded=[], pictures=[]) for t in titles]
-    return Leaf(name=source.printed.pages[0], ref=ref, window=_PAGE, entries=entries)
+    return SurveyedPage(name=source.printed.pages[0], ref=ref, window=_PAGE, entries=entries)
 
 
 def run(years: float, folder: Path) -> None:

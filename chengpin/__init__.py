@@ -1,3 +1,7 @@
 """The chengpin library: everything that turns scans into checked deliveries, without Prefect."""
 
+from chengpin import aliases
+
 __version__ = "0.3.1"
+
+aliases.install()

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from pydantic import BaseModel, Field
 
-from chengpin.stored import Document
+from chengpin.core.stored import Document
 
 Direction = Literal["horizontal", "vertical"]
 Script = Literal["simplified", "traditional", "mixed", "none"]

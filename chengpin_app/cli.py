@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from chengpin import __version__
-from chengpin.errors import BadInput, CheckFailed, ChengpinError
+from chengpin.core.errors import BadInput, CheckFailed, ChengpinError
 from chengpin_app import operations
 from chengpin_app.s3_access import gain_access
 
@@ -65,7 +65,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run a job's flow: read, build, check and publish."""
-    from chengpin.delivery.summary import headline
+    from chengpin.delivery.revisions.summary import headline
     from chengpin_app.running import run_job
     from chengpin_app.terminal import print_findings, progress_bars
 
@@ -124,12 +124,12 @@ def ocr(
     skip: Annotated[list[str] | None, Option(metavar="PATTERN", help="Leave these of a folder's files out.")] = None,
 ) -> None:
     """Read scans into text and dual-layer PDFs, with no server and no job."""
-    from chengpin.workers import starting_up
+    from chengpin.core.workers import starting_up
 
     with starting_up():
         from chengpin.intake.selection import ScanOptions
-        from chengpin.pages.ocr import ocr as read
-        from chengpin.pages.settings import PageSettings
+        from chengpin.ocr.batch import ocr as read
+        from chengpin.ocr.settings import PageSettings
         from chengpin_app.terminal import progress_bars
 
     settings = PageSettings(
@@ -168,7 +168,7 @@ def site(
     intranet: Annotated[bool, Option("--intranet", help="Also show what is for the intranet only.")] = False,
 ) -> None:
     """Build a static reader for the web and for touch screens, of exactly these deliveries."""
-    from chengpin.reader.site import build_site
+    from chengpin.site.build import build_site
     from chengpin_app.terminal import progress_bars
 
     with progress_bars():

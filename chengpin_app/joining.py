@@ -5,8 +5,8 @@ import os
 import signal
 from contextlib import suppress
 
-from chengpin.errors import BadInput, ChengpinError
-from chengpin.workers import worker_count
+from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.workers import worker_count
 from chengpin_app.running import require_prefect
 from chengpin_app.stack.prefect_server import NO_TELEMETRY
 

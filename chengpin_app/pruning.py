@@ -5,8 +5,8 @@ import sys
 
 import typer
 
-from chengpin.delivery import pruning
-from chengpin.delivery.report import size_text
+from chengpin.delivery.revisions import pruning
+from chengpin.delivery.revisions.report import size_text
 from chengpin.storage import open_store
 from chengpin.storage.owners import abandoned_scratch
 

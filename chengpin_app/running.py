@@ -8,13 +8,13 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.workers import starting_up
 from chengpin.delivery.model import Outcome
-from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.errors import BadInput, ChengpinError
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.lines import line_of_job
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.storage import open_store
-from chengpin.workers import starting_up
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
 from chengpin_app.stack.server import environment
 

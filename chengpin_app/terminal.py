@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
-from chengpin import progress
 from chengpin.checking.rules import Finding, by_rule
+from chengpin.core import progress
 
 _SHOWN_FOR_A_RULE = 5
 _SECONDS_BETWEEN_LINES = 20

@@ -4,10 +4,10 @@ from chengpin.lines.book.record import settle
 from flows.line import line_flow
 from flows.parameters import Destination, JobLocation
 from tasks.book import gather, load_job, make_large_files, make_package
-from tasks.books import find_structures, make_images
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
+from tasks.structure import find_structures, make_images
 
 
 @line_flow

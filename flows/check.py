@@ -4,8 +4,8 @@ from prefect import flow
 from pydantic import Field
 
 from chengpin.checking.rules import Verdict
-from chengpin.delivery.summary import first_error
-from chengpin.errors import CheckFailed
+from chengpin.core.errors import CheckFailed
+from chengpin.delivery.revisions.summary import first_error
 from flows.parameters import named_after_tree
 from tasks.check import check_delivery
 from tasks.policy import call

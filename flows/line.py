@@ -9,7 +9,7 @@ from prefect import Flow, flow
 from prefect.runtime import deployment, flow_run
 
 from chengpin.delivery.model import Outcome
-from chengpin.delivery.precedence import reading_input
+from chengpin.delivery.revisions.precedence import reading_input
 from flows.parameters import named_after_job
 from tasks.attending import attended
 from tasks.policy import runner

@@ -2,12 +2,12 @@ from chengpin.delivery.model import Outcome
 from chengpin.lines.moc.plan import plan_books
 from flows.line import line_flow
 from flows.parameters import Destination, JobLocation
-from tasks.books import find_structures
+from tasks.lookups import each_unless_noted
 from tasks.moc import encode_films, fill_discs, load_job, make_page_files, make_pdf, survey_films
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
-from tasks.reuse import each_unless_noted
+from tasks.structure import find_structures
 
 
 @line_flow

@@ -2,11 +2,11 @@ from chengpin.delivery.model import Outcome
 from chengpin.lines.newspaper.plan import plan_issues
 from flows.line import line_flow
 from flows.parameters import Destination, JobLocation
+from tasks.lookups import each_unless_noted
 from tasks.newspaper import check_sequence, fill_disks, find_articles, load_job, make_page_files, make_xml
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
-from tasks.reuse import each_unless_noted
 
 
 @line_flow

@@ -5,7 +5,7 @@ from prefect.client.schemas.objects import State
 from prefect.states import Completed
 from pydantic import Field
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
 from flows.parameters import Destination, named_after_night
 from tasks.nightly import FAILED, Row, find_jobs, report_failures, run_jobs, summarise_night
 from tasks.policy import call

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 from prefect.artifacts import create_markdown_artifact
 
-from chengpin.delivery.inbox import LastRun, listing_of
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.inbox import LastRun, listing_of
 from chengpin.delivery.model import Outcome
-from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.delivery.summary import first_error, headline, markdown_problems
-from chengpin.errors import BadInput
+from chengpin.delivery.revisions.publishing import DeliveryRejected
+from chengpin.delivery.revisions.summary import first_error, headline, markdown_problems
 from chengpin.intake.listing import job_entries
 from chengpin.storage import open_store
 from tasks.links import links

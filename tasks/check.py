@@ -4,7 +4,7 @@ from prefect.artifacts import create_markdown_artifact
 
 from chengpin import lines
 from chengpin.checking.rules import Verdict
-from chengpin.delivery.summary import markdown_verdict
+from chengpin.delivery.revisions.summary import markdown_verdict
 from tasks.policy import step
 from tasks.watching import shown_in_ui
 

@@ -7,7 +7,7 @@ from typing import Literal
 from prefect.blocks.core import Block
 from pydantic import Field, SecretStr
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.storage.addressing import ADDRESSING, needs_virtual_hosts
 
 VARIABLE = "CHENGPIN_S3_BLOCK"

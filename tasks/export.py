@@ -7,25 +7,25 @@ from typing import TypeVar
 
 from prefect import Task
 
-from chengpin.books.volume import Volume
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput, Problem
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery, Outcome
 from chengpin.delivery.parts import Part
-from chengpin.delivery.publishing import DeliveryRejected
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.export import build
 from chengpin.lines.export.edition import Edition, supplied_epub
 from chengpin.lines.export.from_package import edition_of_package, package_source
 from chengpin.lines.export.from_pages import edition_of_pages
-from chengpin.lines.export.job import ExportJob, Title, load
+from chengpin.lines.export.job import ExportJob, ExportTitle, load
 from chengpin.lines.one_round import load_in_one_round
-from chengpin.pages.library import PageRef
-from tasks.books import make_images, structure_book
+from chengpin.lines.shared.volume import Volume
+from chengpin.ocr.library import PageRef
 from tasks.pages import claim_name, inspect_file, proofread, read_image
 from tasks.policy import attempts, call, step
 from tasks.publishing import publish
+from tasks.structure import make_images, structure_book
 
 R = TypeVar("R")
 
@@ -46,12 +46,12 @@ def inspect_package(job: Job, main: ScanFile) -> Scan:
 
 
 @step("制作电子书", "制作 {title.name}", timeout=4 * 3600)
-def from_pages(job: Job, title: Title, volume: Volume, images: Mapping[str, Part]) -> Edition:
+def from_pages(job: Job, title: ExportTitle, volume: Volume, images: Mapping[str, Part]) -> Edition:
     return edition_of_pages(job, title, volume, images)
 
 
 @step("转换成品包", "转换 {title.name}", timeout=4 * 3600)
-def from_package(job: Job, title: Title, main: ScanFile) -> Edition:
+def from_package(job: Job, title: ExportTitle, main: ScanFile) -> Edition:
     return edition_of_package(job, title, main)
 
 
@@ -60,7 +60,7 @@ def gather(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], faile
     return build.assemble(job, scans, editions, failed)
 
 
-def _of_title(title: Title, problems: Iterable[Problem]) -> list[Problem]:
+def _of_title(title: ExportTitle, problems: Iterable[Problem]) -> list[Problem]:
     name = title.description.title
     return [replace(problem, zh=f"《{name}》：{problem.zh}", en=f"{name}: {problem.en}") for problem in problems]
 
@@ -73,7 +73,7 @@ class Batch:
         self.failed: list[Problem] = []
         self._idle_scans = job.idle_scans
 
-    def each(self, work: Task[..., R], calls: Sequence[tuple[Title, tuple[object, ...]]]) -> dict[str, list[R]]:
+    def each(self, work: Task[..., R], calls: Sequence[tuple[ExportTitle, tuple[object, ...]]]) -> dict[str, list[R]]:
         """The results by the name of each title, for those whose every call went well."""
         results: dict[str, list[R]] = {}
         bad = set()
@@ -99,7 +99,7 @@ class Batch:
         call(claim_name, self.job, [scan for own in scans.values() for scan in own])
         return scans
 
-    def read(self, scans: Mapping[str, list[Scan]]) -> list[tuple[Title, Volume]]:
+    def read(self, scans: Mapping[str, list[Scan]]) -> list[tuple[ExportTitle, Volume]]:
         frames = [
             (t, (scan, n, ["high"], ()))
             for t in self.titles
@@ -115,7 +115,9 @@ class Batch:
         volumes = self.each(structure_book, books)
         return [(title, volumes[title.name][0]) for title in self.titles if title.scans]
 
-    def make_images(self, books: Sequence[tuple[Title, Volume]]) -> list[tuple[Title, Volume, dict[str, Part]]]:
+    def make_images(
+        self, books: Sequence[tuple[ExportTitle, Volume]]
+    ) -> list[tuple[ExportTitle, Volume, dict[str, Part]]]:
         """All at once, which is quicker. If a scan has gone bad since it was read, each title alone."""
         with suppress(BadInput):
             images = make_images(self.job, [volume for _, volume in books], ["high"])
@@ -129,7 +131,7 @@ class Batch:
                 self._set_aside(title, error)
         return made
 
-    def _set_aside(self, title: Title, error: BadInput) -> None:
+    def _set_aside(self, title: ExportTitle, error: BadInput) -> None:
         if not error.lasts_until_job_changes:
             raise error  # such as a full quota, which is no fault of this title
         self.failed += _of_title(title, error.problems)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from chengpin.delivery.job import Job
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan, ScanFile
@@ -13,7 +13,7 @@ from chengpin.lines.guji.designs import Design
 from chengpin.lines.guji.job import Book, GujiJob, load
 from chengpin.lines.guji.plan import BookPlan, LeafPlan, VolumePlan, plan_book
 from chengpin.lines.one_round import load_in_one_round
-from chengpin.pages.library import PageRef
+from chengpin.ocr.library import PageRef
 from tasks.policy import step
 
 

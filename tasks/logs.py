@@ -2,7 +2,7 @@
 
 import logging
 
-from chengpin.errors import BadInput, CheckFailed
+from chengpin.core.errors import BadInput, CheckFailed
 
 
 def _for_operators(record: logging.LogRecord) -> bool:

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.moc import build, discs
 from chengpin.lines.moc.films.build import film_file
 from chengpin.lines.moc.films.plan import FilmFile, FilmPlan, plan_films
 from chengpin.lines.moc.job import MocJob, load
-from chengpin.lines.moc.plan import BookPlan, Section, Sheet
+from chengpin.lines.moc.plan import BookPlan, PlannedPage, Section
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.video.survey import Recording, survey
 from tasks.pages import with_other_problems
@@ -26,7 +26,7 @@ def load_job(source: str, destination: str) -> MocJob:
 
 
 @step("制作典藏档", "制作 {sheet.master}", timeout=1800)
-def make_page_files(job: Job, sheet: Sheet) -> dict[str, Part]:
+def make_page_files(job: Job, sheet: PlannedPage) -> dict[str, Part]:
     return build.page_files(Workspace(job.destination), sheet)
 
 

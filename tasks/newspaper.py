@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from chengpin.delivery.job import Job
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -12,9 +12,9 @@ from chengpin.lines.newspaper.job import NewspaperJob, load
 from chengpin.lines.newspaper.numbering import NumberedIssue, number_pages
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.sorting import Issue
-from chengpin.lines.newspaper.survey import Leaf
+from chengpin.lines.newspaper.survey import SurveyedPage
 from chengpin.lines.one_round import load_in_one_round
-from chengpin.pages.library import PageRef
+from chengpin.ocr.library import PageRef
 from tasks.policy import step
 
 
@@ -31,7 +31,7 @@ def check_sequence(job: NewspaperJob, scans: list[Scan]) -> list[NumberedIssue]:
 @step("切分篇目", "切分 {numbered.issue.book_id} {numbered.issue.day}", timeout=1800)
 def find_articles(
     job: NewspaperJob, numbered: NumberedIssue, pages: Mapping[ScanFile, Sequence[PageRef]]
-) -> tuple[Issue, list[Leaf]]:
+) -> tuple[Issue, list[SurveyedPage]]:
     issue = numbered.issue
     columns = next(title.description.columns for title in job.titles if title.description.book_id == issue.book_id)
     sheets = [(pages[sheet.file][sheet.index], sheet.printed) for sheet in numbered.sheets]

@@ -19,9 +19,9 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.deployments import run_deployment
 from prefect.exceptions import ObjectNotFound
 
-from chengpin.delivery.inbox import Arrival, LastRun, last_run, survey_inbox
-from chengpin.delivery.summary import Link, table
-from chengpin.errors import BadInput, ChengpinError
+from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.delivery.jobs.inbox import Arrival, LastRun, last_run, survey_inbox
+from chengpin.delivery.revisions.summary import Link, table
 from chengpin.lines import line_of_job
 from tasks.links import run_path
 from tasks.policy import call, step

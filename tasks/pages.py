@@ -4,20 +4,20 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
-from chengpin.books.images import Grade, read_with_images
-from chengpin.delivery.corrections import Share, share_out
-from chengpin.delivery.job import Job
-from chengpin.delivery.publishing import refuse_if_name_is_taken
+from chengpin.core.errors import BadInput, Problem
+from chengpin.core.workers import waiting_together
+from chengpin.delivery.jobs.job import Job
+from chengpin.delivery.review.corrections import Share, share_out
+from chengpin.delivery.revisions.publishing import refuse_if_name_is_taken
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.lines.one_round import other_problems, pages_beyond_the_end
-from chengpin.pages.library import PageRef
+from chengpin.lines.shared.images import Grade, read_with_images
+from chengpin.ocr.engines.models import drop_idle_networks
+from chengpin.ocr.library import PageRef
 from chengpin.proofreading.edits import Correction
-from chengpin.recognition.models import drop_idle_networks
-from chengpin.workers import waiting_together
+from tasks.lookups import Calls, each_unless_noted, each_unless_stored
 from tasks.policy import call, capacity, each, step, unless_refused
-from tasks.reuse import Calls, each_unless_noted, each_unless_stored
 
 K = TypeVar("K")
 _MOST_FILES_A_TASK = 25

@@ -16,10 +16,10 @@ from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from chengpin import hangs, progress
-from chengpin.errors import BadInput, Cancelled, CheckFailed, ChengpinError
+from chengpin.core import hangs, progress
+from chengpin.core.errors import BadInput, Cancelled, CheckFailed, ChengpinError
+from chengpin.core.workers import return_freed_memory, spare_count, worker_count
 from chengpin.storage.scratch import naming_a_full_disk
-from chengpin.workers import return_freed_memory, spare_count, worker_count
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
 from tasks.sentinel import raise_if_failed_elsewhere, watching_step
@@ -53,7 +53,7 @@ def retry_delays() -> list[float]:
     return [float(delay) for delay in os.environ.get("CHENGPIN_RETRY_DELAYS", "2,8,30,90").split(",")]
 
 
-def _may_pass(_task: object, _run: object, state: State[Any]) -> bool:
+def _is_retryable(_task: object, _run: object, state: State[Any]) -> bool:
     return not isinstance(state.data, BadInput | Cancelled | CheckFailed)
 
 
@@ -73,7 +73,7 @@ def step(
             retries=len(retry_delays()),
             retry_delay_seconds=retry_delays(),
             retry_jitter_factor=0.3,
-            retry_condition_fn=_may_pass,
+            retry_condition_fn=_is_retryable,
             timeout_seconds=timeout,
             cache_policy=NO_CACHE,
             persist_result=False,
@@ -152,7 +152,7 @@ def each(
 
     Only a few are submitted ahead, so a failure stops the rest at once. With `gather_problems`, bad input does
     not: all of it is raised together at the end. With `overlap`, some more run than there are workers, and use
-    the time that others wait for the store: it is for a task that does its heavy work in a `workers_turn`.
+    the time that others wait for the store: it is for a task that does its heavy work in a `cpu_slot`.
     """
     return unless_refused(attempts(work, calls, stop_at_bad_input=not gather_problems, overlap=overlap))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from chengpin.delivery.presence import Presence
+from chengpin.delivery.revisions.presence import Presence
 from chengpin.storage import open_store
 from tasks.policy import call, step
 

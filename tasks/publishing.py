@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from chengpin.delivery import discs, publishing, succession
-from chengpin.delivery.job import Job
+from chengpin.delivery.jobs.job import Job
+from chengpin.delivery.media import discs
 from chengpin.delivery.model import Delivery, Outcome
 from chengpin.delivery.parts import Part
-from chengpin.delivery.precedence import run_began
-from chengpin.delivery.publishing import Revision
-from chengpin.delivery.summary import markdown_summary
+from chengpin.delivery.revisions import publishing, succession
+from chengpin.delivery.revisions.precedence import run_began
+from chengpin.delivery.revisions.publishing import Revision
+from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import standard_of
 from tasks.links import links
 from tasks.policy import call, each, step

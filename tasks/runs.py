@@ -12,7 +12,7 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.runtime import deployment, flow_run
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.storage import open_store
 
 POOL = "chengpin"

@@ -24,8 +24,8 @@ from prefect import get_client
 from prefect.context import FlowRunContext, TaskRunContext
 from prefect.settings import get_current_settings
 
-from chengpin import hangs, progress
-from chengpin.errors import ChengpinError
+from chengpin.core import hangs, progress
+from chengpin.core.errors import ChengpinError
 from chengpin.storage.scratch import scratch
 from tasks import sentinel_process
 from tasks.sentinel_process import Watch

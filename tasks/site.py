@@ -3,10 +3,10 @@
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Outcome
-from chengpin.errors import BadInput
-from chengpin.reader.destination import concerns_site, refresh_site
+from chengpin.site.destination import concerns_site, refresh_site
 from chengpin.storage import open_store
 from tasks.policy import call, step
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
-from chengpin import progress
-from chengpin.errors import Cancelled
+from chengpin.core import progress
+from chengpin.core.errors import Cancelled
 
 _SECONDS_BETWEEN_UPDATES = 5
 

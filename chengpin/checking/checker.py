@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from chengpin.checking.rules import Rule, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
-from chengpin.text import printable
+from chengpin.core.text import printable
 
 ALONE = Rule(
     id="image.alone",

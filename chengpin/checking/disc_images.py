@@ -14,7 +14,7 @@ from pycdlib.pycdlibexception import PyCdlibException
 from pycdlib.udf import UDFFileEntry
 
 from chengpin.checking.tree import Damaged
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store
 from chengpin.storage.owners import scratch_prefix

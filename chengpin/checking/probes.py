@@ -14,9 +14,9 @@ from lxml import etree
 from PIL import Image, UnidentifiedImageError
 from pypdfium2 import PdfDocument, PdfPage
 
-from chengpin import limits
 from chengpin.checking.tree import Damaged
-from chengpin.hangs import may_hang
+from chengpin.core import limits
+from chengpin.core.hangs import may_hang
 from chengpin.intake.frame import TooLarge, Undecodable, refuse_if_too_large
 from chengpin.intake.pdfs import opened_pdf
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field, computed_field
 
-from chengpin.stored import Document
+from chengpin.core.stored import Document
 
 
 class Rule(BaseModel, frozen=True, extra="forbid"):

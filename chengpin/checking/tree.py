@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from chengpin import progress
 from chengpin.checking.rules import Rule, Violation, rules_of
-from chengpin.errors import ChengpinError
+from chengpin.core import progress
+from chengpin.core.errors import ChengpinError
+from chengpin.core.text import printable
+from chengpin.core.workers import worker_count
 from chengpin.storage import Store
 from chengpin.storage.store import file_sha256, leads_out
-from chengpin.text import printable
-from chengpin.workers import worker_count
 
 T = TypeVar("T")
 

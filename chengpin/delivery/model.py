@@ -7,16 +7,16 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from chengpin.checking.rules import Finding, Violation
-from chengpin.delivery.acceptance import Acceptance, Subject
+from chengpin.core.errors import Problem
+from chengpin.core.stored import Document, fingerprint
 from chengpin.delivery.change import Change
-from chengpin.delivery.job import Job
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
-from chengpin.errors import Problem
+from chengpin.delivery.review.acceptance import Acceptance, Subject
+from chengpin.documents.book.model import OutlineEntry
 from chengpin.intake.scans import Scan
-from chengpin.pages.library import PageRef
+from chengpin.ocr.library import PageRef
 from chengpin.records import Box
-from chengpin.stored import Document, fingerprint
-from chengpin.structure.model import OutlineEntry
 
 
 class Medium(BaseModel):

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import cast
 
 from chengpin import __version__
-from chengpin.delivery.job import Job
+from chengpin.core.stored import Document, fingerprint
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
-from chengpin.pages.library import PageRef
-from chengpin.stored import Document, fingerprint
+from chengpin.ocr.library import PageRef
 
 
 class Notes(Document):

@@ -7,11 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from chengpin import __version__
-from chengpin.reuse import before_heavy_work, recalled
+from chengpin.core.cache_only import before_heavy_work, recalled
+from chengpin.core.stored import Document, fingerprint
 from chengpin.storage import Store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import file_sha256
-from chengpin.stored import Document, fingerprint
 
 
 class Part(Document):

@@ -1,11 +1,11 @@
 """What lies where under a destination. Job names never start with `_`, so they cannot clash with these."""
 
+from chengpin.core.stored import fingerprint
+from chengpin.delivery.media.ledger import Ledger
 from chengpin.delivery.parts import PartStore
-from chengpin.media.ledger import Ledger
-from chengpin.pages.library import PageLibrary
+from chengpin.ocr.library import PageLibrary
 from chengpin.proofreading.log import CorrectionLog
 from chengpin.storage import Store, open_store
-from chengpin.stored import fingerprint
 
 
 class Workspace:

@@ -6,11 +6,10 @@ from typing import cast, get_args
 
 from lxml import etree
 
-from chengpin.elements import DB as DB
-from chengpin.elements import docbook_name
-from chengpin.elements import text_of as text_of
-from chengpin.records import Box, Direction, Script
-from chengpin.structure.model import (
+from chengpin.core.elements import DB as DB
+from chengpin.core.elements import docbook_name
+from chengpin.core.elements import text_of as text_of
+from chengpin.documents.book.model import (
     Book,
     Division,
     DivisionKind,
@@ -23,6 +22,7 @@ from chengpin.structure.model import (
     Span,
     Unreadable,
 )
+from chengpin.records import Box, Direction, Script
 
 _XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 _KINDS = {**{kind: kind for kind in get_args(DivisionKind)}, "dedication": "front", "article": "chapter"}

@@ -9,10 +9,10 @@ import numpy as np
 import pyvips
 from PIL import Image
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
+from chengpin.core.hangs import may_hang
 from chengpin.formats import jpeg2000_process
 from chengpin.formats.pdf_images import PdfImage
-from chengpin.hangs import may_hang
 from chengpin.imaging.ink import Pixels
 
 _RATIOS = (160, 112, 80, 56, 40, 28, 20, 14, 10, 7, 5)

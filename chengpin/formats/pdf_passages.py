@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from chengpin.core.stored import Document
 from chengpin.formats.fonts import Shape
 from chengpin.formats.pdf_text import TextLayer
 from chengpin.records import Page
-from chengpin.stored import Document
 
 FONT = "/F"
 _CODE = re.compile(r"[0-9A-F]{4}(?=[0-9A-F]*>)")
 
 
-class Sheet(NamedTuple):
+class PdfSheet(NamedTuple):
     width: int
     height: int
     dpi: float | None
@@ -21,7 +21,7 @@ class Sheet(NamedTuple):
 
 
 class Passage(Document):
-    sheets: list[Sheet]
+    sheets: list[PdfSheet]
     shapes: list[Shape]
     """What its own codes stand for, from 1."""
 
@@ -30,10 +30,10 @@ class PassageLayer(TextLayer):
     @classmethod
     def passage(cls, pages: Iterable[Page]) -> Passage:
         layer = cls()
-        sheets = [Sheet(page.width, page.height, page.dpi, layer.operators(page, FONT)) for page in pages]
+        sheets = [PdfSheet(page.width, page.height, page.dpi, layer.operators(page, FONT)) for page in pages]
         return Passage(sheets=sheets, shapes=list(layer._codes))
 
-    def joined(self, passage: Passage) -> Iterator[Sheet]:
+    def joined(self, passage: Passage) -> Iterator[PdfSheet]:
         """Its sheets in this layer's codes, just as if their pages had been set here."""
         codes = {
             f"{code:04X}": f"{self._codes.setdefault(shape, len(self._codes) + 1):04X}"

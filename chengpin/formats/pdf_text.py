@@ -10,10 +10,10 @@ from statistics import median
 import pikepdf
 from pikepdf import Dictionary, Name
 
+from chengpin.core.stored import fingerprint
+from chengpin.core.text import is_han, is_wide
 from chengpin.formats.fonts import ASCENT, DESCENT, EM, Shape, advance, ink_middle, subset_font
 from chengpin.records import Char, Line, Page
-from chengpin.stored import fingerprint
-from chengpin.text import is_han, is_wide
 
 _LONGEST_STRETCH = 2.2
 """In ems. A wider gap between Chinese characters separates two things, and stays a space."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from chengpin.structure.model import Book, Division, Figure, NoteMark, Paragraph, Unreadable
+from chengpin.documents.book.model import Book, Division, Figure, NoteMark, Paragraph, Unreadable
 
 
 def book_text(book: Book, title: str) -> str:

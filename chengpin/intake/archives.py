@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import IO, NoReturn, cast
 
-from chengpin import limits
-from chengpin.errors import BadInput
+from chengpin.core import limits
+from chengpin.core.errors import BadInput
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store, open_store

@@ -8,12 +8,12 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
+from chengpin.core.text import fold
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import field_named, unknown_field
 from chengpin.intake.values import as_text, is_error_cell
 from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
-from chengpin.text import fold
 
 CATALOG_STEMS = ("catalog", "catalogue")
 _HEADER_WITHIN = 20

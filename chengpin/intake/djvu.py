@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO
 
-from chengpin import limits
-from chengpin.errors import BadInput, SetupProblem
+from chengpin.core import limits
+from chengpin.core.errors import BadInput, SetupProblem
 from chengpin.intake.frame import Frame, Undecodable, refuse_if_too_large, refuse_if_too_long
 from chengpin.intake.images import decode_image
 from chengpin.storage.owners import scratch_prefix

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import PurePosixPath
 
-from chengpin.errors import Problem
+from chengpin.core.errors import Problem
+from chengpin.core.text import simplified
 from chengpin.intake.archives import as_folders
 from chengpin.intake.matter import Matter, matters_of
 from chengpin.intake.names import DOCUMENT_SUFFIXES
 from chengpin.intake.patterns import patterns_for
-from chengpin.text import simplified
 
 _RENDITION = re.compile(
     r"(?<![a-z])(?:[op]?tiff?s?|jpe?gs?|pngs?|pdfs?|jp2|jpeg ?2000|djvu|bmp|zip|masters?|access|derivatives?|raw"

@@ -2,8 +2,8 @@
 
 import codecs
 
-from chengpin.code_pages import likely_code_pages
-from chengpin.errors import BadInput
+from chengpin.core.code_pages import likely_code_pages
+from chengpin.core.errors import BadInput
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,9 +11,9 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from chengpin.errors import Problem
+from chengpin.core.errors import Problem
+from chengpin.core.text import fold
 from chengpin.intake.values import Mistyped, as_code
-from chengpin.text import fold
 
 _BOUNDS = {"ge": "不小于", "gt": "大于", "le": "不大于", "lt": "小于"}
 M = TypeVar("M", bound=BaseModel)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pyvips
 
-from chengpin import limits
+from chengpin.core import limits
 from chengpin.imaging.transform import page_image
 from chengpin.records import Box, Char, Geometry
 

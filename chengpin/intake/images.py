@@ -8,10 +8,10 @@ import numpy as np
 import pyvips
 from PIL import Image, UnidentifiedImageError
 
-from chengpin.hangs import may_hang
+from chengpin.core.hangs import may_hang
+from chengpin.core.text import printable
 from chengpin.intake.frame import Frame, Undecodable, is_real_dpi, refuse_if_too_large
 from chengpin.intake.tiffs import tiff_directories
-from chengpin.text import printable
 
 # Cached operations would hold whole pages in memory, and return the old pixels of a replaced file.
 pyvips.cache_set_max(0)

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from chengpin import limits
-from chengpin.errors import BadInput, Problem
+from chengpin.core import limits
+from chengpin.core.errors import BadInput, Problem
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import Locator
 from chengpin.storage import Store

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from chengpin.errors import Problem
+from chengpin.core.errors import Problem
 from chengpin.intake.djvu import can_read_djvu, lacking_ddjvu
 from chengpin.intake.names import DJVU_SUFFIXES, SCAN_SUFFIXES
 from chengpin.storage import Store

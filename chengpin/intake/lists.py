@@ -10,10 +10,10 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
+from chengpin.core.text import fold
 from chengpin.intake.catalog import Header, Row, TableFile, is_catalog
 from chengpin.storage import Store
-from chengpin.text import fold
 
 NAMING_FIELDS = frozenset({"title", "main_title", "isbn", "book_id"})
 _KEY_FIELDS = NAMING_FIELDS | {"folder", "file", "number", "missing"}

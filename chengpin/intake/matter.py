@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection
 from enum import IntEnum, auto
 
-from chengpin.text import fold
+from chengpin.core.text import fold
 
 
 class Matter(IntEnum):

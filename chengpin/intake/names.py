@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
+from chengpin.core.text import fold
 from chengpin.intake.matter import Matter, in_series, matters_of, names_a_cover
-from chengpin.text import fold
 
 SCAN_SUFFIXES = {".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".png", ".jp2", ".j2k", ".jpx", ".jpf", ".pdf"}
 DJVU_SUFFIXES = {".djvu", ".djv"}

@@ -13,7 +13,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 import pyvips
 
-from chengpin.hangs import may_hang
+from chengpin.core.hangs import may_hang
+from chengpin.core.text import printable
 from chengpin.intake.frame import (
     Frame,
     Glyph,
@@ -25,7 +26,6 @@ from chengpin.intake.frame import (
     refuse_if_too_long,
 )
 from chengpin.records import Box, Char
-from chengpin.text import printable
 
 TYPESET_DPI = 300
 _MOSTLY, _FEW_CHARACTERS = 0.6, 40

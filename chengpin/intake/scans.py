@@ -8,19 +8,19 @@ from pathlib import Path
 from PIL.JpegImagePlugin import JpegImageFile
 from pydantic import BaseModel
 
-from chengpin import limits
-from chengpin.errors import BadInput
+from chengpin.core import limits
+from chengpin.core.cache_only import before_heavy_work, recalled
+from chengpin.core.errors import BadInput
+from chengpin.core.stored import Document, fingerprint
+from chengpin.core.workers import cpu_slot
 from chengpin.intake.archives import holder, is_unchanged
 from chengpin.intake.djvu import Unbundled, decode_djvu, djvu_frames, is_djvu
 from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
-from chengpin.reuse import before_heavy_work, recalled
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
-from chengpin.stored import Document, fingerprint
-from chengpin.workers import workers_turn
 
 _JPEG_MARKER = re.compile(rb"\xff[^\x00]")
 _INSPECTION = 2
@@ -86,10 +86,10 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
 @contextmanager
 def _copy_in_turn(file: ScanFile, size: int) -> Iterator[Path]:
     if size <= _FETCHED_AHEAD:
-        with local_copy(file) as path, workers_turn():
+        with local_copy(file) as path, cpu_slot():
             yield path
     else:
-        with workers_turn(), local_copy(file) as path:
+        with cpu_slot(), local_copy(file) as path:
             yield path
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from pydantic import BaseModel, Field
 
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
 from chengpin.intake.archives import as_folders, is_zip, members
 from chengpin.intake.doubles import Doubling, find_doubles
 from chengpin.intake.job_file import NAME, JobFile

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from chengpin.core.text import printable
 from chengpin.intake.names import number_value
-from chengpin.text import printable
 
 
 class Mistyped(ValueError):

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from chengpin import limits
+from chengpin.core import limits
 
 Grid = list[list[object]]
 
@@ -18,14 +18,14 @@ class UnreadableWorkbook(Exception):
     """Damaged, locked or too large. The caller knows its name and tells the user."""
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     rows: Grid
     """From cell A1 on."""
     merged: list[tuple[tuple[int, int], tuple[int, int]]]
     """The row and column of each range's first and last cell."""
 
 
-def read_workbook(data: bytes) -> dict[str, Sheet]:
+def read_workbook(data: bytes) -> dict[str, Worksheet]:
     program = Path(__file__).with_name("workbook_process.py")
     command = [sys.executable, "-P", str(program), str(limits.CELLS), str(limits.WORKBOOK_MEMORY)]
     try:
@@ -37,4 +37,4 @@ def read_workbook(data: bytes) -> dict[str, Sheet]:
         raise UnreadableWorkbook(
             said.splitlines()[-1] if said and result.returncode == 1 else "it needs more memory than the limit"
         )
-    return {name: Sheet(*sheet) for name, sheet in pickle.loads(result.stdout).items()}
+    return {name: Worksheet(*sheet) for name, sheet in pickle.loads(result.stdout).items()}

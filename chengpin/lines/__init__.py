@@ -8,11 +8,11 @@ from chengpin.checking.checker import check_tree
 from chengpin.checking.disc_images import DiscImages, images_at
 from chengpin.checking.rules import Verdict
 from chengpin.checking.tree import Standard, Tree, is_outside
-from chengpin.delivery import discs
-from chengpin.delivery.acceptance import with_acceptance
+from chengpin.core.errors import BadInput
+from chengpin.delivery.media import discs
 from chengpin.delivery.model import Pointer, Receipt
-from chengpin.delivery.publishing import POINTER, RECEIPT, TREE
-from chengpin.errors import BadInput
+from chengpin.delivery.review.acceptance import with_acceptance
+from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import Store, open_store
 
@@ -44,7 +44,7 @@ def write_template(line: str, folder: str) -> list[str]:
     template = files(f"{__name__}.{known_line(line, 'LINE')}") / "template"
     contents = {file.name: file.read_text(encoding="utf-8") for file in template.iterdir()}
     contents["job.toml"] = contents["job.toml"].replace("\nline = ", "\nformat_version = 1\nline = ", 1)
-    contents["job.toml"] += files("chengpin.delivery").joinpath("shared_options.toml").read_text(encoding="utf-8")
+    contents["job.toml"] += files("chengpin.delivery.jobs").joinpath("shared_options.toml").read_text(encoding="utf-8")
     if taken := [name for name in contents if store.stat(name)]:
         raise BadInput.at(
             store.url(taken[0]), "文件已存在。请换一个文件夹。", "The file exists. Choose another folder."

@@ -12,13 +12,13 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from chengpin import progress
-from chengpin.delivery.job import Job, JobRefused
+from chengpin.core import progress
+from chengpin.core.errors import BadInput, Problem
+from chengpin.core.workers import waiting_together
+from chengpin.delivery.jobs.job import Job, JobRefused
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.storage import open_store
-from chengpin.workers import waiting_together
 
 J = TypeVar("J", bound=BaseModel)
 

@@ -13,7 +13,7 @@ _REACH = 24
 """How many images to either side a neighbour may be."""
 
 
-class Sheet(BaseModel, frozen=True):
+class PlacedImage(BaseModel, frozen=True):
     """One image of a scan file at its place in a job. The fields are those of its pages' refs."""
 
     file: str
@@ -42,7 +42,7 @@ class Sheet(BaseModel, frozen=True):
 class Binding:
     """A job's sheets in order. A sheet is named by its index."""
 
-    def __init__(self, job: str, source: str, sheets: Sequence[Sheet]) -> None:
+    def __init__(self, job: str, source: str, sheets: Sequence[PlacedImage]) -> None:
         self.job, self.source, self.sheets = job, source, sheets
         self.index = {(sheet.file, sheet.frame): index for index, sheet in enumerate(sheets)}
         self.having: dict[tuple[str, int], list[int]] = defaultdict(list)

@@ -6,8 +6,8 @@ from collections import defaultdict
 from functools import cache
 from statistics import fmean
 
+from chengpin.core.text import is_han
 from chengpin.records import Char, Page
-from chengpin.text import is_han
 
 WORTH_A_LOOK = 0.05
 _LEAST = 2e-5

@@ -8,8 +8,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, Field
 
+from chengpin.core.stored import Document
 from chengpin.records import Box, Bracket, Direction, Geometry, Role, StatedArticle
-from chengpin.stored import Document
 
 ROLE_NAMES = {
     "heading": "标题",

@@ -4,10 +4,10 @@ import unicodedata
 
 from rapidfuzz.distance import Levenshtein
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
+from chengpin.core.text import is_wide, printable
 from chengpin.proofreading.edits import Retype, Splice
 from chengpin.records import Box, Line, Page
-from chengpin.text import is_wide, printable
 
 
 def as_typed(text: str) -> str:

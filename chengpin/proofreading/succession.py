@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice, pairwise
 from typing import TypeVar
 
-from chengpin.proofreading.belonging import Sheet
+from chengpin.proofreading.belonging import PlacedImage
 
 K = TypeVar("K")
 _SAME_TEXT = 0.5
@@ -19,9 +19,9 @@ class Succession:
 
     def __init__(
         self,
-        old: Sequence[Sheet],
-        new: Sequence[Sheet],
-        text_of: Callable[[Sheet], str],
+        old: Sequence[PlacedImage],
+        new: Sequence[PlacedImage],
+        text_of: Callable[[PlacedImage], str],
         corrected: Collection[int],
         absent: int = 0,
     ) -> None:
@@ -71,7 +71,7 @@ class Succession:
         if was not in self.heirs and now not in self._taken and _alike(self._old[was], self._new[now]):
             self._pair(was, now)
 
-    def _left(self) -> list[tuple[int, Sheet]]:
+    def _left(self) -> list[tuple[int, PlacedImage]]:
         return [(was, sheet) for was, sheet in enumerate(self._old) if was not in self.heirs]
 
     def _find_folder(self, folder: str) -> str | None:
@@ -133,32 +133,32 @@ class Succession:
         return len(one & other) / max(len(one), len(other), 1)
 
 
-def _bytes(sheet: Sheet) -> Hashable:
+def _bytes(sheet: PlacedImage) -> Hashable:
     return sheet.image
 
 
-def _pixels(sheet: Sheet) -> Hashable:
+def _pixels(sheet: PlacedImage) -> Hashable:
     return sheet.pixels
 
 
-def _wording(sheet: Sheet) -> Hashable:
+def _wording(sheet: PlacedImage) -> Hashable:
     return sheet.wording
 
 
-def _alike(one: Sheet, other: Sheet) -> bool:
+def _alike(one: PlacedImage, other: PlacedImage) -> bool:
     return any(sign(one) and sign(one) == sign(other) for sign in (_bytes, _pixels, _wording))
 
 
-def _grouped(sheets: Sequence[Sheet], sign: Callable[[Sheet], K]) -> dict[K, list[int]]:
+def _grouped(sheets: Sequence[PlacedImage], sign: Callable[[PlacedImage], K]) -> dict[K, list[int]]:
     groups = defaultdict(list)
     for index, sheet in enumerate(sheets):
         groups[sign(sheet)].append(index)
     return dict(groups)
 
 
-def _by_folder(sheets: Sequence[Sheet]) -> dict[str | None, list[int]]:
+def _by_folder(sheets: Sequence[PlacedImage]) -> dict[str | None, list[int]]:
     return _grouped(sheets, lambda sheet: sheet.folder)
 
 
-def _first_printed(sheets: Sequence[Sheet], indexes: Iterable[int]) -> list[int]:
+def _first_printed(sheets: Sequence[PlacedImage], indexes: Iterable[int]) -> list[int]:
     return list(islice((index for index in indexes if sheets[index].wording), 3))

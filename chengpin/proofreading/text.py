@@ -3,12 +3,12 @@
 from itertools import pairwise
 from statistics import median
 
-from chengpin.layout.articles.model import distance, shared_width
+from chengpin.core.text import is_wide
+from chengpin.documents.articles.model import distance, shared_width
 from chengpin.proofreading.edits import AddLine, Retype, Splice
 from chengpin.proofreading.leaves import add_to_leaf
 from chengpin.proofreading.places import char_at
 from chengpin.records import Block, Box, Char, Line, Page
-from chengpin.text import is_wide
 
 
 def retype(page: Page, edit: Retype) -> bool:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.storage.folder import FolderStore
 from chengpin.storage.store import Entry, Store
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.storage.spelling import on_disk, readable, readable_names
 from chengpin.storage.store import CHUNK, Entry, Store, checked_key
 

@@ -13,7 +13,7 @@ from typing import IO, TYPE_CHECKING, cast
 from boto3.s3.transfer import TransferConfig
 from botocore.exceptions import ClientError
 
-from chengpin.errors import StorageUnavailable
+from chengpin.core.errors import StorageUnavailable
 from chengpin.storage.s3_client import client
 from chengpin.storage.s3_errors import error_code, translated
 from chengpin.storage.s3_listing import listed, uploads

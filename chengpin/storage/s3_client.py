@@ -10,7 +10,7 @@ from botocore.awsrequest import AWSPreparedRequest
 from botocore.config import Config
 from botocore.credentials import RefreshableCredentials
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.storage.addressing import ADDRESSING, needs_virtual_hosts
 from chengpin.storage.s3_errors import stop_at_lasting_errors
 

@@ -9,7 +9,7 @@ from typing import Any
 from botocore import exceptions
 from botocore.model import OperationModel
 
-from chengpin.errors import BadInput, StorageUnavailable
+from chengpin.core.errors import BadInput, StorageUnavailable
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from botocore.exceptions import ClientError
 
-from chengpin.errors import BadInput, StorageUnavailable
+from chengpin.core.errors import BadInput, StorageUnavailable
 from chengpin.storage.s3_client import client
 from chengpin.storage.s3_errors import error_code
 

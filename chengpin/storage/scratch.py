@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from chengpin.errors import DiskFull
+from chengpin.core.errors import DiskFull
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import Store
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from chengpin.code_pages import likely_code_pages
+from chengpin.core.code_pages import likely_code_pages
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _USUAL = re.compile("[第页頁叶葉卷册冊版封面底报報刊上中下年月日期号號书書图圖扫掃描一二三四五六七八九十]")

@@ -11,9 +11,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, TypeVar
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
+from chengpin.core.stored import Document, UnreadableDocument
 from chengpin.storage.owners import scratch_prefix
-from chengpin.stored import Document, UnreadableDocument
 
 CHUNK = 1 << 20
 D = TypeVar("D", bound=Document)

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from pydantic import BaseModel
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
 from chengpin.intake.scans import local_copy
 from chengpin.storage.owners import scratch_prefix
 from chengpin.video import ffmpeg

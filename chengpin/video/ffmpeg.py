@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 import imageio_ffmpeg
 
-from chengpin import progress
-from chengpin.errors import Cancelled, ChengpinError
+from chengpin.core import progress
+from chengpin.core.errors import Cancelled, ChengpinError
 from chengpin.storage.owners import scratch_prefix
 from chengpin.video.timeline import seconds_at
 

@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
+from chengpin.core.stored import Document, fingerprint
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.scans import Scan, ScanFile, local_copy
 from chengpin.storage import Store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import file_sha256
-from chengpin.stored import Document, fingerprint
 from chengpin.video import ffmpeg
 from chengpin.video.scenes import SAMPLE_SIZE, scene_of, scene_of_sound
 from chengpin.video.streams import Streams, pixels_change_shape, read_streams

@@ -5,9 +5,9 @@ from importlib import import_module
 from pathlib import Path
 
 from chengpin import lines
-from chengpin.delivery.summary import headline
-from chengpin.errors import BadInput, CheckFailed
-from chengpin.reader.site import build_site
+from chengpin.core.errors import BadInput, CheckFailed
+from chengpin.delivery.revisions.summary import headline
+from chengpin.site.build import build_site
 from chengpin.storage import Store, open_store
 from chengpin_app.running import flush_prefect, run_job
 from chengpin_app.stack.keeper import temporary_folder

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
+from chengpin.core.text import simplified
+from chengpin.documents.articles import Article
+from chengpin.documents.articles.labels import labels_of
 from chengpin.intake.names import number_value
-from chengpin.layout.articles import Article
-from chengpin.layout.articles.labels import labels_of
 from chengpin.proofreading.edits import Edit, SetArticle
 from chengpin.records import Box, StatedArticle
-from chengpin.text import simplified
 from chengpin_app.desk.actions import Context, Needed, Words, nth
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.structure import articles_of

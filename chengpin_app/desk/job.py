@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from threading import Lock
 
-from chengpin.delivery.corrections import sheets_of
-from chengpin.delivery.proofs import Proofs
+from chengpin.core.errors import BadInput
+from chengpin.delivery.review.corrections import sheets_of
+from chengpin.delivery.review.proofs import Proofs
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
 from chengpin.intake.scans import Scan
-from chengpin.pages.library import PageRef, record_key
+from chengpin.ocr.library import PageRef, record_key
 from chengpin.proofreading.belonging import Binding
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.proofreading.log import CorrectionLog, in_force, last_number, undone

@@ -15,7 +15,7 @@ import pyvips
 
 from chengpin.formats.images import jpeg
 from chengpin.intake.scans import decode
-from chengpin.pages.library import PageRef
+from chengpin.ocr.library import PageRef
 from chengpin.records import Box, Geometry
 
 _MOST_BYTES = 2_000_000_000

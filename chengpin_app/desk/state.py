@@ -7,8 +7,8 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.publishing import last_revision
+from chengpin.delivery.review.proofs import PROOFS, Proofs
+from chengpin.delivery.revisions.publishing import last_revision
 from chengpin.delivery.workspace import Workspace
 from chengpin.storage import Store
 from chengpin_app.desk.guard import Refusal

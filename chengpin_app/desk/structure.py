@@ -5,17 +5,17 @@ from dataclasses import asdict
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from chengpin.books.volume import bookmarks_of
+from chengpin.documents.articles import Article, find_articles
+from chengpin.documents.articles.labels import labels_of
+from chengpin.documents.articles.outline import outline
+from chengpin.documents.book.finder import Analysis, analyse
+from chengpin.documents.book.rows import leaf_of
 from chengpin.intake.names import is_cover
-from chengpin.layout.articles import Article, find_articles
-from chengpin.layout.articles.labels import labels_of
-from chengpin.layout.articles.outline import outline
 from chengpin.lines.newspaper.sheets import part_of
+from chengpin.lines.shared.volume import bookmarks_of
 from chengpin.proofreading.log import last_number
 from chengpin.proofreading.places import carried, with_boxes
 from chengpin.records import Box, Page
-from chengpin.structure.finder import Analysis, analyse
-from chengpin.structure.rows import leaf_of
 from chengpin_app.desk.job import OpenJob
 
 

@@ -11,7 +11,7 @@ import boto3
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
 from chengpin_app.stack.s3_secrets import inner_secrets
 from chengpin_app.stack.server import HOST, Server, bypassing_proxies, environment, free_ports
 

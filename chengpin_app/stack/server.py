@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from chengpin.errors import BadInput, ChengpinError
+from chengpin.core.errors import BadInput, ChengpinError
 from chengpin_app.stack import keeper
 from chengpin_app.stack.keeper_process import remove
 

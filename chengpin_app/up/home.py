@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 from filelock import FileLock, Timeout
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin_app.s3_access import ENDPOINT, KEYS_FILE, SECRET, local_keys
 from chengpin_app.stack.s3 import KEY_ID
 from chengpin_app.stack.server import HOST, Server

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
 from chengpin.storage import open_store
 from chengpin_app.s3_access import BUCKET, SECRET, in_local_bucket, local_keys
 from chengpin_app.stack.server import HOST, Address

@@ -15,9 +15,9 @@ from prefect import get_client
 from prefect.exceptions import ObjectNotFound
 from starlette.types import ASGIApp
 
-from chengpin.delivery.publishing import REPORT
+from chengpin.core.errors import ChengpinError
+from chengpin.delivery.revisions.publishing import REPORT
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import ChengpinError
 from chengpin.storage import Store
 from chengpin.storage.store import CHUNK
 from chengpin_app.stack.origins import OwnPagesOnly

@@ -11,7 +11,7 @@ from typing import Any
 
 import uvicorn
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
 from chengpin.storage import open_store
 from chengpin_app.running import flush_prefect, require_prefect
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect

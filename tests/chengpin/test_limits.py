@@ -13,8 +13,8 @@ import pikepdf
 import pytest
 from PIL import Image
 
-from chengpin import limits
-from tests.jobs import STARTS, workbook, write_files
+from chengpin.core import limits
+from tests.helpers.jobs import STARTS, workbook, write_files
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 CAPPED = """
@@ -22,7 +22,7 @@ import json, resource, sys, time, psutil
 from pathlib import Path
 from chengpin.checking import epubs, probes
 from chengpin.checking.tree import Damaged
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines.guji.job import load
 from chengpin.intake.scans import ScanFile, inspect_scan
 

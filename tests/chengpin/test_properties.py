@@ -21,6 +21,8 @@ from lxml import etree
 from PIL import Image
 
 from chengpin.checking.disc_images import DiscImages
+from chengpin.delivery.media.splitting import hard_disk, in_folders
+from chengpin.delivery.media.udf import write_image
 from chengpin.formats.docbook_reader import MainXml
 from chengpin.formats.epub.package import Publication, write_epub
 from chengpin.formats.images import jpeg, tiff
@@ -32,7 +34,7 @@ from chengpin.intake.names import is_reserved, natural_order
 from chengpin.intake.values import as_date, as_isbn, as_page_numbers, as_text, isbn_is_valid
 from chengpin.lines.book.body import Body
 from chengpin.lines.book.docbook import new_book
-from chengpin.lines.export.job import Title
+from chengpin.lines.export.job import ExportTitle
 from chengpin.lines.guji import model, xml
 from chengpin.lines.guji.job import Description, _folder_name
 from chengpin.lines.newspaper.database import write_database
@@ -40,13 +42,11 @@ from chengpin.lines.newspaper.marc import MarcField, Record, iso2709, read_recor
 from chengpin.lines.newspaper.names import PageName, as_day, as_pages, read_path
 from chengpin.lines.newspaper.shares import KINDS, divide
 from chengpin.lines.newspaper.workbooks import _workbook
-from chengpin.media.splitting import hard_disk, in_folders
-from chengpin.media.udf import write_image
 from chengpin.storage import open_store
 from chengpin.storage.spelling import readable_names
-from tests.books import awkward_book, division
-from tests.chengpin.lines.guji.samples import PAGE
-from tests.support import line_of, outside, page_of, vips
+from tests.helpers.books import awkward_book, division
+from tests.helpers.guji import PAGE
+from tests.helpers.support import line_of, outside, page_of, vips
 
 
 def seeded(examples):
@@ -120,7 +120,9 @@ def test_folders_hold_every_file_once_and_none_over_1000(count):
 @example("nul .txt")
 @example("..")
 def test_any_title_makes_a_name_that_every_system_takes(title):
-    export = Title.model_construct(description=SimpleNamespace(title=as_text(title), isbn="9787511432346"), volume=1)
+    export = ExportTitle.model_construct(
+        description=SimpleNamespace(title=as_text(title), isbn="9787511432346"), volume=1
+    )
     for name in (_folder_name(as_text(title)), export.name):
         assert not re.search(r'[\\/:*?"<>|\x00-\x1f]|[. ]$|^\.|^$', name) and not is_reserved(name)
         assert len(f"{name}_S.pdf".encode()) <= 255 and unicodedata.is_normalized("NFC", name)

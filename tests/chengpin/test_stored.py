@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from chengpin.delivery.acceptance import Acceptance, Marks, Sample
+from chengpin.core.errors import BadInput
+from chengpin.delivery.media.ledger import Ledger
 from chengpin.delivery.model import Pointer, Receipt
-from chengpin.delivery.publishing import Started
-from chengpin.delivery.sign_off import SignOff
-from chengpin.errors import BadInput
+from chengpin.delivery.review.acceptance import Acceptance, Marks, Sample
+from chengpin.delivery.review.sign_off import SignOff
+from chengpin.delivery.revisions.publishing import Started
 from chengpin.lines import LINES, write_template
 from chengpin.lines.moc.job import load
-from chengpin.media.ledger import Ledger
 from chengpin.proofreading.edits import Correction
 from chengpin.proofreading.overlay import corrected
 from chengpin.records import PageRecord

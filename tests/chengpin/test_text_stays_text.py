@@ -9,16 +9,16 @@ from markdown_it import MarkdownIt
 
 from chengpin.checking.rules import Finding, Verdict
 from chengpin.delivery.model import Outcome, Receipt
-from chengpin.delivery.report import render_report
-from chengpin.delivery.summary import markdown_summary
+from chengpin.delivery.revisions.report import render_report
+from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import check
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.video.encoding import Target, encode
 from chengpin.video.survey import survey
 from chengpin.video.timeline import Span
-from tests.films import frames_of, record
-from tests.newspapers import TITLE, deliver, news_page, story
-from tests.support import scan_file
+from tests.helpers.films import frames_of, record
+from tests.helpers.newspapers import TITLE, deliver, news_page, story
+from tests.helpers.support import scan_file
 
 FIXTURES = Path(__file__).parents[1] / "fixtures/v1"
 TEXT = """=1+1<u>&amp;{{7*7}}{0}[a](b)![c](d)|`e`*f*]]>'"\\"""

@@ -8,8 +8,8 @@ import pypdfium2 as pdfium
 from chengpin.lines import LINES
 from chengpin_app.demo.drawing import scanned
 from chengpin_app.stack.server import free_ports
-from tests.sites import cards_of, unit_of
-from tests.support import SIMPLIFIED, chengpin, small_page, write_job
+from tests.helpers.sites import cards_of, unit_of
+from tests.helpers.support import SIMPLIFIED, chengpin, small_page, write_job
 
 
 def test_the_demo_delivers_every_line(tmp_path):

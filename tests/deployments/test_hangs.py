@@ -9,17 +9,17 @@ import psutil
 import pytest
 from PIL import Image
 
-from chengpin import hangs
-from chengpin.errors import BadInput
+from chengpin.core import hangs
+from chengpin.core.errors import BadInput
 from chengpin.storage import open_store
 from chengpin_app.stack.server import HOST, free_ports
 from tasks.sentinel_process import Watch, fail_runs
-from tests.stack import PATIENCE, Process, Stack, until
-from tests.support import copy_tree, write_job
+from tests.helpers.stack import PATIENCE, Process, Stack, until
+from tests.helpers.support import copy_tree, write_job
 
 TESTS = Path(__file__).parents[1]
 HANGING = {
-    "PYTHONPATH": os.pathsep.join([str(TESTS / "hanging"), str(TESTS.parent)]),
+    "PYTHONPATH": os.pathsep.join([str(TESTS / "helpers/hanging"), str(TESTS.parent)]),
     "CHENGPIN_HUNG_SECONDS": "8",
     "CHENGPIN_WORKERS": "1",
 }
@@ -27,7 +27,7 @@ STEPS = """
 import ctypes, subprocess, sys, time
 from prefect import flow
 from sitecustomize import block_for_ever
-from chengpin.hangs import may_hang
+from chengpin.core.hangs import may_hang
 from tasks.policy import call, each, runner, step
 
 @step("转换", "转换 {name}", timeout=1)

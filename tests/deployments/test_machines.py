@@ -13,8 +13,8 @@ import pytest
 
 from chengpin.storage import open_store
 from chengpin_app.stack.server import HOST, environment, free_ports
-from tests.stack import Process, Stack, records, until
-from tests.support import chengpin, copy_tree, write_job
+from tests.helpers.stack import Process, Stack, records, until
+from tests.helpers.support import chengpin, copy_tree, write_job
 
 PASSWORD, PAGES = "open-sesame", 5
 # Workers get their credentials from a block, so they start with none.

@@ -9,12 +9,12 @@ import pytest
 from lxml import etree
 
 from chengpin.checking import epubcheck
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake import scans
 from chengpin_app.demo.book import ISBN, PULP, write_scans
 from flows.book import book
 from flows.moc import moc
-from tests.support import ONE_BOOK
+from tests.helpers.support import ONE_BOOK
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 DB = {"d": "http://docbook.org/ns/docbook"}

@@ -5,14 +5,14 @@ import shutil
 import pytest
 from fastapi.testclient import TestClient
 
-from chengpin.delivery.proofs import PROOFS, Proofs
+from chengpin.delivery.review.proofs import PROOFS, Proofs
 from chengpin.delivery.workspace import Workspace
 from chengpin_app.demo.drawing import scanned
 from chengpin_app.demo.export import write_job as write_export_job
 from chengpin_app.desk import create_app
 from flows.export import export
 from flows.moc import moc
-from tests.support import ONE_BOOK, small_page, write_job
+from tests.helpers.support import ONE_BOOK, small_page, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

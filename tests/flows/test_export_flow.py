@@ -8,16 +8,16 @@ import pikepdf
 import pytest
 from lxml import etree
 
-from chengpin.delivery.publishing import DeliveryRejected
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.lines import check
 from chengpin_app.demo import book as sample
 from flows.book import book
 from flows.export import export
-from tests.breaking import write_zip
-from tests.exports import SHARED
-from tests.support import SIMPLIFIED, line_of, page_of, small_page, vips
+from tests.helpers.breaking import write_zip
+from tests.helpers.exports import SHARED
+from tests.helpers.support import SIMPLIFIED, line_of, page_of, small_page, vips
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 N = "9787511432346"

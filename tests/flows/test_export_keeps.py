@@ -8,15 +8,15 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from chengpin import progress
-from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.errors import BadInput
+from chengpin.core import progress
+from chengpin.core.errors import BadInput
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.lines import check
 from chengpin.lines.export import build
 from chengpin.storage import open_store
 from flows.export import export
-from tests.exports import SHARED
-from tests.small_jobs import ISBNS, TEXTS, SmallJob, current_tree, hashes, scan_of
+from tests.helpers.exports import SHARED
+from tests.helpers.small_jobs import ISBNS, TEXTS, SmallJob, current_tree, hashes, scan_of
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 ROWS = ["甲,上,", "乙,中,", "丙,下,"]

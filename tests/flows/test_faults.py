@@ -15,15 +15,15 @@ from pathlib import Path
 
 import pytest
 
-from chengpin import progress
-from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.errors import BadInput, StorageUnavailable
+from chengpin.core import progress
+from chengpin.core.errors import BadInput, StorageUnavailable
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.lines import check
 from chengpin.storage import open_store
 from tasks import publishing
-from tests.killing import Scene, content
-from tests.small_jobs import LINES
-from tests.support import chengpin
+from tests.helpers.killing import Scene, content
+from tests.helpers.small_jobs import LINES
+from tests.helpers.support import chengpin
 
 ROOT = Path(__file__).parents[2]
 

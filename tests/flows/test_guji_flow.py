@@ -12,8 +12,8 @@ from chengpin.storage import open_store
 from chengpin_app.demo import guji as demo
 from chengpin_app.demo.drawing import scanned
 from flows.guji import guji
-from tests.films import unpacked
-from tests.support import outside
+from tests.helpers.films import unpacked
+from tests.helpers.support import outside
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

@@ -18,8 +18,8 @@ from chengpin.lines import check
 from chengpin.storage import open_store
 from chengpin.video import ffmpeg as our_ffmpeg
 from flows.moc import moc
-from tests.films import FILM, ONE_FILM, PART, ffmpeg, ffprobe, frames_of, record, unpacked
-from tests.support import ONE_BOOK, copy_tree, outside, write_job
+from tests.helpers.films import FILM, ONE_FILM, PART, ffmpeg, ffprobe, frames_of, record, unpacked
+from tests.helpers.support import ONE_BOOK, copy_tree, outside, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 ID = "cca100001-mv-vg305304"

@@ -13,17 +13,17 @@ from PIL import Image
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterName
 
-from chengpin import progress
-from chengpin.delivery.publishing import DeliveryRejected
-from chengpin.errors import BadInput
+from chengpin.core import progress
+from chengpin.core.errors import BadInput
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.lines import check
-from chengpin.pages import library
-from chengpin.recognition.line_reader import LineReader
+from chengpin.ocr import library
+from chengpin.ocr.engines.line_reader import LineReader
 from chengpin.storage import open_store
 from chengpin_app.demo.drawing import scanned
 from flows.moc import moc
-from tests.films import ONE_FILM
-from tests.support import BOOK, ONE_BOOK, TRADITIONAL, copy_tree, small_page, write_job
+from tests.helpers.films import ONE_FILM
+from tests.helpers.support import BOOK, ONE_BOOK, TRADITIONAL, copy_tree, small_page, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 ID = "cca100001-rf-007222519x"

@@ -6,7 +6,7 @@ from lxml import etree
 from chengpin.storage import open_store
 from chengpin_app.demo.newspaper import write_job
 from flows.newspaper import newspaper
-from tests.support import copy_tree
+from tests.helpers.support import copy_tree
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

@@ -7,16 +7,16 @@ import pytest
 from PIL import Image
 from prefect import flow
 
-from chengpin.delivery.pruning import plan_pruning
+from chengpin.core.errors import BadInput
+from chengpin.delivery.revisions.pruning import plan_pruning
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
 from chengpin.lines.book.job import load
 from chengpin.proofreading.edits import Correction
 from chengpin.storage.s3_client import client
-from tasks.books import cut_page
+from tasks.lookups import each_unless_noted
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import runner
-from tasks.reuse import each_unless_noted
+from tasks.structure import cut_page
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 PAGES = 20

@@ -4,14 +4,14 @@ import pytest
 from PIL import Image
 from prefect import flow
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake import scans
 from chengpin.lines.book.job import load
-from chengpin.pages import pipeline
+from chengpin.ocr import pipeline
 from chengpin.storage import open_store, s3
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import each, runner, step
-from tests.support import Crowd
+from tests.helpers.support import Crowd
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

@@ -11,17 +11,17 @@ import uuid
 
 import pytest
 
-from chengpin.delivery import presence, pruning, publishing
-from chengpin.delivery.presence import Presence, present
-from chengpin.delivery.pruning import plan_pruning, prune, survey
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
+from chengpin.delivery.revisions import presence, pruning, publishing
+from chengpin.delivery.revisions.presence import Presence, present
+from chengpin.delivery.revisions.pruning import plan_pruning, prune, survey
 from chengpin.lines import check
 from chengpin.storage import open_store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.s3_client import client
 from flows.moc import moc
-from tests.proxy import error, proxy_to
-from tests.support import ONE_BOOK, chengpin, copy_tree, write_job
+from tests.helpers.proxy import error, proxy_to
+from tests.helpers.support import ONE_BOOK, chengpin, copy_tree, write_job
 
 
 @pytest.fixture(scope="module")
@@ -176,7 +176,7 @@ def test_a_silent_run_on_another_machine_is_waited_for_and_then_given_up(out):
 
 KILLED = """
 import os, sys, tempfile
-from chengpin.delivery.presence import Presence
+from chengpin.delivery.revisions.presence import Presence
 from chengpin.storage import open_store
 from chengpin.storage.owners import scratch_prefix
 

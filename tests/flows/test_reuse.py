@@ -4,10 +4,10 @@ import pytest
 from prefect import flow
 from prefect.context import TaskRunContext
 
+from chengpin.core.errors import BadInput
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
+from tasks.lookups import each_unless_stored
 from tasks.policy import runner, step
-from tasks.reuse import each_unless_stored
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

@@ -9,11 +9,11 @@ import pytest
 from prefect import flow, get_client
 from prefect.client.schemas.actions import BlockDocumentCreate, BlockSchemaCreate
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from tasks import credentials
 from tasks.credentials import ChengpinS3, use_s3_block
 from tasks.policy import call, step
-from tests.proxy import error, proxy_to
+from tests.helpers.proxy import error, proxy_to
 
 KEYS = {"access_key_id": "dummy", "secret_access_key": "dummy"}
 STYLE = "CHENGPIN_S3_ADDRESSING"

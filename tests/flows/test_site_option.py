@@ -2,10 +2,10 @@
 
 import pytest
 
-from chengpin.reader.site import build_site
+from chengpin.site.build import build_site
 from flows.moc import moc
-from tests.sites import cards_of, unit_of
-from tests.support import ONE_BOOK, write_job
+from tests.helpers.sites import cards_of, unit_of
+from tests.helpers.support import ONE_BOOK, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 PUBLIC, ASKING = ONE_BOOK.replace("intranet", "internet"), "[site]\npublish = true\n"

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from chengpin import progress
-from chengpin.errors import BadInput
+from chengpin.core import progress
+from chengpin.core.errors import BadInput
 from chengpin.storage import open_store
-from tests.small_jobs import ISBNS, LINES, TEXTS, SmallJob, current_tree, hashes, scan_of
-from tests.support import BOOK
+from tests.helpers.small_jobs import ISBNS, LINES, TEXTS, SmallJob, current_tree, hashes, scan_of
+from tests.helpers.support import BOOK
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 WORD = "[review]\nreplace_revision = 1\n"

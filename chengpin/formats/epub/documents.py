@@ -8,8 +8,8 @@ from typing import Any
 
 from lxml import etree
 
-from chengpin.elements import append_text
-from chengpin.structure.model import (
+from chengpin.core.elements import append_text
+from chengpin.documents.book.model import (
     FRONT_KINDS,
     Book,
     Division,

@@ -11,10 +11,10 @@ from typing import Any
 from ebooklib import epub
 from lxml import etree
 
+from chengpin.core.text import is_han
+from chengpin.documents.book.model import Book
 from chengpin.formats.epub.documents import Documents, Style, Target
 from chengpin.formats.fonts import Shape, has_glyph, subset_font
-from chengpin.structure.model import Book
-from chengpin.text import is_han
 
 _NCX = "http://www.daisy.org/z3986/2005/ncx/"
 _MEDIA_TYPES = {

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from lxml import etree
 
-from chengpin.elements import append_text
-from chengpin.lines.book.docbook import ID, XLINK, add, add_image
-from chengpin.structure.model import (
+from chengpin.core.elements import append_text
+from chengpin.documents.book.model import (
     Book,
     Division,
     Element,
@@ -17,6 +16,7 @@ from chengpin.structure.model import (
     Unreadable,
     image_names,
 )
+from chengpin.lines.book.docbook import ID, XLINK, add, add_image
 
 _TAGS = {"title-page": "dedication", "copyright-page": "dedication", "front": "dedication", "back": "colophon"}
 _WITH_SECTIONS = {

@@ -10,15 +10,12 @@ from typing import Literal
 from lxml import etree
 from PIL import Image
 
-from chengpin.books.epubs import epub_part, language_tag
-from chengpin.books.images import Grade
-from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf, with_text
-from chengpin.books.volume import report_item, structure_violations
 from chengpin.checking.epubcheck import epubcheck_ahead
+from chengpin.delivery.media.packing import packed
 from chengpin.delivery.model import Delivery
-from chengpin.delivery.packing import packed
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
+from chengpin.documents.book.model import image_names
 from chengpin.formats.epub.package import Publication
 from chengpin.formats.images import jpeg
 from chengpin.formats.plain_text import book_text
@@ -29,8 +26,11 @@ from chengpin.lines.book.docbook import new_book
 from chengpin.lines.book.info import add_info
 from chengpin.lines.book.job import BookJob
 from chengpin.lines.book.record import Record
+from chengpin.lines.shared.epubs import epub_part, language_tag
+from chengpin.lines.shared.images import Grade
+from chengpin.lines.shared.pdfs import image_pdf, is_typeset, vector_pdf, with_text
+from chengpin.lines.shared.volume import report_item, structure_violations
 from chengpin.storage import Store, open_store
-from chengpin.structure.model import image_names
 
 GRADES: tuple[Grade, ...] = ("high", "low")
 LargeFile = Literal["singlehighpdf", "singlelowerpdf", "doublehighpdf", "doublelowerpdf", "epub"]

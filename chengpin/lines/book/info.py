@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from lxml import etree
 
-from chengpin.books.imprint import AUTHOR_ROLES, EDITOR_ROLES, Person
+from chengpin.documents.book.model import Book
 from chengpin.lines.book.docbook import LANG, XLINK, add, add_image
 from chengpin.lines.book.record import Record
-from chengpin.structure.model import Book
+from chengpin.lines.shared.imprint import AUTHOR_ROLES, EDITOR_ROLES, Person
 
 LINK_NAMES = {
     "singlehighpdf": "单层高精度 PDF",

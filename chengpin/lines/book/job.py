@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from chengpin.books.outlines import Outline
-from chengpin.delivery.job import Job, JobReader, PageClaim
-from chengpin.delivery.matching import Wanted, scans_of
-from chengpin.delivery.packing import MediaOptions
+from chengpin.delivery.jobs.job import Job, JobReader, PageClaim
+from chengpin.delivery.jobs.matching import Wanted, scans_of
+from chengpin.delivery.media.packing import MediaOptions
 from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Amount, Code, Date, Isbn, Mistyped, Paragraphs, Text, Texts
 from chengpin.lines.book.rules import STANDARD
+from chengpin.lines.shared.outlines import Outline
 
 
 def _id_prefix(value: str) -> str:
@@ -89,7 +89,7 @@ class Options(MediaOptions, frozen=True):
     epub: Literal[2, 3] = 2
 
 
-class Title(BaseModel, frozen=True):
+class BookEntry(BaseModel, frozen=True):
     where: str
     description: Description
     scans: list[ScanFile]
@@ -100,7 +100,7 @@ class Title(BaseModel, frozen=True):
 class BookJob(BaseModel, frozen=True):
     job: Job
     options: Options
-    titles: list[Title]
+    titles: list[BookEntry]
 
 
 def load(source: str, destination: str) -> BookJob:
@@ -131,7 +131,7 @@ def load(source: str, destination: str) -> BookJob:
         folders |= {folder for name in folders for folder in alike.get(loose_path(name), [])}
         own = {path: file for folder in sorted(folders) for path, file in by_folder.get(folder, {}).items()}
         titles.append(
-            Title(
+            BookEntry(
                 where=item.where, description=description, scans=scans, sources=sources if len(described) == 1 else own
             )
         )
@@ -154,8 +154,8 @@ def load(source: str, destination: str) -> BookJob:
     return BookJob(job=reader.job, options=options, titles=titles)
 
 
-def _refuse_shared_isbns(reader: JobReader, titles: list[Title]) -> None:
-    first: dict[str, Title] = {}
+def _refuse_shared_isbns(reader: JobReader, titles: list[BookEntry]) -> None:
+    first: dict[str, BookEntry] = {}
     for title in titles:
         if title.description.isbn and (other := first.setdefault(title.description.isbn, title)) is not title:
             reader.complain(

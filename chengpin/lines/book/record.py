@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from chengpin.books.imprint import EDITOR_ROLES, OTHER_ROLES, Imprint, Person, people_in
-from chengpin.books.volume import Volume
 from chengpin.checking.rules import Violation
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
+from chengpin.documents.book.numbering import letters
 from chengpin.intake.fields import label
-from chengpin.lines.book.job import Description, Title
-from chengpin.structure.numbering import letters
+from chengpin.lines.book.job import BookEntry, Description
+from chengpin.lines.shared.imprint import EDITOR_ROLES, OTHER_ROLES, Imprint, Person, people_in
+from chengpin.lines.shared.volume import Volume
 
 _COMPARED = {"title", "isbn", "publisher", "date", "class_number", "price", "format", "sheets", "thousand_characters"}
 
 
 class Record(BaseModel, frozen=True):
-    title: Title
+    title: BookEntry
     volume: Volume
     facts: Description
     people: list[Person]
@@ -35,7 +35,7 @@ class Record(BaseModel, frozen=True):
         return self.facts.id_prefix or f"B{self.stem}-"
 
 
-def settle(titles: Sequence[Title], volumes: Sequence[Volume]) -> list[Record]:
+def settle(titles: Sequence[BookEntry], volumes: Sequence[Volume]) -> list[Record]:
     records, problems = [], []
     stems: dict[str, str] = {}
     for title, volume in zip(titles, volumes, strict=True):
@@ -64,7 +64,7 @@ def settle(titles: Sequence[Title], volumes: Sequence[Volume]) -> list[Record]:
     return records
 
 
-def _record(title: Title, volume: Volume) -> Record:
+def _record(title: BookEntry, volume: Volume) -> Record:
     typed, read = title.description, volume.imprint
     gaps, disagreements = {}, []
 

@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 
 from chengpin.checking.rules import Finding, Violation
 from chengpin.checking.tree import off_medium
+from chengpin.core.errors import Problem
+from chengpin.delivery.media.packing import packed
 from chengpin.delivery.model import Delivery
-from chengpin.delivery.packing import packed
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import Problem
 from chengpin.intake.scans import Scan
 from chengpin.lines.export.edition import Edition
 from chengpin.lines.export.job import ExportJob

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import pycountry
 from pydantic import BeforeValidator
 
+from chengpin.core.text import fold
 from chengpin.intake.values import Mistyped, as_code, as_list
-from chengpin.text import fold
 
 WORLD = "WORLD"
 _ROLES = {

@@ -6,8 +6,6 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
-from chengpin.books.imprint import people_in
-from chengpin.books.outlines import Outline
 from chengpin.intake.values import (
     Amount,
     Date,
@@ -33,6 +31,8 @@ from chengpin.lines.export.codes import (
     all_countries,
     role_code,
 )
+from chengpin.lines.shared.imprint import people_in
+from chengpin.lines.shared.outlines import Outline
 
 
 def _thirteen_digits(isbn: str) -> str:

@@ -7,22 +7,22 @@ from chengpin.checking.epubcheck import epubcheck
 from chengpin.checking.probes import zip_names
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
+from chengpin.core.errors import BadInput, Problem
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, Problem
 from chengpin.formats.epub.package import Publication
 from chengpin.formats.images import jpeg
 from chengpin.imaging.transform import as_rgb
 from chengpin.intake.scans import ScanFile, local_copy
-from chengpin.lines.export.job import Title
+from chengpin.lines.export.job import ExportTitle
 
 _COVER_WIDTH, _COVER_DPI, _COVER_BYTES = 600, 150, 200_000
 _FAULTS_NAMED = 8
 
 
 class Edition(BaseModel):
-    title: Title
+    title: ExportTitle
     pages: int
     cover: Part
     pdf: Part
@@ -55,7 +55,7 @@ def cover_jpeg(image: pyvips.Image, where: str) -> bytes:
     return best
 
 
-def publication(title: Title, language: str) -> Publication:
+def publication(title: ExportTitle, language: str) -> Publication:
     facts = title.description
     return Publication(
         identifier=f"urn:isbn:{facts.isbn}" if facts.volume is None else f"{facts.isbn}-{title.volume:03}",

@@ -7,13 +7,13 @@ import pyvips
 from lxml import etree
 from PIL import Image
 
-from chengpin.books.epubs import language_tag
 from chengpin.checking.probes import fonts_not_embedded, opened_zip, pdf_facts, whole_member, xml_root
 from chengpin.checking.tree import Damaged
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Item
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
+from chengpin.documents.book.model import image_names
 from chengpin.formats.docbook_reader import DB, MainXml
 from chengpin.formats.epub.package import write_epub
 from chengpin.formats.images import gif, jpeg
@@ -23,11 +23,11 @@ from chengpin.intake.images import decode_image
 from chengpin.intake.scans import Scan, ScanFile, local_copy
 from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
 from chengpin.lines.export.from_pages import PDF_VERSION, supplied_objects
-from chengpin.lines.export.job import Title
+from chengpin.lines.export.job import ExportTitle
+from chengpin.lines.shared.epubs import language_tag
 from chengpin.records import Direction
 from chengpin.storage import Store, open_store
 from chengpin.storage.store import file_sha256
-from chengpin.structure.model import image_names
 
 _BODY_POINTS = 10.5
 """Main.xml does not give the type size, by which figures are scaled; this is the usual one."""
@@ -39,7 +39,7 @@ def package_source(main: ScanFile) -> Scan:
         return Scan(file=main, sha256=file_sha256(path), frames=[])
 
 
-def edition_of_package(job: Job, title: Title, main: ScanFile) -> Edition:
+def edition_of_package(job: Job, title: ExportTitle, main: ScanFile) -> Edition:
     package = open_store(main.folder).sub(str(PurePosixPath(main.key).parent))
     try:
         return _edition(Workspace(job.destination), title, package)
@@ -51,7 +51,7 @@ def edition_of_package(job: Job, title: Title, main: ScanFile) -> Edition:
         ) from error
 
 
-def _edition(workspace: Workspace, title: Title, package: Store) -> Edition:
+def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Edition:
     with package.fetch("Main.xml") as path:
         root = xml_root(path)
     links = {e.get("role", ""): e.get("{http://www.w3.org/1999/xlink}href", "") for e in root.iter(f"{DB}releaseinfo")}
@@ -126,7 +126,7 @@ def _direction(package: Store, links: dict[str, str]) -> Direction:
     return "vertical" if vertical else "horizontal"
 
 
-def _write_epub(path: Path, title: Title, package: Store, main: MainXml, cover: bytes) -> None:
+def _write_epub(path: Path, title: ExportTitle, package: Store, main: MainXml, cover: bytes) -> None:
     if not main.book.divisions:
         raise Damaged("Main.xml holds no text")
     sources = {name: main.files[key] for key, (name, _) in image_names(main.book).items() if key in main.files}

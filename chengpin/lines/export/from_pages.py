@@ -5,24 +5,24 @@ from pathlib import PurePosixPath
 
 from lxml import etree
 
-from chengpin.books.epubs import epub_part, language_tag
-from chengpin.books.pdfs import image_pdf, is_typeset, vector_pdf
-from chengpin.books.volume import Volume, report_item, structure_violations
 from chengpin.checking.probes import fonts_not_embedded, xml_root
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
 from chengpin.intake.scans import local_copy
 from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
-from chengpin.lines.export.job import Title
+from chengpin.lines.export.job import ExportTitle
+from chengpin.lines.shared.epubs import epub_part, language_tag
+from chengpin.lines.shared.pdfs import image_pdf, is_typeset, vector_pdf
+from chengpin.lines.shared.volume import Volume, report_item, structure_violations
 
 PDF_VERSION = "1.6"
 
 
-def refuse_lost_lines(job: Job, title: Title, volume: Volume) -> None:
+def refuse_lost_lines(job: Job, title: ExportTitle, volume: Volume) -> None:
     """Left to the check, one such page would fail the whole batch."""
     pages = [str(number) for number, page in enumerate(volume.pages, 1) if page.unread]
     if pages and "page.unread" not in job.waivers:
@@ -34,7 +34,7 @@ def refuse_lost_lines(job: Job, title: Title, volume: Volume) -> None:
         )
 
 
-def refuse_wordless(job: Job, title: Title, volume: Volume) -> None:
+def refuse_wordless(job: Job, title: ExportTitle, volume: Volume) -> None:
     if not any(page.printed for page in volume.pages) and "export.pdf.layers" not in job.waivers:
         raise BadInput.at(
             title.where,
@@ -44,7 +44,7 @@ def refuse_wordless(job: Job, title: Title, volume: Volume) -> None:
         )
 
 
-def undelivered_corrections(title: Title, volume: Volume, *, vector: bool) -> Iterator[Violation]:
+def undelivered_corrections(title: ExportTitle, volume: Volume, *, vector: bool) -> Iterator[Violation]:
     """The publisher's own files go out as they came, whatever was corrected at the desk."""
     pages = [number for number, page in enumerate(volume.pages, 1) if page.reworded]
     for kind, untouched in (("PDF", vector), ("EPUB", title.epub)):
@@ -52,7 +52,7 @@ def undelivered_corrections(title: Title, volume: Volume, *, vector: bool) -> It
             yield Violation("export.correction.undelivered", title.name, count=len(pages), page=pages[0], kind=kind)
 
 
-def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str, Part]) -> Edition:
+def edition_of_pages(job: Job, title: ExportTitle, volume: Volume, images: Mapping[str, Part]) -> Edition:
     refuse_lost_lines(job, title, volume)
     refuse_wordless(job, title, volume)
     workspace, first = Workspace(job.destination), volume.pages[0]
@@ -95,7 +95,7 @@ def edition_of_pages(job: Job, title: Title, volume: Volume, images: Mapping[str
     )
 
 
-def supplied_objects(title: Title) -> dict[str, str]:
+def supplied_objects(title: ExportTitle) -> dict[str, str]:
     """The publisher's MathML and CML by file name."""
     objects = {}
     for file in title.objects:

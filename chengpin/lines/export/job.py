@@ -5,10 +5,10 @@ import unicodedata
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import Described, Job, JobReader
-from chengpin.delivery.matching import Wanted, scans_of
-from chengpin.delivery.packing import MediaOptions
-from chengpin.errors import Problem
+from chengpin.core.errors import Problem
+from chengpin.delivery.jobs.job import Described, Job, JobReader
+from chengpin.delivery.jobs.matching import Wanted, scans_of
+from chengpin.delivery.media.packing import MediaOptions
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.export.description import Description
@@ -25,7 +25,7 @@ class Options(MediaOptions, frozen=True):
     """Of the ONIX message; by default the first title's publisher."""
 
 
-class Title(BaseModel, frozen=True):
+class ExportTitle(BaseModel, frozen=True):
     where: str
     description: Description
     volume: int
@@ -53,7 +53,7 @@ class Title(BaseModel, frozen=True):
 class ExportJob(BaseModel, frozen=True):
     job: Job
     options: Options
-    titles: list[Title]
+    titles: list[ExportTitle]
     left_out: list[Problem]
     idle_scans: list[ScanFile] = []
     """Those of the titles left out, whose damage is worth naming in the same round."""
@@ -88,7 +88,7 @@ def load(source: str, destination: str) -> ExportJob:
     )
 
 
-def _title(reader: JobReader, row: Described[Description], volume: int, files: list[ScanFile]) -> Title:
+def _title(reader: JobReader, row: Described[Description], volume: int, files: list[ScanFile]) -> ExportTitle:
     where, description = row.where, row.value
     epubs, packages, objects = (
         [f for f in files if f.key.lower().endswith(end)] for end in (".epub", "main.xml", _OBJECTS)
@@ -102,7 +102,7 @@ def _title(reader: JobReader, row: Described[Description], volume: int, files: l
             "A title needs scans, a PDF or one finished book package, and may have one EPUB. Look at its folder.",
         )
     epub = next(iter(epubs), None) if description.epub == "supplied" else None
-    return Title(
+    return ExportTitle(
         where=where,
         description=description,
         volume=volume,

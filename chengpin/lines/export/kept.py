@@ -8,14 +8,14 @@ from pathlib import Path
 from lxml import etree
 
 from chengpin.checking.tree import off_medium
-from chengpin.delivery.changes import pair_items
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import DeliveredItem, FileEntry, Item
 from chengpin.delivery.parts import Part
-from chengpin.delivery.revisions import TREE, Revision, current_receipt
-from chengpin.delivery.succession import delivered_item, delivered_items
+from chengpin.delivery.revisions.changes import pair_items
+from chengpin.delivery.revisions.numbering import TREE, Revision, current_receipt
+from chengpin.delivery.revisions.succession import delivered_item, delivered_items
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput
 from chengpin.lines.export.volumes import KEY_LENGTH
 from chengpin.storage.store import file_sha256
 

@@ -6,10 +6,10 @@ from datetime import datetime
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from chengpin.books.imprint import Person
 from chengpin.lines.export.codes import WORLD
 from chengpin.lines.export.description import Description
 from chengpin.lines.export.edition import Edition
+from chengpin.lines.shared.imprint import Person
 
 _NAMESPACE = "http://ns.editeur.org/onix/3.0/reference"
 E = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import cache
 
 from chengpin.checking.tree import off_medium
-from chengpin.delivery.job import Described, JobReader
-from chengpin.delivery.revisions import current_receipt
+from chengpin.delivery.jobs.job import Described, JobReader
+from chengpin.delivery.revisions.numbering import current_receipt
 from chengpin.lines.export.description import Description
 
 KEY_LENGTH = len("9787516826447-001")

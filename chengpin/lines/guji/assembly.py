@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import BaseModel
 
+from chengpin.delivery.media.splitting import dvd, hard_disk, split
 from chengpin.delivery.model import Delivery, Exhibit, Item, Medium
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -11,7 +12,6 @@ from chengpin.intake.scans import Scan
 from chengpin.lines.guji.build import Files, Views, book_file, volume_files
 from chengpin.lines.guji.job import GujiJob, Options
 from chengpin.lines.guji.plan import BookPlan, VolumePlan
-from chengpin.media.splitting import dvd, hard_disk, split
 
 _MOST_COMPARISONS = 120
 """In the report, which is one file: about 12 MB of them. The redrawn PDF has every leaf."""

@@ -60,7 +60,7 @@ def volume_files(workspace: Workspace, book: BookPlan, volume: VolumePlan, made:
     ids = [leaf.page_id for leaf in volume.leaves]
     designs = [design for design in book.designs if set(design.pages) & set(ids)]
     formats = x.Formats(children=[format_of(design, ids) for design in designs])
-    listed = x.Volume(name=volume.name, children=[x.Leaf(page_id=n, file=f"{n:03}.xml") for n in ids])
+    listed = x.Volume(name=volume.name, children=[x.LeafElement(page_id=n, file=f"{n:03}.xml") for n in ids])
     files = {
         name: workspace.parts.keep(xml.write(x.Root(version="1.0", children=[node])))
         for name, node in (("Volume.xml", listed), ("Format.xml", formats))

@@ -7,8 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from chengpin.delivery.job import Job, JobReader
-from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.delivery.jobs.job import Job, JobReader
+from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.intake.archives import as_folders
 from chengpin.intake.names import DOCUMENT_SUFFIXES, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pyvips
 
 from chengpin.imaging.transform import as_rgb, paper_colour
-from chengpin.pages.library import PageLibrary, PageRef
+from chengpin.ocr.library import PageLibrary, PageRef
 from chengpin.records import Box, Geometry, Leaf, Page, placed
 
 

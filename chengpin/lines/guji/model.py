@@ -260,7 +260,7 @@ class Volume(Node):
     name: str
 
 
-class Leaf(Node):
+class LeafElement(Node):
     tag = "leaf"
     page_id: int
     file: str

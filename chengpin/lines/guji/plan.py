@@ -11,7 +11,7 @@ from chengpin.intake.scans import ScanFile
 from chengpin.lines.guji.designs import Design, Sample, find_designs
 from chengpin.lines.guji.job import Book, GujiJob
 from chengpin.lines.guji.leaves import is_half, leaf_page, paired
-from chengpin.pages.library import PageRef
+from chengpin.ocr.library import PageRef
 from chengpin.records import Page
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from lxml import etree
 from pydantic import TypeAdapter, ValidationError
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines.guji.model import Foreign, Node, Root
 
 _KINDS = {kind.tag: kind for kind in Node.__subclasses__() if kind is not Foreign}

@@ -11,13 +11,13 @@ from chengpin.formats.images import jpeg, tiff
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import as_rgb, binarised
-from chengpin.lines.moc.plan import Section, Sheet
+from chengpin.lines.moc.plan import PlannedPage, Section
 
 _QUALITY = 75
 _COVER_SIDE = 800
 
 
-def page_files(workspace: Workspace, sheet: Sheet) -> dict[str, Part]:
+def page_files(workspace: Workspace, sheet: PlannedPage) -> dict[str, Part]:
     """The master and, where 2.4 asks for one, the text, by name."""
     files = {sheet.master: workspace.parts.make_bytes(("moc master", sheet.recipe), lambda: _master(workspace, sheet))}
     if sheet.text:
@@ -26,7 +26,7 @@ def page_files(workspace: Workspace, sheet: Sheet) -> dict[str, Part]:
     return files
 
 
-def _master(workspace: Workspace, sheet: Sheet) -> bytes:
+def _master(workspace: Workspace, sheet: PlannedPage) -> bytes:
     image = workspace.library.image(sheet.ref)
     if sheet.dpi and sheet.ref.dpi and sheet.dpi != sheet.ref.dpi:
         image = image.resize(sheet.dpi / sheet.ref.dpi)
@@ -38,7 +38,7 @@ def _master(workspace: Workspace, sheet: Sheet) -> bytes:
 def section_pdf(workspace: Workspace, section: Section, masters: Mapping[str, Part]) -> dict[str, Part]:
     """From the masters themselves, so that no scan is decoded again."""
 
-    def page(sheet: Sheet) -> PdfPage:
+    def page(sheet: PlannedPage) -> PdfPage:
         data = workspace.parts.read(masters[sheet.master])
         if sheet.form == "rgb":
             image = PdfImage.encode(pyvips.Image.tiffload_buffer(data, memory=True), bilevel=False, quality=85)
@@ -53,7 +53,7 @@ def section_pdf(workspace: Workspace, section: Section, masters: Mapping[str, Pa
     return {section.pdf: workspace.parts.make(recipe, write)}
 
 
-def cover(workspace: Workspace, first: Sheet) -> Part:
+def cover(workspace: Workspace, first: PlannedPage) -> Part:
     def content() -> bytes:
         image = as_rgb(workspace.library.image(first.ref)).thumbnail_image(_COVER_SIDE, height=_COVER_SIDE)
         return jpeg(image, None, 85)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from chengpin.delivery.media.ledger import Ledger
+from chengpin.delivery.media.splitting import MediumType, dvd, hard_disk, in_folders, split
 from chengpin.delivery.model import Delivery, Item, Medium
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -14,8 +16,6 @@ from chengpin.lines.moc.films.plan import FilmPlan
 from chengpin.lines.moc.job import MocJob
 from chengpin.lines.moc.metadata import metadata_xml
 from chengpin.lines.moc.plan import BookPlan
-from chengpin.media.ledger import Ledger
-from chengpin.media.splitting import MediumType, dvd, hard_disk, in_folders, split
 from chengpin.video import ffmpeg
 
 _MASTER_DISCS = {"rgb": "A", "jpeg": "B", "bw": "C"}

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
+from chengpin.core.text import fold
 from chengpin.intake.values import Code, Mistyped, as_text
-from chengpin.text import fold
 
 _ACCESS = {"internet": "網路瀏覽用（internet）", "intranet": "會內下載用（intranet）"}
 

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
-from chengpin.delivery.job import Described, Job, JobReader, PageClaim
-from chengpin.delivery.matching import Wanted, scans_of
-from chengpin.errors import Problem
+from chengpin.core.errors import Problem
+from chengpin.core.text import fold
+from chengpin.delivery.jobs.job import Described, Job, JobReader, PageClaim
+from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
@@ -27,7 +28,6 @@ from chengpin.intake.values import (
 from chengpin.lines.moc.fields import Access, NamePart
 from chengpin.lines.moc.films.job import FILMS, Film, read_films, take_recordings
 from chengpin.lines.moc.rules import STANDARD
-from chengpin.text import fold
 
 Form = Literal["rgb", "jpeg", "bw"]
 """The three forms of a master in 2.1."""

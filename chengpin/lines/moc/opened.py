@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from chengpin.errors import Problem, gathered_into
+from chengpin.core.errors import Problem, gathered_into
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.moc.films.plan import plan_films
 from chengpin.lines.moc.job import MOST_PAGES, MocJob, too_many_pages

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from chengpin.books.volume import Volume
 from chengpin.checking.rules import Violation
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
 from chengpin.lines.moc.job import MOST_PAGES, Book, Chapter, Form, MocJob, too_many_pages
-from chengpin.pages.library import PageRef
+from chengpin.lines.shared.volume import Volume
+from chengpin.ocr.library import PageRef
 
 _DPI = 300
 FRONT_MATTER = "封面及文前"
 
 
-class Sheet(BaseModel, frozen=True):
+class PlannedPage(BaseModel, frozen=True):
     """One page of a book."""
 
     system_id: str
@@ -43,7 +43,7 @@ class Section(BaseModel, frozen=True):
     """The pages of one PDF."""
 
     title: str
-    sheets: list[Sheet]
+    sheets: list[PlannedPage]
 
     @property
     def pdf(self) -> str:
@@ -55,7 +55,7 @@ class BookPlan(BaseModel, frozen=True):
     sections: list[Section]
 
     @property
-    def sheets(self) -> list[Sheet]:
+    def sheets(self) -> list[PlannedPage]:
         return [sheet for section in self.sections for sheet in section.sheets]
 
     @property
@@ -103,11 +103,11 @@ def _has_tones(ref: PageRef) -> bool:
     return ref.tone == "colour" or (ref.tone == "grey" and ref.pictures > 0)
 
 
-def _sheets(book: Book, refs: list[PageRef], reduce_resolution: bool) -> list[Sheet]:
+def _sheets(book: Book, refs: list[PageRef], reduce_resolution: bool) -> list[PlannedPage]:
     inside = refs[1:-1] or refs
     form = book.description.form or ("jpeg" if any(map(_has_tones, inside)) else "bw")
     return [
-        Sheet(
+        PlannedPage(
             system_id=book.system_id,
             number=number,
             ref=ref,
@@ -118,7 +118,7 @@ def _sheets(book: Book, refs: list[PageRef], reduce_resolution: bool) -> list[Sh
     ]
 
 
-def _sections(chapters: list[Chapter], title: str, sheets: list[Sheet]) -> list[Section]:
+def _sections(chapters: list[Chapter], title: str, sheets: list[PlannedPage]) -> list[Section]:
     if not chapters or chapters[0].page > 1:
         chapters = [Chapter(page=1, title=FRONT_MATTER if chapters else title), *chapters]
     ends = [*(chapter.page - 1 for chapter in chapters[1:]), len(sheets)]

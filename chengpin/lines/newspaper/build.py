@@ -12,18 +12,18 @@ from chengpin.formats.images import tiff
 from chengpin.formats.jpeg2000 import fitted_jpeg2000
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.imaging.transform import cropped, paper_colour
-from chengpin.layout.blocks import body_size
 from chengpin.lines.newspaper.names import Printed
 from chengpin.lines.newspaper.page_xml import page_xml
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.sheets import part_of
-from chengpin.lines.newspaper.survey import Leaf, survey
-from chengpin.pages.library import PageRef
+from chengpin.lines.newspaper.survey import SurveyedPage, survey
+from chengpin.ocr.layout.blocks import body_size
+from chengpin.ocr.library import PageRef
 
 
 def leaves_of(
     workspace: Workspace, sheets: Sequence[tuple[PageRef, Printed]], day: str, columns: Sequence[str]
-) -> list[Leaf]:
+) -> list[SurveyedPage]:
     return [leaf for ref, printed in sheets for leaf in survey(workspace.library.page(ref), ref, printed, day, columns)]
 
 

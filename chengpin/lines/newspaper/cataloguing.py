@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
+from chengpin.core.text import simplified
 from chengpin.lines.newspaper.description import Description
 from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.marc import MarcField, Record
-from chengpin.text import simplified
 
 _FREQUENCIES = {
     "日报": "a",

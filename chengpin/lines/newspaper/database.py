@@ -7,9 +7,9 @@ from pathlib import Path
 import msaccessdb
 from pyopenvba.access import AccessDatabase, ColumnSpec
 
+from chengpin.core.text import printable
 from chengpin.lines.newspaper.cataloguing import book_row
 from chengpin.lines.newspaper.shares import MB, Share
-from chengpin.text import printable
 
 Row = Mapping[str, object]
 _CATALOG = ["book_id", "serial_num", "date", "space_id", "column", "specific_id", "specific_name"]

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from chengpin.core.text import simplified
 from chengpin.intake.values import Code, Date, Mistyped, Paragraphs, Text, Texts, as_code, as_date, as_list, as_text
 from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.names import PageName, Printed, as_day, as_pages, as_printed
-from chengpin.text import simplified
 
 _AUDIENCES = ("普通用户", "少年儿童", "残障人士")
 

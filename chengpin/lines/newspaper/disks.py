@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from chengpin.checking.rules import Violation
+from chengpin.delivery.media.splitting import hard_disk
 from chengpin.delivery.model import Delivery, Item, Medium, Window
 from chengpin.delivery.parts import Part, PartStore
-from chengpin.delivery.publishing import acceptances_of
+from chengpin.delivery.revisions.publishing import acceptances_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.newspaper.database import tables_of, write_database
@@ -16,7 +17,6 @@ from chengpin.lines.newspaper.papers import inspection_report, readme
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.shares import KINDS, Disk, divide
 from chengpin.lines.newspaper.workbooks import metadata_workbook, summary_workbook
-from chengpin.media.splitting import hard_disk
 from chengpin.records import Box
 
 

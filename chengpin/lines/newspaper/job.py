@@ -5,7 +5,8 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import Described, Job, JobReader
+from chengpin.core.text import fold
+from chengpin.delivery.jobs.job import Described, Job, JobReader
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import label
 from chengpin.intake.lists import Kind
@@ -17,13 +18,12 @@ from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.marc import Record, iso2709, read_records
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.lines.newspaper.sorting import ISSUES, Issue, sort_scans
-from chengpin.text import fold
 
 _NO_ID = "20000000_?"
 """With a number, it stands in for a 加工编号 that is wrong, so that the title's other faults are found."""
 
 
-class Title(BaseModel, frozen=True):
+class NewspaperTitle(BaseModel, frozen=True):
     description: Description
     record: Record
     issues: list[Issue]
@@ -32,7 +32,7 @@ class Title(BaseModel, frozen=True):
 class NewspaperJob(BaseModel, frozen=True):
     job: Job
     options: Options
-    titles: list[Title]
+    titles: list[NewspaperTitle]
     """By 加工编号."""
 
     @property
@@ -76,7 +76,7 @@ def load(source: str, destination: str) -> NewspaperJob:
         record = full_record(description, own or Record(), f"{month.replace('-', '')}0101"[:8])
         if own is not None and item.sound("marc"):
             _find_gaps(reader, Described(description, item.where, item.faulty), record, options)
-        titles.append(Title(description=description, record=record, issues=mine))
+        titles.append(NewspaperTitle(description=description, record=record, issues=mine))
         if all_sure and described.book_id not in issues:
             name = item.value.book_id or description.title
             reader.complain(

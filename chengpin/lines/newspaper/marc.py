@@ -5,10 +5,10 @@ import re
 from lxml import etree
 from pydantic import BaseModel
 
-from chengpin import limits
-from chengpin.code_pages import likely_code_pages
-from chengpin.errors import BadInput
-from chengpin.text import printable
+from chengpin.core import limits
+from chengpin.core.code_pages import likely_code_pages
+from chengpin.core.errors import BadInput
+from chengpin.core.text import printable
 
 _FIELD_END, _RECORD_END, _SUBFIELD = b"\x1e", b"\x1d", "\x1f"
 _CHARACTER_SETS = {"utf-8": "50  ", "gb18030": "0120"}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
+from chengpin.core.text import simplified
 from chengpin.intake.names import number_value
 from chengpin.intake.values import Mistyped, as_code, as_date, as_list, from_serial, refuse_if_made_a_date
-from chengpin.text import simplified
 
 SERIES = {"号外": "H", "增刊": "Z", "副刊": "F", "特刊": "T"}
 _HAN_DIGITS = "〇○零一二三四五六七八九十廿卅"

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pydantic import BaseModel
 
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.names import PageName, Printed
 from chengpin.lines.newspaper.sorting import Issue
 
 
-class Sheet(BaseModel, frozen=True):
+class ScannedSheet(BaseModel, frozen=True):
     """One scanned image."""
 
     file: ScanFile
@@ -22,7 +22,7 @@ class Sheet(BaseModel, frozen=True):
 
 class NumberedIssue(BaseModel, frozen=True):
     issue: Issue
-    sheets: list[Sheet]
+    sheets: list[ScannedSheet]
 
 
 def number_pages(job: NewspaperJob, scans: Sequence[Scan]) -> list[NumberedIssue]:
@@ -57,16 +57,16 @@ def _may_hold_several(file: ScanFile) -> bool:
     return file.key.lower().endswith((".pdf", ".djvu"))
 
 
-def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Problem]) -> Iterator[Sheet]:
+def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Problem]) -> Iterator[ScannedSheet]:
     for source in issue.sources:
         count, page = len(opened[source.file].frames) if source.file in opened else 1, source.printed.pages[0]
         if count == 1:
-            yield Sheet(file=source.file, index=0, printed=source.printed)
+            yield ScannedSheet(file=source.file, index=0, printed=source.printed)
         elif len(source.printed.pages) == 1 and page.number + count <= (100 if page.series else 1000):
             for index in range(count):
                 while page in issue.missing:
                     page = page.after(1)
-                yield Sheet(file=source.file, index=index, printed=Printed(pages=(page,)))
+                yield ScannedSheet(file=source.file, index=index, printed=Printed(pages=(page,)))
                 page = page.after(1)
         else:
             problems.append(
@@ -78,9 +78,9 @@ def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Proble
             )
 
 
-def _with_copies_joined(sheets: list[Sheet], opened: Mapping[ScanFile, Scan]) -> list[Sheet]:
+def _with_copies_joined(sheets: list[ScannedSheet], opened: Mapping[ScanFile, Scan]) -> list[ScannedSheet]:
     """One image under the names of two neighbouring pages is a 通版, saved as 2.3.2 says."""
-    joined: list[Sheet] = []
+    joined: list[ScannedSheet] = []
     for sheet in sorted(sheets, key=lambda sheet: min(sheet.printed.pages)):
         last = joined[-1] if joined else sheet
         pages = (*last.printed.pages, *sheet.printed.pages)
@@ -92,7 +92,7 @@ def _with_copies_joined(sheets: list[Sheet], opened: Mapping[ScanFile, Scan]) ->
     return joined
 
 
-def _out_of_sequence(issue: Issue, sheets: list[Sheet], gaps_waived: bool) -> Iterator[Problem]:
+def _out_of_sequence(issue: Issue, sheets: list[ScannedSheet], gaps_waived: bool) -> Iterator[Problem]:
     files: dict[PageName, ScanFile] = {}
     for sheet in sheets:
         for page in sheet.printed.pages:

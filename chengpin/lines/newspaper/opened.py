@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from chengpin.errors import Problem, gathered_into
+from chengpin.core.errors import Problem, gathered_into
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.numbering import number_pages

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from chengpin.delivery.belonging import proper_name
+from chengpin.core.text import simplified
+from chengpin.delivery.jobs.belonging import proper_name
 from chengpin.lines.newspaper.description import Description
 from chengpin.lines.newspaper.names import SERIES, before_date
-from chengpin.text import simplified
 
 _ID = re.compile(r"(?<!\d)(2[1-9]\d{6})[_\- ]?(\d{3})(?!\d)")
 _SAYS_NO_TITLE = re.compile(

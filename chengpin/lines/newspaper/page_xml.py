@@ -2,8 +2,8 @@
 
 from lxml import etree
 
+from chengpin.core.text import printable
 from chengpin.lines.newspaper.plan import Indexed, IssuePlan, PagePlan
-from chengpin.text import printable
 
 
 def _add(parent: etree._Element, texts: dict[str, str]) -> None:

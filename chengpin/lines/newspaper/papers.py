@@ -6,7 +6,7 @@ from importlib.resources import files
 from jinja2 import Environment
 
 from chengpin.checking.rules import Violation, by_rule, findings_of
-from chengpin.delivery.acceptance import RULES, SUBJECT_NAMES, Acceptance, decisive
+from chengpin.delivery.review.acceptance import RULES, SUBJECT_NAMES, Acceptance, decisive
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.lines.newspaper.shares import GB, KINDS, Disk, Share

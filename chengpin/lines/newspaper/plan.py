@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from chengpin.checking.rules import Violation
-from chengpin.layout.articles.outline import Polygon, corners
+from chengpin.documents.articles.outline import Polygon, corners
 from chengpin.lines.newspaper.names import PageName
 from chengpin.lines.newspaper.sorting import Issue
-from chengpin.lines.newspaper.survey import Entry, Leaf
+from chengpin.lines.newspaper.survey import Entry, SurveyedPage
 from chengpin.records import Box
 
 Size = tuple[int, int]
@@ -32,7 +32,7 @@ class Indexed:
 class PagePlan:
     folder: str
     """加工编号/date."""
-    leaf: Leaf
+    leaf: SurveyedPage
     size: Size
     indexed: list[Indexed] = field(default_factory=list)
 
@@ -56,7 +56,7 @@ class IssuePlan:
     noted: list[Violation]
 
 
-def plan_issues(surveyed: Sequence[tuple[Issue, list[Leaf]]], titles: dict[str, str]) -> list[IssuePlan]:
+def plan_issues(surveyed: Sequence[tuple[Issue, list[SurveyedPage]]], titles: dict[str, str]) -> list[IssuePlan]:
     """All pages of a title are padded to its largest, and all its 通版 to theirs."""
     sizes: dict[tuple[str, bool], Size] = {}
     for issue, leaves in surveyed:
@@ -126,7 +126,7 @@ def _continues(
     return max(offers, key=lambda offer: offer[0])[1] if offers else None
 
 
-def _is_page(printed: str, leaf: Leaf) -> bool:
+def _is_page(printed: str, leaf: SurveyedPage) -> bool:
     number = int(printed.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ"))
     return number in [name.number for name in (leaf.name, leaf.partner) if name]
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from chengpin.core.errors import BadInput
+from chengpin.delivery.media.splitting import hard_disk
 from chengpin.delivery.parts import Part
-from chengpin.errors import BadInput
-from chengpin.lines.newspaper.job import NewspaperJob, Title
+from chengpin.lines.newspaper.job import NewspaperJob, NewspaperTitle
 from chengpin.lines.newspaper.plan import IssuePlan
-from chengpin.media.splitting import hard_disk
 
 KINDS = ("TIFF", "PDF", "XML")
 MB, GB = 1 << 20, 1 << 30
@@ -19,7 +19,7 @@ _ROOM_FOR_A_DISK, _ROOM_FOR_A_TITLE = 1 << 19, 1 << 19
 class Share:
     """The issues of one title that lie on one disk."""
 
-    title: Title
+    title: NewspaperTitle
     issues: list[IssuePlan] = field(default_factory=list)
     sizes: dict[str, int] = field(default_factory=lambda: dict.fromkeys(KINDS, 0))
 

@@ -8,13 +8,13 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel, Field
 
-from chengpin.delivery.job import JobReader
+from chengpin.core.text import fold
+from chengpin.delivery.jobs.job import JobReader
 from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.description import Description, IssueRow
 from chengpin.lines.newspaper.names import PageName, Printed, read_path
 from chengpin.lines.newspaper.other_papers import other_papers
-from chengpin.text import fold
 
 ISSUES = Kind(["issues"], IssueRow, additive=True)
 _PLACING = ("file", "title", "date", "page", "missing")

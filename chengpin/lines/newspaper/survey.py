@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
+from chengpin.core.text import simplified
+from chengpin.documents.articles import Article, find_articles
+from chengpin.documents.articles.labels import Labels, labels_of
+from chengpin.documents.articles.outline import Polygon, outline
+from chengpin.documents.articles.pieces import running_head
 from chengpin.intake.names import number_value
-from chengpin.layout.articles import Article, find_articles
-from chengpin.layout.articles.labels import Labels, labels_of
-from chengpin.layout.articles.outline import Polygon, outline
-from chengpin.layout.articles.pieces import running_head
-from chengpin.layout.blocks import body_size
 from chengpin.lines.newspaper.names import PageName, Printed, read_path
 from chengpin.lines.newspaper.sheets import halves, part_of
-from chengpin.pages.library import PageRef
+from chengpin.ocr.layout.blocks import body_size
+from chengpin.ocr.library import PageRef
 from chengpin.records import Box, Page
-from chengpin.text import simplified
 
 _CUT_LINES = 6
 
@@ -31,7 +31,7 @@ class Entry(BaseModel, frozen=True):
     pictures: list[Box]
 
 
-class Leaf(BaseModel, frozen=True):
+class SurveyedPage(BaseModel, frozen=True):
     """One delivered page."""
 
     name: PageName
@@ -46,7 +46,7 @@ class Leaf(BaseModel, frozen=True):
     noted: list[Violation] = []
 
 
-def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Sequence[str]) -> list[Leaf]:
+def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Sequence[str]) -> list[SurveyedPage]:
     whole = Box(0, 0, sheet.width, sheet.height)
     sides = halves(sheet, printed) if len(printed.pages) == 2 else {printed.pages[0]: whole}
     noted = list(_faults_of_sheet(sheet, ref, printed))
@@ -62,7 +62,7 @@ def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Seque
         else:
             entries = _entries(page, columns)
         leaves.append(
-            Leaf(
+            SurveyedPage(
                 name=name,
                 ref=ref,
                 window=whole if printed.joined else side,

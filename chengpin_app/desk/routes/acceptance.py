@@ -6,7 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from chengpin.delivery.acceptance import (
+from chengpin.delivery.model import contents_of
+from chengpin.delivery.review.acceptance import (
     RULES,
     SUBJECT_NAMES,
     Acceptance,
@@ -18,9 +19,8 @@ from chengpin.delivery.acceptance import (
     concluded,
     standing_marks,
 )
-from chengpin.delivery.inspection import judged, refuse_to_drop_errors, seed_for
-from chengpin.delivery.model import contents_of
-from chengpin.delivery.sampling import draw_sample, limit_of, population_of
+from chengpin.delivery.review.inspection import judged, refuse_to_drop_errors, seed_for
+from chengpin.delivery.review.sampling import draw_sample, limit_of, population_of
 from chengpin.proofreading.error_rate import least_sample
 from chengpin_app.desk.actions import Who, nth
 from chengpin_app.desk.guard import Refusal

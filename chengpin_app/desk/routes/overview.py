@@ -5,12 +5,12 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Verdict, by_rule
 from chengpin.delivery.model import Pointer
-from chengpin.delivery.proofs import PROOFS
-from chengpin.delivery.publishing import AWAITING, POINTER, STARTED, VERDICT, Started, last_revision
-from chengpin.delivery.sign_off import sign_off, signed
+from chengpin.delivery.review.proofs import PROOFS
+from chengpin.delivery.review.sign_off import sign_off, signed
+from chengpin.delivery.revisions.publishing import AWAITING, POINTER, STARTED, VERDICT, Started, last_revision
 from chengpin.lines import line_of_job
 from chengpin.proofreading.doubts import WORTH_A_LOOK
-from chengpin.reader.destination import refresh_site
+from chengpin.site.destination import refresh_site
 from chengpin.storage import Store
 from chengpin_app.desk.actions import Who, Words
 from chengpin_app.desk.glyphs import MOST_AT_ONCE

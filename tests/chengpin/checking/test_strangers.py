@@ -8,16 +8,16 @@ import pytest
 
 from chengpin.checking.epubcheck import epubcheck
 from chengpin.checking.tree import Tree
+from chengpin.core.errors import BadInput
 from chengpin.delivery.model import Pointer
-from chengpin.errors import BadInput
 from chengpin.lines import check
 from chengpin.lines.newspaper.marc import read_records
 from chengpin.storage import Entry
 from chengpin.storage.folder import FolderStore
-from tests.breaking import edit, write_zip
 from tests.chengpin.lines.book.test_rules import MEMBERS, PAGE
-from tests.chengpin.lines.guji.samples import write_book
-from tests.newspapers import deliver, news_page, story
+from tests.helpers.breaking import edit, write_zip
+from tests.helpers.guji import write_book
+from tests.helpers.newspapers import deliver, news_page, story
 
 SECRET = "kept-outside"
 LEAF = "卷1/XML/001.xml"

@@ -11,19 +11,19 @@ from fastapi.testclient import TestClient
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from chengpin.delivery.corrections import share_out
-from chengpin.delivery.job import Job
+from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery, Item, Receipt
-from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.publishing import RECEIPT, STARTED, Started
+from chengpin.delivery.review.corrections import share_out
+from chengpin.delivery.review.proofs import PROOFS, Proofs
+from chengpin.delivery.revisions.publishing import RECEIPT, STARTED, Started
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile, inspect_scan
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.settings import PageSettings
 from chengpin.proofreading.edits import Correction
 from chengpin.records import Box, placed
 from chengpin.storage import open_store
 from chengpin_app.desk import create_app
-from tests.support import line_of, page_of
+from tests.helpers.support import line_of, page_of
 
 V1 = Path(__file__).parents[2] / "fixtures" / "v1"
 ONE, TWO, THREE = (
@@ -42,7 +42,7 @@ class Office:
     def __init__(self, folder, monkeypatch):
         self.folder, self.out = folder, str(folder / "out")
         self.workspace, self.seen, self.serial = Workspace(self.out), {255: [page_of([])]}, count(1)
-        monkeypatch.setattr("chengpin.pages.library.read_frame", self.recognise)
+        monkeypatch.setattr("chengpin.ocr.library.read_frame", self.recognise)
 
     def recognise(self, frame, _settings):
         return [page.model_copy(deep=True) for page in self.seen[round(frame.image.avg())]]

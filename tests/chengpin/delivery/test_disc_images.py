@@ -7,17 +7,17 @@ from contextlib import closing
 import pytest
 
 from chengpin.checking.disc_images import DiscImages, images_at
-from chengpin.delivery import discs
-from chengpin.delivery.job import Job
+from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.delivery.jobs.job import Job
+from chengpin.delivery.media import discs
+from chengpin.delivery.media.splitting import dvd, split
+from chengpin.delivery.media.udf import write_image
 from chengpin.delivery.model import Delivery, Medium
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import BadInput, ChengpinError
 from chengpin.lines import check
-from chengpin.media.splitting import dvd, split
-from chengpin.media.udf import write_image
-from chengpin.pages.settings import PageSettings
+from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
-from tests.films import unpacked
+from tests.helpers.films import unpacked
 
 FILES = {"Main.xml": b"<a/>", "empty.txt": b"", "café.txt": b"e", f"全文/卷一/{'史' * 80}𠮷.pdf": b"%PDF" * 999}
 

@@ -3,9 +3,9 @@ import time
 
 import pytest
 
-from chengpin.delivery import inbox
-from chengpin.delivery.inbox import LastRun, listing_of, survey_inbox
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
+from chengpin.delivery.jobs import inbox
+from chengpin.delivery.jobs.inbox import LastRun, listing_of, survey_inbox
 from chengpin.storage import open_store
 from chengpin.storage.s3_client import client
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.jobs import loaded, refusal
+from tests.helpers.jobs import loaded, refusal
 
 OWN, OTHER = "9787511432346", "9780306406157"
 ROWS = {

@@ -8,7 +8,7 @@ from PIL import Image
 
 from chengpin.checking.epubcheck import epubcheck
 from chengpin.formats.epub.package import Publication, write_epub
-from tests.books import awkward_book
+from tests.helpers.books import awkward_book
 
 
 def picture(name):

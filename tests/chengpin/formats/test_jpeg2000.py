@@ -2,11 +2,11 @@ import cv2
 import numpy as np
 import pytest
 
-from chengpin.errors import ChengpinError
+from chengpin.core.errors import ChengpinError
 from chengpin.formats import jpeg2000_process
 from chengpin.formats.jpeg2000 import fitted_jpeg2000
 from chengpin_app.demo.drawing import scanned
-from tests.support import small_page, vips
+from tests.helpers.support import small_page, vips
 
 
 @pytest.mark.parametrize("mode", ["L", "RGB"])

@@ -15,10 +15,10 @@ from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_layers import layered_image
-from chengpin.pages.ocr import ocr
+from chengpin.ocr.batch import ocr
 from chengpin.records import Block, Box, Char, Geometry, Line
 from chengpin_app.demo.drawing import Sheet, scanned
-from tests.support import SIMPLIFIED, outside, page_of, scan_file, small_page, vips
+from tests.helpers.support import SIMPLIFIED, outside, page_of, scan_file, small_page, vips
 
 RED, PICTURE = (200, 30, 30), Box(110, 400, 790, 700)
 

@@ -11,7 +11,7 @@ from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, w
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_passages import Passage, PassageLayer
 from chengpin.imaging.transform import binarised
-from tests.support import line_of, outside, page_of, small_page, vips
+from tests.helpers.support import line_of, outside, page_of, small_page, vips
 
 TEXTS = ["𠮷田家的書，共三冊。", "第二行也沒有空格"]
 

@@ -10,7 +10,7 @@ from chengpin.imaging.tone import is_blank, tone_of
 from chengpin.imaging.transform import binarised, page_image
 from chengpin.records import Box, Geometry
 from chengpin_app.demo.drawing import Sheet, landscape, scanned, side_by_side
-from tests.support import TRADITIONAL, small_page, vips
+from tests.helpers.support import TRADITIONAL, small_page, vips
 
 
 def grey(picture):

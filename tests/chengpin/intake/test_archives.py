@@ -12,14 +12,14 @@ import zlib
 import pytest
 from PIL import Image
 
-from chengpin import limits
-from chengpin.errors import BadInput, SetupProblem
+from chengpin.core import limits
+from chengpin.core.errors import BadInput, SetupProblem
 from chengpin.intake.scans import decode, inspect_scan
 from chengpin.lines.guji.job import load
-from chengpin.pages.ocr import ocr
+from chengpin.ocr.batch import ocr
 from chengpin.storage.s3_client import client
-from tests.jobs import STARTS, loaded, refusal, write_files
-from tests.support import scan_file
+from tests.helpers.jobs import STARTS, loaded, refusal, write_files
+from tests.helpers.support import scan_file
 
 TITLE = '[book]\ntitle = "府志"\n'
 needs_djvulibre = pytest.mark.skipif(not shutil.which("ddjvu") and not os.environ.get("CI"), reason="no DjVuLibre")

@@ -6,9 +6,9 @@ import io
 import pytest
 import xlwt
 
+from chengpin.core.text import simplified
 from chengpin.lines.newspaper.marc import MarcField, Record, iso2709, read_records
-from chengpin.text import simplified
-from tests.jobs import STARTS, loaded, refusal, workbook, write_files
+from tests.helpers.jobs import STARTS, loaded, refusal, workbook, write_files
 
 ISBNS = "0072225191", "9787511432346"
 BOOKS = [["資料夾", "書名", "ISBN"], ["001", "渡口舊事", "007222519X"], ["002", "茶山一年", ISBNS[1]]]

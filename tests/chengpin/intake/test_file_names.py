@@ -13,11 +13,11 @@ from chengpin.intake.scans import inspect_scan
 from chengpin.lines import check
 from chengpin.lines.guji.job import load
 from chengpin.lines.newspaper.names import PageName, read_path
-from chengpin.pages.ocr import ocr
+from chengpin.ocr.batch import ocr
 from chengpin.storage import open_store
-from tests.chengpin.lines.guji.samples import write_book
-from tests.jobs import STARTS, loaded, refusal, write_files
-from tests.support import chengpin
+from tests.helpers.guji import write_book
+from tests.helpers.jobs import STARTS, loaded, refusal, write_files
+from tests.helpers.support import chengpin
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems hold names only as Unicode")
 TITLE = '[book]\ntitle = "府志"\n'

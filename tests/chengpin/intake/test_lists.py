@@ -8,7 +8,7 @@ import pytest
 from chengpin.lines import write_template
 from chengpin.lines.book.job import load
 from tests.chengpin.intake.test_catalogs import SCANS, TABLES, facts, old_workbook, text
-from tests.jobs import loaded, refusal, workbook, write_files
+from tests.helpers.jobs import loaded, refusal, workbook, write_files
 
 ISSUES = [["报纸", "出版日期", "卷期"], ["渡口舊事", "19390421", "第7号"]]
 SAVED = {

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from chengpin.intake.names import is_cover, natural_order
-from tests.jobs import loaded
+from tests.helpers.jobs import loaded
 
 MOC = 'mainTitle = "书"\nISBN = "9787511432346"\n'
 BOOKS = [

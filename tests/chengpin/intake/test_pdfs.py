@@ -6,7 +6,7 @@ from pikepdf import Dictionary, Name
 from PIL import Image
 
 from chengpin.intake.scans import decode, inspect_scan
-from tests.support import scan_file
+from tests.helpers.support import scan_file
 
 WORDS = b"BT /F 4 Tf 4 40 Td (an old layer of text that is long enough) Tj 0 -9 Td (to pass for a typeset page) Tj ET"
 

@@ -8,11 +8,11 @@ import pytest
 import pyvips
 from PIL import Image
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake.names import is_litter, natural_order
 from chengpin.intake.scans import decode, inspect_scan
 from chengpin.storage import open_store
-from tests.support import scan_file, vips
+from tests.helpers.support import scan_file, vips
 
 
 def corner():

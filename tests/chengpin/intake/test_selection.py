@@ -8,10 +8,10 @@ from PIL import Image
 
 from chengpin.intake.patterns import Patterns
 from chengpin.intake.selection import ScanOptions, select_scans
-from chengpin.pages.ocr import ocr
+from chengpin.ocr.batch import ocr
 from chengpin.storage import open_store
-from tests.jobs import loaded, refusal, write_files
-from tests.support import chengpin
+from tests.helpers.jobs import loaded, refusal, write_files
+from tests.helpers.support import chengpin
 
 TITLE = '[book]\ntitle = "府志"\n'
 LINES = {

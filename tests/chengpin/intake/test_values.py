@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.values import Mistyped, as_date, as_isbn, as_page_numbers, isbn_is_valid
 

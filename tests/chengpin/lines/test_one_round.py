@@ -6,11 +6,11 @@ from importlib import import_module
 import pytest
 from PIL import Image
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines.one_round import load_in_one_round
 from chengpin_app.running import run_job
 from deployments.lines import flow_of
-from tests.jobs import STARTS, refusal, write_files
+from tests.helpers.jobs import STARTS, refusal, write_files
 
 ISBN = "9787511432346"
 

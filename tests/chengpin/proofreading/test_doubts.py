@@ -1,5 +1,5 @@
 from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
-from tests.support import line_of, page_of
+from tests.helpers.support import line_of, page_of
 
 
 def doubt(text, confidence, *runners_up, **more):

@@ -4,14 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.proofreading.edits import AddLine, Reframe, Restyle, SetRole, Style
 from chengpin.proofreading.keying import as_ids, as_typed, line_edits
 from chengpin.proofreading.overlay import corrected
 from chengpin.proofreading.places import carried, with_boxes
 from chengpin.records import Block, Box, Geometry, Leaf, Role
-from tests.desk import correction
-from tests.support import line_of, page_of
+from tests.helpers.desk import correction
+from tests.helpers.support import line_of, page_of
 
 
 def page(*texts, **options):

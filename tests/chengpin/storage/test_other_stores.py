@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from chengpin.errors import BadInput, StorageUnavailable
+from chengpin.core.errors import BadInput, StorageUnavailable
 from chengpin.storage.s3_client import client
-from tests.proxy import error, proxy_to
+from tests.helpers.proxy import error, proxy_to
 
 KEYS = ["a/1", "a/2", "a/3", "b.tif", "c/1", "第 1+页.tif", "第2页.tif"]
 

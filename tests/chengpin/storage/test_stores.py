@@ -5,7 +5,7 @@ from operator import length_hint
 
 import pytest
 
-from chengpin.errors import BadInput, StorageUnavailable
+from chengpin.core.errors import BadInput, StorageUnavailable
 from chengpin.storage import open_store, s3, scratch
 from chengpin.storage.s3_client import client
 from chengpin_app.stack.server import free_ports

@@ -4,13 +4,13 @@ import numpy as np
 import psutil
 import pytest
 
-from chengpin import progress
-from chengpin.errors import BadInput, Cancelled
+from chengpin.core import progress
+from chengpin.core.errors import BadInput, Cancelled
 from chengpin.video.encoding import Target, encode
 from chengpin.video.survey import survey
 from chengpin.video.timeline import Span
-from tests.films import ffmpeg, frames_of, joined_broadcasts, record
-from tests.support import scan_file
+from tests.helpers.films import ffmpeg, frames_of, joined_broadcasts, record
+from tests.helpers.support import scan_file
 
 LOSSLESS = ("-c:v", "ffv1", "-c:a", "pcm_s16le", "-f", "nut")
 SMALL = Target(size=(96, 16), shape=(6, 1), sample_rate=48000, options=LOSSLESS)

@@ -8,12 +8,12 @@ import pytest
 from fastapi.testclient import TestClient
 
 from chengpin.checking.rules import findings_of
-from chengpin.delivery.acceptance import Samples, decisive
+from chengpin.core.errors import ChengpinError
 from chengpin.delivery.model import Delivery, Item, Pointer, Window
-from chengpin.delivery.proofs import PROOFS
-from chengpin.delivery.publishing import AWAITING, listing_of
+from chengpin.delivery.review.acceptance import Samples, decisive
+from chengpin.delivery.review.proofs import PROOFS
+from chengpin.delivery.revisions.publishing import AWAITING, listing_of
 from chengpin.delivery.workspace import Workspace
-from chengpin.errors import ChengpinError
 from chengpin.lines import standard_of
 from chengpin.lines.export.from_pages import undelivered_corrections
 from chengpin.lines.newspaper.names import PageName, Printed
@@ -21,8 +21,8 @@ from chengpin.lines.newspaper.survey import survey
 from chengpin.records import Box
 from chengpin.storage import open_store
 from chengpin_app.desk import create_app
-from tests.desk import job_read_as
-from tests.support import line_of, page_of
+from tests.helpers.desk import job_read_as
+from tests.helpers.support import line_of, page_of
 
 V1 = Path(__file__).parents[2] / "fixtures" / "v1"
 TEXTS = ["天地玄黄宇宙洪荒", "日月盈昃辰宿列张"]

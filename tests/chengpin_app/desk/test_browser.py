@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from chengpin.delivery.model import Window
 from chengpin.records import Box
-from tests.desk import Proofreader, job_read_as, served
-from tests.support import line_of, page_of
+from tests.helpers.desk import Proofreader, job_read_as, served
+from tests.helpers.support import line_of, page_of
 
 MARKUP = "<img src=x onerror=document.title=1>"
 

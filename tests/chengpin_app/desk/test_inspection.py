@@ -3,14 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from chengpin.delivery.acceptance import decisive
-from chengpin.delivery.inspection import results_of
-from chengpin.delivery.job import ReviewOptions
-from chengpin.delivery.proofs import PROOFS, Proofs
-from chengpin.delivery.sampling import draw_sample
+from chengpin.delivery.jobs.job import ReviewOptions
+from chengpin.delivery.review.acceptance import decisive
+from chengpin.delivery.review.inspection import results_of
+from chengpin.delivery.review.proofs import PROOFS, Proofs
+from chengpin.delivery.review.sampling import draw_sample
 from chengpin.delivery.workspace import Workspace
 from tests.chengpin_app.desk.test_api import Client, pages
-from tests.desk import Proofreader, job_read_as, served
+from tests.helpers.desk import Proofreader, job_read_as, served
 
 
 class Inspector(Client):

@@ -15,8 +15,8 @@ from playwright.sync_api import expect
 from chengpin.lines import check
 from chengpin_app.demo import book, guji, newspaper
 from chengpin_app.demo.drawing import scanned
-from tests.desk import Proofreader, Runs, served
-from tests.support import ONE_BOOK, outside, write_job
+from tests.helpers.desk import Proofreader, Runs, served
+from tests.helpers.support import ONE_BOOK, outside, write_job
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 

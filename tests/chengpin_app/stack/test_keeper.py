@@ -7,8 +7,8 @@ import pytest
 
 from chengpin_app.stack.keeper import keeping
 from chengpin_app.stack.prefect_server import LocalPrefect
-from tests.stack import Process, Stack, until
-from tests.support import write_job
+from tests.helpers.stack import Process, Stack, until
+from tests.helpers.support import write_job
 
 OWN_SERVERS = dict.fromkeys(["PREFECT_API_URL", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"])
 

@@ -13,7 +13,7 @@ from websockets.sync.client import connect
 
 from chengpin_app.stack.origins import OwnPagesOnly
 from chengpin_app.stack.server import HOST, Address
-from tests.stack import Stack
+from tests.helpers.stack import Stack
 
 WRITE = """([url, name]) => fetch(url, {
     method: "POST", mode: "no-cors", body: new Blob([JSON.stringify({name, value: "x"})])

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin_app.up.options import Options
 
 

@@ -12,8 +12,8 @@ import pytest
 from playwright.sync_api import expect
 
 from chengpin.storage import open_store
-from tests.stack import PATIENCE, Stack, records, until
-from tests.support import ONE_BOOK, chengpin, copy_tree, write_job
+from tests.helpers.stack import PATIENCE, Stack, records, until
+from tests.helpers.support import ONE_BOOK, chengpin, copy_tree, write_job
 
 expect.set_options(timeout=PATIENCE * 1000)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from chengpin.checking.rules import Violation
-from chengpin.elements import docbook_name
+from chengpin.core.elements import docbook_name
 from chengpin.lines.book.rules.package import DB, HREF, XML_ID, Package, release_info, text_of
 
 _TOP = {

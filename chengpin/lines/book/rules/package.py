@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from lxml import etree
 
 from chengpin.checking.tree import Tree, off_medium
-from chengpin.elements import DB as DB
-from chengpin.elements import text_of as text_of
+from chengpin.core.elements import DB as DB
+from chengpin.core.elements import text_of as text_of
 
 HREF = "{http://www.w3.org/1999/xlink}href"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"

@@ -17,20 +17,20 @@ _FOLDER = re.compile(r'(97[89][0-9]{10})-(?!000)([0-9]{3})-[^<>/\\|:"*?\x00-\x1f
 
 
 @dataclass
-class Title:
+class TitleFolder:
     name: str
     files: dict[str, str] = field(default_factory=dict)
     """Paths in the tree, by what follows the name."""
 
 
-def find_titles(tree: Tree) -> tuple[list[Title], list[Violation]]:
-    titles: dict[str, Title] = {}
+def find_titles(tree: Tree) -> tuple[list[TitleFolder], list[Violation]]:
+    titles: dict[str, TitleFolder] = {}
     violations = []
     for path in tree.sizes:
         folder, _, name = off_medium(path).partition("/")
         if not name:  # the tree may be one title's folder
             folder, name = tree.store.name, folder
-        title = titles.setdefault(folder, Title(folder))
+        title = titles.setdefault(folder, TitleFolder(folder))
         if name.removeprefix(folder) in _ENDINGS and name.startswith(folder):
             title.files[name.removeprefix(folder)] = path
         else:
@@ -45,7 +45,7 @@ def find_titles(tree: Tree) -> tuple[list[Title], list[Violation]]:
     return list(titles.values()), violations
 
 
-def check_files(tree: Tree, titles: list[Title], pages: dict[str, int]) -> Iterator[Violation]:
+def check_files(tree: Tree, titles: list[TitleFolder], pages: dict[str, int]) -> Iterator[Violation]:
     """Also fills `pages` with each PDF's count."""
 
     def paths(*endings: str) -> list[str]:

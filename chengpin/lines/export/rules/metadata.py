@@ -9,7 +9,7 @@ import pycountry
 from lxml import etree
 
 from chengpin.checking.rules import Violation
-from chengpin.lines.export.rules.files import Title
+from chengpin.lines.export.rules.files import TitleFolder
 
 _GROUPS = {
     "Identifier": "IDValue RecordReference",
@@ -62,7 +62,7 @@ _VALUES: dict[str, tuple[str, Callable[[str], object]]] = {
 }
 
 
-def check_metadata(title: Title, root: etree._Element, pages: Mapping[str, int]) -> Iterator[Violation]:
+def check_metadata(title: TitleFolder, root: etree._Element, pages: Mapping[str, int]) -> Iterator[Violation]:
     path = title.files[".xml"]
 
     def values(tag: str) -> list[str]:

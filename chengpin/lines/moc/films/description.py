@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from chengpin.core.text import fold
 from chengpin.intake.fields import field_named
 from chengpin.intake.values import Code, Date, Mistyped, Paragraphs, Text, Texts, as_code, as_list, as_text
 from chengpin.lines.moc.fields import Access, NamePart
-from chengpin.text import fold
 from chengpin.video.survey import FieldOrder
 
 _TIME = r"\d+(?:[:：]\d\d?){1,2}(?:\.\d+)?"

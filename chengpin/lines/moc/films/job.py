@@ -6,8 +6,8 @@ from difflib import SequenceMatcher
 
 from pydantic import BaseModel
 
-from chengpin.delivery.job import Described, JobReader
-from chengpin.delivery.matching import Wanted, scans_of
+from chengpin.delivery.jobs.job import Described, JobReader
+from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.intake.fields import label
 from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile

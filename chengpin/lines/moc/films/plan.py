@@ -8,10 +8,10 @@ from typing import Literal
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
-from chengpin.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, Problem
+from chengpin.delivery.media.splitting import dvd
 from chengpin.lines.moc.films.highlight import highlight_from, latest_start, liveliest_start
 from chengpin.lines.moc.films.job import Film
-from chengpin.media.splitting import dvd
 from chengpin.video.scenes import Scene
 from chengpin.video.survey import Recording
 from chengpin.video.timeline import Span, clock, frame_at, seconds_at

@@ -9,13 +9,13 @@ from pathlib import Path
 import pymarc
 from pyopenvba.access import AccessDatabase
 
-from chengpin import limits
 from chengpin.checking.probes import whole_file
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
+from chengpin.core import limits
+from chengpin.core.text import fold
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, Holding, PageId, agrees, page_name
 from chengpin.lines.newspaper.rules.page_files import CATALOG_FIELDS, Index
-from chengpin.text import fold
 
 Row = dict[str, object]
 _FROM_MARC = {

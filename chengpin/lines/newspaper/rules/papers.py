@@ -8,7 +8,7 @@ from pathlib import Path
 from chengpin.checking.probes import whole_file
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, PageId, agrees

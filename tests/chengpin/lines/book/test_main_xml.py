@@ -4,13 +4,13 @@ from collections import defaultdict
 
 from lxml import etree
 
-from chengpin.books.imprint import people_in
 from chengpin.lines.book.body import Body
 from chengpin.lines.book.docbook import LANG, XLINK, new_book
 from chengpin.lines.book.info import LINK_NAMES, add_info
 from chengpin.lines.book.job import Description
 from chengpin.lines.book.record import Record
-from tests.books import awkward_book
+from chengpin.lines.shared.imprint import people_in
+from tests.helpers.books import awkward_book
 
 DB = "{http://docbook.org/ns/docbook}"
 

@@ -7,7 +7,7 @@ import pytest
 from chengpin.checking.epubcheck import epubcheck
 from chengpin.lines import check
 from chengpin.lines.book.rules import STANDARD, epub
-from tests.breaking import edit, edit_zip, image, move, pdf, remove, write, write_zip
+from tests.helpers.breaking import edit, edit_zip, image, move, pdf, remove, write, write_zip
 
 N = "9787511432346"
 EPUB, OPF, NCX = f"Epub/{N}.epub", "OEBPS/content.opf", "OEBPS/toc.ncx"

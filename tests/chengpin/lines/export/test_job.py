@@ -5,14 +5,14 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines import write_template
 from chengpin.lines.export.edition import Edition, cover_jpeg
 from chengpin.lines.export.job import load
 from chengpin.lines.export.onix import onix_message
 from chengpin.storage import open_store
-from tests.exports import SHARED
-from tests.support import vips
+from tests.helpers.exports import SHARED
+from tests.helpers.support import vips
 
 N = "9787511432346"
 

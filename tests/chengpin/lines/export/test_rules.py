@@ -9,7 +9,7 @@ import pytest
 from chengpin.checking.epubcheck import EpubMessage
 from chengpin.lines import check
 from chengpin.lines.export.rules import STANDARD, files
-from tests.breaking import edit, image, move, remove, write, write_zip
+from tests.helpers.breaking import edit, image, move, remove, write, write_zip
 
 NAME = "9787516826447-001-中国历史1"
 XML, JPG, PDF, EPUB = (f"{NAME}/{NAME}{ending}" for ending in (".xml", ".jpg", "_S.pdf", ".epub"))

@@ -1,6 +1,6 @@
 import pytest
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines import write_template
 from chengpin.lines.guji.job import load
 

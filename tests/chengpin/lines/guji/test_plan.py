@@ -5,7 +5,7 @@ from chengpin.lines.guji.describe import PageDescription
 from chengpin.lines.guji.designs import Sample, find_designs, using_page
 from chengpin.lines.guji.plan import noted_on
 from chengpin.records import Box, Leaf
-from tests.support import line_of, page_of
+from tests.helpers.support import line_of, page_of
 
 
 def leaf_page(right=4, height=1000, dpi=300.0, **fields):

@@ -6,7 +6,7 @@ import pytest
 
 from chengpin.lines import check
 from chengpin.lines.guji.rules import STANDARD
-from tests.chengpin.lines.guji.samples import FORMAT, write_book
+from tests.helpers.guji import FORMAT, write_book
 
 LEAF, FORMATS = "卷1/XML/001.xml", "卷1/Format.xml"
 DESIGN = FORMAT[FORMAT.index("<format ") : FORMAT.index("</formats>")]

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from lxml import etree
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines.guji import model as x
 from chengpin.lines.guji import xml
 from chengpin.lines.guji.plain_text import plain_text
 from chengpin.lines.guji.redraw import redraw
-from tests.chengpin.lines.guji.samples import FORMAT, PAGE, write_book
+from tests.helpers.guji import FORMAT, PAGE, write_book
 
 LEAF = PAGE.format(id=1)
 EXTENDED = (

@@ -11,8 +11,8 @@ import pytest
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
-from tests.breakages import move, remove, replace_in
-from tests.films import record
+from tests.helpers.breakages import move, remove, replace_in
+from tests.helpers.films import record
 
 ID = "cca100001-mv-vg305304"
 MPG, WMV, HIGHLIGHT = f"D0000001/{ID}-0001-u.mpg", f"E0000001/{ID}-0001-m.wmv", f"F0000001/{ID}-0001-t.wmv"

@@ -7,14 +7,14 @@ from itertools import pairwise
 import openpyxl
 import pytest
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines import write_template
 from chengpin.lines.moc.films.plan import plan_films
 from chengpin.lines.moc.job import load
 from chengpin.video.streams import Streams
 from chengpin.video.survey import Recording, survey
 from chengpin.video.timeline import Span, clock, frame_at
-from tests.films import FILM, ONE_FILM, PART, joined_broadcasts, record
+from tests.helpers.films import FILM, ONE_FILM, PART, joined_broadcasts, record
 
 CUT_FILM = f'line = "moc"\n{FILM}number = "a1"\ntitle = "宜蘭"\n'
 

@@ -3,11 +3,11 @@ import datetime
 import openpyxl
 import pytest
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.lines import write_template
 from chengpin.lines.moc.job import load
 from chengpin.lines.moc.prose import in_prescribed_widths
-from tests.support import BOOK, ONE_BOOK
+from tests.helpers.support import BOOK, ONE_BOOK
 
 SOLE = ["007222519x/1.jpg"]
 CATALOG = (

@@ -12,7 +12,7 @@ from PIL import Image
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
-from tests.breakages import move, remove, replace_in
+from tests.helpers.breakages import move, remove, replace_in
 
 ID = "cca100001-rf-007222519x"
 RGB, BW, JPEG = f"A0000001/{ID}-rgb-0001-u.tif", f"C0000001/{ID}-bw-0002-u.tif", f"B0000001/{ID}-0003-u.jpg"

@@ -13,8 +13,8 @@ from chengpin.lines import check
 from chengpin.lines.newspaper.database import write_database
 from chengpin.lines.newspaper.marc import MarcField, Record, iso2709
 from chengpin.lines.newspaper.workbooks import _workbook
-from tests.newspapers import TITLE, column, deliver, news_page, story
-from tests.support import line_of, outside
+from tests.helpers.newspapers import TITLE, column, deliver, news_page, story
+from tests.helpers.support import line_of, outside
 
 DAY = "21160000_001/20160307"
 PAGES = {

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from chengpin.errors import BadInput
+from chengpin.core.errors import BadInput
 from chengpin.intake.scans import inspect_scan
 from chengpin.lines import write_template
 from chengpin.lines.newspaper.cataloguing import book_row
@@ -13,7 +13,7 @@ from chengpin.lines.newspaper.job import load
 from chengpin.lines.newspaper.marc import MarcField, Record, iso2709, read_records
 from chengpin.lines.newspaper.names import read_path
 from chengpin.lines.newspaper.numbering import number_pages
-from tests.newspapers import TITLE, write_job
+from tests.helpers.newspapers import TITLE, write_job
 
 
 def pages_of(folder):

@@ -13,7 +13,7 @@ from chengpin.lines import check
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.lines.newspaper.rules.inventory import Disk, Holding, PageId, _check_disk
 from chengpin.lines.newspaper.rules.sequence import check_sequence
-from tests.newspapers import TITLE, deliver, news_page, story
+from tests.helpers.newspapers import TITLE, deliver, news_page, story
 
 DAY = "21160000_001/20160307"
 TIFF, PDF, XML = (f"21160000/{kind}/{DAY}/001.{kind.lower()[:3]}" for kind in ("TIFF", "PDF", "XML"))

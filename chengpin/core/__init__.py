@@ -1,0 +1,1 @@
+"""What every part needs: errors, limits, progress, workers, facts of text, and stored documents."""

@@ -1,0 +1,1 @@
+"""Reading a job: its options, its lists, and which scans are whose."""

@@ -1,0 +1,358 @@
+"""The part of a job that every line shares."""
+
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, Field
+
+from chengpin.checking.tree import Standard
+from chengpin.core import limits
+from chengpin.core.errors import BadInput, Problem, gathered_into
+from chengpin.delivery.jobs.beside import Beside
+from chengpin.intake.catalog import CATALOG_STEMS
+from chengpin.intake.fields import by_field, drafted, filled, unknown_name
+from chengpin.intake.job_file import JobFile
+from chengpin.intake.listing import job_entries, unclear_start
+from chengpin.intake.lists import NAMING_FIELDS, Kind
+from chengpin.intake.names import is_litter, is_reserved, natural_order
+from chengpin.intake.scans import ScanFile
+from chengpin.intake.selection import COMPANIONS, ScanOptions, Selection, select_scans
+from chengpin.intake.values import Text, as_text, isbn_is_valid
+from chengpin.ocr.engines.models import model_files
+from chengpin.ocr.settings import PageSettings
+from chengpin.storage import open_store
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class DiscOptions(BaseModel, frozen=True):
+    images: bool = False
+
+
+class SiteOptions(BaseModel, frozen=True):
+    publish: bool = False
+    name: Text = ""
+
+
+class ReviewOptions(BaseModel, frozen=True):
+    sign_off: bool = False
+    error_limit: float = Field(default=0.3, gt=0, le=100)
+    """Per mille, where the standard states none."""
+    replace_revision: int = Field(default=0, ge=0)
+    """The operator's word that the next revision may lose what this one delivered."""
+
+
+class PageClaim(BaseModel, frozen=True):
+    """A row names this page of a book with fewer files than that, so the files must be opened to tell."""
+
+    where: str
+    column: str
+    page: int
+    files: list[ScanFile]
+
+
+class Job(BaseModel, frozen=True):
+    line: str
+    name: str
+    source: str
+    destination: str
+    pages: PageSettings
+    waivers: dict[str, str]
+    discs: DiscOptions = DiscOptions()
+    site: SiteOptions = SiteOptions()
+    review: ReviewOptions = ReviewOptions()
+    scans: ScanOptions = ScanOptions()
+    unused: tuple[Problem, ...] = ()
+    """The job's files that are not delivered and stop nothing, each with the reason. The report lists them."""
+    page_claims: tuple[PageClaim, ...] = Field((), exclude=True)
+
+
+class JobRefused(BadInput):
+    """With as much of the job as could be read, so that its files can be examined in the same round."""
+
+    job: Job
+    files: Sequence[ScanFile]
+    draft: BaseModel | None
+    """The line's job, where the line has more to say of opened files."""
+
+
+@dataclass(frozen=True)
+class Described(Generic[M]):
+    """A row or a table. One with faults still gets the checks that its sound fields allow."""
+
+    value: M
+    where: str
+    faulty: frozenset[str] = frozenset()
+    """Fields that are wrong or missing, and are empty in `value`."""
+
+    def sound(self, *fields: str) -> bool:
+        return self.faulty.isdisjoint(fields)
+
+
+class JobReader:
+    """Reads a job for a line, gathering problems so that `finish` reports them all at once."""
+
+    def __init__(
+        self, source: str, destination: str, standard: Standard, tables: list[str], lists: Sequence[Kind] = ()
+    ) -> None:
+        """`tables` are the line's own in job.toml. A line with more than a catalogue gives its `lists`, that first."""
+        self.store = open_store(source)
+        self.file = JobFile.read(self.store, lenient=True)
+        self.problems: list[Problem] = list(self.file.problems)
+        self.item_problems: set[Problem] = set()
+        """Those of them that concern one item only."""
+        self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
+        for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
+            self.complain(
+                self.store.url(key),
+                "名称不是 UTF-8，也分不清是 GBK 还是 Big5（或与已有的名称相重）。请改名，或按正确的编码重新解压。",
+                "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
+                "Rename it, or unpack it again in the right encoding.",
+            )
+        known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers", *tables]
+        locate = self.file.locator()
+        if as_text(self.file.tables.get("format_version", 1)) != "1":
+            raise BadInput.at(
+                locate("format_version"),
+                "任务文件是为更新的版本写的。请升级 chengpin。",
+                "The job file is written for a later release. Upgrade chengpin.",
+            )
+        self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
+        if self.file.line != standard.line:
+            self.complain(
+                locate("line"), f'此流程要求 line = "{standard.line}"。', f'This flow needs line = "{standard.line}".'
+            )
+        self.job = Job(
+            line=standard.line,
+            name=self._name(),
+            source=self.store.url(),
+            destination=open_store(destination).url(),
+            scans=self.settings("scans", ScanOptions),
+            pages=self.settings("pages", PageSettings),
+            discs=self.settings("discs", DiscOptions),
+            site=self.settings("site", SiteOptions),
+            review=self.settings("review", ReviewOptions),
+            waivers=self._waivers(standard),
+        )
+        if self.store.sub("scans").holds(open_store(destination)):
+            self.complain(
+                self.job.destination,
+                "输出位置不能在 scans 之内。请另选一处。",
+                "The destination may not lie inside scans. Choose another.",
+            )
+        with self.gathering():
+            model_files(self.job.pages.models)
+        self.lists_are_whole = True
+        """False once a list could not be read, when what seems to be missing may stand in it."""
+        self._kinds = list(lists)
+        self._scans: list[ScanFile] = []
+        self._beside = Beside(self.store, self.entries, self._read)
+        self._named_beside: list[Problem] = []
+
+    def complain(self, where: str, zh: str, en: str) -> None:
+        self.problems.append(Problem(where, zh, en))
+
+    def check_isbn(self, isbn: str, where: str, rule: str) -> None:
+        """Complains of a wrong check digit, unless the job waives the rule that would find it."""
+        if isbn and not isbn_is_valid(isbn) and rule not in self.job.waivers:
+            self.complain(
+                where,
+                f"ISBN {isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 {rule}。",
+                f"ISBN {isbn} fails its check digit. Correct it, or waive {rule} if it is printed so.",
+            )
+
+    def read(self, key: str) -> bytes:
+        """A file that the job names, and so uses."""
+        self._beside.use([key])
+        self._name_unused_beside()
+        return self._read(key)
+
+    def _name_unused_beside(self) -> None:
+        stale, self._named_beside = set(self._named_beside), self._beside.unused()
+        self.job = self.job.model_copy(update={"unused": tuple(p for p in self.job.unused if p not in stale)})
+        self.leave_unused(self._named_beside)
+
+    def _read(self, key: str) -> bytes:
+        limits.refuse_if_over(self.store.url(key), self.entries[key].size, limits.CATALOG_BYTES)
+        try:
+            return self.store.read(key)
+        except (FileNotFoundError, PermissionError) as error:
+            raise BadInput.at(
+                self.store.url(key),
+                "读不到这个文件。请确认它还在、有读取权限，且没有被别的程序锁住。",
+                "Cannot read this file. Make sure that it is there, may be read, and is not locked by a program.",
+            ) from error
+
+    def gathering(self) -> AbstractContextManager[None]:
+        return gathered_into(self.problems)
+
+    def finish(self, draft: BaseModel | None = None) -> None:
+        if self.problems:
+            refusal = JobRefused(dict.fromkeys(self.problems))
+            refusal.job, refusal.files, refusal.draft = self.job, self._scans, draft
+            raise refusal
+
+    def claim_pages(self, claims: Iterable[PageClaim]) -> None:
+        doubtful = (claim for claim in claims if 0 < len(claim.files) < claim.page)
+        self.job = self.job.model_copy(update={"page_claims": (*self.job.page_claims, *doubtful)})
+
+    def settings(self, table: str, model: type[M]) -> M:
+        """A table of options. The default stands in for one with a problem, so that reading can go on."""
+        locate = self.file.locator(table)
+        named = by_field(model, self._table(table).items(), locate, self.problems)
+        return filled(model, named, locate(""), self.problems) or drafted(model, named)[0]
+
+    def items(
+        self,
+        model: type[M],
+        shared: str,
+        repeated: str,
+        *,
+        catalog: Collection[str] = CATALOG_STEMS,
+        optional: bool = False,
+    ) -> list[tuple[M | None, str]]:
+        """As `described`, but None for an item with problems."""
+        found = self.described(model, shared, repeated, catalog=catalog, optional=optional)
+        return [(None if item.faulty else item.value, item.where) for item in found]
+
+    def described(
+        self,
+        model: type[M],
+        shared: str,
+        repeated: str,
+        *,
+        catalog: Collection[str] = CATALOG_STEMS,
+        optional: bool = False,
+    ) -> list[Described[M]]:
+        """Items are the catalogue's rows and the [[repeated]] tables, with [shared] filling their gaps.
+
+        Where there are none of those, [shared] is the only item, unless items are `optional`.
+        A catalogue that cannot be read is one item with every field faulty.
+        """
+        defaults = (
+            by_field(model, self._table(shared).items(), self.file.locator(shared), self.problems) if shared else {}
+        )
+        given = []
+        tables = self.file.tables.get(repeated, [])
+        for index, table in enumerate(tables if isinstance(tables, list) else [tables]):
+            locate = self.file.locator(repeated, index)
+            values = table.items() if isinstance(table, dict) else [(str(table), "")]
+            given.append((by_field(model, values, locate, self.problems), locate("")))
+        kind = next((kind for kind in self._kinds if kind.model is model), Kind(catalog, model))
+        needed = not (optional or given or NAMING_FIELDS & defaults.keys())
+        rows, whole = self._beside.rows(kind, self._kinds or [kind], self.problems, needed=needed, optional=optional)
+        self._name_unused_beside()
+        for row in rows:
+            given.append((by_field(model, row.values, lambda _, where=row.where: where, self.problems), row.where))  # type: ignore[misc]
+        if not given and whole and not optional:
+            given = [({}, self.file.locator(shared)(""))]
+        known, items = len(self.problems), []
+        for named, where in given:
+            if value := filled(model, defaults | named, where, self.problems):
+                items.append(Described(value, where))
+            else:
+                value, faulty = drafted(model, defaults | named)
+                items.append(Described(value, where, faulty))
+        self.item_problems.update(self.problems[known:])
+        if not whole:
+            self.lists_are_whole = False
+            shared_faults: list[Problem] = []
+            filled(model, defaults, "", shared_faults)
+            self.problems += [problem for problem in shared_faults if problem.where]  # the rest may be in its rows
+            items.append(Described(drafted(model, {})[0], self.store.url(), frozenset(model.model_fields)))
+        return items
+
+    def take(self, suffixes: tuple[str, ...]) -> dict[str, ScanFile]:
+        """The files of another kind under scans/, by their path there. `scans` no longer sees them."""
+        keys = [key for key in self._keys_under_scans() if key.lower().endswith(suffixes)]
+        return {
+            key.partition("/")[2]: ScanFile(folder=self.store.url(), key=key, version=self.entries.pop(key).version)
+            for key in natural_order(keys)
+        }
+
+    def take_folders(self, marker: str) -> dict[str, ScanFile]:
+        """Like `take`, for each folder that has a file of this name. That file stands for the whole folder."""
+        markers = {
+            key: entry
+            for key, entry in self.entries.items()
+            if re.fullmatch(f"(?i:scans)/(.+/)?{re.escape(marker)}", key)
+        }
+        folders = tuple(key.removesuffix(marker) for key in markers)
+        self.entries = {key: entry for key, entry in self.entries.items() if not key.startswith(folders)}
+        return {
+            key.partition("/")[2]: ScanFile(folder=self.store.url(), key=key, version=entry.version)
+            for key, entry in markers.items()
+        }
+
+    def has_scans(self) -> bool:
+        return bool(self._keys_under_scans())
+
+    def _keys_under_scans(self) -> list[str]:
+        keys = (
+            key for key in self.entries if key.lower().startswith("scans/") and not key.lower().endswith(COMPANIONS)
+        )
+        return [key for key in keys if not self.job.scans.leaves_out(key.partition("/")[2])]
+
+    def _selection(self) -> Selection:
+        entries = {key: entry for key, entry in self.entries.items() if key not in self._beside.keys}
+        return select_scans(self.store, entries, self.job.scans)
+
+    def do_without_scans(self) -> None:
+        """For a job of films or finished books alone, whose other files are still to be named."""
+        self.leave_unused(self._selection().unused)
+
+    def scans(self) -> dict[str, ScanFile]:
+        """By their path under scans/, in natural order."""
+        selection = self._selection()
+        self.problems += selection.problems
+        self.leave_unused(selection.unused)
+        self._scans = list(selection.scans.values())
+        return selection.scans
+
+    def leave_unused(self, files: Iterable[Problem]) -> None:
+        self.job = self.job.model_copy(update={"unused": tuple(dict.fromkeys([*self.job.unused, *files]))})
+
+    def _table(self, name: str) -> dict[str, Any]:
+        table = self.file.tables.get(name, {})
+        if isinstance(table, dict):
+            return table
+        self.complain(
+            self.file.locator()(name), f"请写成 [{name}]，各项列在其下。", f"Write [{name}], with its keys below it."
+        )
+        return {}
+
+    def _name(self) -> str:
+        name = str(self.file.tables.get("name", "")).strip() or self.store.name
+        if re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) or not 0 < len(name.encode(errors="replace")) <= 200:
+            self.complain(
+                self.file.locator()("name"),
+                f'任务名“{name}”不能用作文件夹名。请用 name 另起一个：不以 . 或 _ 开头，不含 \\ / : * ? " < > |。',
+                f'The job name "{name}" cannot name a folder. Set `name`, '
+                'without a leading . or _ and without \\ / : * ? " < > |.',
+            )
+        elif os.name == "nt" and is_reserved(name):
+            self.complain(
+                self.file.locator()("name"),
+                f"“{name}”是 Windows 的设备名。请用 name 另起一个。",
+                f'"{name}" names a device on Windows. Set another `name`.',
+            )
+        return name
+
+    def _waivers(self, standard: Standard) -> dict[str, str]:
+        def flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+            for key, value in table.items():  # an id without quotes is a nest of tables
+                yield from flat(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+
+        waivers, locate = {}, self.file.locator("waivers")
+        for rule, reason in flat(self._table("waivers")):
+            if rule not in standard.rules:
+                self.problems.append(unknown_name(locate(rule), rule, standard.rules))
+            elif not isinstance(reason, str) or not reason.strip():
+                self.complain(locate(rule), f"豁免 {rule} 须写明理由。", f"Give the reason for waiving {rule}.")
+            else:
+                waivers[rule] = as_text(reason)
+        return waivers

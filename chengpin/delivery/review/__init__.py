@@ -1,0 +1,1 @@
+"""What people add to a delivery: corrections, samples and sign-offs."""

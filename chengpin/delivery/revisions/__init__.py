@@ -1,0 +1,1 @@
+"""Publishing a delivery as a numbered revision, reporting on it, and pruning old ones."""

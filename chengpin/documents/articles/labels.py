@@ -1,0 +1,149 @@
+"""What an article says of itself: its titles, its column, its authors, and where it is continued."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from chengpin.core.text import fold, is_han, simplified
+from chengpin.documents.articles.model import Article
+from chengpin.documents.articles.pieces import type_size
+from chengpin.intake.names import number_value
+from chengpin.records import Box, Line
+
+LABELS = ("column", "kicker", "title", "subtitle", "authors", "goes_on", "comes_from")
+"""Those that a person can state."""
+_ILLEGIBLE = 0.15
+"""A character of less confidence is more likely wrong than right by far, and is given as 〓."""
+_ORNAMENTS = "{}|~△▲▽▼◆◇●○■□★☆"
+_COLUMN = re.compile(r".{0,4}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|论坛|来信|随笔|杂谈|特写|专电)")
+_ROLES = (
+    "(?:本报|本刊|新华社|特约|见习|实习|首席|摄影)*(?:记者|通讯员|实习生|评论员|撰稿人?|作者)"
+    "|[文图]/|/[文图摄]|摄影报道|报道|摄影?$"
+)
+_NOT_A_NAME = re.compile(r"[日月版图完续转接页电讯社期]$|^[一二三四五六七八九十廿卅上下中]+$|^[未待]|[廿卅]")
+_NUMBER = r"第?([A-Z]?\d{1,3}|[一二三四五六七八九十]{1,3})版"
+_GOES_ON, _COMES_FROM = re.compile(f"(?:下转|[(〔]转|下接){_NUMBER}"), re.compile(f"(?:上接|紧接|[(〔]接自?){_NUMBER}")
+
+
+@dataclass(frozen=True)
+class Labels:
+    column: str
+    kicker: str
+    title: str
+    subtitle: str
+    title_box: Box
+    authors: list[str]
+    goes_on: str
+    """The page after 下转, as printed but in digits: 4, or A4."""
+    comes_from: str
+
+
+def labels_of(article: Article, columns: Collection[str] = ()) -> Labels:
+    """`columns` are names of columns known to appear in the paper. Text without a headline is titled [its start]."""
+    labels = _as_printed(article, columns)
+    if article.stated is None:
+        return labels
+    said = article.stated.model_dump(include=set(LABELS), exclude_none=True)
+    labels = replace(labels, **said)
+    titles = fold(labels.kicker + labels.title + labels.subtitle)
+    lines = [line for block in article.blocks for line in block.lines]
+    printed = [line.box for line in lines if len(words := fold(line.text)) > 1 and words in titles]
+    retitled = printed and said.keys() & {"kicker", "title", "subtitle"}
+    return replace(labels, title_box=Box.around(printed)) if retitled else labels
+
+
+def _as_printed(article: Article, columns: Collection[str]) -> Labels:
+    known = set(map(fold, columns))
+    lines = article.headline
+    column = ""
+    if named := next((line for line in lines if _is_column(line.text, known)), None):
+        column = _text([named]).strip("【】〔〕")
+        lines = [line for line in lines if line is not named] or lines
+    kicker = title = subtitle = ""
+    if lines:
+        sizes = [type_size(line) if len(line.chars) > 1 else 0.8 * line.size for line in lines]
+        if lines[0].direction != lines[-1].direction and len(lines[-1].chars) > 2:
+            sizes = [size * (line.direction == lines[-1].direction) for size, line in zip(sizes, lines, strict=True)]
+        main = [index for index, size in enumerate(sizes) if size > 0.86 * max(sizes)]
+        kicker, title, subtitle = map(_text, (lines[: main[0]], lines[main[0] : main[-1] + 1], lines[main[-1] + 1 :]))
+        if tagged := re.fullmatch("[【〔](.{2,8})[】〕](.{2,})", title):
+            column, title = tagged.groups()
+    else:
+        lines = article.body[0].lines[:1] if article.body else []
+        opening = re.sub(r"^[（(][^）)]*[）)]", "", _text([line for block in article.body for line in block.lines][:4]))
+        title = f"[{re.split('[，。；！？]', opening)[0][:20] or '图片'}]"
+    plain = _plain(article.text).replace(" ", "")
+    return Labels(
+        column=column,
+        kicker=kicker,
+        title=title,
+        subtitle=subtitle,
+        title_box=Box.around(line.box for line in lines) if lines else article.box,
+        authors=_authors(article),
+        goes_on=_page(_GOES_ON.search(plain)),
+        comes_from=_page(_COMES_FROM.search(_plain(_text(article.headline)) + plain[:30])),
+    )
+
+
+def _is_column(text: str, known: set[str]) -> bool:
+    return fold(text.strip("【】〔〕")) in known or bool(_COLUMN.fullmatch(fold(text)) or re.fullmatch("【.+】", text))
+
+
+def _text(lines: list[Line]) -> str:
+    marked = (["〓" if c.confidence < _ILLEGIBLE and is_han(c.text) else c.text for c in line.chars] for line in lines)
+    text = "".join("".join(chars).strip(_ORNAMENTS) for chars in marked)
+    # Display type is often spaced out, character by character.
+    return text.replace(" ", "") if text.count(" ") > len(text) / 4 else text.strip()
+
+
+def _plain(text: str) -> str:
+    """For matching, and as long as the text, so that a match can be cut from the original."""
+    return "".join(simplified(unicodedata.normalize("NFKC", char))[0] for char in text)
+
+
+def _page(found: re.Match[str] | None) -> str:
+    if found is None:
+        return ""
+    letter = found[1][0] if found[1][0].isascii() and found[1][0].isalpha() else ""
+    return f"{letter}{number_value(found[1][len(letter) :])}"
+
+
+def _authors(article: Article) -> list[str]:
+    """From a bracket or a line that names a role near the start, and from brackets that close a paragraph."""
+    lines = [line for block in article.body for line in block.lines]
+    opening = "".join(map(_spaced, lines[:3]))
+    credits = [
+        opening[slice(*found.span(1))]
+        for found in re.finditer(r"\(([^()]{2,40})\)", _plain(opening))
+        if re.search(_ROLES, found[1])
+    ]
+    on_pictures = [line for picture in article.pictures for line in picture.lines] if article.is_picture else []
+    for line in [*lines[:2], *lines[-2:], *on_pictures]:
+        if re.fullmatch(rf"[□■◎●]? ?(?:{_ROLES})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line))):
+            credits.append(_spaced(line))
+    for line in lines[2:]:
+        if closing := re.search(r"(?:^|[。！？”」 ])[（(]([^（()）]{2,12})[）)]$", _spaced(line)):
+            credits.append(closing[1])
+    if len(lines) > 2 and (closing := re.search(r"[（(]([^（()）]{2,12})[）)]$", "".join(map(_spaced, lines[-2:])))):
+        credits.append(closing[1])
+    return list(dict.fromkeys(name for credit in credits if "版" not in credit for name in _names(credit)))
+
+
+def _spaced(line: Line) -> str:
+    """The text with a space wherever the gap is wider than between the characters of a name."""
+    text = line.chars[0].text
+    for before, char in zip(line.chars, line.chars[1:], strict=False):
+        gap = char.box.along(line.direction).left - before.box.along(line.direction).right
+        text += " " * (is_han(before.text) and is_han(char.text) and gap > 0.33 * line.size) + char.text
+    return text
+
+
+def _names(credit: str) -> list[str]:
+    for role in reversed(list(re.finditer(_ROLES, _plain(credit)))):
+        credit = f"{credit[: role.start()]}、{credit[role.end() :]}"
+    # A name of two characters is often spread to the width of three.
+    credit = re.sub(r"(?<![^\W])(\w) +(\w)(?![^\W])", r"\1\2", credit)
+    words = [word for word in re.split(r"[\W_]+", credit) if word and all(map(is_han, word))]
+    names = [name for word in words for name in ([word[:3], word[3:]] if len(word) in (5, 6) else [word])]
+    return [name for name in names if 2 <= len(name) <= 4 and not _NOT_A_NAME.search(simplified(name))]

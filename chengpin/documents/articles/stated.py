@@ -1,0 +1,70 @@
+"""Articles as people have marked them, among those that were found."""
+
+from dataclasses import replace
+from statistics import median
+
+from chengpin.documents.articles.model import Article, text_block
+from chengpin.documents.articles.pieces import type_size
+from chengpin.records import Block, Box, Line, Page, StatedArticle
+
+_LEAST_LEFT_OVER = 8
+"""Characters. Fewer, left of an article that was redrawn, are no article."""
+_DISPLAY = 1.25
+"""Of the body's size: type as large can be a headline."""
+
+
+def with_stated(found: list[Article], page: Page) -> list[Article]:
+    """Each stated article takes what lies in its boxes, and stands where the first article that it took from did."""
+
+    def owner(box: Box) -> StatedArticle | None:
+        return next((stated for stated in page.articles[::-1] if any(own.holds(box) for own in stated.boxes)), None)
+
+    def share(blocks: list[Block], stated: StatedArticle | None) -> list[Block]:
+        parts = ([line for line in block.lines if owner(line.box) is stated] for block in blocks)
+        return [text_block(lines) for lines in parts if lines]
+
+    placed = {id(line) for article in found for block in article.blocks for line in block.lines}
+    texts = [block for block in page.blocks if block.kind != "picture"]
+    loose = ([line for line in block.lines if id(line) not in placed] for block in texts)
+    rest = Article(body=[text_block(lines) for lines in loose if lines])
+    size = median([type_size(line) for line in page.lines() for _ in line.chars] or [1])
+    ranked: list[tuple[int, int, Article]] = []
+    for rank, article in enumerate(found):
+        left = replace(
+            article,
+            headline=[line for line in article.headline if owner(line.box) is None],
+            body=share(article.body, None),
+            pictures=[picture for picture in article.pictures if owner(picture.box) is None],
+        )
+        if left.pictures or len(left.text) >= min(_LEAST_LEFT_OVER, len(article.text) or 1):
+            left.is_picture = bool(left.pictures) and (left.is_picture or not left.body)
+            ranked.append((rank, 0, left))
+    for order, stated in enumerate(page.articles, 1):
+        own = Article(is_picture=stated.is_picture, stated=stated)
+        own.pictures = [block for block in page.blocks if block.kind == "picture" and owner(block.box) is stated]
+        ranks = []
+        for rank, article in enumerate([*found, rest]):
+            heading = [line for line in article.headline if owner(line.box) is stated]
+            body = share(article.body, stated)
+            if heading or body or any(owner(picture.box) is stated for picture in article.pictures):
+                ranks.append(rank)
+            if heading and own.headline:
+                body.insert(0, text_block(heading))
+            own.headline, own.body = own.headline or heading, own.body + body
+        if not own.headline:
+            _take_headline(own, size)
+        if not own.blocks and stated.drawn and any(owner(box) is stated for box in stated.boxes):
+            own.body = [Block(box=box) for box in stated.boxes]
+        if own.blocks:
+            ranked.append((min(ranks, default=len(found)), order, own))
+    # The parts of one found article keep the order in which they are read.
+    ranked.sort(key=lambda entry: (entry[0], entry[2].blocks[0].box.along(page.direction).top, entry[1]))
+    return [article for _, _, article in ranked]
+
+
+def _take_headline(article: Article, size: float) -> None:
+    lines: list[Line] = [line for block in article.body for line in block.lines]
+    article.headline = [line for line in lines if type_size(line) > _DISPLAY * size][:3]
+    taken = set(map(id, article.headline))
+    parts = ([line for line in block.lines if id(line) not in taken] for block in article.body)
+    article.body = [text_block(part) for part in parts if part]

@@ -1,0 +1,98 @@
+"""Going through the pages once, putting each row, figure and note into its division."""
+
+from chengpin.documents.book.headings import Heading, tidy
+from chengpin.documents.book.model import Division, NoteMark, PageStart, Paragraph, Span
+from chengpin.documents.book.notes import Notes
+from chengpin.documents.book.paragraphs import Composer, code_rows, margins
+from chengpin.documents.book.rows import BodyType, BookPage, Plate, Row
+
+
+class Assembly:
+    def __init__(
+        self, leaves: list[BookPage], body: BodyType, headings: list[Heading], special: list[Division], notes: Notes
+    ) -> None:
+        self.flat: list[tuple[int, Division]] = []
+        """Every division in order, with its level."""
+        self.settled = {id(division) for division in special}
+        """The divisions whose kind is not to be guessed."""
+        self._headings, self._notes, self._pages = headings, notes, len(leaves)
+        self._opened = 0
+        self._takes_text = False
+        self._composer = Composer(body, notes.calls, code_rows([row for leaf in leaves for row in leaf.rows]))
+        self._heading_of = {row: index for index, heading in enumerate(headings) for row in heading.rows}
+        for leaf in leaves:
+            self._composer.add(PageStart(page=leaf.index))
+            for division in (division for division in special if division.page == leaf.index):
+                self._begin(0, division, takes_text=False)
+            self._add_leaf(leaf, body)
+        if not self.flat:
+            self._ensure_division(leaves[0].index if leaves else 0)
+        self._composer.close()
+
+    def _add_leaf(self, leaf: BookPage, body: BodyType) -> None:
+        room = margins(leaf, body)
+        self._open_wordless(leaf.index)
+        for item in leaf.items:
+            if isinstance(item, Row) and item in self._heading_of:
+                while self._opened <= self._heading_of[item]:
+                    self._open_next()
+                self._open_wordless(leaf.index)
+                continue
+            self._ensure_division(leaf.index)
+            if isinstance(item, Plate):
+                self._composer.add(item.figure)
+            else:
+                self._composer.add_row(item, room[item])
+        for note in self._notes.uncalled.get(leaf.index, []):
+            self._ensure_division(leaf.index)
+            self._composer.add(Paragraph(kind="note", spans=[f"{note.mark} {note.text}".strip()]))
+
+    def _open_wordless(self, page: int) -> None:
+        """Headings that an outline puts on this page, and whose words were not found there."""
+        while (
+            self._opened < len(self._headings) and not (due := self._headings[self._opened]).rows and due.page <= page
+        ):
+            self._open_next()
+
+    def _open_next(self) -> None:
+        heading = self._headings[self._opened]
+        self._opened += 1
+        title, marks = heading.title, list[Span]()
+        for row in heading.rows:
+            row.fate = "text"
+            for start, end, note in self._notes.calls.get(row, []):
+                title = "".join(title.rsplit(row.text[start:end], 1)) or title
+                marks.append(NoteMark(note=note))
+        if heading.level is None:
+            self._ensure_division(heading.page)
+            self._composer.add(Paragraph(kind="subheading", spans=[tidy(title), *marks]))
+            self._composer.close()
+            return
+        division = Division(kind=heading.kind or "chapter", title=tidy(title), page=heading.page)
+        self._begin(heading.level, division)
+        if heading.kind:
+            self.settled.add(id(division))
+        if marks:
+            self._composer.add(Paragraph(kind="line", spans=marks))
+
+    def _begin(self, level: int, division: Division, *, takes_text: bool = True) -> None:
+        self._composer.close()
+        before = self._composer.content
+        if not self.flat:
+            division.content[:0] = before
+        elif before and before[-1] == PageStart(page=division.page):  # the page opens with this heading
+            division.content.insert(0, before.pop())
+        self.flat.append((level, division))
+        self._composer.content, self._takes_text = division.content, takes_text
+
+    def _ensure_division(self, page: int) -> None:
+        """Text with no heading above it still needs one."""
+        if self._takes_text:
+            return
+        before_body = any(heading.level is not None and heading.page >= page for heading in self._headings)
+        front = before_body and self._pages > 3 and page < max(6, self._pages // 8)
+        division = Division(
+            kind="front" if front else "chapter", title="文前" if front else "正文", page=page, printed=False
+        )
+        self._begin(0, division)
+        self.settled.add(id(division))

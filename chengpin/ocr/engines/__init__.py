@@ -1,0 +1,1 @@
+"""The networks that detect and recognise text, and what reads a line with them."""

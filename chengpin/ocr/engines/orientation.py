@@ -1,0 +1,127 @@
+"""Which way up a scan is, found by trying to read a few scraps of it."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from chengpin.core.text import is_han
+from chengpin.imaging.ink import Pixels, blobs, halved, ink_mask, percentile, pixels, reduced, scaled, size_of_marks
+from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes
+from chengpin.ocr.engines.decoding import Reading
+from chengpin.ocr.engines.detection import detect_lines, main_direction
+from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.strips import Strip
+
+_SCRAP = 8
+"""Characters."""
+_NEEDED = 3.0
+
+
+@dataclass(frozen=True)
+class _Look:
+    window: int
+    """The side of the square that is searched, in characters."""
+    scraps: int
+    convincing: float
+    """A lead in well-read characters after which more scraps change nothing."""
+    smallest_type: float = 0
+
+
+_GLANCE = _Look(window=10, scraps=2, convincing=6, smallest_type=16)
+"""Enough to pass a clear page as upright, as most are."""
+_STUDY = _Look(window=20, scraps=6, convincing=9)
+
+
+@dataclass(frozen=True)
+class _Scrap:
+    inked: InkedStrip
+    reading: Reading
+
+    @property
+    def score(self) -> float:
+        return _legibility(self.reading)
+
+
+def upright_turns(networks: Networks, grey: Pixels) -> int:
+    """Quarter turns clockwise that stand the page up. Without clear evidence it stays as it is."""
+    glance = _votes(networks, halved(grey, 1400), _GLANCE)
+    if glance[0] - max(glance[1:]) > _GLANCE.convincing:
+        return 0
+    votes = _votes(networks, reduced(grey, 3000)[0], _STUDY)
+    best = int(np.argmax(votes))
+    return best if votes[best] > max(2 * votes[0], _NEEDED) else 0
+
+
+def _votes(networks: Networks, grey: Pixels, look: _Look) -> list[float]:
+    """For each number of turns, the well-read characters that speak for it."""
+    votes = [0.0] * 4
+    marks = blobs(ink_mask(grey))[1][1:]
+    size = size_of_marks(marks, max(grey.shape))
+    if size is None or size < look.smallest_type:
+        return votes
+    window = _busiest_window(grey, marks, size, look.window)
+    strips = detect_lines(networks, window, size)
+    direction = main_direction(strips)
+    strips = [s for s in strips if s.direction == direction and s.length > 2.5 * s.thickness]
+    for strip in sorted(strips, key=lambda strip: -strip.length)[: look.scraps]:
+        strip = strip.part(0, 0, min(strip.length, _SCRAP * strip.thickness), strip.thickness)
+        turns, weight = _vote(networks, window, strip)
+        votes[turns] += weight
+        if max(votes) - sorted(votes)[-2] > look.convincing:
+            break
+    return votes
+
+
+def _busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, characters: int) -> Pixels:
+    extent = stats[:, 2:4].max(axis=1)
+    letters = stats[(extent > 0.4 * size) & (extent < 1.5 * size)]
+    counts = np.zeros((int(len(grey) / size) + 1, int(grey.shape[1] / size) + 1), np.float32)
+    np.add.at(counts, ((letters[:, 1] / size).astype(int), (letters[:, 0] / size).astype(int)), 1)
+    _, _, _, (x, y) = cv2.minMaxLoc(cv2.GaussianBlur(counts, (0, 0), characters / 4, borderType=cv2.BORDER_CONSTANT))
+    side = round(characters * size)
+    top, left = (
+        max(min(round(cell * size - side / 2), length - side), 0)
+        for cell, length in zip((y, x), grey.shape, strict=True)
+    )
+    return np.ascontiguousarray(grey[top : top + side, left : left + side])
+
+
+def _vote(networks: Networks, window: Pixels, strip: Strip) -> tuple[int, float]:
+    def read(angle: float) -> _Scrap:
+        inked = fitted(Strip(strip.x, strip.y, strip.length, strip.thickness, angle), window)
+        return _Scrap(inked, Reading(networks, inked.grey, low=True))
+
+    scrap, other = read(strip.angle), 0.0
+    if scrap.reading.confidence < 0.95 or scrap.score < 5:
+        worse, scrap = sorted([scrap, read(strip.angle + 180)], key=lambda tried: tried.score)
+        other = worse.score
+    heading = round(scrap.inked.strip.angle / 90)
+    column, weight = _is_column(networks, scrap)
+    return (int(column) - heading) % 4, min(scrap.score - other, weight)
+
+
+def _is_column(networks: Networks, scrap: _Scrap) -> tuple[bool, float]:
+    """The network reads characters upright or lying to the left. Turning each once more shows which they were."""
+    guesses = [guess for guess in scrap.reading.guesses if guess.text != " "]
+    if sum(is_han(guess.text) for guess in guesses) < max(2, 0.3 * len(guesses)):
+        return False, scrap.score / 2  # Latin, in which a character is less evidence
+    grey = scrap.inked.grey
+    side, paper = len(grey), int(percentile(grey, 80))
+    cells = []
+    for guess, box in zip(guesses, ink_boxes(scrap.inked, guesses), strict=True):
+        if is_han(guess.text):
+            cell = grey[:, box.left : box.right]
+            cell = scaled(cell, side / box.width) if box.width > side else cell
+            pads = [((side - length) // 2, (side - length + 1) // 2) for length in cell.shape]
+            cells.append(np.pad(cell, pads, constant_values=paper))
+    stood_up, laid_down = (
+        _legibility(Reading(networks, pixels(np.hstack([np.rot90(cell, turn) for cell in cells])), low=True))
+        for turn in (-1, 1)
+    )
+    return stood_up > laid_down, 1.5 * abs(stood_up - laid_down)
+
+
+def _legibility(reading: Reading) -> float:
+    return sum(guess.confidence**4 for guess in reading.guesses if guess.text.isalnum())

@@ -1,0 +1,112 @@
+"""Joining pieces into lines and lines into blocks."""
+
+import re
+from collections.abc import Iterable
+
+from chengpin.core.text import is_wide
+from chengpin.ocr.layout.order import reading_order, share_a_row
+from chengpin.records import Block, Box, Char, Direction, Line
+
+_LEADER_FIRST = re.compile(r"[…·.⋯•\s]*[…·⋯•][…·.⋯•\s]*[(（]?\w{0,5}[)）]?$|[.\s]{3,}\w{0,5}$")
+_LEADER_LAST = re.compile(r"([…·⋯•]|\. ?\.) ?$")
+_PAGE_NUMBER = re.compile(r"[(（]? ?[\divxIVX]{1,5} ?[)）]?")
+
+
+def body_size(lines: Iterable[Line]) -> float | None:
+    """The size of the middle character."""
+    sizes = sorted(line.size for line in lines for _ in line.chars)
+    return sizes[len(sizes) // 2] if sizes else None
+
+
+def direction_of(lines: Iterable[Line]) -> Direction:
+    balance = sum((len(line.chars) - 1) * (1 if line.direction == "vertical" else -1) for line in lines)
+    return "vertical" if balance > 0 else "horizontal"
+
+
+def arrange(lines: list[Line], figures: list[Block], direction: Direction) -> list[Block]:
+    """Every line in exactly one block, and the blocks in reading order. A figure takes the lines on it."""
+    size = body_size(lines) or 1.0
+    free: list[Line] = []
+    held: list[list[Line]] = [[] for _ in figures]
+    for line in lines:
+        homes = (i for i, figure in enumerate(figures) if figure.box.overlap(line.box) > 0.6 * line.box.area)
+        home = next(homes, None)
+        (free if home is None else held[home]).append(line)
+    parts: list[Line | Block] = [*_joined_by_leaders(free)]
+    for figure, inside in zip(figures, held, strict=True):
+        # With so large a size nothing is a column, and a table is read row by row.
+        order = reading_order([line.box.along(direction) for line in inside], figure.box.area)
+        parts.append(figure.model_copy(update={"lines": [inside[index] for index in order]}))
+    blocks: list[Block] = []
+    for index in reading_order([part.box.along(direction) for part in parts], size):
+        part = parts[index]
+        if isinstance(part, Block):
+            blocks.append(part)
+        elif blocks and blocks[-1].kind == "text" and _takes(blocks[-1], part):
+            blocks[-1].box = Box.around([blocks[-1].box, part.box])
+        else:
+            blocks.append(Block(box=part.box, lines=[part]))
+    return blocks
+
+
+def _joined_by_leaders(lines: list[Line]) -> list[Line]:
+    """An entry of a list of contents is one line, however its row of dots was broken up."""
+    joined: list[Line] = []
+    for line in sorted(lines, key=lambda line: line.box.along(line.direction).left):
+        box = line.box.along(line.direction)
+        row = (
+            i
+            for i, other in enumerate(joined)
+            if other.direction == line.direction and share_a_row(other.box.along(line.direction), box)
+        )
+        index = max(row, key=lambda i: joined[i].box.along(line.direction).right, default=None)
+        if index is not None:
+            before = joined[index]
+            gap = (box.left - before.box.along(line.direction).right) / max(before.size, line.size)
+            # A sentence may end in dots too, but is not followed by dots or a number in the next column.
+            if _LEADER_FIRST.match(line.text) or (
+                _LEADER_LAST.search(before.text) and _PAGE_NUMBER.fullmatch(line.text)
+            ):
+                joined[index] = _joined(before, line, gap)
+                continue
+        joined.append(line)
+    return joined
+
+
+def _takes(block: Block, line: Line) -> bool:
+    """Adds the line to the block if it carries on the block's last line, or follows it closely."""
+    last = block.lines[-1]
+    if last.direction != line.direction:
+        return False
+    before, after = last.box.along(line.direction), line.box.along(line.direction)
+    size = max(last.size, line.size)
+    if share_a_row(before, after) and after.left > before.left:
+        alike = min(last.size, line.size) > 0.7 * size
+        if after.left - before.right < (2.2 if alike else 0.5) * size:
+            block.lines[-1] = _joined(last, line, (after.left - before.right) / size)
+        else:
+            block.lines.append(line)
+        return True
+    whole = block.box.along(line.direction)
+    follows = (
+        -0.3 * size < after.top - before.bottom < 1.3 * size and after.left < whole.right and whole.left < after.right
+    )
+    if follows and min(last.size, line.size) > 0.8 * size:
+        block.lines.append(line)
+        return True
+    return False
+
+
+def _joined(first: Line, second: Line, gap: float) -> Line:
+    end, start = first.chars[-1], second.chars[0]
+    rest = second.chars
+    # Neighbouring strips overlap a little, and both may have read the character between them.
+    while rest and any(rest[0].box.overlap(char.box) > 0.5 * rest[0].box.area for char in first.chars[-3:]):
+        rest = rest[1:]
+    box = Box.around([first.box, second.box])
+    punctuated = not (end.text.isalnum() and start.text.isalnum())
+    needed = (1.4 if punctuated else 0.6) if is_wide(end.text) or is_wide(start.text) else 0.2
+    if gap > needed:
+        rest = [Char(text=" ", box=first.box.gap_to(second.box, first.direction)), *rest]
+    size = max(first, second, key=lambda line: len(line.chars)).size
+    return Line(box=box, direction=first.direction, size=size, chars=[*first.chars, *rest])

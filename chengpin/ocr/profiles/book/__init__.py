@@ -1,0 +1,1 @@
+"""Reading a modern book's page."""

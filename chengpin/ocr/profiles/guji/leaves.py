@@ -1,0 +1,51 @@
+"""The guji profile's steps from an upright scan to its leaves."""
+
+import pyvips
+
+from chengpin.imaging.borders import inside_borders
+from chengpin.imaging.ink import Pixels, grey_pixels
+from chengpin.imaging.transform import cropped, turned
+from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.profiles.guji.reader import read_leaf
+from chengpin.ocr.profiles.guji.sheets import column_skew, leaf_parts
+from chengpin.ocr.settings import PageSettings
+from chengpin.records import Box, Geometry, Page
+
+
+def leaf_geometries(scan: pyvips.Image, turns: int, settings: PageSettings) -> list[Geometry]:
+    """In reading order: the upper leaf of a reprint first, and the right side of an opening."""
+    upright = turned(scan, turns)
+    grey = grey_pixels(upright)
+    parts = leaf_parts(grey) if settings.split_spreads else [Box(0, 0, upright.width, upright.height)]
+    if settings.spread_order == "left-first":
+        parts.sort(key=lambda part: part.left)
+    geometries = []
+    for part in parts:
+        rotation = column_skew(grey[part.slices]) if settings.deskew else 0.0
+        crop = Box(0, 0, part.width, part.height)
+        if settings.trim_borders:
+            crop = _keeping_the_frame(inside_borders(cropped(upright, part), rotation), grey[part.slices])
+        size = scan.width, scan.height
+        geometries.append(Geometry(scan_size=size, quarter_turns=turns, part=part, rotation=rotation, crop=crop))
+    return geometries
+
+
+def _keeping_the_frame(crop: Box, grey: Pixels) -> Box:
+    """A heavy frame near the edge looks like a black border. A true border is deep, and black throughout."""
+    height, width = grey.shape
+    strips = grey[:, : crop.left], grey[: crop.top], grey[:, crop.right :], grey[crop.bottom :]
+    black = [min(strip.shape) > 0.012 * max(grey.shape) and (strip < 90).mean() > 0.6 for strip in strips]
+    return Box(*(edge if cut else limit for edge, limit, cut in zip(crop, (0, 0, width, height), black, strict=True)))
+
+
+def with_leaf(networks: Networks, page: Page, image: pyvips.Image, settings: PageSettings) -> Page | None:
+    """None for a page that is not set in columns, which is then read as any other."""
+    if settings.direction == "horizontal":
+        return None
+    script = "traditional" if settings.script == "auto" else settings.script
+    found = read_leaf(networks, image.numpy() if image.bands == 3 else grey_pixels(image), script)
+    if found is None:
+        return None
+    return page.model_copy(
+        update={"leaf": found.leaf, "blocks": found.blocks, "direction": "vertical", "script": script}
+    )

@@ -1,1 +1,0 @@
-"""From the pixels of a straight page to lines of characters."""

@@ -1,1 +1,0 @@
-"""Reading an ancient book's leaf: by its own grid, and character by character."""

@@ -1,0 +1,127 @@
+"""Finding finished deliveries, and reading their files."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+
+import pyvips
+from lxml import etree
+
+from chengpin.checking.probes import parsed_xml
+from chengpin.checking.tree import Damaged, Tree
+from chengpin.core.elements import text_of
+from chengpin.core.errors import BadInput, Problem, gathered_into
+from chengpin.core.stored import fingerprint
+from chengpin.delivery.model import Pointer, Receipt
+from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
+from chengpin.intake.frame import Undecodable
+from chengpin.intake.images import decode_image
+from chengpin.lines import LINES, standard_of
+from chengpin.storage import Store, open_store
+from chengpin.storage.scratch import scratch
+
+
+class Delivered:
+    """A tree, and what could not be read in it."""
+
+    def __init__(self, store: Store) -> None:
+        self.store, self.tree = store, Tree(store)
+        self.problems: list[Problem] = []
+        receipt = store.parent().load_cached(RECEIPT, Receipt) if store.name == TREE else None
+        # By their hashes, files are known again in the next revision. A bare tree has only the store's word.
+        listed = receipt.files if receipt else {}
+        self._versions = {path: file.sha256 for path, file in listed.items() if file.size == self.tree.sizes.get(path)}
+        if len(self._versions) < len(self.tree.sizes):
+            self._versions = {entry.key: entry.version for entry in store.entries()} | self._versions
+        known = (line for line in LINES if standard_of(line).recognises(self.tree))
+        self.line = receipt.line if receipt else next(known, "")
+        if not self.line or not self.tree.sizes:
+            raise BadInput.at(
+                store.url(),
+                "这里没有成品。请指定交付目录的最上层、输出位置下某个任务的文件夹，或整个输出位置。",
+                "There is no delivery here. Give the top of a tree, a job's folder under a destination, "
+                "or a destination.",
+            )
+        self.pass_over(fault.path for fault in self.tree.faults)
+
+    def pass_over(self, paths: Iterable[str]) -> None:
+        zh = "名称或位置不合标准，没有放入网站。请用 chengpin check 检查这份成品。"
+        en = "Not named or placed as the standard says, so left out. Run chengpin check on this delivery."
+        self.problems += [Problem(self.store.url(path), zh, en) for path in paths]
+
+    def recipe(self, *paths: str) -> str:
+        return fingerprint([(path.rpartition("/")[2], self._versions.get(path)) for path in paths])
+
+    def lacks(self, where: str, what: str) -> BadInput:
+        return BadInput.at(
+            self.store.url(where),
+            f"缺少 {what}。请用 chengpin check 检查这份成品，补齐后再建站。",
+            f"{what} is missing. Run chengpin check on this delivery, mend it and build the site again.",
+        )
+
+    def damaged(self, path: str, reason: object) -> BadInput:
+        return BadInput.at(
+            self.store.url(path),
+            "文件已损坏。请用 chengpin check 检查这份成品，修好后再建站。",
+            f"Damaged ({reason}). Run chengpin check on this delivery, mend it and build the site again.",
+        )
+
+    def gathering(self) -> AbstractContextManager[None]:
+        return gathered_into(self.problems)
+
+    @contextmanager
+    def fetch(self, path: str) -> Iterator[Path]:
+        try:
+            with self._local(path) as local:
+                yield local
+        except (Undecodable, FileNotFoundError, PermissionError) as error:
+            raise self.damaged(path, error) from error
+
+    def image(self, path: str) -> pyvips.Image:
+        with self.fetch(path) as local:
+            return decode_image(local, 0).image
+
+    def xml(self, path: str) -> etree._Element:
+        """Without namespaces, which no standard of ours needs to tell its elements apart."""
+        try:
+            root = parsed_xml(self.store.read(path))
+        except (Damaged, FileNotFoundError, PermissionError) as error:
+            raise self.damaged(path, error) from error
+        for element in root.iter("{*}*"):
+            element.tag = element.tag.rpartition("}")[2]
+        return root
+
+    def _local(self, path: str) -> AbstractContextManager[Path]:
+        return scratch.fetch(self.store, path, self._versions[path])
+
+
+def trees_at(location: str) -> list[Store]:
+    """A tree, a revision's folder, a job's folder at its current revision, or every job of a destination."""
+    store = open_store(location)
+    if current := current_tree(store):
+        return [current]
+    names = sorted(store.children())
+    if RECEIPT in names and TREE in names:
+        return [store.sub(TREE)]
+    trees = [tree for name in names if not name.startswith("_") and (tree := current_tree(store.sub(name)))]
+    if not trees and ("revisions" in names or "_records" in names):
+        raise BadInput.at(
+            store.url(),
+            "这里还没有通过检查的成品。请先按报告改正，再运行任务。",
+            "No delivery here has passed its check. Mend what the report lists, and run the job again.",
+        )
+    return trees or [store]
+
+
+def current_tree(job: Store) -> Store | None:
+    pointer = job.load(POINTER, Pointer) if job.stat(POINTER) else None
+    return job.sub(pointer.tree) if pointer else None
+
+
+def texts(element: etree._Element, path: str) -> list[str]:
+    found = (" ".join(text_of(child).split()) for child in element.iterfind(path))
+    return [text for text in found if text]
+
+
+def text(element: etree._Element, path: str) -> str:
+    return next(iter(texts(element, path)), "")
