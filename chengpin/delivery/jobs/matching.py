@@ -92,7 +92,7 @@ def scans_of(
 
 
 def _of_sole_item(reader: JobReader, item: Wanted | None, scans: Mapping[str, ScanFile]) -> list[ScanFile]:
-    found = strangers(scans, item.names, any_parts=item.any_parts or reader.job.line == "guji") if item else {}
+    found = strangers(scans, item.names, any_parts=item.any_parts) if item else {}
     left = {path for paths in found.values() for path in paths}
     if item and item.unsure and len(found) == 1 and len(left) == len(scans):
         return list(scans.values())

@@ -64,20 +64,20 @@ def load(source: str, destination: str) -> GujiJob:
         reader.complain(
             locate("medium_bytes"), '请同时写明 medium = "dvd" 或 "disk"。', 'Also set medium = "dvd" or "disk".'
         )
-    described = reader.items(Description, "book", "books")
-    wanted = [Wanted(where, book.folder, [book.title]) if book else None for book, where in described]
+    described = reader.described(Description, "book", "books")
+    wanted = [Wanted.of(item, "folder", "title", any_parts=True) for item in described]
     books: dict[str, Book] = {}
-    for (description, where), scans in zip(described, scans_of(reader, wanted), strict=True):
-        if description is None:
-            continue
+    for item, scans in zip(described, scans_of(reader, wanted), strict=True):
+        description, where = item.value, item.where
         name = _folder_name(description.title)
-        if name.casefold() in books:
+        if name.casefold() in books and item.sound("title"):
             reader.complain(
                 where,
                 f"有两部书都叫“{name}”。请在书名里加上版本以示区别。",
                 f'Two books are called "{name}". Add the edition to a title.',
             )
-        books[name.casefold()] = Book(title=description.title, name=name, volumes=_volumes(reader, scans))
+        volumes = _volumes(reader, scans) if item.sound("folder") else []
+        books[name.casefold()] = Book(title=description.title, name=name, volumes=volumes)
     reader.finish()
     # pdf_text would bypass the leaf's analysis.
     pages = reader.job.pages.model_copy(update={"profile": "guji", "pdf_text": False})

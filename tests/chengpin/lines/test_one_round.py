@@ -100,6 +100,19 @@ OF_PAGES = (
 )
 
 
+def test_an_ancient_book_without_its_title(tmp_path):
+    scans = {"甲/卷一/1.tif": "x", "甲/9.tif": image(), "乙/1.tif": image()}
+    assert_all(
+        in_one_round(tmp_path, "guji", scans, catalog_csv="书名,文件夹\n,甲\n,丙\n"),
+        'catalog.csv:2 "书名" is missing',
+        'catalog.csv:3 "书名" is missing',
+        "catalog.csv:3 Nothing in scans is called 丙",
+        "scans/乙 Nothing in the catalogue",
+        "scans/甲/9.tif This scan lies beside",
+        "scans/甲/卷一/1.tif The file is damaged",
+    )
+
+
 def test_a_newspaper(tmp_path):
     catalog = "加工编号,正题名,ISSN,书目数据\n2116,甲报,0317-8472,\n21160000_002,乙报,,lost.iso\n"
     assert_all(
