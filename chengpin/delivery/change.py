@@ -5,8 +5,8 @@ from pydantic import BaseModel
 _WORDING = {
     "dropped": ("少了《{subject}》。", "{subject} is dropped."),
     "replaced": (
-        "《{subject}》（{was}）换成了另一份内容：《{now}》。",
-        "{subject} ({was}) gives way to other content: {now}.",
+        "《{subject}》换成了另一份内容：《{now}》。",
+        "{subject} gives way to other content: {now}.",
     ),
     "shrunk": (
         "《{subject}》从 {was} 页减到 {now} 页，不足一半。",
@@ -15,6 +15,10 @@ _WORDING = {
     "took-id": (
         "《{subject}》的编号从 {was} 改成 {now}，而这个编号已用于另一种。",
         "{subject} goes from {was} to {now}, which was another item's identifier.",
+    ),
+    "reused-id": (
+        "新增的《{subject}》用了 {now}，而这个编号已用于另一种。",
+        "{subject} takes {now}, another's identifier.",
     ),
     "relabelled": (
         "{count} 个文件（如 {subject}）从 {was} 移到已发出的 {now}。",
@@ -48,7 +52,7 @@ class Change(BaseModel, frozen=True):
     @property
     def needs_word(self) -> bool:
         """Whether the operator must agree to it first."""
-        return self.kind in (*LOSSES, "took-id", "relabelled")
+        return self.kind in (*LOSSES, "took-id", "reused-id", "relabelled")
 
     @property
     def zh(self) -> str:

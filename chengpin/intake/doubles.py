@@ -21,7 +21,8 @@ _RENDITION = re.compile(
     r"|originals?|orig|out|output|processed|cropped|compressed|backup|bak|images?|ocr|thumb(?:nail)?s?|previews?"
     r"|(?:high|low|hi|lo)[ _-]?res|(?<!\d)\d{2,4} ?dpi)(?![a-z])"
     r"|(?:原图|原始|原件|处理[前后]|已处理|高清|低清|高精度|低精度|压缩|备份|缩略图|预览|长期保存级?|发布服务级?|复制加工级?"
-    r"|典藏级|浏览级|双层|单层|图片|图像|扫描件|格式)(?:文件|[版图档])?"
+    r"|典藏级|浏览级|双层|单层|图片|图像|扫描件|格式|修图|精修|裁[切剪边]|纠偏|去污|[大小]图|[重补]扫)(?:文件|[版图档])?"
+    r"|(?<=\d)[_-](?:s|small)$"
 )
 _CACHE = re.compile(
     r"(?:^|/)(?:out/cache|cache/(?:thumbs|speckles|automask)|thumb(?:nail)?s|缩略图)/", flags=re.IGNORECASE
@@ -35,6 +36,8 @@ _COPY = re.compile(
 _COUNTED = re.compile(r"(.+?) ?\(\d+\)")
 _WHOLE = re.compile(r"(?:^|[ _(-])(?:全书|全本|全文|整本|合并|合订|完整|merged|combined)[版本]?\)?$")
 _PLATE = re.compile("插图|插页|图版|彩[图页插]|照片|地图|plate|fig")
+_RESCAN = re.compile("[重补補][扫掃]")
+_WORD_CHARACTERS = {char for words in (_RENDITION, _COPY, _WHOLE, _PLATE) for char in words.pattern}
 _FORMATS = (".tif", ".tiff", ".png", ".bmp", ".jp2", ".jpg", ".jpeg")
 """The one to keep comes first."""
 _SHOWN = 3
@@ -129,8 +132,14 @@ def find_doubles(sizes: Mapping[str, int], count_pages: Callable[[str], int | No
 
 
 def _plain(name: str) -> str:
+    """Only our own words are simplified: 红楼梦 and 紅樓夢 may be two editions."""
     text = unicodedata.normalize("NFKC", name).casefold()
-    return text if text.isascii() else simplified(text)
+    return text if text.isascii() else "".join(map(_as_in_our_words, text))
+
+
+@cache
+def _as_in_our_words(char: str) -> str:
+    return simplified(char) if simplified(char) in _WORD_CHARACTERS else char
 
 
 def _bare(name: str) -> str:
@@ -187,6 +196,8 @@ def _numbered_copies(stems: Mapping[str, str], sizes: Mapping[str, int]) -> dict
         else:
             # Where the folder holds nothing but this run, the run is the book.
             is_copy = runs[stem] == 1 or (runs[stem] == 2 and stem[-1].isdecimal() and len(stems) > 3)
+            # 目录 (2) is as likely the contents' second page.
+            is_copy &= any(map(str.isdecimal, stem)) or sizes[path] == sizes[originals[stem]]
         if is_copy:
             copies[path] = stem
     return copies
@@ -201,11 +212,11 @@ def _namesakes(files: list[_File], count_pages: Callable[[str], int | None]) -> 
     fullness = Counter(rendition for page in pages.values() for rendition, own in page.items() if own[0].is_body)
     samples: dict[object, str] = {}
 
-    def merit(own: list[_File]) -> tuple[bool, int, int, int]:
+    def merit(own: list[_File]) -> tuple[bool, bool, int, int, int]:
         file = own[0]
         quality = _FORMATS.index(file.suffix) if file.suffix in _FORMATS else len(_FORMATS)
         is_derived = bool(file.mark) + len(re.findall(r"(?i)(?:^|/)out(?:put)?/|\.zip/", file.path))
-        return file.is_copy, -fullness[file.rendition], is_derived, quality
+        return file.is_copy, not _RESCAN.search(file.path), -fullness[file.rendition], is_derived, quality
 
     for page in pages.values():
         choice = sorted(page.values(), key=merit) if len(page) > 1 else []

@@ -16,14 +16,17 @@ _MATTER = (
     "封面|封底|封[一二三四里]|[前后]封|护封|书脊|书衣|腰封|勒口|[前后]?环衬|衬页|扉页|内封|书名页?|题名页?|版权页?|牌记"
     "|文前页?|文后页?|前[言置附]页?|后[记置附]页?|辅文|[自原代总]?序[言文跋]?|跋|凡例|总?目[录次]|引言|[绪导]论|致谢"
     "|附[录件页图表册]|索引|参考文献|插[页图]|彩[页插图]|图版|折页|勘误表?|补遗|补扫|重扫|卷[首末]|题[词辞]"
+    "|照片|地图|出版说明|(?:作者|内容)(?:简介|提要)"
     "|(?:front|back) ?(?:cover|matter)?|covers?|spine|title ?page|copyright|preface|contents|toc|appendix|index|plates"
     "|cov|bok|leg|fow|att|bac"
 )
 _PART = (
-    rf"{_MATTER}|正文页?|内[文页容]|全[书文本]|其[他它]|{_UNIT}|[上中下前后续别外正]半?|[甲乙丙丁戊己庚辛壬癸元亨利贞]"
+    rf"{_MATTER}|正文页?|文[本字]|季度|内[文页容]|全[书文本]|其[他它]|{_UNIT}|[上中下前后续别外正]半?|[甲乙丙丁戊己庚辛壬癸元亨利贞]"
     rf"|{_NUMERAL}|[第之至到和与及年月日号]|扫描[件图版]?|图[像片]|原[图件始]|副本|复件|备份|合并|彩色|黑白|灰度"
     r"|(?<![a-z])(?:vol(?:ume)?|part|pt|ch(?:ap(?:ter)?)?|pages?|pp|no|body|text|main|scans?|images?|img|batch|dis[ck]"
-    r"|reel|tiff?|jpe?g|jp2|png|pdf|dpi|raw|copy|thumbs|title|out|cache|colou?r|gr[ae]y|bw|[ivx]+|[a-z])(?![a-z])"
+    r"|reel|tiff?|jpe?g|jp2|png|pdf|dpi|raw|copy|thumbs|title|out|cache|colou?r|gr[ae]y|bw|[ivx]+|[a-z]"
+    r"|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sept?|september|oct(?:ober)?"
+    r"|nov(?:ember)?|dec(?:ember)?)(?![a-z])"
 )
 _WORD = re.compile(rf"({_PART})|(.)")
 _CHAPTER = re.compile(rf"第 ?{_NUMERAL}+ ?{_UNIT}|卷之?{_NUMERAL}|附录|(?:chapter|part|vol|volume) ?\d")
@@ -31,6 +34,8 @@ _COUNTED = re.compile(
     rf"{_UNIT}?[子丑寅卯天地玄黄人乾坤春夏秋冬经史仁义礼智信乐射御数金木水火土石丝竹宫商角徵羽]{_UNIT}?"
 )
 _ISBN_13 = re.compile(r"(?<!\d)97[89](\d{9})\d(?!\d)")
+_RECORD_NUMBER = re.compile(r"(?i)ss(?:id)?[ _-]?\d{5,}|(?!(?:19|20)\d\d[01]\d[0-3]\d)[1-9]\d{7}")
+"""As 超星 numbers its books. Eight digits may also be the day of scanning."""
 _DOCUMENTS = {*DOCUMENT_SUFFIXES, ".zip"}
 _ATTACHED = (".epub", ".mml", ".cml")
 
@@ -78,8 +83,14 @@ def strangers(paths: Collection[str], names: Sequence[str], *, any_parts: bool =
     elif not any_parts:
         proper = {unit: name for unit in others - numbers.keys() if (name := proper_name(stems[unit]))}
         mine = set(map(proper_name, names))
-        if len(set(proper.values())) > 1:
+        if len(set(proper.values())) > 1 or any(stems[unit].isdecimal() for unit in pages):
             strange |= {unit for unit in proper if proper[unit] not in mine}
+        if len(records := {unit for unit in others if _RECORD_NUMBER.fullmatch(stems[unit])}) > 1:
+            strange |= records
+        # 山脉_001.jpg among the pages 河流_001.jpg.
+        runs = {unit: proper_name(stems[unit]) for unit in pages if stems[unit][-1:].isdecimal()}
+        if mine.intersection(runs.values()) - {""}:
+            strange |= {unit for unit, name in runs.items() if name not in mine and not name.isascii()}
     return {unit: units[unit] for unit in units if unit in strange}
 
 

@@ -46,7 +46,7 @@ class Beside:
         if len(filled) > 1 and not (kind.additive and all(is_catalog(one.key, kind.stems) for one in filled)):
             problems.append(self._several(filled))
             return [], False
-        unreadable = self._may_be(kind, kinds, missed=not (filled or optional))
+        unreadable = self._may_be(kind, kinds, missed=not (filled or optional), needed=needed)
         problems += unreadable
         return [row for one in filled for row in one.rows], not unreadable
 
@@ -58,12 +58,13 @@ class Beside:
             f"There are several catalogues ({', '.join(keys)}). Keep one; move the others away or into a folder.",
         )
 
-    def _may_be(self, kind: Kind, kinds: Sequence[Kind], *, missed: bool) -> list[Problem]:
+    def _may_be(self, kind: Kind, kinds: Sequence[Kind], *, missed: bool, needed: bool) -> list[Problem]:
         """The faults of files that cannot be read and may be this list: by their name, or as it is `missed`."""
         faults = dict(self._lists.unreadable)
         headless = self._lists.headless()
         for key, file in self._lists.files.items():
-            suspect = key in headless or is_named_as_a_list(key)
+            is_note = key.lower().endswith(".txt") and not key.lower().endswith(".csv.txt")
+            suspect = (key in headless or is_named_as_a_list(key)) and (needed or not is_note)
             if missed and suspect and key in self._left and not any(file.headers(other.model) for other in kinds):
                 faults[key] = [no_header(file.where)]
         problems = []

@@ -280,6 +280,7 @@ class JobReader:
             key: entry
             for key, entry in self.entries.items()
             if re.fullmatch(f"(?i:scans)/(.+/)?{re.escape(marker)}", key)
+            and not self.job.scans.leaves_out(key.partition("/")[2])
         }
         folders = tuple(key.removesuffix(marker) for key in markers)
         self.entries = {key: entry for key, entry in self.entries.items() if not key.startswith(folders)}

@@ -7,18 +7,20 @@ from pathlib import PurePosixPath
 
 from chengpin.delivery.change import LOSSES, Change
 from chengpin.delivery.model import DeliveredItem, Medium, Receipt, short_hash
+from chengpin.intake.names import DOCUMENT_SUFFIXES, has_scan_suffix
 
 IsRescan = Callable[[DeliveredItem, int], bool]
 """Whether the new item of that index says what the old one said, though it has other scans."""
 
 
 def items_of(receipt: Receipt) -> list[DeliveredItem]:
-    """A receipt of release 0.3 names no items. There, each folder of scans stands for one."""
+    """A receipt of release 0.3 names no items. There, each document, film or folder of pages stands for one."""
     if receipt.items:
         return receipt.items
     folders: dict[str, list[str]] = defaultdict(list)
     for path, sha256 in receipt.scans.items():
-        folders[str(PurePosixPath(path).parent)].append(short_hash(sha256))
+        is_page = has_scan_suffix(path) and not path.lower().endswith(tuple(DOCUMENT_SUFFIXES))
+        folders[str(PurePosixPath(path).parent) if is_page else path].append(short_hash(sha256))
     return [DeliveredItem(title=folder, scans=scans) for folder, scans in folders.items()]
 
 
@@ -47,16 +49,20 @@ def item_changes(old: Sequence[DeliveredItem], new: Sequence[DeliveredItem], is_
     successors = pair_items(old, new, is_rescan)
     by_key = {item.key: item for item in new if item.key}
     old_keys = {item.key for item in old if item.key}
+    paired = set(successors.values())
+    added = [item for index, item in enumerate(new) if index not in paired]
+    unpaired_by_title = {item.title: item for item in added}
     changes: list[Change] = []
     for index, was in enumerate(old):
         if index in successors:
             changes += _differences(was, new[successors[index]], old_keys)
-        elif usurper := by_key.get(was.key):
+        elif usurper := by_key.get(was.key) or (None if was.key else unpaired_by_title.get(was.title)):
             changes.append(Change(kind="replaced", subject=was.title, was=was.key, now=usurper.title))
         else:
             changes.append(Change(kind="dropped", subject=was.title))
-    paired = set(successors.values())
-    return changes + [Change(kind="added", subject=item.title) for index, item in enumerate(new) if index not in paired]
+    given_up = {old[index].key for index in successors} - {""}
+    changes += [Change(kind="reused-id", subject=item.title, now=item.key) for item in added if item.key in given_up]
+    return changes + [Change(kind="added", subject=item.title) for item in added]
 
 
 def pair_items(old: Sequence[DeliveredItem], new: Sequence[DeliveredItem], is_rescan: IsRescan) -> dict[int, int]:
@@ -114,6 +120,10 @@ def file_changes(older: Receipt, files: Mapping[str, str]) -> list[Change]:
 
 
 def _differences(was: DeliveredItem, now: DeliveredItem, old_keys: Collection[str]) -> Iterator[Change]:
+    if was.key and was.key != now.key and was.title != now.title and not set(now.scans) <= set(was.scans):
+        # Another book, in a folder that was not emptied first.
+        yield Change(kind="replaced", subject=was.title, was=was.key, now=now.title)
+        return
     if was.title != now.title:
         yield Change(kind="retitled", subject=was.title, now=now.title)
     if was.key and was.key != now.key:

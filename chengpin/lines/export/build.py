@@ -21,7 +21,7 @@ def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], fai
     parts = Workspace(job.job.destination).parts
     editions = sorted(editions, key=lambda edition: edition.title.name)
     left_out = [*job.left_out, *failed]
-    kept = kept_titles(job.job, [edition.item for edition in editions]) if left_out else []
+    kept = kept_titles(job.job, [edition.item for edition in editions], set(job.isbns)) if left_out else []
     folders = {title.name: title.files for title in kept}
     noted = [Violation("export.title.kept", title.name) for title in kept]
     for edition in editions:

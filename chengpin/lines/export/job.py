@@ -55,6 +55,8 @@ class ExportJob(BaseModel, frozen=True):
     options: Options
     titles: list[ExportTitle]
     left_out: list[Problem]
+    isbns: list[str] = [""]
+    """Of every row; empty where it cannot be read."""
     idle_scans: list[ScanFile] = []
     """Those of the titles left out, whose damage is worth naming in the same round."""
 
@@ -84,6 +86,7 @@ def load(source: str, destination: str) -> ExportJob:
         options=options,
         titles=titles,
         left_out=list(dict.fromkeys(reader.problems)),
+        isbns=[row.value.isbn for row in rows],
         idle_scans=[file for title in candidates if id(title) not in good for file in title.scans],
     )
 

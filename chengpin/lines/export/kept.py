@@ -1,7 +1,7 @@
 """A title that cannot be made this time keeps the files that it was last delivered with."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,18 +32,24 @@ class KeptTitle:
     item: Item
 
 
-def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
-    """Every delivered title that is not among those made. A spoilt row may not say which of them it was."""
+def kept_titles(job: Job, made: Sequence[Item], isbns: Collection[str]) -> list[KeptTitle]:
+    """Every delivered title that is not among those made. A spoilt row may not say which of them it was.
+
+    With the operator's word, only those that may have a row: `isbns` are the rows', and "" for one that is unreadable.
+    """
     receipt = current_receipt(job)
     if receipt is None or receipt.line != job.line:
         return []
     old = delivered_items(job, receipt)
     # One whose ISBN or volume was mended is made under its new name.
-    renamed = {old[index].key for index in pair_items(old, list(map(delivered_item, made)), lambda *_: False)}
+    successors = pair_items(old, list(map(delivered_item, made)), lambda *_: False)
+    renamed = {old[index].key for index in successors}
     present = renamed | {item.key for item in made}
     folders: dict[str, list[str]] = defaultdict(list)
+    may_go = job.review.replace_revision == receipt.revision and "" not in isbns
     for path in receipt.files:
-        if (folder := off_medium(path).partition("/")[0])[:KEY_LENGTH] not in present:
+        folder = off_medium(path).partition("/")[0]
+        if folder[:KEY_LENGTH] not in present and not (may_go and folder.partition("-")[0] not in isbns):
             folders[folder].append(path)
     if not folders:
         return []
@@ -51,17 +57,23 @@ def kept_titles(job: Job, made: Sequence[Item]) -> list[KeptTitle]:
     message = Workspace(job.destination).parts.read(_reused(revision, ONIX, receipt.extras[ONIX]))
     products = {p.findtext("{*}RecordReference"): p for p in etree.fromstring(message).iterfind("{*}Product")}
     known = {item.key: item for item in old}
+    # Release 0.3 gave its items no key. They stand in the order of their folders.
+    keyless: dict[str, list[DeliveredItem]] = defaultdict(list)
+    for index, was in enumerate(old):
+        if not was.key and index not in successors:
+            keyless[was.title].append(was)
     kept = []
-    for name, paths in folders.items():
+    for name, paths in sorted(folders.items()):
         key = name[:KEY_LENGTH]
         title = products[key].findtext("{*}DescriptiveDetail/{*}TitleDetail//{*}TitleText") or name
+        was = known.get(key) or (keyless[title].pop(0) if keyless[title] else DeliveredItem(title=title, scans=[]))
         item = Item(
             key=key,
             title=title,
             pages=[],
             facts={"来源": "本次未能制作，沿用上次交付的文件"},
             foreign_text=True,
-            as_delivered=known.get(key, DeliveredItem(key=key, title=title, scans=[])),
+            as_delivered=was.model_copy(update={"key": key}),
         )
         files = {off_medium(path): _reused(revision, f"{TREE}/{path}", receipt.files[path]) for path in paths}
         kept.append(KeptTitle(name, files, etree.tostring(products[key], with_tail=False), item))

@@ -47,7 +47,6 @@ def assemble(job: GujiJob, scans: list[Scan], books: Sequence[BookPlan], volumes
         scans=scans,
         items=[
             Item(
-                key=volume.path,
                 title=f"{book.title} {volume.name}",
                 pages=[ref for leaf in volume.leaves for ref in leaf.refs],
             )

@@ -55,6 +55,19 @@ def test_an_isbn_or_a_second_name_is_another_book(tmp_path, line, folders):
     assert f"scans/{folders[-1]}:" in refusal(line, tmp_path, pages(*folders), catalog_csv=ROWS[line])
 
 
+@pytest.mark.parametrize(
+    "folders",
+    [["渡口旧事_001.jpg", "茶山_001.jpg"], ["1.jpg", "茶山"], ["SS10001", "SS10002"], ["10203040.pdf", "10203041.pdf"]],
+)
+def test_named_pages_and_record_numbers_are_other_books_too(tmp_path, folders):
+    assert f"scans/{folders[-1]}:" in refusal("book", tmp_path, pages(*folders), catalog_csv=ROWS["book"])
+
+
+def test_a_note_does_not_stop_a_job_that_needs_no_catalogue(tmp_path):
+    job = loaded("guji", tmp_path, ["1.jpg"], '[book]\ntitle = "府志"\n', 书目说明_txt="共一册")
+    assert [note.where[-8:] for note in job.job.unused] == ["书目说明.txt"]
+
+
 def test_books_that_nothing_describes_are_not_merged(tmp_path):
     said = refusal("book", tmp_path, pages(OWN, OTHER))
     assert f"scans/{OWN}:" in said and f"scans/{OTHER}:" in said
@@ -69,6 +82,9 @@ def test_books_that_nothing_describes_are_not_merged(tmp_path):
         ["cov001.pdf", "leg001.pdf", "000001.pdf"],
         ["卷一 山", "卷二 河"],
         ["封面", "正文", "附录一"],
+        ["文本", "照片", "地图"],
+        ["上册", "下册", "出版说明", "作者简介"],
+        ["20240101", "20240102"],
         ["001-100", "101-200"],
         ["Vol. 1/1.jpg", "Vol. 2/1.jpg"],
         ["01 前言", "第一章 渡船", "第二章 石桥"],
@@ -132,6 +148,8 @@ def test_a_paper_does_not_get_anothers_issues(tmp_path, scans, other):
         ["19390421 创刊号/1.jpg", "19390422 破损/要闻1.jpg"],
         ["jb_3795_1939-04-21_0001.jpg", "jb_3796_1939-04-22_0001.jpg"],
         ["第1卷/19390421.pdf", "第2卷/19400421.pdf"],
+        ["一季度/19390121/1.jpg", "二季度/19390421/1.jpg"],
+        ["Jan/19390121/1.jpg", "Feb/19390221/1.jpg"],
         ["报纸/19390421/1.jpg"],
     ],
 )

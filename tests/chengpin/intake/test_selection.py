@@ -52,6 +52,9 @@ def guji_paths(job):
         ("[清]府志_TIFF/1.tif|[清]府志_TIFF/2.tif", "[清]府志_JPG/1.jpg|[清]府志_JPG/2.jpg"),
         ("TIFF/T1.tif|TIFF/T2.tif", "JPG/IMG_7.jpg|JPG/IMG_8.jpg"),
         ("JPG/1.jpg|JPG/2.jpg|JPG/3.jpg", "TIFF/1.tif|TIFF/2.tif"),
+        ("001.jpg|002_重扫.jpg", "002.jpg"),
+        ("原图/1.tif|原图/2.tif", "修圖/1.jpg|修圖/2.jpg"),
+        ("001.tif|002.tif", "001_s.jpg|002_s.jpg"),
         ("otiff/00000001.tif", "ptiff/00000001.tif"),
         ("1.tif|2.tif", "1.jpg|2.jpg|全书.pdf"),
         ("封面.jpg|1.tif|2.tif", "1.jpg|2.jpg"),
@@ -105,6 +108,8 @@ def test_the_lines_offered_are_short_and_give_both_choices(tmp_path):
         "JPG/封面.jpg|TIFF/1.tif|TIFF/2.tif",
         "JPG/1.jpg|JPG/2.jpg|TIFF/3.tif|TIFF/4.tif",
         "扫描 (1).jpg|扫描 (2).jpg",
+        "红楼梦/1.jpg|紅樓夢/1.jpg",
+        "1.jpg|2.jpg|补扫/3.jpg",
         "Image.jpg|Image (2).jpg|Image (3).jpg",
         "1.jpg|2 - 副本.jpg|photocopy.jpg|photo.jpg",
         "19390421.pdf:2|19390428_1.tif|19390428_2.tif",
@@ -187,3 +192,8 @@ def test_ocr_names_what_it_does_not_read(tmp_path):
         assert said in result.stderr
     (problem,) = ocr([scans / "1.pdg"], tmp_path / "out").problems
     assert "超星 PDG" in problem.zh
+
+
+def test_a_second_page_of_contents_is_no_copy(tmp_path):
+    write_files(tmp_path / "scans", {"目录.jpg": "x", "目录(2).jpg": "xy", "1.jpg": "x"})
+    assert selected(tmp_path).problems == []
