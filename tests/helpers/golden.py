@@ -1,0 +1,99 @@
+"""Golden records: how some drawn pages were read, by which version, and on what kind of processor.
+
+A page is an image or a PDF in tests/chengpin/ocr/golden, whose name begins with its profile. After raising a version,
+or adding a page, run `python -m tests.helpers.golden`.
+"""
+
+import json
+import platform
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+from numpy._core._multiarray_umath import __cpu_features__
+
+from chengpin.intake.scans import decode
+from chengpin.ocr import pipeline
+from chengpin.ocr.engines.runtime import core
+from chengpin.ocr.settings import PageSettings
+from tests.helpers.support import scan_file
+
+FOLDER = Path(__file__).parents[1] / "chengpin" / "ocr" / "golden"
+SCANS = sorted(path for path in FOLDER.iterdir() if path.suffix != ".json")
+RENEW = "python -m tests.helpers.golden"
+PIXELS = 6
+"""How far another processor's arithmetic may move an edge."""
+_SCORES = {"confidence", "runners_up", "weight"}
+
+
+def settings_of(scan):
+    return PageSettings(profile=scan.name.split("-")[0])
+
+
+def version(scan):
+    return pipeline.ENGINE_VERSION
+
+
+def arithmetic():
+    """OpenVINO, OpenCV and NumPy choose their kernels by the processor, and kernels round differently."""
+    features = " ".join(sorted(name for name, present in __cpu_features__.items() if present))
+    return f"{platform.system()}, {core().get_property('CPU', 'FULL_DEVICE_NAME').strip()}, {features}"
+
+
+@cache
+def read(scan):
+    """Without defaults, so that a new field that nothing fills is no change."""
+    pages = pipeline.read_frame(decode(scan_file(scan), 0), settings_of(scan))
+    return [page.model_dump(mode="json", exclude_defaults=True) for page in pages]
+
+
+def recorded(scan):
+    return json.loads(scan.with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def differences(then, now, *, exact, at="pages"):
+    """Unless `exact`, scores are passed over and lengths may move a little. Text, order and kinds never may."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key in sorted(then.keys() | now.keys()):
+            if exact or key not in _SCORES:
+                yield from differences(then.get(key), now.get(key), exact=exact, at=f"{at}.{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, exact=exact, at=f"{at}[{index}]")
+    elif then != now and (exact or not _is_near(then, now, at)):
+        yield f"{at}: {then!s:.80} is now {now!s:.80}"
+
+
+def _is_near(then, now, at):
+    is_length = at.endswith(("]", ".size")) and all(type(value) in (int, float) for value in (then, now))
+    return is_length and abs(then - now) <= PIXELS
+
+
+def renew(scans):
+    """Records the pages that are new or whose version was raised. Returns the changes that it refuses to record."""
+    refused, due = [], []
+    for scan in scans:
+        old = recorded(scan) if scan.with_suffix(".json").exists() else None
+        if old is None or version(scan) > old["version"]:
+            due.append(scan)
+        else:
+            changes = differences(old["pages"], read(scan), exact=old["arithmetic"] == arithmetic())
+            refused += [f"{scan.name}: {change}" for change in changes][:3]
+    for scan in [] if refused else due:
+        _write(scan, {"version": version(scan), "arithmetic": arithmetic(), "pages": read(scan)})
+        print(f"Recorded {scan.name}")
+    return refused
+
+
+def _write(scan, record):
+    """A character a line, so that a diff shows what changed."""
+    text = re.sub(
+        r' ?(\{"(?:text|box|kind|geometry)"|"(?:arithmetic|pages)")', r"\n\1", json.dumps(record, ensure_ascii=False)
+    )
+    scan.with_suffix(".json").write_text(f"{text}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    if refusals := renew(SCANS):
+        sys.exit("\n".join([*refusals, "Nothing was recorded. Reading has changed: raise its version first."]))
