@@ -1,1 +1,1 @@
-"""What every part needs: errors, limits, progress, workers, facts of text, and stored documents."""
+"""What every part needs: errors, messages, limits, progress, workers, facts of text, and stored documents."""

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
+
+from chengpin.core.messages import Message
 
 
 @dataclass(frozen=True)
@@ -12,9 +15,19 @@ class Problem:
     where: str
     zh: str
     en: str
+    id: str = field(default="", compare=False, repr=False, metadata={"exclude": True})
+    """Its message's. Stored documents leave it out, and so it counts for nothing in a comparison."""
+
+    @classmethod
+    def of(cls, where: object, message: Message) -> Self:
+        return cls(str(where), message.zh, message.en, message.id)
+
+    @property
+    def message(self) -> Message:
+        return Message(self.zh, self.en, self.id)
 
     def __str__(self) -> str:
-        return f"{self.where}: {self.zh}\n    {self.en}"
+        return f"{self.where}: {self.message.in_two_lines}"
 
 
 class SetupProblem(Problem):
@@ -41,7 +54,16 @@ class BadInput(ChengpinError):
         super().__init__(self.problems)
 
     @classmethod
+    def of(cls, where: object, message: Message) -> "BadInput":
+        return cls([Problem.of(where, message)])
+
+    @classmethod
+    def of_setup(cls, where: object, message: Message) -> "BadInput":
+        return cls([SetupProblem.of(where, message)])
+
+    @classmethod
     def at(cls, where: object, zh: str, en: str) -> "BadInput":
+        """Like `of`, for texts that no catalogue holds."""
         return cls([Problem(str(where), zh, en)])
 
     @classmethod

@@ -6,6 +6,9 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 VARIABLE = "CHENGPIN_HUNG_SECONDS"
 _SECONDS = 20 * 60
@@ -18,7 +21,7 @@ def hung_seconds() -> int:
     """How long one file may keep a decoder or an encoder."""
     setting = os.environ.get(VARIABLE, "").strip() or str(_SECONDS)
     if not (setting.isdecimal() and len(setting) < 10 and int(setting)):
-        raise BadInput.in_setup(VARIABLE, "请填写秒数（正整数）。", "Set it to a whole number of seconds, 1 or more.")
+        raise BadInput.of_setup(VARIABLE, message("setting.hung-seconds"))
     return int(setting)
 
 

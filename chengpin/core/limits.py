@@ -1,6 +1,9 @@
 """How much chengpin reads. Each limit lies well above real work, and is stated in docs/limits.md."""
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 PIXELS = 1_000_000_000
 """In one image: four times a double broadsheet at 600 dpi."""
@@ -28,9 +31,4 @@ ARCHIVE_MEMBERS = 200_000
 
 def refuse_if_over(where: str, size: int, limit: int) -> None:
     if size > limit:
-        raise BadInput.at(
-            where,
-            f"文件有 {size:,} 字节，超过 {limit >> 20:,} MB 的上限。请核对是否放错了文件，或把它分小。",
-            f"At {size:,} bytes the file is over the limit of {limit >> 20:,} MB. "
-            "Make sure that it is the right one, or divide it.",
-        )
+        raise BadInput.of(where, message("limit.file-size", size=size, megabytes=limit >> 20))

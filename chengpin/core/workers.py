@@ -15,6 +15,9 @@ from typing import TypeVar
 import psutil
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -26,7 +29,7 @@ def worker_count() -> int:
     """CHENGPIN_WORKERS, or one for each core that also has a gigabyte of memory."""
     if setting := os.environ.get("CHENGPIN_WORKERS", "").strip():
         if not setting.isdecimal() or int(setting) < 1:
-            raise BadInput.at("CHENGPIN_WORKERS", "请填写正整数。", "Set it to a whole number, 1 or more.")
+            raise BadInput.of("CHENGPIN_WORKERS", message("setting.workers"))
         return int(setting)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)

@@ -3,10 +3,11 @@
 import datetime
 import re
 import unicodedata
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator
 
+from chengpin.core.messages import Message
 from chengpin.core.text import printable
 from chengpin.intake.names import number_value
 
@@ -14,9 +15,13 @@ from chengpin.intake.names import number_value
 class Mistyped(ValueError):
     """Raised by validators, so that the operator hears in both languages what to write."""
 
-    def __init__(self, zh: str, en: str) -> None:
+    def __init__(self, zh: str, en: str, id: str = "") -> None:
         super().__init__(en)
-        self.zh, self.en = zh, en
+        self.zh, self.en, self.id = zh, en, id
+
+    @classmethod
+    def of(cls, message: Message) -> Self:
+        return cls(message.zh, message.en, message.id)
 
 
 def as_text(value: object) -> str:

@@ -1,15 +1,18 @@
 """What every request passes through: no write from another site, no script but ours, and errors in plain words."""
 
 import mimetypes
+from typing import Self
 from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as Event
 
 from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.messages import Message
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; "
@@ -23,9 +26,13 @@ _LARGEST_BODY = 1 << 20
 
 
 class Refusal(ChengpinError):
-    def __init__(self, status: int, zh: str, en: str) -> None:
+    def __init__(self, status: int, zh: str, en: str, id: str = "") -> None:
         super().__init__(f"{zh} {en}")
-        self.status, self.zh, self.en = status, zh, en
+        self.status, self.zh, self.en, self.id = status, zh, en, id
+
+    @classmethod
+    def of(cls, status: int, message: Message) -> Self:
+        return cls(status, message.zh, message.en, message.id)
 
     def response(self) -> JSONResponse:
         return JSONResponse({"message": self.zh, "message_en": self.en}, self.status)
@@ -48,12 +55,12 @@ class _Guard:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
+        async def with_headers(event: Event) -> None:
+            if event["type"] == "http.response.start":
+                headers = MutableHeaders(scope=event)
                 for name, value in _HEADERS.items():
                     headers.setdefault(name, value)
-            await send(message)
+            await send(event)
 
         writes = scope["type"] == "http" and scope["method"] not in ("GET", "HEAD")
         refusal = _refusal_of_write(Headers(scope=scope)) if writes else None

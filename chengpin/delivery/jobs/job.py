@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 from chengpin.checking.tree import Standard
 from chengpin.core import limits
 from chengpin.core.errors import BadInput, Problem, gathered_into
+from chengpin.core.messages import Message
 from chengpin.delivery.jobs.beside import Beside
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import by_field, drafted, filled, unknown_name
@@ -153,7 +154,11 @@ class JobReader:
         self._beside = Beside(self.store, self.entries, self._read)
         self._named_beside: list[Problem] = []
 
+    def report(self, where: str, message: Message) -> None:
+        self.problems.append(Problem.of(where, message))
+
     def complain(self, where: str, zh: str, en: str) -> None:
+        """Like `report`, for texts that no catalogue holds."""
         self.problems.append(Problem(where, zh, en))
 
     def check_isbn(self, isbn: str, where: str, rule: str) -> None:
