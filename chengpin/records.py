@@ -12,6 +12,7 @@ from chengpin.core.stored import Document
 Direction = Literal["horizontal", "vertical"]
 Script = Literal["simplified", "traditional", "mixed", "none"]
 Tone = Literal["bw", "grey", "colour"]
+TextSource = Literal["recognition", "pdf", "imported"]
 
 ASSUMED_DPI = 300.0
 """Gives a size to pages whose resolution is unknown. It is never written to an image."""
@@ -77,6 +78,30 @@ class Box(NamedTuple):
     def around(boxes: Iterable["Box"]) -> "Box":
         lefts, tops, rights, bottoms = zip(*boxes, strict=True)
         return Box(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+class Point(NamedTuple):
+    x: int
+    y: int
+
+
+class Label(BaseModel, frozen=True):
+    """What a layout model or another engine takes a region for. A person's word is a `Role`."""
+
+    name: str
+    """Such as `title`, `caption`, `header`, `footnote` or `formula`."""
+    score: float | None = Field(default=None, ge=0, le=1)
+
+
+class Cell(BaseModel, frozen=True):
+    """Of a table. Rows and columns count from 0."""
+
+    row: int = Field(ge=0)
+    column: int = Field(ge=0)
+    row_span: int = Field(default=1, ge=1)
+    column_span: int = Field(default=1, ge=1)
+    box: Box
+    text: str = ""
 
 
 class Bracket(BaseModel, frozen=True):
@@ -149,6 +174,8 @@ class Line(BaseModel):
     leftwards: bool = False
     """A horizontal line that is read from the right, as old headlines are. `chars` are in reading order."""
     role: Role | None = Field(default=None, exclude_if=not_)
+    polygon: list[Point] = Field(default=[], exclude_if=not_)
+    """Its outline, where the box says too little."""
 
     @property
     def text(self) -> str:
@@ -167,6 +194,11 @@ class Block(BaseModel):
     cells: list[list[str]] = []
     """A ruled table's text by row and column, where its grid is certain."""
     role: Role | None = Field(default=None, exclude_if=not_)
+    label: Label | None = Field(default=None, exclude_if=not_)
+    polygon: list[Point] = Field(default=[], exclude_if=not_)
+    """Its outline, where the box says too little."""
+    grid: list[Cell] = Field(default=[], exclude_if=not_)
+    """A table's cells with their spans and boxes, where a stage gives them."""
 
 
 class Leaf(BaseModel):
@@ -255,7 +287,7 @@ class Page(BaseModel):
     blank: bool = False
     direction: Direction = "horizontal"
     script: Script = "none"
-    text_source: Literal["recognition", "pdf"] = "recognition"
+    text_source: TextSource = "recognition"
     blocks: list[Block] = []
     """In reading order."""
     rules: list[Box] = []
@@ -299,6 +331,8 @@ def placed(model: M, size: tuple[int, int], *, factor: float = 1, shift: tuple[i
     def convert(name: str, value: Any) -> Any:
         if isinstance(value, Box):
             return Box(*(round(edge * factor) + shift[i % 2] for i, edge in enumerate(value))).within(*size)
+        if isinstance(value, Point):
+            return Point(*(min(max(round(value[i] * factor) + shift[i], 0), size[i]) for i in (0, 1)))
         if isinstance(value, BaseModel):
             return placed(value, size, factor=factor, shift=shift)
         if isinstance(value, list | tuple):

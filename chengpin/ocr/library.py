@@ -20,6 +20,7 @@ from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.pipeline import ENGINE_VERSION, read_frame
 from chengpin.ocr.settings import PageSettings
+from chengpin.ocr.stages.contracts import ImportedReading, Transcript
 from chengpin.proofreading.edits import Correction
 from chengpin.proofreading.log import CorrectionLog, last_number
 from chengpin.proofreading.overlay import corrected, stated_turns
@@ -125,18 +126,19 @@ class PageLibrary:
         settings: PageSettings,
         decoded: Callable[[], Frame] | None = None,
         log: Sequence[Correction] | None = None,
+        imported: ImportedReading | None = None,
     ) -> list[PageRef]:
         """The pages of one image of a scan as corrected, recognised only if no run has done so before.
 
         `decoded` gives the image, for a caller that has a use for it too. `log` is the page's own corrections;
-        without it, all that were made on this scan apply.
+        without it, all that were made on this scan apply. `imported` is another engine's reading of the image.
         """
-        if known := recalled((scan.file, record_key(scan.sha256, frame, settings)), list):
+        if known := recalled((scan.file, record_key(scan.sha256, frame, settings, None, imported)), list):
             return known
         if log is None:
             log = self.corrections.read(scan.sha256, frame) if self.corrections else []
         key, record, fresh = self._recognised(
-            scan, frame, settings, stated_turns(log), decoded or partial(decode, scan.file, frame)
+            scan, frame, settings, stated_turns(log), decoded or partial(decode, scan.file, frame), imported
         )
         refs = []
         for side, result in enumerate(corrected(record.pages, log)):
@@ -177,16 +179,24 @@ class PageLibrary:
         return refs
 
     def _recognised(
-        self, scan: Scan, frame: int, settings: PageSettings, turns: int | None, image: Callable[[], Frame]
+        self,
+        scan: Scan,
+        frame: int,
+        settings: PageSettings,
+        turns: int | None,
+        image: Callable[[], Frame],
+        imported: ImportedReading | None,
     ) -> tuple[str, PageRecord, bool]:
         """The record with its key, and whether it was read just now."""
-        chosen, engine = reading = _reading(settings, turns)
+        chosen, engine = reading = _reading(settings, turns, imported)
         key = _record_key(scan.sha256, frame, reading)
         record = self.store.load_cached(key, PageRecord)
         if record and record.pages and (record.scan_sha256, record.frame) == (scan.sha256, frame):
             return key, record, False
         decoded = image()
-        pages = read_frame(decoded, settings) if turns is None else _read_turned(decoded, settings, turns)
+        pages = (
+            _read(decoded, settings, imported) if turns is None else _read_turned(decoded, settings, turns, imported)
+        )
         for side, page in enumerate(pages):
             self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page.geometry))
         record = PageRecord(
@@ -260,21 +270,31 @@ class PageLibrary:
         return iter(waiting_together(self.thumbnail, refs))
 
 
-def record_key(scan_sha256: str, frame: int, settings: PageSettings, turns: int | None = None) -> str:
+def record_key(
+    scan_sha256: str,
+    frame: int,
+    settings: PageSettings,
+    turns: int | None = None,
+    imported: ImportedReading | None = None,
+) -> str:
     """Of the image as this engine reads it."""
-    return _record_key(scan_sha256, frame, _reading(settings, turns))
+    return _record_key(scan_sha256, frame, _reading(settings, turns, imported))
 
 
 def _page(ref: PageRef, record: PageRecord) -> Page:
     return record.pages[ref.side].model_copy(update={"dpi": ref.dpi})
 
 
-def _reading(settings: PageSettings, turns: int | None = None) -> tuple[dict[str, object], str]:
+def _reading(
+    settings: PageSettings, turns: int | None = None, imported: ImportedReading | None = None
+) -> tuple[dict[str, object], str]:
     """The settings that a record depends on, and the engine."""
     values = settings.model_dump(exclude={"dpi", "models"})  # the resolution changes no pixel
     chosen = {name: value for name, value in values.items() if (name, value) not in _LEFT_OUT_OF_KEYS.items()}
     if turns is not None:
         chosen["quarter_turns"] = turns
+    if imported:
+        chosen["imported"] = imported.identity
     return chosen, f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
 
 
@@ -282,11 +302,32 @@ def _record_key(scan_sha256: str, frame: int, reading: tuple[dict[str, object], 
     return _key(fingerprint(scan_sha256, frame, *reading))
 
 
-def _read_turned(frame: Frame, settings: PageSettings, turns: int) -> list[Page]:
+def _read(frame: Frame, settings: PageSettings, imported: ImportedReading | None) -> list[Page]:
+    # Programs put functions of two arguments in the place of `read_frame`.
+    return read_frame(frame, settings, imported) if imported else read_frame(frame, settings)
+
+
+@dataclass(frozen=True)
+class _Turned:
+    """An imported reading, for the pages of a scan that was turned before it was read."""
+
+    reading: ImportedReading
+    turn: dict[str, object]
+
+    @property
+    def identity(self) -> str:
+        return self.reading.identity
+
+    def transcribe(self, geometry: Geometry) -> Transcript:
+        return self.reading.transcribe(geometry.model_copy(update=self.turn))
+
+
+def _read_turned(frame: Frame, settings: PageSettings, turns: int, imported: ImportedReading | None) -> list[Page]:
     upright = Frame(turned(frame.image, turns).copy_memory(), frame.dpi)
-    pages = read_frame(upright, settings.model_copy(update={"upright": False}))
+    turn: dict[str, object] = {"scan_size": (frame.image.width, frame.image.height), "quarter_turns": turns}
+    pages = _read(upright, settings.model_copy(update={"upright": False}), imported and _Turned(imported, turn))
     for page in pages:
-        page.geometry.scan_size, page.geometry.quarter_turns = (frame.image.width, frame.image.height), turns
+        page.geometry = page.geometry.model_copy(update=turn)
     return pages
 
 

@@ -14,14 +14,14 @@ from chengpin.core.text import is_han, is_wide
 from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.records import Box
 
 _STOPS = dict(zip("，。、：；！？,:;!?", "，。、：；！？，：；！？", strict=True))
 _BRACKETS = dict(zip("「」『』（）〔〕【】《》〈〉()[]", "「」『』（）〔〕【】《》〈〉（）〔〕", strict=True))
 
 
-def with_marks(networks: Networks, line: InkedStrip, guesses: list[Guess]) -> list[Guess]:
+def with_marks(networks: Recogniser, line: InkedStrip, guesses: list[Guess]) -> list[Guess]:
     size = line.type_height
     brackets = _brackets(line, guesses)
     stops = [box for box in _stops(line) if not any(box.overlap(other) for other in brackets)]

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels, percentile, pixels
-from chengpin.ocr.engines.models import Networks, softmax
+from chengpin.ocr.engines.models import softmax
+from chengpin.ocr.engines.protocols import Recogniser
 
 _HEIGHT, _STEP, _WIDEST = 48, 8, 2304
 _CANDIDATES = 8
@@ -43,7 +44,7 @@ class Reading:
     """
 
     def __init__(
-        self, networks: Networks, strip: Pixels, squeeze: float = 1.0, *, low: bool = False, exact: bool = False
+        self, networks: Recogniser, strip: Pixels, squeeze: float = 1.0, *, low: bool = False, exact: bool = False
     ) -> None:
         wanted = _HEIGHT
         if low and networks.reads_low_strips:
@@ -112,7 +113,7 @@ def _pieces(strip: Pixels) -> Iterator[Pixels]:
     yield strip
 
 
-def _logits(networks: Networks, piece: Pixels, exact: bool) -> NDArray[np.float32]:
+def _logits(networks: Recogniser, piece: Pixels, exact: bool) -> NDArray[np.float32]:
     width = piece.shape[1]
     # Few distinct widths keep OpenVINO's cache of kernels small.
     padding = max(-width % (32 if width < 384 else 64), 2 * len(piece) - width)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels, blobs, pixels, scaled
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Detector
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Direction
 
@@ -20,7 +20,7 @@ _BOOK_TILE = 640
 """With it, one scanned page among typeset ones adds little to a run's memory. Larger tiles are a little quicker."""
 
 
-def detect_lines(networks: Networks, grey: Pixels, type_size: float, tile: int = _TILE) -> list[Strip]:
+def detect_lines(networks: Detector, grey: Pixels, type_size: float, tile: int = _TILE) -> list[Strip]:
     factor = float(np.clip(TYPE_PIXELS / type_size, 0.05, 2.0))
     small = scaled(grey, factor)
     likelihood = _text_map(networks, small, tile)
@@ -36,7 +36,7 @@ def detect_lines(networks: Networks, grey: Pixels, type_size: float, tile: int =
 
 
 def detect_all_lines(
-    networks: Networks, grey: Pixels, ink: Pixels, type_size: float, marks: NDArray[np.int32] | None = None
+    networks: Detector, grey: Pixels, ink: Pixels, type_size: float, marks: NDArray[np.int32] | None = None
 ) -> list[Strip]:
     """Display type falls to pieces at the scale of the body, so a page that has some is also seen from afar.
 
@@ -75,7 +75,7 @@ def following(strip: Strip, direction: Direction) -> Strip:
     return Strip.of(strip.box, direction)
 
 
-def _text_map(networks: Networks, grey: Pixels, side: int) -> NDArray[np.float32]:
+def _text_map(networks: Detector, grey: Pixels, side: int) -> NDArray[np.float32]:
     likelihood = np.zeros(grey.shape, np.float32)
     # Bare paper is neither searched nor believed.
     marked = pixels((cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) >= 24).view(np.uint8))

@@ -13,7 +13,7 @@ from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes, skipped_
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.ellipses import with_ellipses
 from chengpin.ocr.engines.mending import mended
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.script import in_script
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Char, Line, Script
@@ -39,7 +39,7 @@ class Draft:
 class LineReader:
     """Reads the lines of one page."""
 
-    def __init__(self, networks: Networks, page: Pixels, quickly: bool = True) -> None:
+    def __init__(self, networks: Recogniser, page: Pixels, quickly: bool = True) -> None:
         self._networks, self._page, self._quickly = networks, page, quickly
         self._quick_tries = self._quick_failures = 0
         self._squeeze = _SQUEEZE

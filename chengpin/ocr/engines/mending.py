@@ -8,7 +8,7 @@ from chengpin.core.text import is_han
 from chengpin.imaging.ink import blob_boxes
 from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes, skipped_stretches
 from chengpin.ocr.engines.decoding import Guess, Reading
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.records import Box
 
 _SURE_LETTER, _SURE_MARK = 0.95, 0.5
@@ -16,7 +16,9 @@ _CONTEXT = 2
 """Characters shown on each side of a doubt. The outer one must read as it did."""
 
 
-def mended(networks: Networks, line: InkedStrip, quick: list[Guess], sure: float = _SURE_LETTER) -> list[Guess] | None:
+def mended(
+    networks: Recogniser, line: InkedStrip, quick: list[Guess], sure: float = _SURE_LETTER
+) -> list[Guess] | None:
     """None where so much is in doubt that the whole line had better be read again."""
     printed = [guess for guess in quick if guess.text != " "]
     if not printed:
@@ -60,7 +62,7 @@ def mended(networks: Networks, line: InkedStrip, quick: list[Guess], sure: float
 
 
 def _between(
-    networks: Networks, line: InkedStrip, left: int, right: int, before: Guess | None, after: Guess | None
+    networks: Recogniser, line: InkedStrip, left: int, right: int, before: Guess | None, after: Guess | None
 ) -> list[Guess] | None:
     """What a second reading finds between two sure characters, if it finds those two as well."""
     if right <= left:

@@ -11,7 +11,7 @@ from chengpin.imaging.ink import Pixels, blobs, halved, ink_mask, percentile, pi
 from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes
 from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.detection import detect_lines, main_direction
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.strips import Strip
 
 _SCRAP = 8
@@ -44,7 +44,7 @@ class _Scrap:
         return _legibility(self.reading)
 
 
-def upright_turns(networks: Networks, grey: Pixels) -> int:
+def upright_turns(networks: Engines, grey: Pixels) -> int:
     """Quarter turns clockwise that stand the page up. Without clear evidence it stays as it is."""
     glance = _votes(networks, halved(grey, 1400), _GLANCE)
     if glance[0] - max(glance[1:]) > _GLANCE.convincing:
@@ -54,7 +54,7 @@ def upright_turns(networks: Networks, grey: Pixels) -> int:
     return best if votes[best] > max(2 * votes[0], _NEEDED) else 0
 
 
-def _votes(networks: Networks, grey: Pixels, look: _Look) -> list[float]:
+def _votes(networks: Engines, grey: Pixels, look: _Look) -> list[float]:
     """For each number of turns, the well-read characters that speak for it."""
     votes = [0.0] * 4
     marks = blobs(ink_mask(grey))[1][1:]
@@ -88,7 +88,7 @@ def _busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, charact
     return np.ascontiguousarray(grey[top : top + side, left : left + side])
 
 
-def _vote(networks: Networks, window: Pixels, strip: Strip) -> tuple[int, float]:
+def _vote(networks: Engines, window: Pixels, strip: Strip) -> tuple[int, float]:
     def read(angle: float) -> _Scrap:
         inked = fitted(Strip(strip.x, strip.y, strip.length, strip.thickness, angle), window)
         return _Scrap(inked, Reading(networks, inked.grey, low=True))
@@ -102,7 +102,7 @@ def _vote(networks: Networks, window: Pixels, strip: Strip) -> tuple[int, float]
     return (int(column) - heading) % 4, min(scrap.score - other, weight)
 
 
-def _is_column(networks: Networks, scrap: _Scrap) -> tuple[bool, float]:
+def _is_column(networks: Engines, scrap: _Scrap) -> tuple[bool, float]:
     """The network reads characters upright or lying to the left. Turning each once more shows which they were."""
     guesses = [guess for guess in scrap.reading.guesses if guess.text != " "]
     if sum(is_han(guess.text) for guess in guesses) < max(2, 0.3 * len(guesses)):

@@ -11,7 +11,7 @@ from chengpin.imaging.ink import Pixels
 from chengpin.intake.frame import Glyph
 from chengpin.ocr.engines.cutting import fitted
 from chengpin.ocr.engines.decoding import Reading
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Char, Direction, Line
 
@@ -80,7 +80,7 @@ def _is_bracket_piece(box: Box, line: Line) -> bool:
     return box.width < 0.2 * line.size or box.height > 1.5 * line.size
 
 
-def is_sound(networks: Networks, lines: list[Line], grey: Pixels) -> bool:
+def is_sound(networks: Recogniser, lines: list[Line], grey: Pixels) -> bool:
     """False where fonts map to the wrong characters or to none. Samples are read and compared."""
     text = "".join(line.text for line in lines)
     unmapped = sum(char.text == "〓" and not _is_bracket_piece(char.box, line) for line in lines for char in line.chars)

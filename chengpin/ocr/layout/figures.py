@@ -1,5 +1,7 @@
 """Pictures and ruled tables, found in the ink that is not text."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from chengpin.imaging.ink import (
@@ -21,9 +23,15 @@ _UNIT = 16
 
 
 def find_figures(
-    grey: Pixels, rest: Pixels, lines: list[Line], size: float, placed: list[Box], tables: bool
+    grey: Pixels,
+    rest: Pixels,
+    lines: list[Line],
+    size: float,
+    placed: list[Box],
+    tables: bool,
+    known: Sequence[Block] = (),
 ) -> list[Block]:
-    """`rest` is the ink outside the lines, and `placed` the images that a typeset page is known to hold."""
+    """`rest` is the ink outside the lines, `placed` the images on a typeset page, and `known` figures found before."""
     factor = min(_UNIT / size, 1.0)
     unit = size * factor
     marks = pixels((scaled(rest * np.uint8(255), factor) > 40).view(np.uint8))
@@ -34,7 +42,10 @@ def find_figures(
     def full_size(box: Box) -> Box:
         return Box(*(round(edge / factor) for edge in box)).within(*grey.shape[::-1])
 
-    figures = [Block(kind="picture", box=box) for box in placed if min(box.width, box.height) > 2 * size]
+    given = [*known, *(Block(kind="picture", box=box) for box in placed)]
+    figures = [
+        f for f in given if f.kind == "table" or (f.kind == "picture" and min(f.box.width, f.box.height) > 2 * size)
+    ]
     for box in blob_boxes(rules) if tables else []:
         if _is_grid(across[box.slices], down[box.slices], unit) and _text_share(full_size(box), lines) > 0.04:
             figures.append(Block(kind="table", box=full_size(box)))
@@ -49,7 +60,7 @@ def find_figures(
             substantial = drawn[part.slices].sum() > max(1.2 * unit**2, 0.008 * part.area)
             if min(part.width, part.height) > 2.5 * unit and substantial and _text_share(full_size(part), lines) < 0.2:
                 figures.append(Block(kind="picture", box=full_size(part)))
-    return _merged(figures, lines)
+    return [*_merged(figures, lines), *(area for area in known if area.kind == "text")]
 
 
 def _tints(grey: Pixels, shaded: Pixels, unit: float) -> Pixels:
@@ -95,6 +106,6 @@ def _merged(figures: list[Block], lines: list[Line]) -> list[Block]:
             (m for m in merged if m.box.overlap(figure.box) > 0.2 * min(m.box.area, figure.box.area)), None
         ):
             merged.remove(other)
-            figure = Block(kind=other.kind, box=Box.around([other.box, figure.box]))
+            figure = Block(kind=other.kind, label=other.label, box=Box.around([other.box, figure.box]))
         merged.append(figure)
     return [figure for figure in merged if figure.kind == "table" or _text_share(figure.box, lines) < 0.3]

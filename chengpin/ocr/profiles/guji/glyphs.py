@@ -11,7 +11,7 @@ import numpy as np
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blobs, opened, pixels
 from chengpin.ocr.engines.decoding import Guess, Reading
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.script import in_script
 from chengpin.ocr.profiles.guji.cells import cut
 from chengpin.records import Box, Char, Script
@@ -24,7 +24,7 @@ _LOOKALIKES = {**dict.fromkeys("-—_－ー", "一"), "+": "十", "=": "二", "�
 
 @dataclass(frozen=True)
 class GlyphReader:
-    networks: Networks
+    networks: Recogniser
     script: Script
 
     def read(self, grey: Pixels, ink: Pixels, step: float) -> list[Char]:

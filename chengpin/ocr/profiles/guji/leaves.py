@@ -5,11 +5,9 @@ import pyvips
 from chengpin.imaging.borders import inside_borders
 from chengpin.imaging.ink import Pixels, grey_pixels
 from chengpin.imaging.transform import cropped, turned
-from chengpin.ocr.engines.models import Networks
-from chengpin.ocr.profiles.guji.reader import read_leaf
 from chengpin.ocr.profiles.guji.sheets import column_skew, leaf_parts
 from chengpin.ocr.settings import PageSettings
-from chengpin.records import Box, Geometry, Page
+from chengpin.records import Box, Geometry
 
 
 def leaf_geometries(scan: pyvips.Image, turns: int, settings: PageSettings) -> list[Geometry]:
@@ -36,16 +34,3 @@ def _keeping_the_frame(crop: Box, grey: Pixels) -> Box:
     strips = grey[:, : crop.left], grey[: crop.top], grey[:, crop.right :], grey[crop.bottom :]
     black = [min(strip.shape) > 0.012 * max(grey.shape) and (strip < 90).mean() > 0.6 for strip in strips]
     return Box(*(edge if cut else limit for edge, limit, cut in zip(crop, (0, 0, width, height), black, strict=True)))
-
-
-def with_leaf(networks: Networks, page: Page, image: pyvips.Image, settings: PageSettings) -> Page | None:
-    """None for a page that is not set in columns, which is then read as any other."""
-    if settings.direction == "horizontal":
-        return None
-    script = "traditional" if settings.script == "auto" else settings.script
-    found = read_leaf(networks, image.numpy() if image.bands == 3 else grey_pixels(image), script)
-    if found is None:
-        return None
-    return page.model_copy(
-        update={"leaf": found.leaf, "blocks": found.blocks, "direction": "vertical", "script": script}
-    )

@@ -8,7 +8,7 @@ import numpy as np
 from chengpin.imaging.ink import Pixels, blob_boxes, closed, flattened, ink_mask, opened, pixels, reduced
 from chengpin.ocr.engines.detection import detect_lines, following
 from chengpin.ocr.engines.line_reader import LineReader, finished
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.profiles.guji.column import Column, read_column
 from chengpin.ocr.profiles.guji.design import Design, find_design
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
@@ -25,7 +25,7 @@ class LeafText:
     blocks: list[Block]
 
 
-def read_leaf(networks: Networks, image: Pixels, script: Script) -> LeafText | None:
+def read_leaf(networks: Engines, image: Pixels, script: Script) -> LeafText | None:
     """From grey or RGB pixels. None if the page is not set in columns, as a cover is not."""
     small, factor = reduced(image, _WORKING_SIZE)
     grey, red = _black_and_red(small)
@@ -110,7 +110,7 @@ def _phrases(lines: list[Line], step: float) -> list[Line]:
     return phrases
 
 
-def _margin_lines(networks: Networks, grey: Pixels, content: Pixels, design: Design, script: Script) -> list[Line]:
+def _margin_lines(networks: Engines, grey: Pixels, content: Pixels, design: Design, script: Script) -> list[Line]:
     """Notes outside the frame follow no grid, so the detector finds them."""
     outside = content.copy()
     for box in [design.leaf.frame, *design.leaf.raised]:

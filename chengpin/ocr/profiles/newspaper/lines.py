@@ -18,7 +18,7 @@ from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.line_reader import Draft, LineReader
 from chengpin.ocr.engines.mending import mended
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box
 
@@ -33,7 +33,7 @@ _THINNING = (255 * np.linspace(0, 1, 256) ** 0.7).astype(np.uint8)
 
 
 class NewsprintLineReader:
-    def __init__(self, networks: Networks, page: Pixels) -> None:
+    def __init__(self, networks: Recogniser, page: Pixels) -> None:
         self._networks, self._page = networks, page
         self._careful = LineReader(networks, page, quickly=False)
 

@@ -14,7 +14,7 @@ from chengpin.imaging.newsprint import body_type_size, find_rules
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.line_reader import Draft, finished
-from chengpin.ocr.engines.models import Networks
+from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.script import in_script, script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size
@@ -36,7 +36,7 @@ _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉
 
 @dataclass(frozen=True)
 class NewsprintReader:
-    networks: Networks
+    networks: Engines
     grey: Pixels
     ink: Pixels
     script: Script | Literal["auto"] = "auto"

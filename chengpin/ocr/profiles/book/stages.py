@@ -1,0 +1,171 @@
+"""The book profile: detect lines, read them, look again at the ink that is left, and put it all in order."""
+
+import math
+from dataclasses import dataclass
+
+from chengpin.core.parameters import Parameters
+from chengpin.imaging.ink import blobs, size_of_marks
+from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
+from chengpin.ocr.engines.line_reader import LineReader, finished
+from chengpin.ocr.engines.script import script_of
+from chengpin.ocr.engines.strips import Strip
+from chengpin.ocr.layout.blocks import arrange, body_size, direction_of
+from chengpin.ocr.layout.figures import find_figures
+from chengpin.ocr.layout.strokes import find_rules, stroke_weight
+from chengpin.ocr.layout.tables import table_cells
+from chengpin.ocr.profiles.book.leftovers import is_on_paper, line_candidates, looks_like_text, without
+from chengpin.ocr.profiles.prepare import PreparePages
+from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
+from chengpin.ocr.stages.profile import Profile
+from chengpin.records import Line, Script
+
+__all__ = ["BOOK", "ArrangeBlocks", "DetectLines", "ReadLines", "SecondLook"]
+
+
+class Detecting(Parameters):
+    fewest_lines: float = 40
+    """Type is presumed small enough for so many lines a page: on a title page the commonest is not the smallest."""
+    small_type: float = 40
+    """Pixels. Type up to this size is believed on a page of any size."""
+
+
+@dataclass(frozen=True)
+class DetectLines(BaseStage):
+    name = "book.detect"
+    version = 1
+    parameters: Detecting = Detecting()
+
+    def find_regions(self, page: PageImage, context: Context) -> Regions:
+        p = self.parameters
+        marks, side = blobs(page.ink)[1][1:], max(page.size)
+        size = min(size_of_marks(marks, side) or math.inf, max(side / p.fewest_lines, p.small_type))
+        strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks)
+        direction = main_direction(strips) if context.direction == "auto" else context.direction
+        return Regions(size=size, direction=direction, strips=tuple(strips))
+
+
+class Recognising(Parameters):
+    quotation: int = 3
+    """So many characters of the other script make a line a quotation or a heading, and not a slip."""
+    least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.45))
+    """For lines of up to so many characters. Specks and ornaments read as a doubtful character or two."""
+    least_confidence_if_long: float = 0.25
+    """A long doubtful line is text, badly printed."""
+
+
+@dataclass(frozen=True)
+class ReadLines(BaseStage):
+    name = "book.read"
+    version = 1
+    parameters: Recognising = Recognising()
+
+    def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
+        reader = LineReader(context.networks, page.grey)
+        drafts = [reader.read(following(strip, regions.direction)) for strip in regions.strips]
+        if regions.direction == "horizontal":
+            drafts = [
+                piece
+                for d in drafts
+                for piece in (reader.unstacked(d) if d.inked.strip.direction == "vertical" else [d])
+            ]
+        script = script_of("".join(draft.text for draft in drafts)) if context.script == "auto" else context.script
+        lines = []
+        for draft in drafts:
+            own = script_of(draft.text)
+            quoted = context.script == "auto" and own != script and self._is_plainly(own, draft.text)
+            line = finished(draft, own if quoted else script, page.size)
+            if line and self._is_text(line):
+                lines.append(line)
+        return Transcript(
+            size=regions.size,
+            direction=regions.direction,
+            script=script,
+            lines=tuple(lines),
+            figures=regions.figures,
+            rules=regions.rules,
+        )
+
+    def _is_plainly(self, script: Script, text: str) -> bool:
+        count = sum(script_of(char) == script for char in text)
+        return script in ("simplified", "traditional") and count >= self.parameters.quotation
+
+    def _is_text(self, line: Line) -> bool:
+        p = self.parameters
+        steps = (least for length, least in p.least_confidence if len(line.chars) <= length)
+        return line.confidence > next(steps, p.least_confidence_if_long)
+
+
+class LookingAgain(Parameters):
+    tables: bool = True
+    """False where ruled lines are part of the page's design."""
+    margin: float = 0.15
+    """Around a line, in type sizes. Ink within it is the line's."""
+    fewest_lines: float = 40
+    """Figures are measured by type small enough for so many lines a page."""
+    most_looks: int = 60
+    """At marks that do not look like text. It bounds the time spent on a page of specks."""
+    repeat: float = 0.3
+    """A line with this share of its area on a known line is that line again."""
+    least_confidence: float = 0.5
+    """Where the ink looks like text."""
+    least_confidence_elsewhere: float = 0.95
+
+
+@dataclass(frozen=True)
+class SecondLook(BaseStage):
+    """Accounts for the ink outside the lines: as figures, rules, lines that were missed, or lines that are unread."""
+
+    name = "book.second-look"
+    version = 1
+    parameters: LookingAgain = LookingAgain()
+
+    def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
+        p, lines = self.parameters, list(transcript.lines)
+        size = body_size(lines) or transcript.size
+        direction = direction_of(lines) if context.direction == "auto" else context.direction
+        rest = without(page.ink, [line.box.grown(round(p.margin * line.size)) for line in lines])
+        unit = min(size, max(rest.shape) / p.fewest_lines)
+        figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures)
+        rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
+        reader = LineReader(context.networks, page.grey)
+        found, unread = [], list(transcript.unread)
+        candidates = sorted(line_candidates(rest, size, direction), key=lambda box: -box.along(direction).width)
+        for index, box in enumerate(candidates):
+            text_like = looks_like_text(rest, box, size, direction)
+            if index >= p.most_looks and not text_like:
+                continue
+            draft = reader.read(Strip.of(box.grown(round(p.margin * size)), direction))
+            line = finished(draft, transcript.script, page.size)
+            repeats = line and any(line.box.overlap(other.box) > p.repeat * line.box.area for other in lines)
+            least = p.least_confidence if text_like else p.least_confidence_elsewhere
+            if line and not repeats and line.confidence > least and any(map(str.isalnum, line.text)):
+                found.append(line)
+            elif text_like and not repeats and is_on_paper(page.grey, box, size):
+                unread.append(box)
+        rules = sorted({*transcript.rules, *find_rules(rest, size, direction)})
+        parts = {"lines": (*lines, *found), "figures": tuple(figures), "rules": tuple(rules), "unread": tuple(unread)}
+        return transcript.model_copy(update={**parts, "size": size, "direction": direction})
+
+
+class Arranging(Parameters):
+    pass
+
+
+@dataclass(frozen=True)
+class ArrangeBlocks(BaseStage):
+    name = "book.arrange"
+    version = 1
+    parameters: Arranging = Arranging()
+
+    def assemble(self, page: PageImage, transcript: Transcript) -> PageText:
+        blocks = arrange(list(transcript.lines), list(transcript.figures), transcript.direction)
+        for block in blocks:
+            if block.kind == "table":
+                block.cells = table_cells(page.ink, block, body_size(block.lines) or transcript.size)
+            block.lines = [line.model_copy(update={"weight": stroke_weight(page.ink, line)}) for line in block.lines]
+        return PageText(
+            blocks, list(transcript.unread), transcript.direction, transcript.script, list(transcript.rules)
+        )
+
+
+BOOK = Profile(PreparePages(), DetectLines(), ReadLines(), (SecondLook(),), ArrangeBlocks())

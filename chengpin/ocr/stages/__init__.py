@@ -1,0 +1,1 @@
+"""What every profile is made of: the contracts of the stages, their identities and their cache."""
