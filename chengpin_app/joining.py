@@ -6,9 +6,12 @@ import signal
 from contextlib import suppress
 
 from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.core.workers import worker_count
 from chengpin_app.running import require_prefect
 from chengpin_app.stack.prefect_server import NO_TELEMETRY
+
+message = Catalogue(__name__)
 
 # The heartbeat is the quickest that Prefect allows, and what the watchdog listens for.
 _DEFAULTS = {"PREFECT_WORKER_QUERY_SECONDS": "2", "PREFECT_FLOWS_HEARTBEAT_FREQUENCY": "30", "PYTHONUTF8": "1"}
@@ -17,11 +20,7 @@ _SECONDS_TO_FIND_SCHEDULER = 120
 
 def join_pool(jobs: int) -> None:
     if not os.environ.get("PREFECT_API_URL"):
-        raise BadInput.at(
-            "PREFECT_API_URL",
-            "请设为 chengpin up 显示的 Prefect 地址加上 /api。",
-            "Set it to the Prefect address that chengpin up prints, followed by /api.",
-        )
+        raise BadInput.of("PREFECT_API_URL", message("worker.no-api-url"))
     os.environ.update(_DEFAULTS | os.environ | NO_TELEMETRY)
     require_prefect()
     from deployments.worker import work
@@ -64,6 +63,4 @@ def join_cluster(scheduler: str) -> None:
         with suppress(KeyboardInterrupt):
             asyncio.run(work())
     except (OSError, ValueError, RuntimeError) as error:
-        raise ChengpinError(
-            f"{scheduler}: 连接不上 Dask 调度器，请核对地址。Cannot join Dask ({error}); check the address."
-        ) from error
+        raise ChengpinError(f"{scheduler}: {message('worker.no-scheduler', error=error)}") from error

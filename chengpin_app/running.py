@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.core.workers import starting_up
 from chengpin.delivery.model import Outcome
 from chengpin.delivery.revisions.publishing import DeliveryRejected
@@ -17,6 +18,8 @@ from chengpin.lines.one_round import load_in_one_round
 from chengpin.storage import open_store
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
 from chengpin_app.stack.server import environment
+
+message = Catalogue(__name__)
 
 
 def run_job(job: str, destination: str) -> Outcome:
@@ -69,18 +72,11 @@ def require_prefect() -> None:
     url = os.environ["PREFECT_API_URL"]
     with get_client(sync_client=True) as client:
         if client.api_healthcheck() is not None:
-            raise ChengpinError(
-                f"{url}: 连接不上 Prefect。请启动它，或取消 PREFECT_API_URL。"
-                "Cannot reach Prefect. Start it, or unset PREFECT_API_URL."
-            )
+            raise ChengpinError(f"{url}: {message('prefect.unreachable')}")
         try:
             client.api_version()
         except PrefectHTTPStatusError as error:
-            raise BadInput.at(
-                url,
-                "Prefect 拒绝访问。请核对地址（以 /api 结尾）和 CHENGPIN_PASSWORD。",
-                f"Prefect answered {error.response.status_code}. Check CHENGPIN_PASSWORD, and that this ends in /api.",
-            ) from error
+            raise BadInput.of(url, message("prefect.refused", status=error.response.status_code)) from error
 
 
 def flush_prefect() -> None:

@@ -9,6 +9,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from chengpin.checking.rules import Finding, by_rule
 from chengpin.core import progress
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 _SHOWN_FOR_A_RULE = 5
 _SECONDS_BETWEEN_LINES = 20
@@ -65,4 +68,4 @@ def print_findings(
             print("  …")
     for finding in accepted:
         print(f"passed {finding.rule}: {finding.message}\n    {finding.message_en}")
-    print(f"未检查 not checked: {', '.join(finding.rule for finding in not_checked)}")
+    print(f"{message('terminal.not-checked')}: {', '.join(finding.rule for finding in not_checked)}")

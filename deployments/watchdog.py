@@ -12,7 +12,10 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.events.filters import EventFilter
 from prefect.states import Cancelled, Crashed, Scheduled
 
+from chengpin.core.messages import Catalogue
 from tasks.runs import CRASHED, runs_in_pool
+
+message = Catalogue(__name__)
 
 GAVE_UP = "GaveUp"
 _SETTLING = timedelta(seconds=5)
@@ -48,9 +51,9 @@ class Watchdog:
         return not client.read_events(EventFilter.model_validate(heartbeats), limit=1).events
 
     def _end(self, client: SyncPrefectClient, run: FlowRun) -> None:
-        message = "工作机已失去联系。The worker fell silent."
+        said = str(message("watchdog.worker-silent"))
         cancelling = run.state is not None and run.state.is_cancelling()
-        client.set_flow_run_state(run.id, Cancelled(message=message) if cancelling else Crashed(message=message))
+        client.set_flow_run_state(run.id, Cancelled(message=said) if cancelling else Crashed(message=said))
 
     def _restart(self, client: SyncPrefectClient, run: FlowRun) -> None:
         history = sorted(client.read_flow_run_states(run.id), key=lambda state: state.timestamp, reverse=True)
@@ -61,14 +64,10 @@ class Watchdog:
         restarts = sum(state.is_pending() and before.is_scheduled() for state, before in pairwise(attempts)) - 1
         last_start = next((index for index, state in enumerate(attempts) if state.is_scheduled()), len(attempts))
         if any(state.is_cancelling() for state in attempts[:last_start]):
-            client.set_flow_run_state(run.id, Cancelled(message="已取消。Cancelled."), force=True)
+            client.set_flow_run_state(run.id, Cancelled(message=str(message("watchdog.cancelled"))), force=True)
         elif max(restarts, 0) < self._restarts:
-            message = f"第 {restarts + 1} 次自动重新开始，已完成的页不再重做。Restarted from the pages already done."
-            client.set_flow_run_state(run.id, Scheduled(message=message))
+            said = str(message("watchdog.restarted", number=restarts + 1))
+            client.set_flow_run_state(run.id, Scheduled(message=said))
         else:
-            message = (
-                f"重新开始 {restarts} 次后仍然中断。请检查工作机的内存和磁盘，或调小 CHENGPIN_WORKERS，再点 Retry。"
-                f"It still crashes after {restarts} restarts. Check the worker's memory and disk, "
-                f"or lower CHENGPIN_WORKERS, and press Retry. ({attempts[0].message})"
-            )
-            client.set_flow_run_state(run.id, Crashed(name=GAVE_UP, message=message), force=True)
+            said = f"{message('watchdog.gave-up', restarts=restarts)} ({attempts[0].message})"
+            client.set_flow_run_state(run.id, Crashed(name=GAVE_UP, message=said), force=True)

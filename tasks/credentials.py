@@ -8,7 +8,10 @@ from prefect.blocks.core import Block
 from pydantic import Field, SecretStr
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.storage.addressing import ADDRESSING, needs_virtual_hosts
+
+message = Catalogue(__name__)
 
 VARIABLE = "CHENGPIN_S3_BLOCK"
 _FRESH_SECONDS = 60
@@ -42,11 +45,7 @@ def use_s3_block() -> None:
     try:
         block = ChengpinS3.load(name, _sync=True)  # type: ignore[call-arg]
     except ValueError:
-        raise BadInput.in_setup(
-            VARIABLE,
-            f"Prefect 里没有名为“{name}”的密钥。请在 Blocks 页面新建一个 chengpin S3 类型的。",
-            f'Prefect has no block "{name}". Create one of the type "chengpin S3" on its Blocks page.',
-        ) from None
+        raise BadInput.of_setup(VARIABLE, message("s3.no-block", name=name)) from None
     assert isinstance(block, ChengpinS3)
     for variable in ("AWS_PROFILE", "AWS_SESSION_TOKEN", "AWS_ENDPOINT_URL_S3"):
         os.environ.pop(variable, None)

@@ -20,12 +20,15 @@ from prefect.deployments import run_deployment
 from prefect.exceptions import ObjectNotFound
 
 from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.inbox import Arrival, LastRun, last_run, survey_inbox
 from chengpin.delivery.revisions.summary import Link, table
 from chengpin.lines import line_of_job
 from tasks.links import run_path
 from tasks.policy import call, step
 from tasks.runs import POLL_SECONDS, deployment_name, has_ended, unended_run_of
+
+message = Catalogue(__name__)
 
 WEBHOOK = "CHENGPIN_WEBHOOK_URL"
 DELIVERED, FAILED, CANCELLED = "已交付", "未交付", "已取消"
@@ -177,4 +180,4 @@ def post_failures(failures: Sequence[Row]) -> None:
     except (OSError, ValueError, HTTPException) as error:
         # The address holds the robot's token, so neither it nor an error that may quote it is passed on.
         reason = f"HTTP {error.code}" if isinstance(error, HTTPError) else type(error).__name__
-    raise ChengpinError(f"通知未能发出，请核对 {WEBHOOK}。The webhook failed ({reason}); check {WEBHOOK}.")
+    raise ChengpinError(str(message("nightly.webhook-failed", variable=WEBHOOK, reason=reason)))

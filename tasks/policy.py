@@ -18,11 +18,14 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from chengpin.core import hangs, progress
 from chengpin.core.errors import BadInput, Cancelled, CheckFailed, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.core.workers import return_freed_memory, spare_count, worker_count
 from chengpin.storage.scratch import naming_a_full_disk
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
 from tasks.sentinel import raise_if_failed_elsewhere, watching_step
+
+message = Catalogue(__name__)
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -127,9 +130,7 @@ def capacity() -> int:
     try:
         return max(sum(cluster.client.nthreads().values()), 1)
     except OSError as error:
-        raise ChengpinError(
-            f"连接不上 Dask 调度器。请启动它，或取消 {DASK}。No Dask scheduler answers. Start it, or unset {DASK}."
-        ) from error
+        raise ChengpinError(str(message("dask.no-scheduler", variable=DASK))) from error
 
 
 def _most_submitted(overlap: bool) -> int:

@@ -13,7 +13,10 @@ from prefect.client.schemas.sorting import FlowRunSort
 from prefect.runtime import deployment, flow_run
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.storage import open_store
+
+message = Catalogue(__name__)
 
 POOL = "chengpin"
 CRASHED = "Crashed"
@@ -63,7 +66,7 @@ def wait_for_turn(parameter: str) -> None:
         if first is me:
             return
         if not told:
-            get_run_logger().info("同一位置已有运行 %s，等它结束。Waiting for that run to end.", first.id)
+            get_run_logger().info(str(message("run.waiting", run=first.id)))
             told = True
         time.sleep(POLL_SECONDS)
 
@@ -72,11 +75,7 @@ def whole_location(typed: str) -> str:
     """A deployment's run works in a scratch folder, where a relative path would lead, and which is deleted after it."""
     location = open_store(typed).url()
     if deployment.id and "://" not in typed and not Path(typed.strip()).expanduser().is_absolute():
-        raise BadInput.at(
-            typed,
-            "请填写完整的路径，如 /srv/deliveries，或 s3://桶/前缀。",
-            "Give a whole path, such as /srv/deliveries, or s3://bucket/prefix.",
-        )
+        raise BadInput.of(typed, message("run.relative-path"))
     return location
 
 

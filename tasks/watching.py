@@ -10,6 +10,9 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
 from chengpin.core import progress
 from chengpin.core.errors import Cancelled
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 _SECONDS_BETWEEN_UPDATES = 5
 
@@ -24,7 +27,7 @@ def stopping_with_the_flow() -> Iterator[None]:
 
     def stop_if_left(stage: str, _done: int, _total: int) -> None:
         if left.is_set():
-            raise Cancelled(f"{stage}: 已中止。Stopped.")
+            raise Cancelled(f"{stage}: {message('run.stopped')}")
 
     with progress.listening(stop_if_left):
         try:

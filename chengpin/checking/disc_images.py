@@ -15,10 +15,13 @@ from pycdlib.udf import UDFFileEntry
 
 from chengpin.checking.tree import Damaged
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.scratch import scratch
+
+message = Catalogue(__name__)
 
 _DECODING_FAULTS = (PyCdlibException, struct.error, ValueError, LookupError, AttributeError, TypeError, ArithmeticError)
 
@@ -69,10 +72,8 @@ class DiscImages(Store):
         for disc in self.discs:
             if (other := labels.setdefault(disc.label, disc)) is not disc:
                 self.close()
-                raise BadInput.at(
-                    folder.url(disc.image.key),
-                    f"卷标“{disc.label}”与 {other.image.key} 的相同。请移走其中一个。",
-                    f'Has the same volume name, "{disc.label}", as {other.image.key}. Move one away.',
+                raise BadInput.of(
+                    folder.url(disc.image.key), message("disc.same-label", label=disc.label, other=other.image.key)
                 )
         self.mount({})
 
@@ -148,8 +149,4 @@ class DiscImages(Store):
             return Disc(image, name[1 : name[-1]].decode("utf-16-be" if name[0] == 16 else "latin-1"), sizes)
         except _DECODING_FAULTS as error:
             self.close()
-            raise BadInput.at(
-                self._folder.url(image.key),
-                "不是完整的 UDF 光盘映像。请重新复制，或把它解开后检查所得的文件夹。",
-                f"Not a whole UDF disc image ({error}). Copy it again, or unpack it and check the folder.",
-            ) from error
+            raise BadInput.of(self._folder.url(image.key), message("disc.damaged", error=error)) from error

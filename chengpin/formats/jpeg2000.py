@@ -11,9 +11,12 @@ from PIL import Image
 
 from chengpin.core.errors import ChengpinError
 from chengpin.core.hangs import may_hang
+from chengpin.core.messages import Catalogue
 from chengpin.formats import jpeg2000_process
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.ink import Pixels
+
+message = Catalogue(__name__)
 
 _RATIOS = (160, 112, 80, 56, 40, 28, 20, 14, 10, 7, 5)
 _PATCH, _PATCHES = 128, 16
@@ -60,8 +63,5 @@ def _encoded_apart(image: pyvips.Image, mode: str, ratio: int) -> bytes:
         result = subprocess.run(command, stdin=raw, capture_output=True, check=False)
     if result.returncode:
         said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2] or f"status {result.returncode}"
-        raise ChengpinError(
-            "JPEG 2000 编码中断，多因内存不足。请调小 CHENGPIN_WORKERS 后重试。"
-            f"JPEG 2000 encoding stopped ({said}), likely for lack of memory. Lower CHENGPIN_WORKERS and run again."
-        )
+        raise ChengpinError(str(message("jpeg2000.stopped", reason=said)))
     return result.stdout

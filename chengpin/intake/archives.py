@@ -18,11 +18,14 @@ from typing import IO, NoReturn, cast
 
 from chengpin.core import limits
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.names import is_litter
 from chengpin.storage import Entry, Store, open_store
 from chengpin.storage.ranges import RangedFile, open_range
 from chengpin.storage.spelling import is_unclear, readable_names
+
+message = Catalogue(__name__)
 
 _MEMBER_VERSION = re.compile(r"zip:(\d+):(.*)", re.DOTALL)
 _ENCRYPTED, _UTF8 = 0x1, 0x800
@@ -124,11 +127,7 @@ def _directory(folder: str, key: str, version: str) -> dict[str, _Member]:
     store = open_store(folder)
     url, entry = store.url(key), store.stat(key)
     if entry is None or entry.version != version:
-        raise _refusal(
-            url,
-            "在读取期间被替换或删除。请等上传结束后再运行。",
-            "was replaced or removed while it was read. Run the job again when the upload has ended.",
-        )
+        raise BadInput.of(url, message("zip.replaced"))
     try:
         with zipfile.ZipFile(_Directory(store, key, entry.size)) as archive:
             infos, end = sorted(archive.infolist(), key=lambda info: info.header_offset), archive.start_dir
@@ -139,17 +138,9 @@ def _directory(folder: str, key: str, version: str) -> dict[str, _Member]:
         if not all(member.is_plausible(entry.size) for member in listed):
             raise zipfile.BadZipFile("its directory is wrong")
     except _TooMany:
-        raise _refusal(
-            url,
-            f"里的文件超过 {limits.ARCHIVE_MEMBERS:,} 个的上限。请分成几个压缩包。",
-            f"is over the limit of {limits.ARCHIVE_MEMBERS:,} members. Divide it.",
-        ) from None
+        raise BadInput.of(url, message("zip.too-many-members", limit=limits.ARCHIVE_MEMBERS)) from None
     except (*_DAMAGE, OSError, ValueError, NotImplementedError) as error:
-        raise _refusal(
-            url,
-            "损坏、不完整或是分卷压缩的。请重新上传，或解压后放入。",
-            f"is damaged, incomplete or one of several parts ({error}). Upload it again, or unpack it.",
-        ) from error
+        raise BadInput.of(url, message("zip.damaged", error=error)) from error
     files = _files(url, listed)
     _refuse_if_unreadable(url, [member.info for member in files.values()], entry.size)
     return files
@@ -178,23 +169,13 @@ def _files(url: str, listed: list[_Member]) -> dict[str, _Member]:
         parts = [part for part in unicodedata.normalize("NFC", text).split("/") if part not in ("", ".")]
         name = "/".join(parts)
         if ".." in parts:
-            raise _refusal(
-                url,
-                f"里的“{name}”指向压缩包之外。请解压后重新打包。",
-                f'holds "{name}", which leads out of it. Unpack it and pack it again.',
-            )
+            raise BadInput.of(url, message("zip.path-outside", name=name))
         if not name or text.endswith("/") or is_litter(name):
             continue
         if is_unclear(name):
-            raise _refusal(
-                url,
-                "里的文件名不是 UTF-8，也分不清是 GBK 还是 Big5。请按正确的编码解压后放入。",
-                "has names that are not UTF-8, and could be GBK or Big5. Unpack it in the right encoding.",
-            )
+            raise BadInput.of(url, message("zip.name-encoding"))
         if name in files:
-            raise _refusal(
-                url, f"里有两个“{name}”。请只留一个，重新打包。", f'holds "{name}" twice. Pack it again with one.'
-            )
+            raise BadInput.of(url, message("zip.duplicate-member", name=name))
         files[name] = member
     return files
 
@@ -216,24 +197,12 @@ def _stated_name(info: zipfile.ZipInfo) -> str:
 
 def _refuse_if_unreadable(url: str, infos: list[zipfile.ZipInfo], size: int) -> None:
     if not infos:
-        raise _refusal(url, "是空的。请重新打包，或把它移走。", "is empty. Pack it again, or move it away.")
+        raise BadInput.of(url, message("zip.empty"))
     if any(info.flag_bits & _ENCRYPTED for info in infos):
-        raise _refusal(url, "有密码保护。请解压后放入。", "needs a password. Unpack it.")
+        raise BadInput.of(url, message("zip.password"))
     # zipfile sets no bound on what one read of bzip2 or LZMA expands to.
     if method := next((i.compress_type for i in infos if i.compress_type not in (0, zipfile.ZIP_DEFLATED)), None):
         name = {9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 98: "PPMd"}.get(method, f"#{method}")
-        raise _refusal(
-            url,
-            f"用了不支持的压缩方法 {name}。请解压后放入，或改用 Deflate 重新打包。",
-            f"is compressed with {name}, which chengpin does not read. Unpack it, or pack it again with Deflate.",
-        )
+        raise BadInput.of(url, message("zip.compression", name=name))
     if sum(info.file_size for info in infos) > max(limits.DOCUMENT_BYTES, limits.ARCHIVE_RATIO * size):
-        raise _refusal(
-            url,
-            f"解开后超过自身 {limits.ARCHIVE_RATIO} 倍的上限。若确是扫描件，请解压后放入。",
-            f"expands beyond the limit of {limits.ARCHIVE_RATIO} times its size. If it does hold scans, unpack it.",
-        )
-
-
-def _refusal(url: str, zh: str, en: str) -> BadInput:
-    return BadInput.at(url, f"ZIP 压缩包{zh}", f"The ZIP {en}")
+        raise BadInput.of(url, message("zip.expands-too-far", ratio=limits.ARCHIVE_RATIO))

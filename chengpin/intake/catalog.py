@@ -9,11 +9,14 @@ from pathlib import PurePosixPath
 from pydantic import BaseModel
 
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import fold
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import field_named, unknown_field
 from chengpin.intake.values import as_text, is_error_cell
 from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
+
+message = Catalogue(__name__)
 
 CATALOG_STEMS = ("catalog", "catalogue")
 _HEADER_WITHIN = 20
@@ -96,11 +99,7 @@ def read_catalog(data: bytes, where: str, model: type[BaseModel], problems: list
 
 
 def no_header(where: str) -> Problem:
-    return Problem(
-        where,
-        "找不到表头。请使用 chengpin init 模板里的列名。",
-        "No header row found. Use the column names from `chengpin init`.",
-    )
+    return Problem.of(where, message("table.no-header"))
 
 
 def _header(index: int, row: list[object], model: type[BaseModel]) -> Header:
@@ -140,22 +139,12 @@ def _rows(grid: Grid, start: int, where: str, model: type[BaseModel], problems: 
         for header, cell in cells:
             if is_error_cell(cell):
                 problems.append(
-                    Problem(
-                        f"{where}:{number}",
-                        f"“{header}”里是 Excel 公式的错误值 {cell}。请改正公式，或直接填写内容。",
-                        f'"{header}" holds {cell}, the error of an Excel formula. Mend that, or type the value.',
-                    )
+                    Problem.of(f"{where}:{number}", message("table.formula-error", header=header, cell=cell))
                 )
         if not cells:  # a running number, say, that goes on below the last item
             continue
         if stray := [as_text(cell) for header, cell in cells if not header]:
-            problems.append(
-                Problem(
-                    f"{where}:{number}",
-                    f"“{stray[0][:20]}”所在的列没有表头。请补上表头；含逗号的内容须加引号。",
-                    f'"{stray[0][:20]}" is in a column with no header. Add one, or quote text with commas.',
-                )
-            )
+            problems.append(Problem.of(f"{where}:{number}", message("table.column-without-header", text=stray[0][:20])))
         rows.append(Row(f"{where}:{number}", [(header, cell) for header, cell in cells if field_named(model, header)]))
     return rows
 
@@ -164,11 +153,7 @@ def _sheets(data: bytes, where: str) -> dict[str, Grid]:
     try:
         sheets = read_workbook(data)
     except UnreadableWorkbook as error:
-        raise BadInput.at(
-            where,
-            "打不开工作簿，可能已损坏、有密码，或在很远的行列里有多余的内容。请只把表格另存为不带密码的 .xlsx。",
-            f"Cannot open the workbook ({error}). Save just the table as .xlsx, without a password.",
-        ) from error
+        raise BadInput.of(where, message("table.workbook-unreadable", error=error)) from error
     for grid, merged in sheets.values():
         for (top, left), (bottom, _) in merged:
             # A cell merged downwards holds for each of its rows.
@@ -186,11 +171,7 @@ def _refuse_an_open_quote(text: str, separator: str, where: str) -> None:
     """It would take all that follows into one cell, which is harmless only in the very last."""
     rows = _split(f"{text.rstrip()}\nend", separator)
     if rows[-1] != ["end"] and {separator, "\n"} & set(str(rows[-1][-1]).removesuffix("\nend")):
-        raise BadInput.at(
-            f"{where}:{len(rows)}",
-            "这一行有不成对的引号。请补全或删去。",
-            "This row has an unpaired quotation mark. Close or remove it.",
-        )
+        raise BadInput.of(f"{where}:{len(rows)}", message("table.unpaired-quote"))
 
 
 def _delimited(text: str, where: str) -> dict[str, Grid]:
@@ -202,9 +183,5 @@ def _delimited(text: str, where: str) -> dict[str, Grid]:
         except csv.Error as error:
             failure = error
     if failure and "," not in grids:
-        raise BadInput.at(
-            where,
-            "CSV 格式有误，多半是引号不成对。请检查后另存。",
-            f"Not valid CSV ({failure}). Look for an unpaired quotation mark.",
-        )
+        raise BadInput.of(where, message("table.invalid-csv", failure=failure))
     return grids

@@ -10,9 +10,12 @@ from typing import IO
 
 from chengpin.core import limits
 from chengpin.core.errors import BadInput, SetupProblem
+from chengpin.core.messages import Catalogue, Message
 from chengpin.intake.frame import Frame, Undecodable, refuse_if_too_large, refuse_if_too_long
 from chengpin.intake.images import decode_image
 from chengpin.storage.owners import scratch_prefix
+
+message = Catalogue(__name__)
 
 _MAGIC = b"AT&TFORM"
 _BUNDLED = 0x80
@@ -31,12 +34,8 @@ def can_read_djvu() -> bool:
     return shutil.which("ddjvu") is not None
 
 
-def lacking_ddjvu(where: str, zh: str = "这个文件", en: str = "This file") -> SetupProblem:
-    return SetupProblem(
-        where,
-        f"{zh}是 DjVu，要有 ddjvu 才能读。请安装 DjVuLibre（Debian 的 djvulibre-bin），或转成 PDF、TIFF。",
-        f"{en}: DjVu, which needs ddjvu. Install DjVuLibre (djvulibre-bin on Debian), or convert to PDF or TIFF.",
-    )
+def lacking_ddjvu(where: str, files: Message | None = None) -> SetupProblem:
+    return SetupProblem.of(where, message("djvu.no-decoder", files=files or message("files.one")))
 
 
 def djvu_frames(path: Path) -> list[int]:

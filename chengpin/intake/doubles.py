@@ -10,11 +10,14 @@ from functools import cache, cached_property
 from pathlib import PurePosixPath
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue, listed
 from chengpin.core.text import simplified
 from chengpin.intake.archives import as_folders
 from chengpin.intake.matter import Matter, matters_of
 from chengpin.intake.names import DOCUMENT_SUFFIXES
 from chengpin.intake.patterns import patterns_for
+
+message = Catalogue(__name__)
 
 _RENDITION = re.compile(
     r"(?<![a-z])(?:[op]?tiff?s?|jpe?gs?|pngs?|pdfs?|jp2|jpeg ?2000|djvu|bmp|zip|masters?|access|derivatives?|raw"
@@ -60,16 +63,9 @@ class Doubling:
         shown = list(kinds.values())[::-1][:_SHOWN]
         lines = [f"skip = {json.dumps([*skipped, *skip], ensure_ascii=False)}" for skip in self.skips if skip]
         lines.append("all_different = true")
-        return Problem(
-            where,
-            f"有 {len(self.pairs)} 个文件看来与别的重复，同一页会交付两次，如 "
-            f"{'；'.join(f'{extra} 与 {kept}' for extra, kept in shown)}。请移走多余的，或在 job.toml 的 [scans] 下写上"
-            "下列各行之一：skip 列出不用的文件，all_different 表示它们其实都是不同的页。",
-            f"Pages would be delivered twice: {len(self.pairs)} of the files seem to repeat others, such as "
-            f"{'; '.join(f'{extra} and {kept}' for extra, kept in shown)}. Move the extra ones away, or write one of "
-            "these lines under [scans] in job.toml. `skip` lists what to leave out, and `all_different` says that "
-            "they are all different pages." + "".join(f"\n        {line}" for line in lines),
-        )
+        pairs = listed((message("scans.duplicate-pair", extra=extra, kept=kept) for extra, kept in shown), "；", "; ")
+        indented = "".join(f"\n        {line}" for line in lines)
+        return Problem.of(where, message("scans.duplicates", count=len(self.pairs), pairs=pairs, lines=indented))
 
 
 @dataclass

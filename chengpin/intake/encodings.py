@@ -4,6 +4,9 @@ import codecs
 
 from chengpin.core.code_pages import likely_code_pages
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,9 +25,7 @@ def decode_text(data: bytes, where: str) -> str:
     except UnicodeDecodeError:
         texts = [] if encoding else list(likely_code_pages(data).values())
     if len(texts) != 1:
-        raise BadInput.at(
-            where, "无法确定文件的编码。请另存为 UTF-8。", "The file's encoding is unclear. Save it as UTF-8."
-        )
+        raise BadInput.of(where, message("encoding.unclear"))
     return texts[0].replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
 
 

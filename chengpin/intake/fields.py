@@ -4,6 +4,7 @@ A field answers to its own name and to each name in its title, which lists them 
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -12,10 +13,14 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue, Message
 from chengpin.core.text import fold
 from chengpin.intake.values import Mistyped, as_code
 
-_BOUNDS = {"ge": "不小于", "gt": "大于", "le": "不大于", "lt": "小于"}
+message = Catalogue(__name__)
+
+_BOUNDS = ("ge", "gt", "le", "lt")
+_TYPES = ("bool", "int", "float", "string", "list")
 M = TypeVar("M", bound=BaseModel)
 Locator = Callable[[str], str]
 """Gives the file and row of a value, from its name as it was typed."""
@@ -49,12 +54,8 @@ def unknown_name(where: str, name: str, known: Iterable[str]) -> Problem:
     spellings = {fold(spelling): spelling for spelling in known}
     if nearest := get_close_matches(fold(name), spellings, n=1, cutoff=0.4):
         meant = spellings[nearest[0]]
-        return Problem(where, f"不认识“{name}”。是指“{meant}”吗？", f'"{name}" is unknown. Did you mean "{meant}"?')
-    return Problem(
-        where,
-        f"不认识“{name}”。请删去，或照 chengpin init 的模板改名。",
-        f'"{name}" is unknown. Remove it, or take a name from `chengpin init`.',
-    )
+        return Problem.of(where, message("field.misspelt", name=name, meant=meant))
+    return Problem.of(where, message("field.unknown", name=name))
 
 
 def unknown_field(where: str, name: str, model: type[BaseModel]) -> Problem:
@@ -125,25 +126,22 @@ def _adapter(model: type[BaseModel], field: str) -> TypeAdapter[Any]:
 
 
 def _problem(where: str, name: str, detail: ErrorDetails) -> Problem:
-    kind, context = detail["type"], detail.get("ctx", {})
-    if kind == "missing":
-        return Problem(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
+    if detail["type"] == "missing":
+        return Problem.of(where, message("field.missing", name=name))
+    reason = _reason(detail)
+    named = message("field.wrong", name=name, shown=str(detail["input"])[:40], reason=reason)
+    return Problem.of(where, replace(named, id=reason.id) if name else reason)
+
+
+def _reason(detail: ErrorDetails) -> Message:
+    """Unless a validator of ours has spoken, the English is pydantic's."""
+    kind, context, reason = detail["type"], detail.get("ctx", {}), detail["msg"]
     if isinstance(mistyped := context.get("error"), Mistyped):
-        zh, en = mistyped.zh, mistyped.en
-    else:
-        en = f"{detail['msg']}."
-        if kind == "literal_error":
-            zh = f"只能是 {context['expected'].replace(' or ', ' 或 ')}。"
-        elif bound := next((key for key in _BOUNDS if key in context), None):
-            zh = f"须{_BOUNDS[bound]} {context[bound]}。"
-        else:
-            wanted = {"bool": "true 或 false", "int": "整数", "float": "数字", "string": "带引号的文字", "list": "列表"}
-            zh = (
-                f"应为{wanted[kind.split('_')[0]]}。"
-                if kind.split("_")[0] in wanted
-                else "写法不对，请对照 chengpin init 的模板。"
-            )
-    if not name:
-        return Problem(where, zh, en)
-    shown = str(detail["input"])[:40]
-    return Problem(where, f"{name}“{shown}”：{zh}", f'{name} "{shown}": {en}')
+        return Message(mistyped.zh, mistyped.en, mistyped.id)
+    if kind == "literal_error":
+        return message("value.choice", choices=context["expected"].replace(" or ", " 或 "), reason=reason)
+    if bound := next((key for key in _BOUNDS if key in context), None):
+        return message(f"value.bound.{bound}", limit=context[bound], reason=reason)
+    if (wanted := kind.split("_")[0]) in _TYPES:
+        return message(f"value.type.{wanted}", reason=reason)
+    return message("value.invalid", reason=reason)

@@ -10,9 +10,12 @@ from typing import Any
 
 from chengpin.core import limits
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.intake.encodings import decode_text
 from chengpin.intake.fields import Locator
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 NAME = "job.toml"
 _MOST_BAD_ROWS = 20
@@ -30,11 +33,7 @@ class JobFile:
         """If `lenient`, keys that are not valid TOML are left out and named in `problems`, while the line is known."""
         name = next((child for child in job.children() if child.lower() == NAME), None)
         if name is None:
-            raise BadInput.at(
-                job.url(NAME),
-                "找不到任务文件。请核对位置，或用 chengpin init 新建。",
-                "No job file here. Check the location, or make one with `chengpin init`.",
-            )
+            raise BadInput.of(job.url(NAME), message("job-file.missing"))
         if entry := job.stat(name):
             limits.refuse_if_over(job.url(name), entry.size, limits.JOB_FILE_BYTES)
         text = decode_text(job.read(name), job.url(name))
@@ -46,10 +45,8 @@ class JobFile:
             except (ValueError, RecursionError) as error:
                 row = re.search(r"line (\d+)", str(error))
                 problems.append(
-                    Problem(
-                        job.url(name) + (f":{row[1]}" if row else ""),
-                        '不是有效的 TOML。文字和中文键名都要加半角引号，如 "書名" = "…"；同一个键只能写一次。',
-                        f'Not valid TOML: {error}. Text and Chinese keys need quotes, as in "書名" = "…".',
+                    Problem.of(
+                        job.url(name) + (f":{row[1]}" if row else ""), message("job-file.invalid-toml", error=error)
                     )
                 )
                 # Without a table's name, or one row of a longer value, what follows would be misread.

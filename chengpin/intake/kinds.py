@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue, Message
 from chengpin.intake.djvu import can_read_djvu, lacking_ddjvu
 from chengpin.intake.names import DJVU_SUFFIXES, SCAN_SUFFIXES
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 COMPANIONS: tuple[str, ...] = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv", ".xls", ".xlsx")
 """Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
@@ -18,13 +21,13 @@ COMPANIONS += (".sha1", ".sfv", ".ini", ".xmp", ".opf", ".scantailor", "bookinfo
 _ARCHIVES = {".rar": "RAR", ".7z": "7z", ".tar": "tar", ".tgz": "tar", ".gz": "gzip", ".xz": "xz", ".bz2": "bzip2"}
 _ARCHIVES |= {".zip": "ZIP", ".uvz": "UVZ", ".cbz": "CBZ", ".cbr": "CBR"}
 _FORMATS = {
-    ".pdg": ("超星 PDG", "Chaoxing (超星) PDG"),
-    ".caj": ("知网 CAJ", "CNKI's CAJ"),
-    ".ceb": ("方正 CEB", "Founder's CEB"),
-    ".ofd": ("OFD 版式文档", "an OFD document"),
-    **dict.fromkeys((".heic", ".heif", ".avif"), ("HEIF 照片", "a HEIF photograph")),
-    **dict.fromkeys((".cr2", ".cr3", ".nef", ".arw", ".dng"), ("相机的 RAW 文件", "a camera's raw format")),
-    ".psd": ("Photoshop 文件", "Photoshop's format"),
+    ".pdg": message("kind.pdg"),
+    ".caj": message("kind.caj"),
+    ".ceb": message("kind.ceb"),
+    ".ofd": message("kind.ofd"),
+    **dict.fromkeys((".heic", ".heif", ".avif"), message("kind.heif")),
+    **dict.fromkeys((".cr2", ".cr3", ".nef", ".arw", ".dng"), message("kind.raw")),
+    ".psd": message("kind.psd"),
 }
 _MOST_FOLDERS = 10
 
@@ -40,14 +43,12 @@ class Group:
         return store.url(self.keys[0] if len(self.keys) == 1 else self._folder)
 
     @property
-    def zh(self) -> str:
-        kind = f" {self.kind} " if self.kind else "没有扩展名的"
-        return "这个文件" if len(self.keys) == 1 else f"{self._first} 等 {len(self.keys)} 个{kind}文件"
-
-    @property
-    def en(self) -> str:
-        count = " ".join(filter(None, [str(len(self.keys)), self.kind]))
-        return "This file" if len(self.keys) == 1 else f"{count} files, such as {self._first}"
+    def named(self) -> Message:
+        if len(self.keys) == 1:
+            return message("files.one")
+        if self.kind:
+            return message("files.of-kind", count=len(self.keys), kind=self.kind, first=self._first)
+        return message("files.without-suffix", count=len(self.keys), first=self._first)
 
     @property
     def _first(self) -> str:
@@ -87,7 +88,7 @@ def not_used(store: Store, keys: Iterable[str], zh: str, en: str) -> Iterator[Pr
         for key in kind.keys:
             folders.setdefault(key.rpartition("/")[0], []).append(key)
         for group in [kind] if len(folders) > _MOST_FOLDERS else [Group(kind.kind, own) for own in folders.values()]:
-            yield Problem(group.where(store), f"{group.zh}未使用：{zh}", f"{group.en}: not used. {en}")
+            yield Problem.of(group.where(store), message("files.unused", files=group.named, reason=Message(zh, en)))
 
 
 def unreadable(store: Store, keys: Iterable[str], zh: str = "", en: str = "") -> Iterator[Problem]:
@@ -95,26 +96,23 @@ def unreadable(store: Store, keys: Iterable[str], zh: str = "", en: str = "") ->
     for group in by_kind(keys):
         where = group.where(store)
         if group.kind in DJVU_SUFFIXES:
-            yield lacking_ddjvu(where, group.zh, group.en)
+            yield lacking_ddjvu(where, group.named)
             continue
         what, remedy = _described(group.kind)
         name = PurePosixPath(group.keys[0]).name
         pattern = f"*{group.kind}{'*' * (not name.lower().endswith(group.kind))}" if group.kind else name
-        which = f" ({group.en})" if len(group.keys) > 1 else ""
-        yield Problem(
+        which = f" ({group.named.en})" if len(group.keys) > 1 else ""
+        further = Message(zh.format(pattern), f" {en.format(pattern)}".rstrip())
+        yield Problem.of(
             where,
-            f"{group.zh}不是支持的扫描件格式{what[0]}。{remedy[0]}{zh.format(pattern)}",
-            f"Not a kind of scan that chengpin reads{what[1]}{which}. {remedy[1]} {en.format(pattern)}".strip(),
+            message("files.unsupported", files=group.named, kind=what, which=which, remedy=remedy, further=further),
         )
 
 
-def _described(kind: str) -> tuple[tuple[str, str], tuple[str, str]]:
-    """What it is and what to do, each in Chinese and English."""
-    unpack = "请解压，或改存成一个 ZIP。", "Unpack it, or pack it as one ZIP."
-    convert = "请转成 TIFF、JPEG、PNG、JPEG 2000 或 PDF。", "Convert it to TIFF, JPEG, PNG, JPEG 2000 or PDF."
+def _described(kind: str) -> tuple[Message | str, Message]:
+    """What it is, and what to do."""
     if kind == ".zip":
-        return ("（分卷的或套在别的压缩包里的 ZIP）", ": a ZIP archive in parts or inside another"), unpack
+        return message("kind.nested-zip"), message("kind.unpack")
     if name := _ARCHIVES.get(kind):
-        return (f"（{name} 压缩包）", f": a {name} archive"), unpack
-    names = _FORMATS.get(kind)
-    return (f"（{names[0]}）", f": {names[1]}") if names else ("", ""), convert
+        return message("kind.archive", name=name), message("kind.unpack")
+    return _FORMATS.get(kind, ""), message("kind.convert")

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from chengpin.core import limits
 from chengpin.core.cache_only import before_heavy_work, recalled
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document, fingerprint
 from chengpin.core.workers import cpu_slot
 from chengpin.intake.archives import holder, is_unchanged
@@ -21,6 +22,8 @@ from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
+
+message = Catalogue(__name__)
 
 _JPEG_MARKER = re.compile(rb"\xff[^\x00]")
 _INSPECTION = 2
@@ -135,43 +138,24 @@ def local_copy(file: ScanFile) -> Iterator[Path]:
     except FileNotFoundError as error:
         raise _changed(file) from error
     except Locked as error:
-        raise BadInput.at(
-            file.url, "PDF 有密码保护。请另存一份不带密码的。", "The PDF needs a password. Save a copy without one."
-        ) from error
+        raise BadInput.of(file.url, message("scan.password")) from error
     except TooLarge as error:
-        raise BadInput.at(
+        raise BadInput.of(
             file.url,
-            f"图像超过 {MAX_PIXELS // 10**8} 亿像素的上限。请降低分辨率或分幅扫描。",
-            f"At {error} the image is over the limit of {MAX_PIXELS:,}. Scan it at a lower resolution, or in parts.",
+            message("scan.too-many-pixels", hundred_millions=MAX_PIXELS // 10**8, error=error, limit=MAX_PIXELS),
         ) from error
     except TooLong as error:
-        raise BadInput.at(
-            file.url,
-            f"一个文件超过 {limits.PAGES:,} 页的上限。请把它分成几个文件。",
-            f"The file is over the limit of {limits.PAGES:,} pages. Divide it.",
-        ) from error
+        raise BadInput.of(file.url, message("scan.too-many-pages", limit=limits.PAGES)) from error
     except Unbundled as error:
-        raise BadInput.at(
-            file.url,
-            "这个 DjVu 的内容分存在几个文件里。请用 djvmcvt -b 把它的索引文件合成一个文件，再换上。",
-            "This DjVu is spread over several files. Bundle it from its index with `djvmcvt -b`, and use that instead.",
-        ) from error
+        raise BadInput.of(file.url, message("djvu.indirect")) from error
     except (Undecodable, PermissionError) as error:
         if not is_unchanged(store, file.key, file.version):
             raise _changed(file) from error
-        raise BadInput.at(
-            file.url,
-            "文件损坏、不完整或不是图像。请重新上传或重新扫描。",
-            f"The file is damaged, incomplete or not an image ({error}). Upload or scan it again.",
-        ) from error
+        raise BadInput.of(file.url, message("scan.damaged", error=error)) from error
     # What was read is stored under the hash of the listed version, so it must still be that version.
     if not is_unchanged(store, file.key, file.version):
         raise _changed(file)
 
 
 def _changed(file: ScanFile) -> BadInput:
-    return BadInput.at(
-        file.url,
-        "文件在运行期间被替换或删除。请等上传结束后再运行。",
-        "The file was replaced or removed during the run. Run the job again when the upload has ended.",
-    )
+    return BadInput.of(file.url, message("scan.replaced"))

@@ -7,9 +7,11 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator
 
-from chengpin.core.messages import Message
+from chengpin.core.messages import Catalogue, Message
 from chengpin.core.text import printable
 from chengpin.intake.names import number_value
+
+message = Catalogue(__name__)
 
 
 class Mistyped(ValueError):
@@ -26,7 +28,7 @@ class Mistyped(ValueError):
 
 def as_text(value: object) -> str:
     if isinstance(value, list | dict):
-        raise Mistyped("这里只能填一个值。", "Give a single value here.")
+        raise Mistyped.of(message("value.not-single"))
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, datetime.datetime):
@@ -48,10 +50,7 @@ def is_error_cell(value: object) -> bool:
 def refuse_if_made_a_date(value: object) -> None:
     """For ranges: Excel takes 2-3 for the third of February."""
     if re.fullmatch(r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?月\d\d?日|\d\d?-[A-Z][a-z]{2}", ";".join(as_list(value))):
-        raise Mistyped(
-            "Excel 把 2-3 这样的范围改成了日期。请把该列设为文本后重新输入。",
-            "Excel turned a range such as 2-3 into a date. Format the column as text and type it again.",
-        )
+        raise Mistyped.of(message("value.range-as-date"))
 
 
 def as_paragraphs(value: object) -> list[str]:
@@ -69,19 +68,12 @@ def as_isbn(value: object) -> str:
     """Ten or thirteen characters, without hyphens. The check digit is left to `isbn_is_valid`."""
     text = as_code(value).upper()
     if re.fullmatch(r"\d[.,]\d+E\+?\d+", text):
-        raise Mistyped(
-            "ISBN 被 Excel 改成了科学计数法，末几位已丢失。请把该列设为文本后重新输入。",
-            "Excel turned the ISBN into scientific notation and its last digits are gone. "
-            "Format the column as text and type it again.",
-        )
+        raise Mistyped.of(message("value.isbn-as-number"))
     text = re.sub(r"^ISBN(-1[03]\b)?:?|\.0+$|,(?=\d{3}\b)|[\s\-‐‑–—−]", "", text)
     if text.isdecimal() and 7 <= len(text) < 10 and isbn_is_valid(text.zfill(10)):
         text = text.zfill(10)  # a spreadsheet dropped the leading zeros
     if text and not re.fullmatch(r"\d{9}[\dX]|97[89]\d{10}", text):
-        raise Mistyped(
-            "ISBN 应为 10 位，或以 978、979 开头的 13 位。",
-            "An ISBN has 10 characters, or 13 digits starting 978 or 979.",
-        )
+        raise Mistyped.of(message("value.isbn-form"))
     return text
 
 
@@ -103,16 +95,10 @@ def as_date(value: object) -> str:
     if not text:
         return ""
     if isinstance(value, float) and re.fullmatch(r"\d{4}\.1", text):
-        raise Mistyped(
-            "此日期存成了小数，分不清是 1 月还是 10 月。请写成 2015-01 或 2015-10。",
-            "Stored as a number, this may be January or October. Write 2015-01 or 2015-10.",
-        )
+        raise Mistyped.of(message("value.month-as-number"))
     text = re.sub(r"^(\d{4,8})\.0+$", r"\1", text)
     if re.fullmatch(r"1[01]\d(0[1-9]|1[0-2])", text):
-        raise Mistyped(
-            "分不清这是民国的年月，还是 Excel 的日期序号。请写成 民國104年3月 或 1928-06-24。",
-            "This may be a 民國 year and month, or an Excel serial. Write 民國104年3月 or 1928-06-24.",
-        )
+        raise Mistyped.of(message("value.minguo-or-serial"))
     if serial := re.fullmatch(r"([1-6]\d{4})(\.\d+)?", text):  # from 1927 on; a smaller one may be a year
         return from_serial(int(serial[1]))
     text = re.sub(
@@ -134,10 +120,7 @@ def as_date(value: object) -> str:
         else:
             if 1000 <= year <= 2200:
                 return date.isoformat()[: 4 + 3 * len(rest)]
-    raise Mistyped(
-        "无法确定日期。请年份在前，如 2015-03-01、2015年3月 或 民國91年。",
-        "The date is unclear. Put the year first, as in 2015-03-01, 2015年3月 or 民國91年.",
-    )
+    raise Mistyped.of(message("value.date"))
 
 
 def as_page_numbers(value: object) -> list[int]:
@@ -149,7 +132,7 @@ def as_page_numbers(value: object) -> list[int]:
         if found and 0 < int(found[1]) <= int(found[2] or found[1]):
             numbers += range(int(found[1]), int(found[2] or found[1]) + 1)
         elif part:
-            raise Mistyped("请填写页序号或范围，如 1, 9-12。", "Give page numbers or ranges, such as 1, 9-12.")
+            raise Mistyped.of(message("value.page-numbers"))
     return numbers
 
 
@@ -159,7 +142,7 @@ def as_amount(value: object) -> str:
         r"[¥$]?\s*(\d+(?:\.\d+)?)\s*(?:元|千字|印张|开|开本)?", re.sub(r"(?<=\d),(?=\d{3}\b)", "", as_code(value))
     )
     if not found:
-        raise Mistyped("请只填数字，小数点用“.”。", "Give just the number, with a full stop before any decimals.")
+        raise Mistyped.of(message("value.amount"))
     return found[1]
 
 

@@ -9,6 +9,7 @@ from chengpin.checking.disc_images import DiscImages, images_at
 from chengpin.checking.rules import Verdict
 from chengpin.checking.tree import Standard, Tree, is_outside
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.media import discs
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.review.acceptance import with_acceptance
@@ -16,15 +17,15 @@ from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import Store, open_store
 
+message = Catalogue(__name__)
+
 LINES = ("book", "export", "moc", "guji", "newspaper")
 
 
 def known_line(name: str, where: str) -> str:
     if name.strip().lower() not in LINES:
         choice = ", ".join(LINES)
-        raise BadInput.at(
-            where, f"没有“{name}”这条产品线。可选：{choice}。", f'There is no line "{name}". Choose from: {choice}.'
-        )
+        raise BadInput.of(where, message("line.unknown", name=name, choice=choice))
     return name.strip().lower()
 
 
@@ -46,9 +47,7 @@ def write_template(line: str, folder: str) -> list[str]:
     contents["job.toml"] = contents["job.toml"].replace("\nline = ", "\nformat_version = 1\nline = ", 1)
     contents["job.toml"] += files("chengpin.delivery.jobs").joinpath("shared_options.toml").read_text(encoding="utf-8")
     if taken := [name for name in contents if store.stat(name)]:
-        raise BadInput.at(
-            store.url(taken[0]), "文件已存在。请换一个文件夹。", "The file exists. Choose another folder."
-        )
+        raise BadInput.of(store.url(taken[0]), message("init.file-exists"))
     for name, text in contents.items():
         # Excel takes a CSV file for UTF-8 only when it has the mark.
         store.write(name, text.encode("utf-8-sig" if name.endswith(".csv") else "utf-8"))
@@ -72,7 +71,7 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
         place = open_store(receipt)
         record = place.parent().load(place.name, Receipt)
         if record is None:
-            raise BadInput.at(receipt, "找不到回执。请核对路径。", "There is no such receipt. Check the path.")
+            raise BadInput.of(receipt, message("check.no-receipt"))
     elif store.name == (discs.FOLDER if images else TREE):
         record = store.parent().load(RECEIPT, Receipt)
     if not images:
@@ -83,11 +82,7 @@ def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
 
 def _inner(store: Store, key: str) -> Store:
     if is_outside(store, key):
-        raise BadInput.at(
-            store.url(key),
-            "这个路径通向所检查的文件夹之外，未予读取。确要检查那里，请直接指定它。",
-            "This leads out of the folder that is checked, and was not read. To check that place, name it directly.",
-        )
+        raise BadInput.of(store.url(key), message("check.link-outside"))
     return store.sub(key)
 
 
@@ -108,20 +103,14 @@ def _judge_images(images: DiscImages, line: str, record: Receipt | None) -> Verd
 def _judge(tree: Tree, line: str, record: Receipt | None, *, one_medium: bool = False) -> Verdict:
     store = tree.store
     if not tree.sizes and not record:
-        raise BadInput.at(
-            store.url(), "这里没有文件。请指定交付目录。", "There are no files here. Give the delivery's folder."
-        )
+        raise BadInput.of(store.url(), message("check.no-files"))
     line = (
         line
         or (record.line if record else "")
         or next((name for name in LINES if standard_of(name).recognises(tree)), "")
     )
     if not line:
-        raise BadInput.at(
-            store.url(),
-            "看不出这是哪种标准的交付。请指定交付目录的最上层，或用 --line 说明。",
-            "This looks like no known delivery. Give the top of its tree, or name the line with --line.",
-        )
+        raise BadInput.of(store.url(), message("check.unknown-delivery"))
     if record is None:
         return check_tree(tree, standard_of(line), one_medium=one_medium)
     hashes = {path: entry.sha256 for path, entry in record.files.items()}

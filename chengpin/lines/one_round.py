@@ -14,11 +14,14 @@ from pydantic import BaseModel
 
 from chengpin.core import progress
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.core.workers import waiting_together
 from chengpin.delivery.jobs.job import Job, JobRefused
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
 from chengpin.storage import open_store
+
+message = Catalogue(__name__)
 
 J = TypeVar("J", bound=BaseModel)
 
@@ -54,10 +57,8 @@ def pages_beyond_the_end(job: Job, scans: Sequence[Scan]) -> list[Problem]:
         images = sum(frames.get(file, 0) for file in claim.files)
         if all(file in frames for file in claim.files) and claim.page > images * (1 + job.pages.split_spreads):
             problems.append(
-                Problem(
-                    claim.where,
-                    f"“{claim.column}”提到第 {claim.page} 页，但此书的扫描件只有 {images} 幅。请核对。",
-                    f"Page {claim.page} is named in {claim.column}, but the book has {images} images. Correct it.",
+                Problem.of(
+                    claim.where, message("volume.page-beyond-end", column=claim.column, page=claim.page, images=images)
                 )
             )
     return problems

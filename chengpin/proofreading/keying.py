@@ -5,9 +5,12 @@ import unicodedata
 from rapidfuzz.distance import Levenshtein
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import is_wide, printable
 from chengpin.proofreading.edits import Retype, Splice
 from chengpin.records import Box, Line, Page
+
+message = Catalogue(__name__)
 
 
 def as_typed(text: str) -> str:
@@ -18,11 +21,7 @@ def as_typed(text: str) -> str:
         if category in ("Mn", "Me"):
             char = unicodedata.normalize("NFC", "".join(kept[-1:]) + char)
             if len(char) > 1 or not kept:
-                raise BadInput.at(
-                    text,
-                    "含有异体字选择符或无法合成的附加符号。请只输入基本的字，或把它标为集外字。",
-                    "It has a variation selector or a combining mark. Type the plain character, or mark a 集外字.",
-                )
+                raise BadInput.of(text, message("keying.combining-mark"))
             kept[-1] = char
         elif char.isspace():
             kept.append(" ")
@@ -40,11 +39,7 @@ def as_ids(typed: str) -> str:
             break
         wanted += (3 if char in "⿲⿳" else 1 if char in "\u2ffe\u2fff" else 2 * ("⿰" <= char <= "\u2ffd")) - 1
     if wanted or len(ids) < 2:
-        raise BadInput.at(
-            typed,
-            "不是完整的 IDS。请以结构符开头，后跟它的各个部件，如 ⿰木寸、⿳亠口小。",
-            "This is no whole IDS. Give an operator and then each of its parts, as in ⿰木寸.",
-        )
+        raise BadInput.of(typed, message("keying.incomplete-ids"))
     return ids
 
 

@@ -10,6 +10,7 @@ from importlib.resources import files
 
 from chengpin.core import progress
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.core.workers import worker_count
 from chengpin.intake.names import is_litter
@@ -22,6 +23,8 @@ from chengpin.site.sources import titles_of
 from chengpin.site.turns import taking_turn
 from chengpin.site.units import UNITS, Summary, finished, folder_of, write_unit
 from chengpin.storage import Store, open_store
+
+message = Catalogue(__name__)
 
 DEFAULT_NAME = "地方文献数字阅览"
 MARK = ".chengpin-site"
@@ -61,11 +64,7 @@ def build_site(deliveries: Sequence[str], out: str, *, name: str = "", intranet:
             problems += error.problems
     for delivered in found:
         if delivered.store.holds(site):
-            zh, en = (
-                "网站不能建在成品之内。请另选一处。",
-                "The site may not lie inside a delivery. Choose another place.",
-            )
-            problems.append(Problem(site.url(), zh, en))
+            problems.append(Problem.of(site.url(), message("site.inside-delivery")))
     if problems:
         raise BadInput(problems)
     return update_site(site, lambda: found, name=name, intranet=intranet)
@@ -82,9 +81,7 @@ def update_site(
         titles = []
         for title in merged((title for delivered in found for title in titles_of(delivered)), built.notes):
             if title.intranet_only and not intranet:
-                zh = f"《{title.title}》仅限内部网使用，没有放入。内部网站可加 --intranet。"
-                en = "For the intranet only, so left out. A site that stays inside may have --intranet."
-                built.notes.append(Problem(title.units[0].where, zh, en))
+                built.notes.append(Problem.of(title.units[0].where, message("site.intranet-only", title=title.title)))
             else:
                 titles.append(title)
         built.problems += [problem for delivered in found for problem in delivered.problems]
@@ -110,19 +107,15 @@ def write_site(site: Store, titles: Sequence[ShelfItem], name: str, built: Built
     for entry in shelf:
         for unit, made in entry.units:
             if made.withheld:
-                zh = f"《{entry.title.title}》只放入试读范围，其余 {made.withheld} 页没有放入。"
-                built.notes.append(Problem(unit.where, zh, f"Only the preview is shown; {made.withheld} left out."))
+                preview = message("site.preview-only", title=entry.title.title, count=made.withheld)
+                built.notes.append(Problem.of(unit.where, preview))
 
 
 def _claim(site: Store) -> None:
     names = [name for name in site.children() if not name.startswith(".") and not is_litter(name)]
     if not site.stat(MARK):
         if names:
-            raise BadInput.at(
-                site.url(),
-                "这里已有别的文件。请另选一个空文件夹。",
-                "The site would mix with the files that are here. Choose an empty folder.",
-            )
+            raise BadInput.of(site.url(), message("site.folder-not-empty"))
         site.write(MARK, b"")
 
 

@@ -11,6 +11,7 @@ from chengpin.checking.probes import parsed_xml
 from chengpin.checking.tree import Damaged, Tree
 from chengpin.core.elements import text_of
 from chengpin.core.errors import BadInput, Problem, gathered_into
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
@@ -19,6 +20,8 @@ from chengpin.intake.images import decode_image
 from chengpin.lines import LINES, standard_of
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
+
+message = Catalogue(__name__)
 
 
 class Delivered:
@@ -36,35 +39,20 @@ class Delivered:
         known = (line for line in LINES if standard_of(line).recognises(self.tree))
         self.line = receipt.line if receipt else next(known, "")
         if not self.line or not self.tree.sizes:
-            raise BadInput.at(
-                store.url(),
-                "这里没有成品。请指定交付目录的最上层、输出位置下某个任务的文件夹，或整个输出位置。",
-                "There is no delivery here. Give the top of a tree, a job's folder under a destination, "
-                "or a destination.",
-            )
+            raise BadInput.of(store.url(), message("site.no-delivery"))
         self.pass_over(fault.path for fault in self.tree.faults)
 
     def pass_over(self, paths: Iterable[str]) -> None:
-        zh = "名称或位置不合标准，没有放入网站。请用 chengpin check 检查这份成品。"
-        en = "Not named or placed as the standard says, so left out. Run chengpin check on this delivery."
-        self.problems += [Problem(self.store.url(path), zh, en) for path in paths]
+        self.problems += [Problem.of(self.store.url(path), message("site.misplaced")) for path in paths]
 
     def recipe(self, *paths: str) -> str:
         return fingerprint([(path.rpartition("/")[2], self._versions.get(path)) for path in paths])
 
     def lacks(self, where: str, what: str) -> BadInput:
-        return BadInput.at(
-            self.store.url(where),
-            f"缺少 {what}。请用 chengpin check 检查这份成品，补齐后再建站。",
-            f"{what} is missing. Run chengpin check on this delivery, mend it and build the site again.",
-        )
+        return BadInput.of(self.store.url(where), message("site.file-missing", what=what))
 
     def damaged(self, path: str, reason: object) -> BadInput:
-        return BadInput.at(
-            self.store.url(path),
-            "文件已损坏。请用 chengpin check 检查这份成品，修好后再建站。",
-            f"Damaged ({reason}). Run chengpin check on this delivery, mend it and build the site again.",
-        )
+        return BadInput.of(self.store.url(path), message("site.file-damaged", reason=reason))
 
     def gathering(self) -> AbstractContextManager[None]:
         return gathered_into(self.problems)
@@ -105,11 +93,7 @@ def trees_at(location: str) -> list[Store]:
         return [store.sub(TREE)]
     trees = [tree for name in names if not name.startswith("_") and (tree := current_tree(store.sub(name)))]
     if not trees and ("revisions" in names or "_records" in names):
-        raise BadInput.at(
-            store.url(),
-            "这里还没有通过检查的成品。请先按报告改正，再运行任务。",
-            "No delivery here has passed its check. Mend what the report lists, and run the job again.",
-        )
+        raise BadInput.of(store.url(), message("site.none-passed"))
     return trees or [store]
 
 

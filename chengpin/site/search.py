@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 
 from chengpin.core import progress
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.core.text import is_han
 from chengpin.site.data import read_data, write_data
@@ -13,6 +14,8 @@ from chengpin.site.folding import folded, han_table
 from chengpin.site.index import file_count, write_index
 from chengpin.site.shelf import Shelved
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 SEARCH = "search"
 _VERSION = 1
@@ -41,11 +44,7 @@ def _texts(site: Store, keys: Sequence[str], pool: Executor) -> Iterator[str]:
     def read(key: str) -> str:
         page = read_data(site, key)
         if page is None:
-            raise BadInput.at(
-                site.url(key),
-                "网站的文件丢失或已损坏。请删去整个网站文件夹，再建一次。",
-                "A file of the site is lost or damaged. Delete the site's folder and build it again.",
-            )
+            raise BadInput.of(site.url(key), message("site.own-file-damaged"))
         return str(page["text"])
 
     for start in range(0, len(keys), _READ_AT_ONCE):

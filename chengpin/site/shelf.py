@@ -4,11 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.site.data import write_data
 from chengpin.site.model import ShelfItem, Unit
 from chengpin.site.units import Summary
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 TITLES = "titles"
 _KINDS = ["newspaper", "book", "guji"]
@@ -32,8 +35,7 @@ def merged(titles: Iterable[ShelfItem], notes: list[Problem]) -> list[ShelfItem]
         for unit in title.units:
             shown, spare = sorted([unit, units.get(unit.id, unit)], key=lambda alike: alike.share)
             if spare.where != shown.where:
-                zh, en = f"重复，改用 {shown.where}。", f"Given twice; {shown.where} is used in its place."
-                notes.append(Problem(spare.where, zh, en))
+                notes.append(Problem.of(spare.where, message("site.given-twice", other=shown.where)))
             units[unit.id] = shown
         order = sorted(units) if title.kind == "newspaper" else units
         restricted = title.intranet_only or bool(earlier and earlier.intranet_only)

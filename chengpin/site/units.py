@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.core.workers import return_freed_memory
 from chengpin.site.articles import PlacedText, paragraphs_of
@@ -14,6 +15,8 @@ from chengpin.site.data import read_data, write_data
 from chengpin.site.model import Content, Heading, PageSource, Sign, Unit
 from chengpin.site.tiles import page_images
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 UNITS = "pages"
 _VERSION = 1
@@ -54,9 +57,7 @@ def finished(site: Store, unit: Unit) -> Summary | None:
 def write_unit(site: Store, unit: Unit, pool: Executor) -> Summary:
     content, store = unit.open(), site.sub(folder_of(unit))
     if not content.sheets:
-        raise BadInput.at(
-            unit.where, "这里没有页面。请用 chengpin check 检查。", "There are no pages here. Run chengpin check."
-        )
+        raise BadInput.of(unit.where, message("site.no-pages"))
     write = partial(_write_page, store, bool(content.articles))
     pages = list(pool.map(write, range(len(content.sheets)), content.sheets))
     if content.articles:

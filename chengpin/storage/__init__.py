@@ -3,8 +3,11 @@
 from pathlib import Path
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.storage.folder import FolderStore
 from chengpin.storage.store import Entry, Store
+
+message = Catalogue(__name__)
 
 __all__ = ["Entry", "Store", "open_store"]
 
@@ -18,9 +21,5 @@ def open_store(location: str | Path) -> Store:
         bucket, _, prefix = location[5:].partition("/")
         return S3Store(bucket, prefix.strip("/"))
     if "://" in location or not location:
-        raise BadInput.at(
-            location or '""',
-            "无法识别此位置。请填写文件夹或 s3://桶/前缀。",
-            "Unknown location. Give a folder or s3://bucket/prefix.",
-        )
+        raise BadInput.of(location or '""', message("store.unknown-location"))
     return FolderStore(Path(location).expanduser().resolve())

@@ -10,8 +10,11 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.storage.spelling import on_disk, readable, readable_names
 from chengpin.storage.store import CHUNK, Entry, Store, checked_key
+
+message = Catalogue(__name__)
 
 _UNFINISHED = ".chengpin-unfinished-"
 
@@ -138,11 +141,7 @@ class FolderStore(Store):
         try:
             file = _begin(draft)
         except (PermissionError, NotADirectoryError, FileExistsError) as error:
-            raise BadInput.at(
-                folder,
-                "无法写入此文件夹。请换一个位置，或授予写入权限。",
-                "Cannot write to this folder. Choose another, or allow writing.",
-            ) from error
+            raise BadInput.of(folder, message("store.not-writable")) from error
         try:
             with file:
                 shutil.copyfileobj(stream, file, CHUNK)

@@ -14,10 +14,13 @@ from boto3.s3.transfer import TransferConfig
 from botocore.exceptions import ClientError
 
 from chengpin.core.errors import StorageUnavailable
+from chengpin.core.messages import Catalogue
 from chengpin.storage.s3_client import client
 from chengpin.storage.s3_errors import error_code, translated
 from chengpin.storage.s3_listing import listed, uploads
 from chengpin.storage.store import Entry, Store, checked_key
+
+message = Catalogue(__name__)
 
 if TYPE_CHECKING:
     from mypy_boto3_s3.type_defs import CopySourceTypeDef, HeadObjectOutputTypeDef
@@ -222,6 +225,4 @@ class S3Store(Store):
             finally:
                 self.delete(mine)
             time.sleep(random.uniform(0, min(0.1 * 2**attempt, 6)))
-        raise StorageUnavailable(
-            f"{self.url(key)}: 其他任务正在写入，请稍后重试。Another run is writing it; try again later."
-        )
+        raise StorageUnavailable(f"{self.url(key)}: {message('s3.write-conflict')}")

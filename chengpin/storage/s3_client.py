@@ -11,8 +11,11 @@ from botocore.config import Config
 from botocore.credentials import RefreshableCredentials
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.storage.addressing import ADDRESSING, needs_virtual_hosts
 from chengpin.storage.s3_errors import stop_at_lasting_errors
+
+message = Catalogue(__name__)
 
 if TYPE_CHECKING:
     from mypy_boto3_s3 import S3Client
@@ -42,11 +45,7 @@ def _client(environment: frozenset[tuple[str, str]]) -> "S3Client":
             if chosen == "auto" and needs_virtual_hosts(made.meta.endpoint_url):
                 made = _connect("virtual")
         case other:
-            raise BadInput.in_setup(
-                ADDRESSING,
-                f"没有“{other}”这种寻址方式。请填 virtual、path 或 auto。",
-                f'"{other}" is no addressing style. Give virtual, path or auto.',
-            )
+            raise BadInput.of_setup(ADDRESSING, message("s3.unknown-addressing", other=other))
     return made
 
 
@@ -66,10 +65,8 @@ def _connect(style: Literal["virtual", "path"] | None) -> "S3Client":
     try:
         made = session.client("s3", config=config)
     except ValueError as error:
-        raise BadInput.in_setup(
-            "AWS_ENDPOINT_URL, AWS_DEFAULT_REGION",
-            "服务地址或区域写得不对。地址要以 https:// 或 http:// 开头，区域形如 cn-north-4。",
-            f"{error} An endpoint starts with https:// or http://, and a region looks like cn-north-4.",
+        raise BadInput.of_setup(
+            "AWS_ENDPOINT_URL, AWS_DEFAULT_REGION", message("s3.invalid-settings", error=error)
         ) from error
     renewable = isinstance(session.get_credentials(), RefreshableCredentials)
     made.meta.events.register("before-send.s3.PutObject", _send_small_files_at_once)

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from botocore.exceptions import ClientError
 
 from chengpin.core.errors import BadInput, StorageUnavailable
+from chengpin.core.messages import Catalogue
 from chengpin.storage.s3_client import client
 from chengpin.storage.s3_errors import error_code
+
+message = Catalogue(__name__)
 
 if TYPE_CHECKING:
     from mypy_boto3_s3.type_defs import MultipartUploadTypeDef, ObjectTypeDef
@@ -85,11 +88,7 @@ def _by_markers(request: dict[str, Any], seen: set[str]) -> Iterator[Listed]:
 
 def _items(page: Any, request: dict[str, Any]) -> list[Listed]:
     if not page.keys() & {"Name", "IsTruncated", "KeyCount", "Contents", "CommonPrefixes"}:
-        raise BadInput.in_setup(
-            _url(request),
-            "服务地址返回的不是文件列表。请核对 AWS_ENDPOINT_URL，它应是 S3 接口的地址，而不是管理页面的。",
-            "The endpoint's answer is no listing. Check that AWS_ENDPOINT_URL is the S3 API, and not a web console.",
-        )
+        raise BadInput.of_setup(_url(request), message("s3.not-a-listing"))
     objects: list[Listed] = [(item["Key"], item) for item in page.get("Contents", [])]
     return objects + [(item["Prefix"], None) for item in page.get("CommonPrefixes", [])]
 
@@ -105,7 +104,4 @@ def _url(request: dict[str, Any]) -> str:
 
 
 def _cut_short(request: dict[str, Any]) -> NoReturn:
-    raise StorageUnavailable(
-        f"{_url(request)}: 存储服务只列出了一部分文件，其余的取不到。请重试；仍然如此，请联系存储服务的管理员。"
-        "The store lists only some of the files, and gives no way to the rest. Try again, then ask whoever runs it."
-    )
+    raise StorageUnavailable(f"{_url(request)}: {message('s3.listing-incomplete')}")

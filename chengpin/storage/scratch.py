@@ -13,8 +13,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from chengpin.core.errors import DiskFull
+from chengpin.core.messages import Catalogue
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.store import Store
+
+message = Catalogue(__name__)
 
 IDLE_BYTES = 1 << 30
 """How much may stay on the scratch disk while nobody reads it, besides the file used last."""
@@ -92,11 +95,7 @@ def naming_a_full_disk() -> Iterator[None]:
         full = shutil.disk_usage(folder).free < _NEARLY_FULL
         if not (full or _says_no_space(error)) or isinstance(error, DiskFull):
             raise
-        raise DiskFull(
-            f"磁盘已满。请清理临时目录 {folder}（可用 TMPDIR 另选）或输出位置，再运行。"
-            f"A disk is full. Free space in the scratch folder {folder}, which TMPDIR sets, or at the destination, "
-            f"and run again. ({error})"
-        ) from error
+        raise DiskFull(str(message("disk.full", folder=folder, error=error))) from error
 
 
 def _says_no_space(error: BaseException | None) -> bool:

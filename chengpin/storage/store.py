@@ -12,8 +12,11 @@ from tempfile import TemporaryDirectory
 from typing import IO, TypeVar
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document, UnreadableDocument
 from chengpin.storage.owners import scratch_prefix
+
+message = Catalogue(__name__)
 
 CHUNK = 1 << 20
 D = TypeVar("D", bound=Document)
@@ -131,11 +134,7 @@ class Store(ABC):
         try:
             return kind.from_json(data)
         except UnreadableDocument as error:
-            raise BadInput.at(
-                self.url(key),
-                "文件已损坏，或由更新的版本写成。请从备份恢复，或升级 chengpin。",
-                f"Cannot be read ({error}). Restore it from a backup, or upgrade chengpin.",
-            ) from error
+            raise BadInput.of(self.url(key), message("store.document-unreadable", error=error)) from error
 
     def load_cached(self, key: str, kind: type[D]) -> D | None:
         """For documents that can be made again: a damaged one counts as missing."""
@@ -193,9 +192,5 @@ def leads_out(key: str) -> bool:
 def checked_key(key: str) -> str:
     """Keys come from job files and strangers' receipts, so none may lead out of its store."""
     if leads_out(key):
-        raise BadInput.at(
-            key,
-            "路径超出了所在目录。请使用不含“..”的相对路径。",
-            'The path leaves its folder. Use a relative path without "..".',
-        )
+        raise BadInput.of(key, message("store.path-outside"))
     return key

@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from pydantic import BaseModel
 
 from chengpin.core.errors import ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.intake.scans import local_copy
 from chengpin.storage.owners import scratch_prefix
 from chengpin.video import ffmpeg
@@ -19,6 +20,8 @@ from chengpin.video.card import draw_card
 from chengpin.video.streams import Picture
 from chengpin.video.survey import Recording
 from chengpin.video.timeline import FRAME_RATE, Span, seconds_at
+
+message = Catalogue(__name__)
 
 _RUN_UP_SECONDS = 10
 """Decoders and the deinterlacer need what comes just before a cut."""
@@ -69,10 +72,7 @@ def encode(
         arguments += ["-threads", "1", "-fflags", "+bitexact", *target.options, f"file:{path}"]
         written = ffmpeg.run(arguments, stage, frames).frames
     if written != frames:
-        raise ChengpinError(
-            f"{recording.file.url}: 应写出 {frames} 格，实为 {written} 格。请把它另存为 MP4 或 MOV 后重试。"
-            f"{written} frames were written in place of {frames}. Save the recording as MP4 or MOV and try again."
-        )
+        raise ChengpinError(f"{recording.file.url}: {message('recording.frame-count', frames=frames, written=written)}")
 
 
 def _picture(recording: Recording, picture: Picture, span: Span, target: Target) -> str:

@@ -12,8 +12,11 @@ import imageio_ffmpeg
 
 from chengpin.core import progress
 from chengpin.core.errors import Cancelled, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.storage.owners import scratch_prefix
 from chengpin.video.timeline import seconds_at
+
+message = Catalogue(__name__)
 
 CONTAINERS = (
     "mov,matroska,avi,asf,mpeg,mpegts,mpegvideo,mxf,dv,flv,ogg,rm,yuv4mpegpipe,"
@@ -31,10 +34,7 @@ class FfmpegFailed(ChengpinError):
         self.stage, self.reason = stage, reason
 
     def __str__(self) -> str:
-        return (
-            f"{self.stage}: ffmpeg 出错。请确认内存和临时目录（TMPDIR）的空间够用。"
-            f"ffmpeg failed ({self.reason or 'it was killed'}). Make sure that there is memory, and room in TMPDIR."
-        )
+        return f"{self.stage}: {message('ffmpeg.failed', reason=self.reason or 'it was killed')}"
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def run(arguments: Sequence[str], stage: str, frames: int) -> Finished:
                 process.kill()
         finished = Finished(_frames_done(status), log.read_text(encoding="utf-8", errors="replace"))
     if process.returncode == _ENDED_BY_SIGNAL:
-        raise Cancelled(f"{stage}: 已中止。Stopped.")
+        raise Cancelled(f"{stage}: {message('ffmpeg.stopped')}")
     if process.returncode:
         raise FfmpegFailed(stage, "; ".join(errors_in(finished.log)[-3:]) if process.returncode > 0 else "")
     progress.report(stage, total, total)

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document, fingerprint
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.scans import Scan, ScanFile, local_copy
@@ -19,6 +20,8 @@ from chengpin.video import ffmpeg
 from chengpin.video.scenes import SAMPLE_SIZE, scene_of, scene_of_sound
 from chengpin.video.streams import Streams, pixels_change_shape, read_streams
 from chengpin.video.timeline import FRAME_RATE, frame_at
+
+message = Catalogue(__name__)
 
 FieldOrder = Literal["tff", "bff", "progressive"]
 _VERSION = 1
@@ -57,12 +60,7 @@ def survey(file: ScanFile, cache: Store | None = None) -> Recording:
         try:
             recording = _play(file, path, Path(folder))
         except Undecodable as error:
-            raise BadInput.at(
-                file.url,
-                "文件损坏、不完整或不是影音文件。请重新上传，或另存为 MP4、MOV 或 WAV。",
-                f"The file is damaged, incomplete or not a recording ({error}). "
-                "Upload it again, or save it as MP4, MOV or WAV.",
-            ) from error
+            raise BadInput.of(file.url, message("recording.damaged", error=error)) from error
     if cache:
         cache.write(key, recording.to_json())
     return recording
@@ -92,12 +90,7 @@ def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
             raise
         raise Undecodable(error.reason) from error
     if "because audio parameters changed" in played.log:
-        raise BadInput.at(
-            file.url,
-            "声音的采样率或声道数中途改变，无法保证同步。请在改变处分成两个文件，或另存为 MP4 或 MOV。",
-            "The sample rate or the channels change midway, so the sound could not be kept in step. "
-            "Divide the file there, or save it as MP4 or MOV.",
-        )
+        raise BadInput.of(file.url, message("recording.sound-changes"))
     heard = sound.stat().st_size // 2 if streams.sound else 0
     if not (played.frames if streams.picture else heard):
         raise Undecodable("nothing in it can be played")

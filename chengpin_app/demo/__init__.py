@@ -6,6 +6,7 @@ from pathlib import Path
 
 from chengpin import lines
 from chengpin.core.errors import BadInput, CheckFailed
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.revisions.summary import headline
 from chengpin.site.build import build_site
 from chengpin.storage import Store, open_store
@@ -18,6 +19,8 @@ from chengpin_app.terminal import print_findings, progress_bars
 from chengpin_app.up.options import Options
 from chengpin_app.up.stack import run_stack
 
+message = Catalogue(__name__)
+
 _MARK = ".chengpin-demo"
 _OUTPUTS = ("jobs", "deliveries", "reports")
 
@@ -28,10 +31,10 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
         temporary_folder() as servers,
         LocalPrefect(Path(servers, "prefect"), ui=keep, history=keep) as prefect,
     ):
-        print("绘制样张 Drawing sample scans", flush=True)
+        print(message("demo.drawing"), flush=True)
         for line in lines.LINES:
             import_module(f"{__name__}.{line}").write_job(folder / "jobs" / line)
-        print("启动 S3 和 Prefect Starting S3 and Prefect", flush=True)
+        print(message("demo.starting"), flush=True)
         with LocalS3(Path(servers, "s3")) as s3, environment({**s3.variables, **prefect.variables}):
             bucket = open_store(f"s3://{s3.bucket}")
             _copy(open_store(folder / "jobs"), bucket.sub("jobs"))
@@ -50,11 +53,7 @@ def _clear(folder: Path) -> None:
     """Removes an earlier demo's files, and never anybody else's."""
     present = [folder / name for name in _OUTPUTS if (folder / name).exists()]
     if folder.is_file() or (present and not (folder / _MARK).exists()):
-        raise BadInput.at(
-            folder,
-            "这里已有别的文件。请用 --dir 另选一个文件夹。",
-            "The demo would overwrite what is here. Choose another --dir.",
-        )
+        raise BadInput.of(folder, message("demo.folder-not-empty"))
     for path in present:
         shutil.rmtree(path)
     open_store(folder).write(_MARK, b"")
@@ -79,7 +78,7 @@ def _deliver(line: str, bucket: Store, folder: Path) -> None:
     print(f"{headline(outcome)}\ntree:   {tree}\nreport: {reports.url('report.html')}", flush=True)
     # The copy is checked too, as its receiver would check it.
     if not (outcome.passed and lines.check(str(tree), receipt=reports.url("receipt.json")).passed):
-        raise CheckFailed(f"{tree}: 示范成品未通过检查。The sample delivery fails its check.")
+        raise CheckFailed(f"{tree}: {message('demo.check-failed')}")
 
 
 def _build_site(folder: Path) -> None:
@@ -94,5 +93,5 @@ def _build_site(folder: Path) -> None:
 
 def _stay_up(home: Path, bucket: Store) -> None:
     """`chengpin up`, on the servers that the demo has started."""
-    print(f"\n任务位置 A job to try in the UI: {bucket.url('jobs/moc')}", flush=True)
+    print(f"\n{message('demo.job-to-try')}: {bucket.url('jobs/moc')}", flush=True)
     run_stack(Options(home=home, to=bucket.url("deliveries"), port=free_ports(1)[0] - 1, nightly="off"))

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints
 
+from chengpin.core.messages import Catalogue
 from chengpin.proofreading.edits import AddLine, Edit, Reframe, Rescan, Restyle, Retype, SetRole, Style, Turn
 from chengpin.proofreading.keying import as_ids, as_typed, line_edits, replacement
 from chengpin.proofreading.layout import PLATE_ROLES
@@ -15,6 +16,8 @@ from chengpin.proofreading.places import char_at
 from chengpin.records import Box, Bracket, Direction, Page, Role
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
+
+message = Catalogue(__name__)
 
 T = TypeVar("T")
 Typed = Annotated[str, StringConstraints(max_length=1000), AfterValidator(as_typed)]
@@ -43,12 +46,12 @@ class Context:
     def box(self, drawn: Box) -> Box:
         box = drawn.within(self.page.width, self.page.height)
         if box.width < 2 or box.height < 2:
-            raise Refusal(400, "请在页面之内画框。", "Draw the box on the page.")
+            raise Refusal.of(400, message("desk.box-outside-page"))
         return box
 
     def only_on(self, *lines: str) -> None:
         if self.job.proofs.job.line not in lines:
-            raise Refusal(400, "这条产品线没有这种修改。", "This line has no such correction.")
+            raise Refusal.of(400, message("desk.no-line-correction"))
 
     @property
     def whole(self) -> Box:
@@ -57,7 +60,7 @@ class Context:
 
 def nth(things: Sequence[T], number: int) -> T:
     if not 0 <= number < len(things):
-        raise Refusal(409, "页面上没有所选的内容。请刷新后再改。", "The page has no such thing. Reload it.")
+        raise Refusal.of(409, message("desk.no-target"))
     return things[number]
 
 
@@ -163,7 +166,7 @@ class Frame(BaseModel):
         part = on.page.geometry.part
         crop = self.crop.within(part.width, part.height)
         if min(crop.width, crop.height) < _LEAST_PAGE:
-            raise Refusal(400, "裁切框太小。请重画。", "The crop is too small. Draw it again.")
+            raise Refusal.of(400, message("desk.crop-too-small"))
         geometry = on.page.geometry.model_copy(update={"rotation": round(self.rotation, 2), "crop": crop})
         return [Reframe(box=on.whole, geometry=geometry)] if geometry != on.page.geometry else []
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import simplified
 from chengpin.documents.articles import Article
 from chengpin.documents.articles.labels import labels_of
@@ -17,12 +18,14 @@ from chengpin_app.desk.actions import Context, Needed, Words, nth
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.structure import articles_of
 
+message = Catalogue(__name__)
+
 
 def _page_number(typed: str) -> str:
     plain = simplified(unicodedata.normalize("NFKC", typed)).upper().replace(" ", "")
     found = re.fullmatch(r"第?([A-Z]?)(\d{1,3}|[一二三四五六七八九十]{1,3})版?", plain)
     if plain and not found:
-        raise Refusal(400, f"版次“{typed}”看不懂。请写成 4 或 A4。", f'Write the page "{typed}" as 4 or A4.')
+        raise Refusal.of(400, message("desk.page-form", typed=typed))
     return f"{found[1]}{number_value(found[2])}" if found else ""
 
 

@@ -12,7 +12,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.types import Message as Event
 
 from chengpin.core.errors import BadInput, ChengpinError
-from chengpin.core.messages import Message
+from chengpin.core.messages import Catalogue, Message
+
+message = Catalogue(__name__)
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; "
@@ -43,10 +45,10 @@ def _refusal_of_write(headers: Headers) -> Refusal | None:
     site, origin = headers.get("sec-fetch-site"), headers.get("origin")
     own = site == "same-origin" if site else origin is None or urlsplit(origin).netloc == headers.get("host")
     if not own or headers.get("x-chengpin") != "desk":
-        return Refusal(403, "只接受校对台自己的页面发来的修改。", "Only the desk's own pages may write.")
+        return Refusal.of(403, message("desk.other-origin"))
     length = headers.get("content-length", "")
     if not length.isdecimal() or int(length) > _LARGEST_BODY:
-        return Refusal(413, "一次提交的内容太多。请分几次提交。", "The request is too large. Send less at a time.")
+        return Refusal.of(413, message("desk.request-too-large"))
     return None
 
 
@@ -72,14 +74,12 @@ def _explain(_request: Request, error: Exception) -> JSONResponse:
         return error.response()
     if isinstance(error, BadInput):
         problem = error.problems[0]
-        return Refusal(400, f"{problem.where}：{problem.zh}", problem.en).response()
+        return Refusal(400, f"{problem.where}：{problem.zh}", problem.en, problem.id).response()
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
-        field = first["loc"][-1]
-        return Refusal(400, f"“{field}”填得不对。请修改后再提交。", f"{field}: {first['msg']}.").response()
+        return Refusal.of(400, message("desk.field-invalid", field=first["loc"][-1], reason=first["msg"])).response()
     if isinstance(error, FileNotFoundError):
-        zh = "这个任务的识别结果已被清理。请重新运行任务，已有的校改不受影响。"
-        return Refusal(410, zh, "The job's page records are gone. Run it again; corrections are kept.").response()
+        return Refusal.of(410, message("desk.records-gone")).response()
     return Refusal(503, str(error), "").response()
 
 

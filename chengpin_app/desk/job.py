@@ -9,6 +9,7 @@ from functools import lru_cache
 from threading import Lock
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.review.corrections import sheets_of
 from chengpin.delivery.review.proofs import Proofs
 from chengpin.delivery.workspace import Workspace
@@ -22,6 +23,8 @@ from chengpin.proofreading.places import carried, side_of
 from chengpin.records import Box, Page, PageRecord
 from chengpin.storage import Store
 from chengpin_app.desk.guard import Refusal
+
+message = Catalogue(__name__)
 
 _RECENT_STATES = 12
 _PAGES_TRIED = 20
@@ -86,7 +89,7 @@ class OpenJob:
 
     def ref(self, index: int) -> PageRef:
         if not 0 <= index < len(self.refs):
-            raise Refusal(404, f"这个任务没有第 {index + 1} 页。", f"The job has no page {index + 1}.")
+            raise Refusal.of(404, message("desk.no-page", page=index + 1))
         return self.refs[index]
 
     def pages_of(self, item: int | None) -> range:
@@ -94,7 +97,7 @@ class OpenJob:
         if item is None:
             return range(len(self.refs))
         if not 0 <= item < len(self.proofs.items):
-            raise Refusal(404, "这个任务没有这一种。请刷新页面。", "The job has no such item. Reload.")
+            raise Refusal.of(404, message("desk.no-item"))
         first = sum(len(earlier.pages) for earlier in self.proofs.items[:item])
         return range(first, first + len(self.proofs.items[item].pages))
 
@@ -160,42 +163,30 @@ class OpenJob:
         """Saves what `act` makes of the page as it was seen and as it is, unless that place has changed meanwhile."""
         log = self.log(index, fresh=True)
         if seen.record != self.seen(index, log).record:
-            raise Refusal(409, "这一页已重新识别。请刷新后再改。", "The page was recognised anew. Reload it.")
+            raise Refusal.of(409, message("desk.page-recognised-anew"))
         page = self.view(index, [entry for entry in log if entry.number <= seen.correction]).page
         latest = self.view(index, log).page if last_number(log) > seen.correction else page
         draft = self._draft(index, who, page, edits=act(page, latest if latest.geometry == page.geometry else page))
         if not draft.edits:
-            raise Refusal(400, "没有改动。", "Nothing was changed.")
+            raise Refusal.of(400, message("desk.no-change"))
 
         def vet(log: Sequence[Correction], new: Correction) -> None:
             for other in in_force(log):
                 if other.number > seen.correction and not other.stranded and _clash(new, other):
-                    raise Refusal(
-                        409,
-                        f"{other.who} 刚改过这里（{other}），你的修改没有保存。请看过再改。",
-                        f"{other.who} has just changed this place, so your edit was not saved.",
-                    )
+                    raise Refusal.of(409, message("desk.edit-conflict", who=other.who, other=other))
             if any(new in side.unfit for side in further(self._sides(index, log), [new])):
-                raise Refusal(
-                    409,
-                    "这条修改放不进页面，没有保存：所选之处没有内容、已有文字，或刚被别人改过。",
-                    "The edit does not fit the page, and was not saved.",
-                )
+                raise Refusal.of(409, message("desk.edit-does-not-fit"))
 
         return self._append(index, draft, vet)
 
     def undo(self, index: int, number: int, who: str) -> Correction:
         def vet(log: Sequence[Correction], _new: Correction) -> None:
             if number not in {entry.number for entry in log} or number in undone(log):
-                raise Refusal(409, "这条修改不存在，或已被撤销。", "There is no such correction, or it is undone.")
+                raise Refusal.of(409, message("desk.no-correction"))
             # Each statement of an article holds all of it, so a later one would keep the undone change alive.
             own = {article for entry in log if entry.number == number for article in _articles(entry)}
             if later := [entry.number for entry in in_force(log) if entry.number > number and own & _articles(entry)]:
-                raise Refusal(
-                    409,
-                    f"这一篇后来又改过。请先撤销第 {later[-1]} 条，或直接修改它。",
-                    f"The article was changed again. Undo number {later[-1]} first, or edit the article.",
-                )
+                raise Refusal.of(409, message("desk.article-changed-again", number=later[-1]))
 
         self.log(index, fresh=True)
         return self._append(index, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
@@ -230,7 +221,7 @@ class OpenJob:
             self._logs.fresh(ref)
             if added:
                 return new
-        raise Refusal(503, "这一页正被频繁修改。请再试一次。", "The page is being changed too often. Try again.")
+        raise Refusal.of(503, message("desk.page-busy"))
 
     def _load(self, key: str) -> PageRecord:
         return self.library.record(self._read_as[key], key)

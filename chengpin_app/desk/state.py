@@ -7,6 +7,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.review.proofs import PROOFS, Proofs
 from chengpin.delivery.revisions.publishing import last_revision
 from chengpin.delivery.workspace import Workspace
@@ -14,6 +15,8 @@ from chengpin.storage import Store
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import Logs, OpenJob
 from chengpin_app.desk.pictures import Pictures
+
+message = Catalogue(__name__)
 
 _MOST_OPEN_JOBS = 6
 
@@ -31,7 +34,7 @@ class Desk:
 
     def home(self, name: str) -> Store:
         if not _may_be_a_job(name) or not last_revision(self.workspace.job(name)):
-            raise Refusal(404, f"输出位置里没有“{name}”这个任务。", f'The destination has no job "{name}".')
+            raise Refusal.of(404, message("desk.no-job", name=name))
         return self.workspace.job(name)
 
     def job(self, name: str) -> OpenJob:
@@ -42,11 +45,7 @@ class Desk:
             if not (entry and job and version == entry.version):
                 proofs = self.home(name).load_cached(PROOFS, Proofs)
                 if entry is None or proofs is None:
-                    raise Refusal(
-                        410,
-                        "这个任务还没有可供校对的页面。请重新运行任务。",
-                        "The job has no pages for the desk yet. Run the job again.",
-                    )
+                    raise Refusal.of(410, message("desk.no-pages"))
                 job = OpenJob(self.workspace, self.workspace.job(name), proofs, self._logs)
                 self._open[name] = entry.version, job
             self._open.move_to_end(name)

@@ -8,7 +8,10 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
+from chengpin.core.messages import Catalogue
 from chengpin_app.stack.server import Address
+
+message = Catalogue(__name__)
 
 
 class OwnPagesOnly:
@@ -26,11 +29,9 @@ class OwnPagesOnly:
         headers, url = Headers(scope=scope), self._address.url
         # A stranger's site can point its own name at this machine, but the browser has no password for that name.
         if not (self._has_password or self._is_own_name(headers.get("host", ""))):
-            return PlainTextResponse(
-                f"请从 {url} 访问，或用 --known-as 指定这个名字。Use {url}, or give this name to --known-as.", 400
-            )
+            return PlainTextResponse(str(message("server.unknown-host", url=url)), 400)
         if scope.get("method") not in ("GET", "HEAD") and not self._is_own_page(headers):
-            return PlainTextResponse("不接受其他网站的页面发来的请求。Pages of other origins are refused.", 403)
+            return PlainTextResponse(str(message("server.other-origin")), 403)
         return None
 
     def _is_own_name(self, host: str) -> bool:

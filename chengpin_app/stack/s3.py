@@ -12,8 +12,11 @@ from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
 from chengpin.core.errors import ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin_app.stack.s3_secrets import inner_secrets
 from chengpin_app.stack.server import HOST, Server, bypassing_proxies, environment, free_ports
+
+message = Catalogue(__name__)
 
 KEY_ID = "chengpin"
 _PATIENCE = 2
@@ -61,9 +64,7 @@ class LocalS3:
     def start(self) -> None:
         program = shutil.which("weed", path=sysconfig.get_path("scripts")) or shutil.which("weed")
         if program is None:
-            raise ChengpinError(
-                "找不到 SeaweedFS，请重新安装 chengpin。SeaweedFS (`weed`) is missing; install chengpin again."
-            )
+            raise ChengpinError(str(message("server.no-seaweedfs")))
         command = [
             *(program, "server", f"-dir={self.folder}", f"-ip={HOST}", f"-ip.bind={HOST}", "-s3"),
             *(f"-{flag}={port}" for flag, port in self._ports.items()),

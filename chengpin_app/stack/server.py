@@ -15,8 +15,11 @@ from pathlib import Path
 import psutil
 
 from chengpin.core.errors import BadInput, ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin_app.stack import keeper
 from chengpin_app.stack.keeper_process import remove
+
+message = Catalogue(__name__)
 
 HOST = "127.0.0.1"
 _sheltered = ContextVar("sheltered", default=False)
@@ -59,11 +62,7 @@ class Address:
             family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
             return socket.create_server((self.host, self.port), family=family)
         except (OSError, OverflowError) as error:
-            raise BadInput.at(
-                f"{self.host}:{self.port}",
-                "无法使用此地址，也许 chengpin up 已在运行。请用 --port 或 --host 另选。",
-                f"Cannot listen here ({error}); chengpin up may be running already. Choose another --port or --host.",
-            ) from error
+            raise BadInput.of(f"{self.host}:{self.port}", message("server.cannot-listen", error=error)) from error
 
 
 def free_ports(count: int) -> list[int]:
@@ -110,9 +109,7 @@ class Server:
         deadline = time.monotonic() + seconds
         while not ready():
             if self.process.poll() is not None or time.monotonic() > deadline:
-                raise ChengpinError(
-                    f"{self.name} 未能启动。{self.name} did not start; its log ends:\n{self.log_ending}"
-                )
+                raise ChengpinError(f"{message('server.did-not-start', name=self.name)}\n{self.log_ending}")
             time.sleep(0.2)
 
     def stop(self, patience: float) -> None:

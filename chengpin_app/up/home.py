@@ -9,9 +9,12 @@ import psutil
 from filelock import FileLock, Timeout
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin_app.s3_access import ENDPOINT, KEYS_FILE, SECRET, local_keys
 from chengpin_app.stack.s3 import KEY_ID
 from chengpin_app.stack.server import HOST, Server
+
+message = Catalogue(__name__)
 
 
 class Home:
@@ -25,15 +28,9 @@ class Home:
             self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             lock = FileLock(self.folder / "up.lock").acquire(timeout=0)
         except Timeout as error:
-            raise BadInput.at(
-                self.folder,
-                "另一个 chengpin up 正在使用此文件夹。请先停止它，或用 --home 另选一个。",
-                "Another chengpin up uses this folder. Stop it, or choose another --home.",
-            ) from error
+            raise BadInput.of(self.folder, message("up.home-in-use")) from error
         except OSError as error:
-            raise BadInput.at(
-                self.folder, "无法写入此文件夹。请用 --home 另选一个。", "Cannot write here. Choose another --home."
-            ) from error
+            raise BadInput.of(self.folder, message("up.home-not-writable")) from error
         with lock:
             self._end_leftovers()
             yield

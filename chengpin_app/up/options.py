@@ -11,9 +11,12 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.storage import open_store
 from chengpin_app.s3_access import BUCKET, SECRET, in_local_bucket, local_keys
 from chengpin_app.stack.server import HOST, Address
+
+message = Catalogue(__name__)
 
 _OWN_S3 = ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3", "AWS_PROFILE")
 _SHORTEST_PASSWORD = 8
@@ -70,48 +73,18 @@ class Options:
     def check(self) -> None:
         problems = []
         if not self.password and not self.address(0).is_loopback:
-            problems.append(
-                Problem(
-                    "--host",
-                    "向其他机器开放须有密码。请设置 CHENGPIN_PASSWORD。",
-                    "Binding beyond loopback needs a password. Set CHENGPIN_PASSWORD.",
-                )
-            )
+            problems.append(Problem.of("--host", message("up.needs-password")))
         # The Prefect UI cannot send any other character.
         if self.password and not re.fullmatch(f"[!-~]{{{_SHORTEST_PASSWORD},}}", self.password):
-            problems.append(
-                Problem(
-                    "CHENGPIN_PASSWORD",
-                    f"密码至少 {_SHORTEST_PASSWORD} 位，只用半角字母、数字和符号。",
-                    f"Use at least {_SHORTEST_PASSWORD} ASCII letters, digits or signs.",
-                )
-            )
+            problems.append(Problem.of("CHENGPIN_PASSWORD", message("up.weak-password", length=_SHORTEST_PASSWORD)))
         if self.database and not re.match(r"postgres(ql)?(\+asyncpg)?://", self.database):
-            problems.append(
-                Problem(
-                    "CHENGPIN_DATABASE_URL",
-                    "请写成 postgresql://用户:密码@主机/库名。",
-                    "Write postgresql://user:password@host/database.",
-                )
-            )
+            problems.append(Problem.of("CHENGPIN_DATABASE_URL", message("up.database-url")))
         if open_store(self.inbox_url).holds(open_store(self.destination)):
-            problems.append(
-                Problem("--to", "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox.")
-            )
+            problems.append(Problem.of("--to", message("up.destination-in-inbox")))
         if self.time_zone is not None and not _is_zone(self.time_zone):
-            problems.append(
-                Problem(
-                    "--time-zone", "没有这个时区。请写成 Asia/Taipei 这样。", "Unknown zone. Write it as Asia/Taipei."
-                )
-            )
+            problems.append(Problem.of("--time-zone", message("up.unknown-zone")))
         if self.cron and not _is_cron(self.cron):
-            problems.append(
-                Problem(
-                    "--nightly",
-                    "请写成时刻（如 01:00）、cron 表达式或 off。",
-                    "Give a time such as 01:00, a cron expression, or off.",
-                )
-            )
+            problems.append(Problem.of("--nightly", message("up.schedule")))
         if problems:
             raise BadInput(problems)
 

@@ -12,6 +12,7 @@ from typing import Any
 import uvicorn
 
 from chengpin.core.errors import ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.storage import open_store
 from chengpin_app.running import flush_prefect, require_prefect
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
@@ -19,6 +20,8 @@ from chengpin_app.stack.s3 import LocalS3
 from chengpin_app.stack.server import HOST, Address, Server, environment, sheltering
 from chengpin_app.up.home import Home
 from chengpin_app.up.options import Options
+
+message = Catalogue(__name__)
 
 _SECONDS_BETWEEN_PATROLS = 5
 _MOST_RESTARTS_A_MINUTE = 3
@@ -33,17 +36,17 @@ def run_stack(options: Options) -> None:
         stack.enter_context(home.taken())
         stack.enter_context(sheltering())
         web = stack.enter_context(options.address(1).listen())
-        print("正在启动 Starting", flush=True)
+        print(message("up.starting"), flush=True)
         servers, shown = _start_servers(options, home, stack)
         shown |= _start_work(options, shown["Prefect"], web, stack)
         worker = _Worker(options.jobs, home)
         stack.callback(worker.stop)
         print("\n".join(f"{label}: {value}" for label, value in shown.items()))
-        print("已就绪，按 Ctrl-C 停止 Ready; Ctrl-C stops it", flush=True)
+        print(message("up.ready"), flush=True)
         try:
             _watch(options, servers, worker)
         finally:
-            print("正在停止 Stopping", flush=True)
+            print(message("up.stopping"), flush=True)
 
 
 def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list[Server], dict[str, str]]:
@@ -65,7 +68,7 @@ def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list
         servers += stack.enter_context(s3).servers
         home.note(s3.servers)
         stack.enter_context(environment(s3.variables))
-        shown["S3"] = f"{s3.endpoint}（密钥 keys: {home.keys}）"
+        shown["S3"] = f"{s3.endpoint}（{message('up.keys')}: {home.keys}）"
     if options.s3_block:
         stack.enter_context(environment({"CHENGPIN_S3_BLOCK": options.s3_block}))
     else:
@@ -94,10 +97,11 @@ def _start_work(options: Options, ui: str, web: socket, stack: ExitStack) -> dic
     portal = create_portal(destination, address, options.password, ui, {"/desk": ("校对台", desk)})
     stack.enter_context(_serving(portal, web))
     return {
-        "报告和校对台 Reports and desk": address.url,
-        "收件箱 Inbox": options.inbox_url,
-        "输出位置 Destination": destination,
-        "夜间批处理 Nightly": "; ".join(f"{cron.cron} {cron.timezone}" for cron in crons) or "未设 none",
+        str(message("up.portal")): address.url,
+        str(message("up.inbox")): options.inbox_url,
+        str(message("up.destination")): destination,
+        str(message("up.nightly")): "; ".join(f"{cron.cron} {cron.timezone}" for cron in crons)
+        or str(message("up.no-schedule")),
     }
 
 
@@ -149,12 +153,9 @@ def _watch(options: Options, servers: list[Server], worker: _Worker) -> None:
         try:
             watchdog.patrol()
         except Exception as error:
-            print(f"Prefect 没有应答 Prefect did not answer: {type(error).__name__}", file=sys.stderr, flush=True)
+            print(f"{message('up.prefect-silent')}: {type(error).__name__}", file=sys.stderr, flush=True)
         time.sleep(_SECONDS_BETWEEN_PATROLS)
 
 
 def _died(server: Server) -> ChengpinError:
-    return ChengpinError(
-        f"{server.name} 意外停止，请重新运行 chengpin up。{server.name} stopped; run chengpin up again. "
-        f"{server.log} ends:\n{server.log_ending}"
-    )
+    return ChengpinError(f"{message('up.server-stopped', name=server.name, log=server.log)}\n{server.log_ending}")

@@ -4,11 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue, Message, listed
 from chengpin.intake.catalog import Row, is_catalog, no_header
 from chengpin.intake.job_file import NAME as JOB_FILE
 from chengpin.intake.kinds import may_hold_pages
 from chengpin.intake.lists import Found, Kind, Lists, is_named_as_a_list
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 
 class Beside:
@@ -52,11 +55,7 @@ class Beside:
 
     def _several(self, lists: Collection[Found]) -> Problem:
         keys = [one.key for one in lists]
-        return Problem(
-            self._job.url(),
-            f"有多份书目（{'、'.join(keys)}），不知该用哪一份。请只留一份，其余的移走或放进子文件夹。",
-            f"There are several catalogues ({', '.join(keys)}). Keep one; move the others away or into a folder.",
-        )
+        return Problem.of(self._job.url(), message("catalogue.several", files=listed(keys)))
 
     def _may_be(self, kind: Kind, kinds: Sequence[Kind], *, missed: bool, needed: bool) -> list[Problem]:
         """The faults of files that cannot be read and may be this list: by their name, or as it is `missed`."""
@@ -73,38 +72,22 @@ class Beside:
             if usual == kind:
                 problems += own
             elif not usual and (missed or (is_named_as_a_list(key) and kind == kinds[0])):
-                problems += [
-                    Problem(p.where, f"{p.zh}若它不是书目，请移走。", f"{p.en} If it is no catalogue, move it away.")
-                    for p in own
-                ]
+                problems += [Problem.of(p.where, message("catalogue.perhaps-none", problem=p.message)) for p in own]
         return problems
 
     def unused(self) -> list[Problem]:
-        named = [Problem(self._job.url(key), *self._why_unused(key)) for key in self._left]
+        named = [Problem.of(self._job.url(key), self._why_unused(key)) for key in self._left]
         for key, read in self._sheets_read.items():
             named += [
-                Problem(
-                    f"{self._job.url(key)} [{sheet}]",
-                    "这张工作表没有用到。若它也是书目，请改用与书目相同的表头。",
-                    "This sheet is not used. If it is part of the catalogue, give it the catalogue's headers.",
-                )
+                Problem.of(f"{self._job.url(key)} [{sheet}]", message("catalogue.sheet-unused"))
                 for sheet in self._lists.files[key].filled_sheets()
                 if sheet not in read
             ]
         return named
 
-    def _why_unused(self, key: str) -> tuple[str, str]:
+    def _why_unused(self, key: str) -> Message:
         if key in self._lists.unreadable:
-            return (
-                "这个表格打不开，没有用到。若任务需要它，请另存为不带密码的 .xlsx。",
-                "This table cannot be opened and is not used. If it is needed, save it as .xlsx without a password.",
-            )
+            return message("unused.table-unreadable")
         if key in self._lists.files and not key.lower().endswith(".txt"):
-            return (
-                "这个表格的表头不像书目，没有用到。若它是书目，请使用 chengpin init 模板里的列名。",
-                "This table is not used. If it is the catalogue, give it the headers from `chengpin init`.",
-            )
-        return (
-            "任务没有用到这个文件，它不会交付。",
-            "Nothing in the job calls for this file, and it is not delivered.",
-        )
+            return message("unused.table")
+        return message("unused.file")

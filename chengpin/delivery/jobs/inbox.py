@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document, fingerprint
 from chengpin.intake.job_file import NAME as JOB_FILE
 from chengpin.intake.listing import job_entries
 from chengpin.intake.names import is_litter, natural_order
 from chengpin.storage import Entry, Store, open_store
+
+message = Catalogue(__name__)
 
 State = Literal["due", "uploading", "unchanged", "no job file", "unreadable"]
 _PARTIAL = (".part", ".partial", ".filepart", ".crdownload", ".tmp", ".uploading")
@@ -59,9 +62,7 @@ def survey_inbox(inbox: str, destination: str, quiet_seconds: float) -> list[Arr
     """A job is a folder with a job file, at any depth. It is left alone until it has been still for a while."""
     store = open_store(inbox)
     if store.holds(open_store(destination)):
-        raise BadInput.at(
-            destination, "输出位置不能在收件箱之内。请另选一处。", "The destination may not lie in the inbox. Move it."
-        )
+        raise BadInput.of(destination, message("inbox.holds-destination"))
     children = [child for child in store.children() if not is_litter(child) and child != "lost+found"]
     arrivals = []
     for top in [""] if JOB_FILE in map(str.lower, children) else natural_order(children):

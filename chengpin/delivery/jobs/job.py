@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from chengpin.checking.tree import Standard
 from chengpin.core import limits
 from chengpin.core.errors import BadInput, Problem, gathered_into
-from chengpin.core.messages import Message
+from chengpin.core.messages import Catalogue, Message
 from chengpin.delivery.jobs.beside import Beside
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import by_field, drafted, filled, unknown_name
@@ -26,6 +26,8 @@ from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
+
+message = Catalogue(__name__)
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -108,25 +110,14 @@ class JobReader:
         """Those of them that concern one item only."""
         self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
         for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
-            self.complain(
-                self.store.url(key),
-                "名称不是 UTF-8，也分不清是 GBK 还是 Big5（或与已有的名称相重）。请改名，或按正确的编码重新解压。",
-                "The name is not UTF-8, and its encoding is unclear or another file is called the same. "
-                "Rename it, or unpack it again in the right encoding.",
-            )
+            self.report(self.store.url(key), message("job.file-name-encoding"))
         known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers", *tables]
         locate = self.file.locator()
         if as_text(self.file.tables.get("format_version", 1)) != "1":
-            raise BadInput.at(
-                locate("format_version"),
-                "任务文件是为更新的版本写的。请升级 chengpin。",
-                "The job file is written for a later release. Upgrade chengpin.",
-            )
+            raise BadInput.of(locate("format_version"), message("job.later-release"))
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
         if self.file.line != standard.line:
-            self.complain(
-                locate("line"), f'此流程要求 line = "{standard.line}"。', f'This flow needs line = "{standard.line}".'
-            )
+            self.report(locate("line"), message("job.other-line", line=standard.line))
         self.job = Job(
             line=standard.line,
             name=self._name(),
@@ -140,11 +131,7 @@ class JobReader:
             waivers=self._waivers(standard),
         )
         if self.store.sub("scans").holds(open_store(destination)):
-            self.complain(
-                self.job.destination,
-                "输出位置不能在 scans 之内。请另选一处。",
-                "The destination may not lie inside scans. Choose another.",
-            )
+            self.report(self.job.destination, message("job.destination-in-scans"))
         with self.gathering():
             model_files(self.job.pages.models)
         self.lists_are_whole = True
@@ -164,11 +151,7 @@ class JobReader:
     def check_isbn(self, isbn: str, where: str, rule: str) -> None:
         """Complains of a wrong check digit, unless the job waives the rule that would find it."""
         if isbn and not isbn_is_valid(isbn) and rule not in self.job.waivers:
-            self.complain(
-                where,
-                f"ISBN {isbn} 的校验位不符。请核对；若书上就是这样印的，可豁免 {rule}。",
-                f"ISBN {isbn} fails its check digit. Correct it, or waive {rule} if it is printed so.",
-            )
+            self.report(where, message("job.isbn-check-digit", isbn=isbn, rule=rule))
 
     def read(self, key: str) -> bytes:
         """A file that the job names, and so uses."""
@@ -186,11 +169,7 @@ class JobReader:
         try:
             return self.store.read(key)
         except (FileNotFoundError, PermissionError) as error:
-            raise BadInput.at(
-                self.store.url(key),
-                "读不到这个文件。请确认它还在、有读取权限，且没有被别的程序锁住。",
-                "Cannot read this file. Make sure that it is there, may be read, and is not locked by a program.",
-            ) from error
+            raise BadInput.of(self.store.url(key), message("job.file-unreadable")) from error
 
     def gathering(self) -> AbstractContextManager[None]:
         return gathered_into(self.problems)
@@ -326,26 +305,15 @@ class JobReader:
         table = self.file.tables.get(name, {})
         if isinstance(table, dict):
             return table
-        self.complain(
-            self.file.locator()(name), f"请写成 [{name}]，各项列在其下。", f"Write [{name}], with its keys below it."
-        )
+        self.report(self.file.locator()(name), message("job.not-a-table", name=name))
         return {}
 
     def _name(self) -> str:
         name = str(self.file.tables.get("name", "")).strip() or self.store.name
         if re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) or not 0 < len(name.encode(errors="replace")) <= 200:
-            self.complain(
-                self.file.locator()("name"),
-                f'任务名“{name}”不能用作文件夹名。请用 name 另起一个：不以 . 或 _ 开头，不含 \\ / : * ? " < > |。',
-                f'The job name "{name}" cannot name a folder. Set `name`, '
-                'without a leading . or _ and without \\ / : * ? " < > |.',
-            )
+            self.report(self.file.locator()("name"), message("job.name-invalid", name=name))
         elif os.name == "nt" and is_reserved(name):
-            self.complain(
-                self.file.locator()("name"),
-                f"“{name}”是 Windows 的设备名。请用 name 另起一个。",
-                f'"{name}" names a device on Windows. Set another `name`.',
-            )
+            self.report(self.file.locator()("name"), message("job.name-reserved", name=name))
         return name
 
     def _waivers(self, standard: Standard) -> dict[str, str]:
@@ -358,7 +326,7 @@ class JobReader:
             if rule not in standard.rules:
                 self.problems.append(unknown_name(locate(rule), rule, standard.rules))
             elif not isinstance(reason, str) or not reason.strip():
-                self.complain(locate(rule), f"豁免 {rule} 须写明理由。", f"Give the reason for waiving {rule}.")
+                self.report(locate(rule), message("job.waiver-without-reason", rule=rule))
             else:
                 waivers[rule] = as_text(reason)
         return waivers

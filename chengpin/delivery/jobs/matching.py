@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
+from chengpin.core.messages import Catalogue, listed
 from chengpin.delivery.jobs.belonging import strangers
 from chengpin.delivery.jobs.job import Described, JobReader
 from chengpin.intake.names import loose_path
 from chengpin.intake.scans import ScanFile
+
+message = Catalogue(__name__)
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,7 @@ def scans_of(
             if not paths and not item.unsure:
                 _complain_of_no_scans(reader, item)
             if other := next((owners[path] for path in paths if path in owners), None):
-                reader.complain(
-                    item.where,
-                    f"与 {other} 用了同一批扫描件。请各用一个文件夹。",
-                    f"Takes the same scans as {other}. Give each its own folder.",
-                )
+                reader.report(item.where, message("matching.same-scans", other=other))
             owners |= dict.fromkeys(paths, item.where)
         if not paths and (item is None or item.unsure):
             unplaced.append(item)
@@ -81,13 +80,9 @@ def scans_of(
             _complain_of_no_scans(reader, item)
     # Each row that cannot be placed may account for one of them.
     if reader.lists_are_whole and len(unclaimed) > len(unplaced):
-        zh, en = ("（也可能属于有错的某一行）", ", unless a row with faults does") if unplaced else ("", "")
+        aside = message("matching.perhaps-faulty-row") if unplaced else ""
         for name in unclaimed:
-            reader.complain(
-                reader.store.url(f"scans/{name}"),
-                f"书目里没有与这些扫描件对应的一行{zh}。请补上，或把它们移走。",
-                f"Nothing in the catalogue takes these scans{en}. Add a row, or move them away.",
-            )
+            reader.report(reader.store.url(f"scans/{name}"), message("matching.no-row", aside=aside))
     return matched
 
 
@@ -97,13 +92,7 @@ def _of_sole_item(reader: JobReader, item: Wanted | None, scans: Mapping[str, Sc
     if item and item.unsure and len(found) == 1 and len(left) == len(scans):
         return list(scans.values())
     for name in found:
-        reader.complain(
-            reader.store.url(f"scans/{name}"),
-            "任务只著录了一种，这个名称却像是另一种。请在书目里补上它的一行，或把它移走。"
-            '若 scans 里确是同一种，请在“文件夹”一栏填“.”（job.toml 里写 folder = "."）。',
-            "The job describes one item, and this is named as another. Add its row to the catalogue, or move it away. "
-            'If all of scans is one item, put . in its `folder` column (in job.toml, folder = ".").',
-        )
+        reader.report(reader.store.url(f"scans/{name}"), message("matching.other-item"))
     if item and left and len(left) == len(scans) and not item.unsure and _names(item):
         _complain_of_no_scans(reader, item)
     return [file for path, file in scans.items() if path not in left]
@@ -118,17 +107,9 @@ def _names(item: Wanted) -> list[str]:
 
 def _complain_of_no_scans(reader: JobReader, item: Wanted) -> None:
     if names := _names(item):
-        reader.complain(
-            item.where,
-            f"scans 里找不到名为“{'”或“'.join(names)}”的文件夹或文件。请改名，或填写“文件夹”一栏。",
-            f"Nothing in scans is called {' or '.join(names)}. Rename it, or name it in the `folder` column.",
-        )
+        reader.report(item.where, message("matching.no-scans", names=listed(names, "”或“", " or ")))
     else:
-        reader.complain(
-            item.where,
-            "看不出哪些扫描件属于这一行。请填写“文件夹”一栏。",
-            "Nothing tells which scans are this row's. Fill in the `folder` column.",
-        )
+        reader.report(item.where, message("matching.no-folder"))
 
 
 def _unclaimed(scans: Mapping[str, ScanFile], owners: Mapping[str, str]) -> list[str]:

@@ -11,6 +11,7 @@ from chengpin.checking.disc_images import DiscImages
 from chengpin.checking.rules import Violation
 from chengpin.core import progress
 from chengpin.core.errors import ChengpinError
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.media.udf import write_image
 from chengpin.delivery.model import Delivery, Medium
@@ -18,6 +19,8 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.revisions.report import size_text
 from chengpin.delivery.workspace import Workspace
 from chengpin.storage import open_store
+
+message = Catalogue(__name__)
 
 FOLDER = "discs"
 _LARGEST_DVD = 8_550_000_000
@@ -47,9 +50,7 @@ def contents_of(delivery: Delivery) -> list[Contents]:
         start = f"{folder_of(medium, delivery.files)}/".lstrip("/")
         files = {path.removeprefix(start): part for path, part in delivery.files.items() if path.startswith(start)}
         if not files:
-            raise ChengpinError(
-                f"{medium.label}: 交付目录里没有这张介质的文件夹。The tree has no folder for this medium."
-            )
+            raise ChengpinError(f"{medium.label}: {message('media.no-folder')}")
         media.append(Contents(medium, dict(sorted(files.items()))))
     return media
 
@@ -91,10 +92,7 @@ def _read_back(path: Path, contents: Contents) -> None:
     with closing(DiscImages(folder, [entry for entry in folder.entries() if entry.key == path.name])) as image:
         found = {entry.key: image.sha256(entry.key) for entry in image.entries()}
     if found != {f"{contents.medium.label}/{name}": part.sha256 for name, part in contents.files.items()}:
-        raise ChengpinError(
-            f"{contents.image}: 映像读回的内容与交付目录不符。请删除输出位置的 _cache 后重试。"
-            "The image reads back differently from the tree. Delete _cache under the destination and try again."
-        )
+        raise ChengpinError(f"{contents.image}: {message('media.image-differs')}")
 
 
 def _printable(job: Job, contents: Contents, standard: str, image: Part | None) -> str:

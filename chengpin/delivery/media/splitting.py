@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 FOLDER_LIMIT = 1000
 
@@ -50,12 +53,7 @@ def split(groups: Sequence[Mapping[str, int]], medium: MediumType) -> list[Load]
     for group in groups:
         costs = {name: medium.cost(size) for name, size in group.items()}
         if too_large := [name for name, cost in costs.items() if cost > room]:
-            raise BadInput.at(
-                too_large[0],
-                f"单个文件（{group[too_large[0]]:,} 字节）放不进一张介质。请加大容量、改用硬盘，或把它分小。",
-                f"This file alone ({group[too_large[0]]:,} bytes) is too large for one medium. "
-                "Raise the capacity, use a hard disk, or divide it.",
-            )
+            raise BadInput.of(too_large[0], message("media.file-too-large", size=group[too_large[0]]))
         total = sum(costs.values())
         load = next((load for load in loads if load.used + total <= medium.capacity), None)
         for name, cost in costs.items():

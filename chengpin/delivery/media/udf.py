@@ -8,6 +8,9 @@ from pathlib import Path, PurePosixPath
 from pycdlib.pycdlib import PyCdlib
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
+
+message = Catalogue(__name__)
 
 _LONGEST_LABEL, _LONGEST_NAME = 30, 254
 """In bytes: one a character in Latin-1, and otherwise two."""
@@ -50,8 +53,4 @@ def _encoded(name: str) -> bytes:
 
 def _refuse_if_too_long(where: str, name: str, most: int) -> None:
     if len(_encoded(name)) - 1 > most:
-        raise BadInput.at(
-            where,
-            f"名称太长，光盘上最多 {most} 个字母或 {most // 2} 个汉字。请缩短。",
-            f"The name is too long for a disc: {most} letters at most, or {most // 2} with Chinese. Shorten it.",
-        )
+        raise BadInput.of(where, message("media.name-too-long", most=most, half=most // 2))

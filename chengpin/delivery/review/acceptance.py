@@ -8,10 +8,13 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from chengpin.checking.rules import Finding, Verdict
+from chengpin.core.messages import Catalogue, Message, listed
 from chengpin.core.stored import Document
 from chengpin.proofreading.error_rate import interval
 from chengpin.records import Box, Geometry
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 Subject = Literal["text", "articles"]
 SUBJECT_NAMES: dict[Subject, str] = {"text": "文字", "articles": "篇目"}
@@ -24,11 +27,6 @@ RULES: dict[str, dict[Subject, str]] = {
 }
 STATED_LIMITS = {"export": 0.3, "newspaper": 0.3}
 """Per mille. The other standards state none."""
-_RESULTS = {
-    "passed": ("合格", "passed"),
-    "failed": ("不合格", "failed"),
-    "undecided": ("样本不足以判定", "too few to decide"),
-}
 
 
 class Unit(BaseModel, frozen=True):
@@ -130,21 +128,31 @@ class Acceptance(Document):
         return 1000 * self.errors / self.sampled
 
     @property
+    def message(self) -> Message:
+        return message(
+            "sample.summary",
+            number=self.sample,
+            subject=Message(SUBJECT_NAMES[self.subject], self.subject),
+            seed=self.seed,
+            result=message(f"sample.result.{self.result}"),
+            population=self.population,
+            sampled=self.sampled,
+            errors=self.errors,
+            rate=self.rate,
+            low=self.low,
+            high=self.high,
+            limit=self.limit,
+            inspectors=listed(self.inspectors),
+            unreached=listed((message("sample.unreached", title=title) for title in self.unreached), "", ""),
+        )
+
+    @property
     def zh(self) -> str:
-        return (
-            f"{SUBJECT_NAMES[self.subject]}抽检{_RESULTS[self.result][0]}："
-            f"从 {self.population:,} 字中抽 {self.sampled:,} 字，"
-            f"错 {self.errors} 处，差错率 {self.rate:.2f}‰（95% 置信区间 {self.low:.2f}‰～{self.high:.2f}‰），"
-            f"限值 {self.limit:g}‰。第 {self.sample} 次抽检，种子 {self.seed}，抽检人 {'、'.join(self.inspectors)}。"
-        ) + "".join(f"《{title}》有不经校对台的文字，抽不到，请另行核对。" for title in self.unreached)
+        return self.message.zh
 
     @property
     def en(self) -> str:
-        return (
-            f"Sample {self.sample} of the {self.subject} (seed {self.seed}): {_RESULTS[self.result][1]}. "
-            f"{self.errors} wrong in {self.sampled:,} of {self.population:,} characters is {self.rate:.2f}‰ "
-            f"(95 % interval {self.low:.2f} to {self.high:.2f}‰), against a limit of {self.limit:g}‰."
-        ) + "".join(f" {title} has text that is not at the desk. Check that separately." for title in self.unreached)
+        return self.message.en
 
 
 def concluded(sample: Sample, marks: Sequence[Marks], when: datetime) -> Acceptance:
@@ -251,7 +259,7 @@ def with_acceptance(verdict: Verdict, results: Sequence[Acceptance], waivers: Ma
             )
         else:
             waiver = waivers.get(finding.rule, "")
-            said = {"message": f"{result.zh}请继续校对，再重新抽检。", "waiver": waiver}
-            said |= {"message_en": f"{result.en} Proofread, and sample again."}
+            failed = message("sample.failed", result=result.message)
+            said = {"message": failed.zh, "message_en": failed.en, "waiver": waiver}
             findings.append(finding.model_copy(update={"severity": "waived" if waiver else "error", **said}))
     return Verdict(line=verdict.line, findings=findings, not_checked=not_checked, accepted=accepted)

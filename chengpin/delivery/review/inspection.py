@@ -4,10 +4,13 @@ import secrets
 from collections.abc import Sequence
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Item, contents_of
 from chengpin.delivery.review.acceptance import STATED_LIMITS, Acceptance, Sample, Samples, Subject, standing_marks
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 
 def limit_for(job: Job) -> float:
@@ -31,11 +34,7 @@ def seed_for(samples: Samples, subject: Subject, content: str, asked: int | None
         return secrets.randbelow(10**6) if asked is None else asked
     seed = series[0].seed
     if asked not in (None, seed):
-        raise BadInput.at(
-            f"种子 {asked}",
-            f"这份文字已用种子 {seed} 抽过样，不能换种子重抽。请把种子留空，需要时加大字数。",
-            f"This text was sampled with seed {seed}, which it keeps. Give no seed, and more characters if need be.",
-        )
+        raise BadInput.of(f"种子 {asked}", message("sample.seed-fixed", seed=seed))
     return seed
 
 
@@ -46,8 +45,6 @@ def refuse_to_drop_errors(samples: Samples, new: Sample) -> None:
         marks = standing_marks(samples.marks_so_far(earlier))
         if any(mark.errors and earlier.places[index] in dropped for index, mark in marks.items()):
             size = sum(unit.size for unit in earlier.units)
-            raise BadInput.at(
-                f"第 {earlier.number} 次抽检",
-                f"已标出的差错不在这次的样本里。请至少抽 {size} 字。",
-                f"The sample leaves out errors that sample {earlier.number} found. Draw at least {size} characters.",
+            raise BadInput.of(
+                f"第 {earlier.number} 次抽检", message("sample.too-small", size=size, earlier=earlier.number)
             )

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.review.acceptance import RULES
@@ -10,6 +11,8 @@ from chengpin.delivery.review.inspection import results_of
 from chengpin.delivery.review.proofs import Proofs
 from chengpin.delivery.revisions.publishing import AWAITING, RECEIPT, listing_of, move_pointer
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 
 class SignOff(Document):
@@ -28,22 +31,14 @@ def sign_off(home: Store, proofs: Proofs, revision: int, who: str, note: str = "
     """Makes the waiting revision current. `revision` is the one that the person looked at."""
     pointer = home.load_cached(AWAITING, Pointer)
     if pointer is None or not pointer.revision == proofs.revision == revision:
-        raise BadInput.at(
-            proofs.job.name,
-            f"第 {revision} 版不在等待签发。请刷新页面，查看最新一版。",
-            f"Revision {revision} is not waiting for sign-off. Reload, and look at the newest.",
-        )
+        raise BadInput.of(proofs.job.name, message("sign-off.not-waiting", revision=revision))
     folder = home.sub(pointer.tree).parent()
     receipt = folder.load(RECEIPT, Receipt)
     if receipt is None or listing_of(folder) != pointer.listing:
-        raise BadInput.at(
-            folder.url(),
-            "这一版在检查之后被改动过。请重新生成。",
-            "This revision was changed after its check. Rebuild it.",
-        )
+        raise BadInput.of(folder.url(), message("sign-off.changed"))
     for result in results_of(home, proofs.job, proofs.items):
         if result.result == "failed" and RULES[proofs.job.line][result.subject] not in receipt.waivers:
-            raise BadInput.at(proofs.job.name, f"{result.zh}请校对后重新生成。", f"{result.en} Proofread, and rebuild.")
+            raise BadInput.of(proofs.job.name, message("sign-off.sample-failed", result=result.message))
     word = SignOff(revision=revision, content=pointer.content, who=who, when=datetime.now(UTC), note=note)
     home.create(_key(revision), word.to_json())
     move_pointer(home, pointer)

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Pointer, Receipt, short_hash
 from chengpin.delivery.revisions.numbering import POINTER, RECEIPT, STARTED, Revision, Started, home_of, last_revision
 from chengpin.delivery.revisions.precedence import passed_runs
 from chengpin.intake.scans import Scan
+
+message = Catalogue(__name__)
 
 
 def refuse_if_name_is_taken(job: Job, scans: Sequence[Scan]) -> None:
@@ -30,10 +33,6 @@ def refuse_if_another_job_made(revision: Revision, scans: Sequence[Scan]) -> Non
     current = home_of(job).load_cached(POINTER, Pointer)
     number = current.revision if current else revision.number
     if job.review.replace_revision != number:
-        raise BadInput.at(
-            job.source,
-            f"输出位置已有另一个名为“{job.name}”的任务（{line}，来自 {started.source}）。"
-            f"请在 job.toml 里用 name 另起名字；若确要取代它，在 [review] 下写 replace_revision = {number}。",
-            f'Another job called "{job.name}" ({line}, from {started.source}) delivers here. Give this one its own '
-            f"`name` in job.toml. To replace the other, write replace_revision = {number} under [review].",
+        raise BadInput.of(
+            job.source, message("revision.name-taken", name=job.name, line=line, source=started.source, number=number)
         )

@@ -11,6 +11,7 @@ from typing import Literal
 
 from chengpin.checking.rules import Verdict
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import Document
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.review.proofs import PROOFS, Proofs
@@ -19,6 +20,8 @@ from chengpin.delivery.revisions.numbering import AWAITING, POINTER, RECEIPT, RE
 from chengpin.delivery.revisions.precedence import later_run
 from chengpin.delivery.revisions.presence import Presence, abandoned_marks, present
 from chengpin.storage import Entry, Store, open_store
+
+message = Catalogue(__name__)
 
 _REVISION = re.compile(r"([^/_][^/]*)/revisions/(\d{4,})/.+", re.DOTALL)
 _RECORD = re.compile(r"(_records/[0-9a-f]{2}/[0-9a-f]{64})(\.json|\.\d+\.jpg)")
@@ -119,11 +122,7 @@ def _survey(store: Store, keep: int, days: float, last_copies: bool, now: float)
         if (found := _REVISION.fullmatch(entry.key)) and not _TEMPORARY.fullmatch(entry.key):
             revisions[found[1]][int(found[2])].append(entry)
     if not revisions and not any(entry.key.startswith(("_records/", "_cache/")) for entry in entries):
-        raise BadInput.at(
-            store.url(),
-            "这里不是 chengpin 的输出位置。请填写运行时用的 --to。",
-            "This is no destination of chengpin's. Give the --to that the runs used.",
-        )
+        raise BadInput.of(store.url(), message("prune.not-a-destination"))
     cutoff = now - days * 86400 if days else float("inf")
     began = min((run.since for run in runs), default=float("inf"))
     busy = {entry.key.partition("/")[0] for entry in entries if entry.modified >= began}

@@ -6,6 +6,7 @@ from functools import cache
 
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.change import Change
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import DeliveredItem, Delivery, Item, PageSample, Receipt, short_hash
@@ -15,6 +16,8 @@ from chengpin.delivery.revisions.numbering import current_receipt, home_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.records import Page, PageRecord
 from chengpin.storage import Store
+
+message = Catalogue(__name__)
 
 _SAMPLED_PAGES = 8
 _PHRASE = 4
@@ -76,15 +79,9 @@ def change_violations(delivery: Delivery) -> list[Violation]:
 
 
 def _refusal(job: Job, number: int, changes: Iterable[Change]) -> list[Problem]:
-    remedy = Problem(
-        job.source,
-        f"因此没有生成新的一版，第 {number} 版仍是当前交付。漏了的请补回；若这是另一批书，请在 job.toml 里用 name "
-        f"另起名字；若确要如此，请在 job.toml 的 [review] 下写 replace_revision = {number}。",
-        f"So no revision was written, and revision {number} stays current. Put back what is missing. If these are "
-        f"other books, give the job its own `name`. If you mean it, write replace_revision = {number} under [review].",
-    )
+    remedy = Problem.of(job.source, message("revision.refused", number=number))
     named = [
-        Problem(job.source, f"与已交付的第 {number} 版相比，{change.zh}", f"Against revision {number}: {change.en}")
+        Problem.of(job.source, message("revision.difference", number=number, change=change.message))
         for change in changes
     ]
     return [*named, remedy]

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job, JobReader, PageClaim
 from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.delivery.media.packing import MediaOptions
@@ -14,13 +15,12 @@ from chengpin.intake.values import Amount, Code, Date, Isbn, Mistyped, Paragraph
 from chengpin.lines.book.rules import STANDARD
 from chengpin.lines.shared.outlines import Outline
 
+message = Catalogue(__name__)
+
 
 def _id_prefix(value: str) -> str:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", value):
-        raise Mistyped(
-            "须以字母开头，只含字母、数字和 - _ .。",
-            "Start with a letter, and use only letters, digits, - _ and full stops.",
-        )
+        raise Mistyped.of(message("book.identifier-form"))
     return value
 
 
@@ -140,11 +140,7 @@ def load(source: str, destination: str) -> BookJob:
         taken = {file for title in titles for file in title.sources.values()}
         left = {path.partition("/")[0]: file for path, file in reversed(sources.items()) if file not in taken}
         for file in reversed(left.values()):
-            reader.complain(
-                file.url,
-                "看不出这是哪本书的排版源文件。请放进以其 ISBN 命名的文件夹。",
-                "Whose typesetting source is this? Put it in a folder named by the ISBN.",
-            )
+            reader.report(file.url, message("book.source-unclaimed"))
     reader.claim_pages(
         PageClaim(where=title.where, column="目录", page=title.description.outline[-1].page + 1, files=title.scans)
         for title in titles
@@ -158,8 +154,4 @@ def _refuse_shared_isbns(reader: JobReader, titles: list[BookEntry]) -> None:
     first: dict[str, BookEntry] = {}
     for title in titles:
         if title.description.isbn and (other := first.setdefault(title.description.isbn, title)) is not title:
-            reader.complain(
-                title.where,
-                f"与 {other.where} 的书号相同。请分成两个任务。",
-                f"Has the same ISBN as {other.where}. Put them in separate jobs.",
-            )
+            reader.report(title.where, message("book.same-isbn", other=other.where))

@@ -7,11 +7,14 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.documents.book.numbering import letters
 from chengpin.intake.fields import label
 from chengpin.lines.book.job import BookEntry, Description
 from chengpin.lines.shared.imprint import EDITOR_ROLES, OTHER_ROLES, Imprint, Person, people_in
 from chengpin.lines.shared.volume import Volume
+
+message = Catalogue(__name__)
 
 _COMPARED = {"title", "isbn", "publisher", "date", "class_number", "price", "format", "sheets", "thousand_characters"}
 
@@ -42,22 +45,10 @@ def settle(titles: Sequence[BookEntry], volumes: Sequence[Volume]) -> list[Recor
         record = _record(title, volume)
         for name, value in (("书名", record.facts.title), ("ISBN", record.stem)):
             if not value:
-                problems.append(
-                    Problem(
-                        title.where,
-                        f"版权页上读不到“{name}”。请在任务里填写。",
-                        f"{name} could not be read from a copyright page. Type it in the job.",
-                    )
-                )
+                problems.append(Problem.of(title.where, message("book.imprint-unread", name=name)))
         if record.stem and stems.setdefault(record.stem, title.where) != title.where:
             other = stems[record.stem]
-            problems.append(
-                Problem(
-                    title.where,
-                    f"与 {other} 的书号相同。请分成两个任务。",
-                    f"Has the same ISBN as {other}. Put them in separate jobs.",
-                )
-            )
+            problems.append(Problem.of(title.where, message("book.same-isbn-read", other=other)))
         records.append(record)
     if problems:
         raise BadInput(problems)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from chengpin.checking.rules import Finding, Violation
 from chengpin.checking.tree import off_medium
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.media.packing import packed
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.workspace import Workspace
@@ -15,6 +16,8 @@ from chengpin.lines.export.job import ExportJob
 from chengpin.lines.export.kept import ONIX, kept_titles
 from chengpin.lines.export.metadata import metadata_xml, principal_people
 from chengpin.lines.export.onix import onix_message
+
+message = Catalogue(__name__)
 
 
 def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], failed: Sequence[Problem]) -> Delivery:
@@ -58,6 +61,6 @@ def faults_by_title(findings: Iterable[Finding]) -> dict[str, list[Problem]]:
     faults: dict[str, list[Problem]] = {}
     for finding in findings:
         if finding.severity == "error" and finding.rule != "item.left-out":
-            problem = Problem(finding.path, f"{finding.message}（{finding.rule}）", finding.message_en)
+            problem = Problem(finding.path, f"{finding.message}（{finding.rule}）", finding.message_en, finding.rule)
             faults.setdefault(off_medium(finding.path).partition("/")[0], []).append(problem)
     return faults

@@ -9,8 +9,11 @@ from typing import Annotated, Any
 import pycountry
 from pydantic import BeforeValidator
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import fold
 from chengpin.intake.values import Mistyped, as_code, as_list
+
+message = Catalogue(__name__)
 
 WORLD = "WORLD"
 _ROLES = {
@@ -116,10 +119,7 @@ def _looking_up(table: Callable[[], dict[str, str]], example: str) -> Callable[[
         typed = as_code(value)
         if code := table().get(fold(typed.zfill(2) if typed.isdecimal() else typed)):
             return code
-        raise Mistyped(
-            f"不认识“{typed}”。请填写代码或中文名称，如 {example}。",
-            f'"{typed}" is unknown. Give a code or its Chinese name, such as {example}.',
-        )
+        raise Mistyped.of(message("export.unknown-code", typed=typed, example=example))
 
     return look_up
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from chengpin.core.messages import Catalogue, Message, listed
 from chengpin.intake.values import (
     Amount,
     Date,
@@ -34,10 +35,12 @@ from chengpin.lines.export.codes import (
 from chengpin.lines.shared.imprint import people_in
 from chengpin.lines.shared.outlines import Outline
 
+message = Catalogue(__name__)
+
 
 def _thirteen_digits(isbn: str) -> str:
     if not isbn_is_valid(isbn):
-        raise Mistyped("校验位不符，请核对。", "The check digit is wrong. Compare it with the book.")
+        raise Mistyped.of(message("export.isbn-check-digit"))
     return (
         isbn
         if len(isbn) == 13
@@ -47,7 +50,7 @@ def _thirteen_digits(isbn: str) -> str:
 
 def _whole_date(date: str) -> str:
     if len(date) < 10:
-        raise Mistyped("须写全年、月、日。", "Give the year, month and day.")
+        raise Mistyped.of(message("export.full-date"))
     return date
 
 
@@ -55,16 +58,13 @@ def _percentage(value: object) -> int:
     text = as_code(value).replace(" ", "")
     found = re.fullmatch(r"(\d+(?:\.\d+)?)(%?)", text)
     if not found or float(found[1]) > 100:
-        raise Mistyped("请填写 0% 至 100%。", "Give a share from 0% to 100%.")
+        raise Mistyped.of(message("export.share-range"))
     # Excel keeps a cell that shows 10% as 0.1, and so one that shows 100% as 1.
     if not found[2] and float(found[1]) == 1:
-        raise Mistyped(
-            "分不清是 1% 还是 100%。请把该列设为文本并带上 %，或直接写 100。",
-            "This may be 1% or 100%. Type it as text with the % sign, or write 100.",
-        )
+        raise Mistyped.of(message("export.share-unclear"))
     share = float(found[1]) * (100 if not found[2] and float(found[1]) < 1 else 1)
     if abs(share - round(share)) > 1e-6:
-        raise Mistyped("请填写整数的百分比。", "Give a whole percentage.")
+        raise Mistyped.of(message("export.share-not-whole"))
     return round(share)
 
 
@@ -73,7 +73,7 @@ def _volume(value: object) -> int | str:
     if text in ("上", "中", "下"):
         return text
     if not (text.isdecimal() and 0 < int(text) < 1000):
-        raise Mistyped("请填写 1 至 999，或上、中、下。", "Give 1 to 999, or 上, 中 or 下.")
+        raise Mistyped.of(message("export.volume-form"))
     return int(text)
 
 
@@ -147,28 +147,19 @@ class Description(BaseModel, frozen=True):
     def day_published(self) -> str:
         return f"{self.date}-01-01"[:10]
 
-    def contradictions(self, faulty: Collection[str] = ()) -> Iterator[tuple[str, str]]:
-        """In Chinese and English. `faulty` fields are empty, and contradict nothing."""
+    def contradictions(self, faulty: Collection[str] = ()) -> Iterator[Message]:
+        """`faulty` fields are empty, and contradict nothing."""
         if both := [code for code in self.included if code in self.excluded]:
-            yield (
-                f"{'、'.join(both)} 既在可销售之列，又在不可销售之列。请删去一处。",
-                f"{', '.join(both)} is both included and excluded. Remove one.",
-            )
+            yield message("export.rights-overlap", countries=listed(both))
         if not (self.included or "included" in faulty) or WORLD in (self.country, *self.excluded):
-            yield (
-                "“授权可销售国家”不能为空，“全球”也只能填在这一栏。",
-                "Some country must be included, and WORLD belongs only there.",
-            )
+            yield message("export.rights-countries")
         if self.end and self.end < self.start:
-            yield "授权截止日期早于起始日期。请核对。", "The rights end before they start. Check the dates."
+            yield message("export.rights-end-before-start")
         if self.end and self.date and self.end < self.day_published:
-            yield "授权在出版之前就已截止。请核对。", "The rights end before the book is published. Check the dates."
+            yield message("export.rights-end-before-publication")
         pattern, example = (
             (r"[A-Z]{3}\d{6}", "HIS008000") if self.scheme == "10" else (r"[A-Z]{1,2}[\d.\-=:+/()\"<>A-Z]*", "K20")
         )
         wrong = next((code for code in self.subject_codes if not re.fullmatch(pattern, code)), None)
         if wrong and "scheme" not in faulty:
-            yield (
-                f"分类号“{wrong}”与主题类型不符，应形如 {example}。",
-                f'The subject code "{wrong}" does not suit its scheme, whose codes look like {example}.',
-            )
+            yield message("export.subject-code", wrong=wrong, example=example)

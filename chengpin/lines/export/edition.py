@@ -8,6 +8,7 @@ from chengpin.checking.probes import zip_names
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -16,6 +17,8 @@ from chengpin.formats.images import jpeg
 from chengpin.imaging.transform import as_rgb
 from chengpin.intake.scans import ScanFile, local_copy
 from chengpin.lines.export.job import ExportTitle
+
+message = Catalogue(__name__)
 
 _COVER_WIDTH, _COVER_DPI, _COVER_BYTES = 600, 150, 200_000
 _FAULTS_NAMED = 8
@@ -39,19 +42,11 @@ class Edition(BaseModel):
 def cover_jpeg(image: pyvips.Image, where: str) -> bytes:
     """At the best quality that fits. Its width is fixed, so its resolution only says how large to show it."""
     if image.width < _COVER_WIDTH:
-        raise BadInput.at(
-            where,
-            f"封面只有 {image.width} 像素宽，不足 600。请重扫。",
-            f"The cover is {image.width} pixels wide and needs 600. Rescan it.",
-        )
+        raise BadInput.of(where, message("export.cover-narrow", width=image.width))
     small = as_rgb(image).thumbnail_image(_COVER_WIDTH, height=10**7).copy_memory()
     fitting = (data for quality in range(100, 0, -1) if len(data := jpeg(small, _COVER_DPI, quality)) <= _COVER_BYTES)
     if (best := next(fitting, None)) is None:
-        raise BadInput.at(
-            where,
-            "封面过于狭长，压不到 200 KB。请裁成正常的封面。",
-            "The cover is too long to fit 200 KB. Crop it to the front cover.",
-        )
+        raise BadInput.of(where, message("export.cover-long"))
     return best
 
 
@@ -93,13 +88,4 @@ def supplied_epub(workspace: Workspace, file: ScanFile) -> Part:
 
 def _refusal(file: ScanFile, errors: list[str]) -> list[Problem]:
     faults = "；".join(error[:200] for error in errors[:_FAULTS_NAMED])
-    return [
-        Problem(
-            file.url,
-            f"这个 EPUB 没有通过 EPUBCheck，共 {len(errors)} 类错误，未予交付：{faults}。"
-            "请出版社修正；或在书目的“EPUB”一栏填“生成”（或移走此文件），由程序从 PDF 或扫描件另做一个。",
-            f"This EPUB fails EPUBCheck with {len(errors)} kinds of error and was not shipped: {faults}. "
-            'Have it mended; or set the title\'s `epub` to "make", or remove the file, '
-            "to have one made from the PDF or scans.",
-        )
-    ]
+    return [Problem.of(file.url, message("export.epub-invalid", count=len(errors), faults=faults))]

@@ -10,6 +10,7 @@ from PIL import Image
 from chengpin.checking.probes import fonts_not_embedded, opened_zip, pdf_facts, whole_member, xml_root
 from chengpin.checking.tree import Damaged
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Item
 from chengpin.delivery.workspace import Workspace
@@ -29,6 +30,8 @@ from chengpin.records import Direction
 from chengpin.storage import Store, open_store
 from chengpin.storage.store import file_sha256
 
+message = Catalogue(__name__)
+
 _BODY_POINTS = 10.5
 """Main.xml does not give the type size, by which figures are scaled; this is the usual one."""
 
@@ -44,11 +47,7 @@ def edition_of_package(job: Job, title: ExportTitle, main: ScanFile) -> Edition:
     try:
         return _edition(Workspace(job.destination), title, package)
     except (Damaged, Undecodable, FileNotFoundError, IsADirectoryError) as error:
-        raise BadInput.at(
-            main.url,
-            "图书成品包不完整或已损坏。请用 chengpin check 查看。",
-            f"The book package is incomplete or damaged ({error}). See what `chengpin check` says of it.",
-        ) from error
+        raise BadInput.of(main.url, message("export.package-damaged", error=error)) from error
 
 
 def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Edition:
@@ -95,11 +94,7 @@ def _choose_pdf(package: Store, links: dict[str, str]) -> tuple[str, bool, int]:
             facts = pdf_facts(path)
             if facts.has_text and not (facts.shows_text and fonts_not_embedded(path)):
                 return links[role], facts.shows_text, facts.pages
-    raise BadInput.at(
-        package.url(),
-        "成品包里的 PDF 都没有文字层。请改把它的高精度 PDF 当作扫描件交来。",
-        "No PDF in this package has text. Hand in its high-resolution PDF as a scan instead.",
-    )
+    raise BadInput.of(package.url(), message("export.package-without-text"))
 
 
 def _image(package: Store, name: str) -> pyvips.Image:

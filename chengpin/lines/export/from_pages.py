@@ -9,6 +9,7 @@ from chengpin.checking.probes import fonts_not_embedded, xml_root
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue, listed
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -19,6 +20,8 @@ from chengpin.lines.shared.epubs import epub_part, language_tag
 from chengpin.lines.shared.pdfs import image_pdf, is_typeset, vector_pdf
 from chengpin.lines.shared.volume import Volume, report_item, structure_violations
 
+message = Catalogue(__name__)
+
 PDF_VERSION = "1.6"
 
 
@@ -26,22 +29,12 @@ def refuse_lost_lines(job: Job, title: ExportTitle, volume: Volume) -> None:
     """Left to the check, one such page would fail the whole batch."""
     pages = [str(number) for number, page in enumerate(volume.pages, 1) if page.unread]
     if pages and "page.unread" not in job.waivers:
-        raise BadInput.at(
-            title.where,
-            f"第 {'、'.join(pages)} 页有读不出的行。请重扫；若那不是文字，可豁免 page.unread。",
-            f"Page {', '.join(pages)} has a line that cannot be read. "
-            "Rescan it, or waive page.unread if it is not text.",
-        )
+        raise BadInput.of(title.where, message("export.line-unread", pages=listed(pages)))
 
 
 def refuse_wordless(job: Job, title: ExportTitle, volume: Volume) -> None:
     if not any(page.printed for page in volume.pages) and "export.pdf.layers" not in job.waivers:
-        raise BadInput.at(
-            title.where,
-            "没有识别出任何文字，做不出带文字层的 PDF。请核对扫描件；若全书只有图画，可豁免 export.pdf.layers。",
-            "No word was found, so its PDF can have no text. Look at the scans; if the book is all pictures, "
-            "waive export.pdf.layers.",
-        )
+        raise BadInput.of(title.where, message("export.no-text"))
 
 
 def undelivered_corrections(title: ExportTitle, volume: Volume, *, vector: bool) -> Iterator[Violation]:
@@ -103,7 +96,5 @@ def supplied_objects(title: ExportTitle) -> dict[str, str]:
             try:
                 objects[PurePosixPath(file.key).name] = etree.tostring(xml_root(path), encoding="unicode")
             except Damaged as error:
-                raise BadInput.at(
-                    file.url, "不是完整的 XML。请修正或移走。", f"Not well-formed XML ({error}). Mend or remove it."
-                ) from error
+                raise BadInput.of(file.url, message("export.xml-malformed", error=error)) from error
     return objects

@@ -6,6 +6,7 @@ import unicodedata
 from pydantic import BaseModel
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Described, Job, JobReader
 from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.delivery.media.packing import MediaOptions
@@ -14,6 +15,8 @@ from chengpin.intake.values import Text
 from chengpin.lines.export.description import Description
 from chengpin.lines.export.rules import STANDARD
 from chengpin.lines.export.volumes import volume_numbers
+
+message = Catalogue(__name__)
 
 _OBJECTS = (".mml", ".cml")
 _LONGEST_TITLE = 60
@@ -73,8 +76,8 @@ def load(source: str, destination: str) -> ExportJob:
     matched = scans_of(reader, [Wanted.of(row, "folder", "title", "isbn") for row in rows], files)
     candidates = []
     for row, volume, own in zip(rows, volume_numbers(reader, rows), matched, strict=True):
-        for zh, en in row.value.contradictions(row.faulty):
-            reader.complain(row.where, zh, en)
+        for contradiction in row.value.contradictions(row.faulty):
+            reader.report(row.where, contradiction)
         candidates.append(_title(reader, row, volume, own))
     spoilt = {problem.where for problem in reader.problems}
     titles = [title for row, title in zip(rows, candidates, strict=True) if not (row.faulty or row.where in spoilt)]
@@ -99,11 +102,7 @@ def _title(reader: JobReader, row: Described[Description], volume: int, files: l
     others = {*epubs, *packages, *objects}
     scans = [file for file in files if file not in others]
     if files and (len(epubs) > 1 or len(packages) + bool(scans) != 1):
-        reader.complain(
-            where,
-            "每种书须有扫描件、PDF 或一个图书成品包，另可附一个 EPUB。请核对它的文件夹。",
-            "A title needs scans, a PDF or one finished book package, and may have one EPUB. Look at its folder.",
-        )
+        reader.report(where, message("export.sources"))
     epub = next(iter(epubs), None) if description.epub == "supplied" else None
     return ExportTitle(
         where=where,

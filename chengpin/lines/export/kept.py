@@ -9,6 +9,7 @@ from lxml import etree
 
 from chengpin.checking.tree import off_medium
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import DeliveredItem, FileEntry, Item
 from chengpin.delivery.parts import Part
@@ -18,6 +19,8 @@ from chengpin.delivery.revisions.succession import delivered_item, delivered_ite
 from chengpin.delivery.workspace import Workspace
 from chengpin.lines.export.volumes import KEY_LENGTH
 from chengpin.storage.store import file_sha256
+
+message = Catalogue(__name__)
 
 ONIX = "onix.xml"
 
@@ -85,11 +88,6 @@ def _reused(revision: Revision, key: str, entry: FileEntry) -> Part:
         if revision.store.stat(key):
             revision.store.download(key, path)
         if not path.exists() or file_sha256(path) != entry.sha256:
-            raise BadInput.at(
-                revision.store.url(key),
-                "有的书本次未能制作，要沿用这个文件，它却在交付后被改动或删除了。请修好那些书，或恢复这个文件。",
-                "A title that could not be made needs this file, which was changed or removed after its delivery. "
-                "Mend the title, or restore the file.",
-            )
+            raise BadInput.of(revision.store.url(key), message("export.kept-file-changed"))
 
     return Workspace(revision.job.destination).parts.make(("export kept", entry.sha256), copy)

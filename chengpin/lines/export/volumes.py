@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from functools import cache
 
 from chengpin.checking.tree import off_medium
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Described, JobReader
 from chengpin.delivery.revisions.numbering import current_receipt
 from chengpin.lines.export.description import Description
+
+message = Catalogue(__name__)
 
 KEY_LENGTH = len("9787516826447-001")
 
@@ -30,11 +33,7 @@ def volume_numbers(reader: JobReader, rows: Sequence[Described[Description]]) ->
         if (isbn, "中") in stated or ((isbn, 3) not in stated and f"{isbn}-003" in delivered()):
             return 3
         if isbn and stated & {(isbn, None), (None, "中")}:
-            reader.complain(
-                where,
-                "另有一行的 ISBN 或册号有错，看不出“下”是第 2 册还是第 3 册。请改正那一行，或在这里填数字。",
-                "Another row's ISBN or volume is faulty, so 下 may be volume 2 or 3. Mend it, or give a number here.",
-            )
+            reader.report(where, message("export.volume-unclear"))
         return 2
 
     numbers = []
@@ -44,9 +43,5 @@ def volume_numbers(reader: JobReader, rows: Sequence[Described[Description]]) ->
     uses = Counter((isbn, number) for (isbn, _), number in zip(cells, numbers, strict=True))
     for row, (isbn, _), number in zip(rows, cells, numbers, strict=True):
         if isbn and number and uses[isbn, number] > 1:
-            reader.complain(
-                row.where,
-                "另有一行的 ISBN 和册号与此相同。套书请各填“册号”。",
-                "Another row has this ISBN and volume. Number the volumes of a set.",
-            )
+            reader.report(row.where, message("export.same-volume"))
     return numbers

@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job, JobReader
 from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.intake.archives import as_folders
@@ -14,6 +15,8 @@ from chengpin.intake.names import DOCUMENT_SUFFIXES, is_reserved, natural_order
 from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.guji.rules import STANDARD
+
+message = Catalogue(__name__)
 
 _ONLY_VOLUME = "001"
 _RESERVED = re.compile(r"(book\.xml|(dvd|hdd)\d{3,})(\..*)?", re.IGNORECASE)
@@ -59,11 +62,9 @@ def load(source: str, destination: str) -> GujiJob:
     options = reader.settings("guji", Options)
     locate = reader.file.locator("guji")
     if options.medium == "disk" and not options.medium_bytes:
-        reader.complain(locate("medium"), "请用 medium_bytes 写明硬盘容量。", "Give the disk's size as medium_bytes.")
+        reader.report(locate("medium"), message("guji.no-medium-size"))
     if options.medium == "none" and options.medium_bytes:
-        reader.complain(
-            locate("medium_bytes"), '请同时写明 medium = "dvd" 或 "disk"。', 'Also set medium = "dvd" or "disk".'
-        )
+        reader.report(locate("medium_bytes"), message("guji.no-medium"))
     described = reader.described(Description, "book", "books")
     wanted = [Wanted.of(item, "folder", "title", any_parts=True) for item in described]
     books: dict[str, Book] = {}
@@ -71,11 +72,7 @@ def load(source: str, destination: str) -> GujiJob:
         description, where = item.value, item.where
         name = _folder_name(description.title)
         if name.casefold() in books and item.sound("title"):
-            reader.complain(
-                where,
-                f"有两部书都叫“{name}”。请在书名里加上版本以示区别。",
-                f'Two books are called "{name}". Add the edition to a title.',
-            )
+            reader.report(where, message("guji.same-book", name=name))
         volumes = _volumes(reader, scans) if item.sound("folder") else []
         books[name.casefold()] = Book(title=description.title, name=name, volumes=volumes)
     reader.finish()
@@ -101,15 +98,9 @@ def _volumes(reader: JobReader, scans: list[ScanFile]) -> list[Volume]:
         parts = home.parts[shared:] if len(homes) > 1 else home.parts[1:][-1:]
         name = _folder_name("-".join(parts) or _ONLY_VOLUME)
         if len(homes) > 1 and not parts:
-            reader.complain(
-                files[0].url,
-                "这个扫描件不在任何一册的文件夹里。请把它移入所属的一册。",
-                "This scan lies beside the volumes' folders. Move it into its volume.",
-            )
+            reader.report(files[0].url, message("guji.scan-outside-volume"))
         elif name.casefold() in volumes:
-            reader.complain(
-                files[0].url, f"有两册都叫“{name}”。请改名。", f'Two volumes are called "{name}". Rename one.'
-            )
+            reader.report(files[0].url, message("guji.same-volume", name=name))
         volumes[name.casefold()] = Volume(name=name, scans=files)
     return list(volumes.values())
 

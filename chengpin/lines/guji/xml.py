@@ -6,7 +6,10 @@ from lxml import etree
 from pydantic import TypeAdapter, ValidationError
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.lines.guji.model import Foreign, Node, Root
+
+message = Catalogue(__name__)
 
 _KINDS = {kind.tag: kind for kind in Node.__subclasses__() if kind is not Foreign}
 _WITH_TEXT = {"char", "format_text"}
@@ -25,13 +28,11 @@ def read(data: bytes, where: str = "XML") -> Document:
     try:
         element = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
-        raise BadInput.at(
-            where, f"第 {error.lineno} 行不是合法的 XML。请改正。", f"Not well-formed XML ({error.msg}). Correct it."
-        ) from error
+        raise BadInput.of(where, message("guji.xml-malformed", line=error.lineno, reason=error.msg)) from error
     if element.tag != "root":
-        raise BadInput.at(where, "根节点须是 root。请改正。", "The top element must be `root`. Correct it.")
+        raise BadInput.of(where, message("guji.xml-root"))
     if element.getroottree().docinfo.doctype:  # type: ignore[union-attr]
-        raise BadInput.at(where, "不支持 DOCTYPE 声明。请删去。", "A DOCTYPE is not supported. Remove it.")
+        raise BadInput.of(where, message("guji.xml-doctype"))
     root = _node(element, where)
     return Document(
         **{name: getattr(root, name) for name in root.model_fields_set},
@@ -70,10 +71,8 @@ def _node(element: etree._Element, where: str) -> Node:
         return kind.model_validate(own | content)
     except ValidationError as error:
         name = error.errors()[0]["loc"][0]
-        raise BadInput.at(
-            f"{where}:{element.sourceline}",
-            f"{element.tag} 的属性 {name} 缺失或写法不对。请按标准的表 1、表 2 改正。",
-            f"The attribute {name} of {element.tag} is missing or malformed. Correct it by tables 1 and 2.",
+        raise BadInput.of(
+            f"{where}:{element.sourceline}", message("guji.xml-attribute", tag=element.tag, name=name)
         ) from error
 
 

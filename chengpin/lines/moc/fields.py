@@ -5,8 +5,11 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import fold
 from chengpin.intake.values import Code, Mistyped, as_text
+
+message = Catalogue(__name__)
 
 _ACCESS = {"internet": "網路瀏覽用（internet）", "intranet": "會內下載用（intranet）"}
 
@@ -15,15 +18,13 @@ def _access(value: object) -> str:
     typed = fold(as_text(value))
     named = [text for word, text in _ACCESS.items() if word in typed or fold(text[:4]) in typed]
     if len(named) != 1:
-        raise Mistyped("只能是 internet（網路瀏覽用）或 intranet（會內下載用）。", "Write internet or intranet.")
+        raise Mistyped.of(message("moc.access"))
     return named[0]
 
 
 def _name_part(value: str) -> str:
     if not re.fullmatch("[A-Za-z0-9]{1,40}", value):
-        raise Mistyped(
-            "它是文件名的一部分，只能用字母和数字。", "It goes into file names, so use only letters and digits."
-        )
+        raise Mistyped.of(message("moc.number-form"))
     return value.lower()
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
 from chengpin.core.errors import Problem
+from chengpin.core.messages import Catalogue, listed
 from chengpin.core.text import fold
 from chengpin.delivery.jobs.job import Described, Job, JobReader, PageClaim
 from chengpin.delivery.jobs.matching import Wanted, scans_of
@@ -28,6 +29,8 @@ from chengpin.intake.values import (
 from chengpin.lines.moc.fields import Access, NamePart
 from chengpin.lines.moc.films.job import FILMS, Film, read_films, take_recordings
 from chengpin.lines.moc.rules import STANDARD
+
+message = Catalogue(__name__)
 
 Form = Literal["rgb", "jpeg", "bw"]
 """The three forms of a master in 2.1."""
@@ -52,15 +55,13 @@ def _form(value: object) -> Form:
         if typed == form or (len(typed) > 1 and typed in re.sub("[()]", "", fold(name)))
     }
     if len(forms) != 1:
-        raise Mistyped(f"只能是{'、'.join(_FORMS)}之一。", f"Choose from {', '.join(_FORMS)}.")
+        raise Mistyped.of(message("moc.unknown-form", choices=listed(_FORMS)))
     return forms.pop()
 
 
 def _label(value: str) -> str:
     if not re.fullmatch(r"([A-I]|HDD)\d{7}", value := as_code(value).upper()):
-        raise Mistyped(
-            "光盘编号是一个字母加七位数字，如 A0000120。", "A label is a letter and seven digits, such as A0000120."
-        )
+        raise Mistyped.of(message("moc.label-form"))
     return value
 
 
@@ -86,19 +87,14 @@ def _chapters(value: object) -> list[object]:
         elif found := re.fullmatch(r"(\d+)[\s:：]+(\S.*)", as_text(item)):
             chapters.append({"page": int(found[1]), "title": found[2]})
         else:
-            raise Mistyped(
-                "每章写成“首页序号 章名”，各章用分号隔开。",
-                'Write each as "first page, a space, title", with semicolons between.',
-            )
+            raise Mistyped.of(message("moc.chapter-form"))
     return chapters
 
 
 def _ascending(chapters: list[Chapter]) -> list[Chapter]:
     pages = [chapter.page for chapter in chapters]
     if pages != sorted(set(pages)):
-        raise Mistyped(
-            "各章的首页序号须由小到大，且不能相同。", "Each chapter must start on a later page than the one before."
-        )
+        raise Mistyped.of(message("moc.chapter-order"))
     return chapters
 
 
@@ -205,58 +201,32 @@ def _read_books(reader: JobReader, options: Options, *, optional: bool) -> list[
             continue
         if system_id in books:
             other = books[system_id].where
-            reader.complain(
-                where,
-                f"与 {other} 的 ISBN 或編號相同。套书请各填一个“編號”。",
-                f"Has the same ISBN or number as {other}. Give each volume its own 編號.",
-            )
+            reader.report(where, message("moc.same-number", other=other))
         books.setdefault(system_id, Book(where=where, system_id=system_id, description=description, scans=scans))
     reader.claim_pages(claims)
     return list(books.values())
 
 
 def too_many_pages(where: str) -> Problem:
-    return Problem(
-        where,
-        "超过 9999 页，四位序号不够用。请分册。",
-        "Four digits cannot number more than 9999 pages. Divide the book.",
-    )
+    return Problem.of(where, message("moc.too-many-pages"))
 
 
 def _find_gaps(reader: JobReader, item: Described[Description]) -> None:
     """What the check would fail the book for, said before any page is read."""
     book, where, waived = item.value, item.where, reader.job.waivers
     if not (book.isbn or book.number) and item.sound("isbn", "number"):
-        reader.complain(
-            where, "缺少“ISBN”。没有 ISBN 的书请填“編號”。", "The ISBN is missing. For a book without one, give a 編號."
-        )
+        reader.report(where, message("moc.no-isbn"))
     reader.check_isbn(book.isbn, where, "moc.metadata.isbn")
     if book.abstract or book.published_place or book.version or book.notes:
         for name, field in (("出版地", "published_place"), ("摘要", "abstract")):
             if not getattr(book, field) and item.sound(field):
-                reader.complain(
-                    where,
-                    f"填了“簡述”中的任何一项，就必须填“{name}”。",
-                    f"Once any field of `description` is given, {name} is required.",
-                )
+                reader.report(where, message("moc.description-incomplete", name=name))
     longest = max((len("".join(text.split())) for text in book.abstract), default=_SHORTEST_ABSTRACT)
     if longest < _SHORTEST_ABSTRACT and "moc.metadata.abstract" not in waived:
-        reader.complain(
-            where,
-            f"“摘要”只有 {longest} 字，规格要求至少 300 字。请补足，或豁免 moc.metadata.abstract。",
-            f"The abstract has {longest} characters and needs 300. Lengthen it, or waive moc.metadata.abstract.",
-        )
+        reader.report(where, message("moc.abstract-short", longest=longest))
     if (book.subject_area or book.keywords) and not book.subject_matter and item.sound("subject_matter"):
-        reader.complain(
-            where,
-            "填了“標目地區”或“關鍵詞”，就必须填“分類”。",
-            "With an area or keywords, 分類 (subjectMatter) is required.",
-        )
+        reader.report(where, message("moc.no-subject"))
     if len(book.creator_role) not in {0, len(book.creator_name)} and not (
         len(book.creator_role) == 1 and book.creator_name
     ):
-        reader.complain(
-            where,
-            "“角色”与“姓名”的个数对不上。请只填一个角色，或每人一个。",
-            "Give one role for all the names, or one for each.",
-        )
+        reader.report(where, message("moc.role-count"))

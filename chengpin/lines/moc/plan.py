@@ -6,9 +6,12 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.lines.moc.job import MOST_PAGES, Book, Chapter, Form, MocJob, too_many_pages
 from chengpin.lines.shared.volume import Volume
 from chengpin.ocr.library import PageRef
+
+message = Catalogue(__name__)
 
 _DPI = 300
 FRONT_MATTER = "封面及文前"
@@ -81,13 +84,7 @@ def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
         described = book.description
         last = max([*(chapter.page for chapter in described.chapters), *described.colour_pages], default=0)
         if last > len(refs):
-            problems.append(
-                Problem(
-                    book.where,
-                    f"“章節”或“彩色頁”提到第 {last} 页，但此书只有 {len(refs)} 页。请核对。",
-                    f"Page {last} is named, but the book has {len(refs)} pages. Correct the chapters or colour pages.",
-                )
-            )
+            problems.append(Problem.of(book.where, message("moc.page-beyond-end", last=last, pages=len(refs))))
         elif len(refs) > MOST_PAGES:
             problems.append(too_many_pages(book.where))
         else:

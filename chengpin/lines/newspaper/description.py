@@ -5,10 +5,13 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from chengpin.core.messages import Catalogue, listed
 from chengpin.core.text import simplified
 from chengpin.intake.values import Code, Date, Mistyped, Paragraphs, Text, Texts, as_code, as_date, as_list, as_text
 from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.names import PageName, Printed, as_day, as_pages, as_printed
+
+message = Catalogue(__name__)
 
 _AUDIENCES = ("普通用户", "少年儿童", "残障人士")
 
@@ -16,15 +19,9 @@ _AUDIENCES = ("普通用户", "少年儿童", "残障人士")
 def _book_id(value: object) -> str:
     found = re.fullmatch(r"(2\d{3}(\d{4}))[_\- ]?(\d{3})", as_code(value))
     if not found:
-        raise Mistyped(
-            "加工编号形如 21160000_001：2、语种 1 位、任务年 2 位、机构代码 4 位、下划线、种类编号 3 位。",
-            "It looks like 21160000_001: 2, the language, two digits of the year, the institution, _ and three digits.",
-        )
+        raise Mistyped.of(message("newspaper.identifier-form"))
     if found[2] not in institutions():
-        raise Mistyped(
-            f"附件 1 里没有机构代码 {found[2]}。请核对第 5 至 8 位。",
-            f"Annex 1 has no institution {found[2]}. Check the fifth to eighth digits.",
-        )
+        raise Mistyped.of(message("newspaper.unknown-institution", code=found[2]))
     return f"{found[1]}_{found[3]}"
 
 
@@ -39,14 +36,14 @@ def _with_western_year(value: object) -> str:
 
 def _audiences(values: list[str]) -> list[str]:
     if not set(map(simplified, values)) <= set(_AUDIENCES):
-        raise Mistyped(f"只能是{'、'.join(_AUDIENCES)}。", f"Choose from {', '.join(_AUDIENCES)}.")
+        raise Mistyped.of(message("newspaper.unknown-audience", choices=listed(_AUDIENCES)))
     return list(map(simplified, values))
 
 
 def _languages(value: object) -> list[str]:
     codes = [{"中文": "chi", "汉语": "chi"}.get(simplified(code), as_code(code).lower()) for code in as_list(value)]
     if not all(re.fullmatch("[a-z]{3}", code) for code in codes):
-        raise Mistyped("请填三个字母的语种代码，如 chi。", "Give a language code of three letters, such as chi.")
+        raise Mistyped.of(message("newspaper.language-code"))
     return codes
 
 
@@ -58,7 +55,7 @@ def _issn(value: object) -> str:
         digits = [10 if char == "X" else int(char) for char in text]
         if sum(digit * (8 - place) for place, digit in enumerate(digits)) % 11 == 0:
             return f"{text[:4]}-{text[4:]}"
-    raise Mistyped("ISSN 应为 8 位，且校验位相符。请核对。", "An ISSN has 8 characters and a check digit. Correct it.")
+    raise Mistyped.of(message("newspaper.issn"))
 
 
 class Description(BaseModel, frozen=True):

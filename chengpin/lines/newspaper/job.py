@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import fold
 from chengpin.delivery.jobs.job import Described, Job, JobReader
 from chengpin.intake.catalog import CATALOG_STEMS
@@ -18,6 +19,8 @@ from chengpin.lines.newspaper.institutions import institutions
 from chengpin.lines.newspaper.marc import Record, iso2709, read_records
 from chengpin.lines.newspaper.rules import STANDARD
 from chengpin.lines.newspaper.sorting import ISSUES, Issue, sort_scans
+
+message = Catalogue(__name__)
 
 _NO_ID = "20000000_?"
 """With a number, it stands in for a 加工编号 that is wrong, so that the title's other faults are found."""
@@ -79,11 +82,7 @@ def load(source: str, destination: str) -> NewspaperJob:
         titles.append(NewspaperTitle(description=description, record=record, issues=mine))
         if all_sure and described.book_id not in issues:
             name = item.value.book_id or description.title
-            reader.complain(
-                item.where,
-                f"scans 里没有 {name} 的扫描件。请以加工编号或题名命名它的文件夹，或删去这一行。",
-                f"No scan belongs to {name}. Name its folder by that or its title, or remove the row.",
-            )
+            reader.report(item.where, message("newspaper.no-scans", name=name))
     reader.finish(NewspaperJob(job=reader.job, options=options, titles=titles))
     titles.sort(key=lambda title: title.description.book_id)
     first = titles[0].description.book_id
@@ -98,18 +97,9 @@ def _check_ids(reader: JobReader, ids: list[tuple[str, str]]) -> None:
     seen: dict[str, str] = {}
     for book_id, where in ids:
         if book_id in seen:
-            reader.complain(
-                where,
-                f"加工编号与 {seen[book_id]} 相同。请给每种报纸各编一个号。",
-                f"Has the same 加工编号 as {seen[book_id]}. Give each title its own.",
-            )
+            reader.report(where, message("newspaper.same-identifier", other=seen[book_id]))
         elif book_id[:8] != ids[0][0][:8]:
-            reader.complain(
-                where,
-                f"加工编号的前 8 位是硬盘名，须与 {ids[0][0]} 一致。任务年或机构不同的报纸请另建任务。",
-                f"The first eight digits name the disks and must be those of {ids[0][0]}. "
-                "Make another job for another year or institution.",
-            )
+            reader.report(where, message("newspaper.mixed-batch", first=ids[0][0]))
         seen.setdefault(book_id, where)
 
 
@@ -122,11 +112,7 @@ def _own_record(reader: JobReader, title: Description, where: str) -> Record | N
         alike = [other for other in reader.entries if loose_path(other) == loose_path(key)]
         key = alike[0] if len(alike) == 1 else key
     if key not in reader.entries:
-        reader.complain(
-            where,
-            f"任务文件夹里没有书目数据“{title.marc}”。请核对文件名。",
-            f'The job\'s folder has no MARC file "{title.marc}". Check the name.',
-        )
+        reader.report(where, message("newspaper.marc-missing", marc=title.marc))
         return None
     with reader.gathering():
         records = read_records(reader.read(key), reader.store.url(key))
@@ -138,11 +124,7 @@ def _own_record(reader: JobReader, title: Description, where: str) -> Record | N
             records = [record for record in records if fold(record.first("200", "a")) == fold(title.title)]
         if len(records) == 1:
             return records[0]
-        reader.complain(
-            where,
-            f"{title.marc} 里有 {len(records)} 条记录与此报相符。请用“记录标识号”（001 字段）指明一条。",
-            f"{len(records)} records in {title.marc} match this title. Name one by its field 001 in `record_id`.",
-        )
+        reader.report(where, message("newspaper.marc-matches", marc=title.marc, count=len(records)))
     return None
 
 
@@ -151,12 +133,8 @@ def _find_gaps(reader: JobReader, item: Described[Description], record: Record, 
     for field in ("title", "classification", "keywords", "frequency"):
         if not getattr(title, field) and item.sound(field):
             name = label(Description, field)
-            reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
+            reader.report(where, message("newspaper.field-missing", name=name))
     try:
         iso2709(record, options.marc_encoding)
     except OverflowError as error:
-        reader.complain(
-            where,
-            f"CNMARC 的 {error} 字段超出了 ISO 2709 的长度上限。请删短，或分成几条附注。",
-            f"CNMARC field {error} is too long for ISO 2709. Shorten it, or divide it into several notes.",
-        )
+        reader.report(where, message("newspaper.marc-field-long", error=error))

@@ -8,7 +8,10 @@ from pydantic import BaseModel
 from chengpin.core import limits
 from chengpin.core.code_pages import likely_code_pages
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import printable
+
+message = Catalogue(__name__)
 
 _FIELD_END, _RECORD_END, _SUBFIELD = b"\x1e", b"\x1d", "\x1f"
 _CHARACTER_SETS = {"utf-8": "50  ", "gb18030": "0120"}
@@ -52,11 +55,7 @@ def read_records(data: bytes, where: str) -> list[Record]:
         if not records:
             raise ValueError("it holds no record")
     except (ValueError, LookupError, etree.XMLSyntaxError) as error:
-        raise BadInput.at(
-            where,
-            "读不出 CNMARC 记录。请重新导出为 ISO 2709（UTF-8 或 GB18030）或 MARC XML。",
-            f"Not CNMARC ({error}). Export it again as ISO 2709, in UTF-8 or GB18030, or as MARC XML.",
-        ) from error
+        raise BadInput.of(where, message("newspaper.marc-invalid", error=error)) from error
     return records
 
 

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import simplified
 from chengpin.intake.names import number_value
 from chengpin.intake.values import Mistyped, as_code, as_date, as_list, from_serial, refuse_if_made_a_date
+
+message = Catalogue(__name__)
 
 SERIES = {"号外": "H", "增刊": "Z", "副刊": "F", "特刊": "T"}
 _HAN_DIGITS = "〇○零一二三四五六七八九十廿卅"
@@ -55,10 +58,7 @@ def as_day(value: object) -> str:
     is_serial = re.fullmatch(r"\d{4,5}", text) and 2200 < int(text) < 70_000  # a whole day is due, so it is no year
     day = (from_serial(int(text)) if is_serial else as_date(value)).replace("-", "")
     if len(day) != 8:
-        raise Mistyped(
-            "出版日期须写到日，如 1939-04-21 或 民国28年4月21日。",
-            "Give the day too, as in 1939-04-21 or 民国28年4月21日.",
-        )
+        raise Mistyped.of(message("newspaper.full-date"))
     return day
 
 
@@ -66,10 +66,7 @@ def as_printed(value: object) -> Printed:
     refuse_if_made_a_date(value)
     printed = _printed(_plain(as_code(value).removesuffix(".0")), "", whole=True)
     if printed is None:
-        raise Mistyped(
-            "版次写成 1、Z01 或 增刊1；通版写成 2-3；一张上互不相连的两版写成 1+4。",
-            "Write a page as 1, Z01 or 增刊1, a 通版 as 2-3, and two separate pages on one sheet as 1+4.",
-        )
+        raise Mistyped.of(message("newspaper.page-form"))
     return printed
 
 
@@ -85,7 +82,7 @@ def as_pages(value: object) -> list[PageName]:
             or not 0 < _number(found[2]) <= _number(found[4] or found[2]) < (100 if found[1] else 1000)
             or _letter(found[3] or found[1]) != _letter(found[1])
         ):
-            raise Mistyped("请填版次或范围，如 3；5-8；Z02。", "Give pages or ranges, such as 3; 5-8; Z02.")
+            raise Mistyped.of(message("newspaper.page-list-form"))
         numbers = range(_number(found[2]), _number(found[4] or found[2]) + 1)
         pages += [PageName(_letter(found[1]), number) for number in numbers]
     return pages

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pydantic import BaseModel
 
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.names import PageName, Printed
 from chengpin.lines.newspaper.sorting import Issue
+
+message = Catalogue(__name__)
 
 
 class ScannedSheet(BaseModel, frozen=True):
@@ -38,13 +41,7 @@ def number_pages(job: NewspaperJob, scans: Sequence[Scan]) -> list[NumberedIssue
         sheets = _with_copies_joined(list(_sheets(issue, opened, problems)), opened)
         for file in dict.fromkeys(sheet.file for sheet in sheets if sheet.file in opened):
             if (other := first_with.setdefault(opened[file].sha256, file)) != file:
-                problems.append(
-                    Problem(
-                        file.url,
-                        f"与 {other.key} 是同一幅图像。请删去多余的一份，或换上正确的扫描件。",
-                        f"The same image as {other.key}. Remove the copy, or put the right scan in its place.",
-                    )
-                )
+                problems.append(Problem.of(file.url, message("newspaper.same-image", other=other.key)))
         unsure = issue.in_doubt or any(_may_hold_several(s.file) for s in issue.sources if s.file not in opened)
         problems += _out_of_sequence(issue, sheets, unsure or "newspaper.page.missing" in job.job.waivers)
         numbered.append(NumberedIssue(issue=issue, sheets=sheets))
@@ -69,13 +66,7 @@ def _sheets(issue: Issue, opened: Mapping[ScanFile, Scan], problems: list[Proble
                 yield ScannedSheet(file=source.file, index=index, printed=Printed(pages=(page,)))
                 page = page.after(1)
         else:
-            problems.append(
-                Problem(
-                    source.file.url,
-                    f"文件里有 {count} 幅图像，与它的版次对不上。请只用第一幅的版次命名，或一幅存一个文件。",
-                    f"Its {count} images do not fit its pages. Name it by the first page, or save each image apart.",
-                )
-            )
+            problems.append(Problem.of(source.file.url, message("newspaper.image-count", count=count)))
 
 
 def _with_copies_joined(sheets: list[ScannedSheet], opened: Mapping[ScanFile, Scan]) -> list[ScannedSheet]:
@@ -97,16 +88,15 @@ def _out_of_sequence(issue: Issue, sheets: list[ScannedSheet], gaps_waived: bool
     for sheet in sheets:
         for page in sheet.printed.pages:
             if page in files:
-                yield Problem(
+                yield Problem.of(
                     sheet.file.url,
-                    f"与 {files[page].key} 都是 {issue.day} 的{page.spoken}。请删去一个，或改正版次。",
-                    f"This and {files[page].key} are both page {page} of {issue.day}. Remove or rename one.",
+                    message(
+                        "newspaper.same-page", other=files[page].key, day=issue.day, page_name=page.spoken, page=page
+                    ),
                 )
             elif page in issue.missing:
-                yield Problem(
-                    sheet.file.url,
-                    f"{page.spoken}已声明原缺，却有扫描件。请删去声明，或改正版次。",
-                    f"Page {page} is declared missing, yet here it is. Remove the declaration, or rename the scan.",
+                yield Problem.of(
+                    sheet.file.url, message("newspaper.missing-page-present", page_name=page.spoken, page=page)
                 )
             files.setdefault(page, sheet.file)
     # A supplement may carry on the regular pages' numbers, so only those must start at 1.
@@ -117,8 +107,4 @@ def _out_of_sequence(issue: Issue, sheets: list[ScannedSheet], gaps_waived: bool
         gaps += [page for page in wanted if page not in files and page not in issue.missing]
     if gaps and not gaps_waived:
         shown = ", ".join(map(str, sorted(gaps)[:8])) + " …" * (len(gaps) > 8)
-        yield Problem(
-            sheets[0].file.url,
-            f"{issue.day} 这一期缺版：{shown}。请补扫；原件就缺的，在 issues.csv 的“原缺”栏写明。",
-            f"The issue of {issue.day} lacks pages {shown}. Scan them, or declare them under 原缺 in issues.csv.",
-        )
+        yield Problem.of(sheets[0].file.url, message("newspaper.pages-lacking", day=issue.day, shown=shown))

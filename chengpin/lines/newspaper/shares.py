@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.media.splitting import hard_disk
 from chengpin.delivery.parts import Part
 from chengpin.lines.newspaper.job import NewspaperJob, NewspaperTitle
 from chengpin.lines.newspaper.plan import IssuePlan
+
+message = Catalogue(__name__)
 
 KINDS = ("TIFF", "PDF", "XML")
 MB, GB = 1 << 20, 1 << 30
@@ -74,11 +77,7 @@ def divide(job: NewspaperJob, plans: Sequence[IssuePlan], made: Mapping[str, Par
         # An article's row takes at most twice its XML, being UTF-16.
         cost = sum(medium.cost(size) for kind in KINDS for size in sizes[kind]) + 2 * sum(sizes["XML"])
         if cost + _ROOM_FOR_A_TITLE > room:
-            raise BadInput.at(
-                f"{plan.issue.book_id}/{plan.issue.day}",
-                f"这一期（{cost:,} 字节）放不进一块硬盘。请加大 disk_bytes。",
-                f"This issue alone ({cost:,} bytes) is too large for one disk. Raise disk_bytes.",
-            )
+            raise BadInput.of(f"{plan.issue.book_id}/{plan.issue.day}", message("newspaper.issue-too-large", cost=cost))
         opens = not disks or disks[-1].shares[-1].book_id != plan.issue.book_id
         if cost + opens * _ROOM_FOR_A_TITLE > left:
             disks.append(Disk(f"{job.prefix}-{job.options.first_disk + len(disks):02}"))

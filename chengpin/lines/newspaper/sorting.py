@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 
 from pydantic import BaseModel, Field
 
+from chengpin.core.messages import Catalogue, Message
 from chengpin.core.text import fold
 from chengpin.delivery.jobs.job import JobReader
 from chengpin.intake.lists import Kind
@@ -15,6 +16,8 @@ from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.description import Description, IssueRow
 from chengpin.lines.newspaper.names import PageName, Printed, read_path
 from chengpin.lines.newspaper.other_papers import other_papers
+
+message = Catalogue(__name__)
 
 ISSUES = Kind(["issues"], IssueRow, additive=True)
 _PLACING = ("file", "title", "date", "page", "missing")
@@ -119,11 +122,7 @@ def sort_scans(reader: JobReader, titles: Sequence[Description | None]) -> dict[
         if described and not row.file:
             described.rows.append(row)
         elif id(row) not in used and id(row) not in doubted and len(known) == len(titles):
-            reader.complain(
-                where,
-                "没有与这一行对应的扫描件。请核对“文件”，或“报纸”和“出版日期”。",
-                "No scan matches this row. Check its file, or its title and date.",
-            )
+            reader.report(where, message("newspaper.row-without-scan"))
     sorted_issues: dict[str, list[Issue]] = {
         title.book_id: [] for title in known if not scans or unsorted & {"", title.book_id}
     }
@@ -154,13 +153,7 @@ def _strangers(reader: JobReader, titles: Sequence[Description], homes: Mapping[
         for place, scans in other_papers([path for path in own if path not in inside], title, bool(inside)).items():
             strange.update(scans)
             name = title.title or title.book_id
-            reader.complain(
-                reader.store.url(f"scans/{place}"),
-                f"这个名称不像是《{name}》，书目里也没有别的一行与它对应。请补上一行，或把它移走。"
-                "若确是此报，请在 issues.csv 里写明它的“报纸”；scans 里全是此报时，也可在“文件夹”一栏填“.”。",
-                f"This is named as another paper than {name}, and has no row. Add one, or move it away. If it is that "
-                'paper, give its title in issues.csv; or, if all of scans is, set the title\'s folder = ".".',
-            )
+            reader.report(reader.store.url(f"scans/{place}"), message("newspaper.other-paper", name=name))
     return strange
 
 
@@ -184,9 +177,10 @@ def _complain_of_name(reader: JobReader, file: ScanFile, found: dict[str, object
     lacking = [name for name, value in found.items() if not value]
     if not lacking:
         return
-    reader.complain(
+    reader.report(
         file.url,
-        f"从路径看不出{'、'.join(lacking)}。请照 scans/题名/19390421/001.tif 命名，或在 issues.csv 里写明。",
-        f"The path does not give its {' or '.join(english[name] for name in lacking)}. "
-        "Name it like scans/TITLE/19390421/001.tif, or list it in issues.csv.",
+        message(
+            "newspaper.path-incomplete",
+            lacking=Message("、".join(lacking), " or ".join(english[name] for name in lacking)),
+        ),
     )

@@ -5,8 +5,11 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from chengpin.core.messages import Catalogue
 from chengpin.documents.book.model import OutlineEntry
 from chengpin.intake.values import Mistyped, as_list, as_text
+
+message = Catalogue(__name__)
 
 
 def _entries(value: object) -> list[OutlineEntry]:
@@ -17,10 +20,7 @@ def _entries(value: object) -> list[OutlineEntry]:
             continue
         found = re.fullmatch(r"([-－\s]*)(\d+)[\s:：]+(\S.*?)(?:\s*=\s*([a-z-]+))?", as_text(item))
         if not found or int(found[2]) < 1:
-            raise Mistyped(
-                "每条写成“页序号 标题”，每低一级在前面加一个“-”，各条用分号隔开。",
-                'Write each as "page, a space, title", with a leading - for each level down.',
-            )
+            raise Mistyped.of(message("outline.form"))
         level = len(re.findall("[-－]", found[1]))
         entries.append(
             OutlineEntry.model_validate(
@@ -28,7 +28,7 @@ def _entries(value: object) -> list[OutlineEntry]:
             )
         )
     if [entry.page for entry in entries] != sorted(entry.page for entry in entries):
-        raise Mistyped("各条的页序号须由小到大。", "The pages must not go backwards.")
+        raise Mistyped.of(message("outline.order"))
     return entries
 
 

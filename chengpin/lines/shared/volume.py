@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -16,6 +17,8 @@ from chengpin.intake.names import is_cover
 from chengpin.intake.scans import Scan
 from chengpin.lines.shared.imprint import Imprint, read_imprint
 from chengpin.ocr.library import PageRef
+
+message = Catalogue(__name__)
 
 _FATES = {"text": "正文", "contents": "目录", "running head": "书眉", "page number": "页码", "picture": "图表内"}
 _SOURCES = {"job": "任务里的目录", "bookmarks": "PDF 书签", "contents": "书中的目录页", "type": "编号和字号"}
@@ -45,11 +48,7 @@ def read_volume(
 ) -> Volume:
     """`where` is the book's place in the job, for errors."""
     if outline and (last := outline[-1].page + 1) > len(pages):
-        raise BadInput.at(
-            where,
-            f"目录提到第 {last} 页，但此书只有 {len(pages)} 页。请核对。",
-            f"The outline names page {last}, but the book has {len(pages)}. Correct it.",
-        )
+        raise BadInput.of(where, message("outline.page-beyond-end", last=last, pages=len(pages)))
     bookmarks = bookmarks_of(scans, pages)
     cover = is_cover(pages[0].file.key)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import contents_of
 from chengpin.delivery.review.acceptance import (
     RULES,
@@ -27,6 +28,8 @@ from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.pictures import picture_url
 from chengpin_app.desk.state import TheJob
+
+message = Catalogue(__name__)
 
 router = APIRouter(prefix="/samples")
 
@@ -75,7 +78,7 @@ def _result(job: OpenJob, stored: Acceptance | None) -> dict[str, object] | None
 @router.post("")
 def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
     if drawing.subject not in RULES[job.proofs.job.line] or not population_of(job.proofs, drawing.subject):
-        raise Refusal(400, "这个任务没有可抽检的内容。", "The job has nothing of the kind to sample.")
+        raise Refusal.of(400, message("desk.nothing-to-sample"))
     samples = Samples(job.home)
     seed = seed_for(samples, drawing.subject, contents_of(job.proofs.items)[drawing.subject], drawing.seed)
     sample = draw_sample(job.library, job.proofs, drawing.subject, drawing.characters, seed, drawing.who)
@@ -86,9 +89,9 @@ def draw(job: TheJob, drawing: Drawing) -> dict[str, int]:
 def _sample(job: OpenJob, number: int) -> Sample:
     sample = Samples(job.home).sample(number)
     if sample is None:
-        raise Refusal(404, f"没有第 {number} 次抽检。", f"There is no sample {number}.")
+        raise Refusal.of(404, message("desk.no-sample", number=number))
     if sample.content != contents_of(job.proofs.items)[sample.subject]:
-        raise Refusal(410, "抽样之后文字已有改动。请重新抽样。", "The text has changed since. Draw a new sample.")
+        raise Refusal.of(410, message("desk.sample-outdated"))
     return sample
 
 
@@ -97,11 +100,7 @@ def _refuse_if_replaced(samples: Samples, sample: Sample) -> None:
     for number in samples.numbers():
         later = samples.sample(number) if number > sample.number else None
         if later and (later.subject, later.content) == (sample.subject, sample.content):
-            raise Refusal(
-                409,
-                "这份文字后来又抽了样。请到最新一次抽检里继续，已作的标记都在那里。",
-                "A later sample has taken this one's place, and its marks. Go on with the newest.",
-            )
+            raise Refusal.of(409, message("desk.sample-superseded"))
 
 
 @router.get("/{number}")
@@ -118,7 +117,7 @@ def show(job: TheJob, number: int) -> dict[str, object]:
 def mark(job: TheJob, number: int, marking: Marking) -> dict[str, bool]:
     sample, samples = _sample(job, number), Samples(job.home)
     if samples.result(number):
-        raise Refusal(409, "这次抽检已经结束，不能再改。", "This sample is finished.")
+        raise Refusal.of(409, message("desk.sample-finished"))
     _refuse_if_replaced(samples, sample)
     for index, own in marking.units.items():
         text = nth(sample.units, index).text
@@ -134,6 +133,6 @@ def finish(job: TheJob, number: int) -> dict[str, object] | None:
     _refuse_if_replaced(samples, sample)
     marks = samples.marks_so_far(sample)
     if left := len(sample.units) - len({index for entry in marks for index in entry.units}):
-        raise Refusal(409, f"还有 {left} 条没有核对。", f"{left} unit(s) are not yet checked.")
+        raise Refusal.of(409, message("desk.sample-unfinished", left=left))
     samples.finish(concluded(sample, marks, datetime.now(UTC)))
     return _result(job, samples.result(number))

@@ -4,6 +4,7 @@ from fastapi import APIRouter, BackgroundTasks
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Verdict, by_rule
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import Pointer
 from chengpin.delivery.review.proofs import PROOFS
 from chengpin.delivery.review.sign_off import sign_off, signed
@@ -18,6 +19,8 @@ from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
+
+message = Catalogue(__name__)
 
 jobs = APIRouter()
 router = APIRouter()
@@ -117,9 +120,7 @@ def rebuild(desk: TheDesk, name: str) -> dict[str, str]:
         return {"run": desk.rebuild(proofs.job.line, proofs.job.source)}
     started = home.load_cached(f"revisions/{last_revision(home):04}/{STARTED}", Started)
     if started is None:
-        raise Refusal(
-            410, "查不到任务的来源。请用 chengpin run 运行它。", "The job's source is unknown. Use chengpin run."
-        )
+        raise Refusal.of(410, message("desk.source-unknown"))
     return {"run": desk.rebuild(line_of_job(started.source), started.source)}
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.proofreading.doubts import doubts_of
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.records import Box, Line, Page
@@ -17,6 +18,8 @@ from chengpin_app.desk.job import Seen
 from chengpin_app.desk.pictures import picture_url
 from chengpin_app.desk.state import TheDesk, TheJob
 from chengpin_app.desk.structure import book_structure, newspaper_structure
+
+message = Catalogue(__name__)
 
 router = APIRouter(prefix="/pages/{index}")
 Coordinate = Annotated[float, Query(ge=-1e6, le=1e6)]
@@ -112,7 +115,7 @@ def picture(
 ) -> Response:
     ref, box = job.ref(index), Box(left, top, right, bottom)
     if scan != f"{ref.scan_sha256[:12]}-{ref.frame}" or box.width < 1 or box.height < 1:
-        raise Refusal(404, "这一页没有这样的图像。请刷新页面。", "The page has no such picture. Reload.")
+        raise Refusal.of(404, message("desk.no-picture"))
     content = desk.pictures.piece(ref, (x, y), angle, box, longest)
     return Response(content, media_type="image/jpeg", headers={"Cache-Control": "private, max-age=604800, immutable"})
 

@@ -5,10 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin_app.desk.glyphs import MOST_AT_ONCE, PageGlyphs, census, doubts_left, glyphs_of, occurrences
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheJob
+
+message = Catalogue(__name__)
 
 router = APIRouter()
 _A_SHEET = 240
@@ -25,7 +28,7 @@ class Asking(BaseModel):
 def _pages(job: OpenJob, item: int | None) -> list[PageGlyphs]:
     indices = job.pages_of(item)
     if item is None and len(job.proofs.items) > 1 and sum(ref.printed for ref in job.refs) > MOST_AT_ONCE:
-        raise Refusal(400, "这个任务太大。请选择其中一种。", "The job is too large. Choose one of its items.")
+        raise Refusal.of(400, message("desk.job-too-large"))
     return glyphs_of(job).pages(job, indices)
 
 

@@ -7,11 +7,14 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
+from chengpin.core.messages import Catalogue
 from chengpin.core.text import fold
 from chengpin.intake.fields import field_named
 from chengpin.intake.values import Code, Date, Mistyped, Paragraphs, Text, Texts, as_code, as_list, as_text
 from chengpin.lines.moc.fields import Access, NamePart
 from chengpin.video.survey import FieldOrder
+
+message = Catalogue(__name__)
 
 _TIME = r"\d+(?:[:：]\d\d?){1,2}(?:\.\d+)?"
 _SEQUENCE = re.compile(rf"({_TIME})(?:\s*[-~～–—－]\s*({_TIME}))?(?![\d:：.-])\s*(\S.*)", re.DOTALL)
@@ -23,13 +26,10 @@ def _seconds(value: object) -> float:
     if isinstance(value, datetime.time | datetime.timedelta) and not re.fullmatch(
         r"0?0:00:.*|.*:(?!00$)[\d.]+", str(value)
     ):
-        raise Mistyped(
-            "Excel 会把“分:秒”当作“时:分”，分不清是哪一种。请填秒数，或存成文本（job.toml 里加引号）。",
-            "Excel takes minutes:seconds for hours:minutes, so this is unclear. Give seconds, or store it as text.",
-        )
+        raise Mistyped.of(message("film.time-unclear"))
     text = as_code(value)
     if not re.fullmatch(r"\d{1,6}(:[0-5]?\d){0,2}(\.\d+)?", text):
-        raise Mistyped("时间请写成 时:分:秒、分:秒 或秒数。", "Write the time as h:mm:ss, m:ss or seconds.")
+        raise Mistyped.of(message("film.time-form"))
     return float(sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":")))))
 
 
@@ -53,7 +53,7 @@ class Person(BaseModel, frozen=True):
 def _by_field(model: type[BaseModel], table: dict[str, Any]) -> dict[str, Any]:
     if unknown := [key for key in table if not field_named(model, key)]:
         known = ", ".join(model.model_fields)
-        raise Mistyped(f"不认识“{unknown[0]}”。可用：{known}。", f'"{unknown[0]}" is unknown. Choose from: {known}.')
+        raise Mistyped.of(message("film.unknown-choice", typed=unknown[0], known=known))
     return {field_named(model, key) or key: value for key, value in table.items()}
 
 
@@ -66,10 +66,7 @@ def _sequences(value: object) -> list[object]:
         # A cell may hold them all. Prose has semicolons too, so only one before a time divides.
         for text in re.split(rf"[;；\n]\s*(?={_TIME})", as_text(item)):
             if not (found := _SEQUENCE.fullmatch(text.strip())):
-                raise Mistyped(
-                    "每个片段写成“0:05:30 内容描述”，或“0:05:30-0:12:00 内容描述”。",
-                    'Write each as "0:05:30 description" or "0:05:30-0:12:00 description".',
-                )
+                raise Mistyped.of(message("film.sequence-form"))
             sequences.append({"start": found[1], "end": found[2], "description": found[3]})
     return sequences
 
@@ -78,7 +75,7 @@ def _in_order(sequences: list[Sequence]) -> list[Sequence]:
     if any(one.end is not None and one.end <= one.start for one in sequences) or any(
         later.start <= earlier.start or later.start < (earlier.end or 0) for earlier, later in pairwise(sequences)
     ):
-        raise Mistyped("各片段须按时间先后排列，且不能重叠。", "Sequences must be in order of time, and not overlap.")
+        raise Mistyped.of(message("film.sequence-order"))
     return sequences
 
 
@@ -91,10 +88,7 @@ def _people(value: object) -> list[object]:
         for text in as_list(item):
             found = re.fullmatch(r"([^:：]+)[:：]([^:：(（]+)(?:[(（]([^:：]+)[)）])?\s*[:：](.+)", text)
             if not found:
-                raise Mistyped(
-                    "每人写成“角色：姓名（组织）：角色内容说明”，组织可省，各人用分号隔开。",
-                    'Write each as "role: name (organization): what they do", with semicolons between.',
-                )
+                raise Mistyped.of(message("film.contributor-form"))
             role, names, organization, doing = found.groups("")
             people += [
                 {"name": name, "organization": organization, "role": role, "role_description": doing}
@@ -112,14 +106,14 @@ def _original_format(value: str) -> str:
 def _colour(value: object) -> str:
     names = {"color": "COLOR", "colour": "COLOR", "彩色": "COLOR", "bw": "BW", "黑白": "BW", "mixed": "MIXED"}
     if fold(as_text(value)) not in names:
-        raise Mistyped("只能是 COLOR、BW 或 MIXED。", "Write COLOR, BW or MIXED.")
+        raise Mistyped.of(message("film.colour"))
     return names[fold(as_text(value))]
 
 
 def _aspect(value: object) -> tuple[int, int]:
     found = re.fullmatch(r"0?(4):0?(3)(?::00)?|(16):0?(9)(?::00)?", as_code(value))  # Excel makes a time of it
     if not found:
-        raise Mistyped("只能是 4:3 或 16:9。", "Write 4:3 or 16:9.")
+        raise Mistyped.of(message("film.aspect-ratio"))
     return (4, 3) if found[1] else (16, 9)
 
 

@@ -6,12 +6,15 @@ from difflib import SequenceMatcher
 
 from pydantic import BaseModel
 
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Described, JobReader
 from chengpin.delivery.jobs.matching import Wanted, scans_of
 from chengpin.intake.fields import label
 from chengpin.intake.lists import Kind
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.moc.films.description import FilmDescription
+
+message = Catalogue(__name__)
 
 FILMS = Kind(["films"], FilmDescription)
 _VIDEO = "mp4 m4v mov mkv webm avi wmv asf mpg mpeg m2v vob mod ts mts m2ts mxf dv flv ogv 3gp rm rmvb y4m"
@@ -53,11 +56,7 @@ def read_films(
     if not described:
         return None
     if not recordings and any(item.sound("file") for item in described):
-        reader.complain(
-            reader.store.url("scans"),
-            "任务著录了影片，这里却没有影音文件。请把它们放进这个文件夹。",
-            "The job describes films, but there are no recordings. Put them in this folder.",
-        )
+        reader.report(reader.store.url("scans"), message("film.no-recordings"))
     wanted = [Wanted.of(item, "file", "number", "title") for item in described]
     if len(wanted) == 1 and wanted[0] and not wanted[0].folder:
         wanted = [Wanted(wanted[0].where, ".", [])]  # a film is one file, so any second is named below
@@ -68,25 +67,15 @@ def read_films(
         if not dublin_core:
             _find_gaps(reader, item)
         if description.sequences and description.sequence_description:
-            reader.complain(
-                where,
-                "“片段內容描述”只用于不分段的影片。填了“片段”就请删去它。",
-                "sequenceDescription is for a film that is one sequence. With `sequences`, remove it.",
-            )
+            reader.report(where, message("film.sequence-description"))
         video_id = f"{organisation}-mv-{description.number}"
         if video_id in numbers and item.sound("number"):
             other = numbers[video_id]
-            reader.complain(
-                where, f"与 {other} 的影帶編號相同。请改一个。", f"Has the same number as {other}. Change one."
-            )
+            reader.report(where, message("film.same-number", other=other))
         numbers.setdefault(video_id, where)
         if len(files) > 1 and item.sound("file"):
             names = ", ".join(file.key for file in files[:3])
-            reader.complain(
-                where,
-                f"一部影片只能有一个文件，这里有 {len(files)} 个（{names}）。请在 films.csv 里各著录一行。",
-                f"A film is one file, but this takes {len(files)} ({names}). Give each a row in films.csv.",
-            )
+            reader.report(where, message("film.several-files", count=len(files), names=names))
         elif len(files) == 1:
             films.append(Film(where=where, video_id=video_id, description=description, file=files[0]))
     return films
@@ -100,24 +89,16 @@ def _find_gaps(reader: JobReader, item: Described[FilmDescription]) -> None:
         missing.append("sequence_description")
     for field in filter(item.sound, missing):
         name = label(FilmDescription, field)
-        reader.complain(where, f"缺少“{name}”。请补填。", f'"{name}" is missing. Fill it in.')
+        reader.report(where, message("film.field-missing", name=name))
     parts = {f"片段 {number}": sequence.description for number, sequence in enumerate(film.sequences, 1)}
     parts = parts or {"片段內容描述": film.sequence_description}
     for name, text in {"內容描述": film.video_description, **parts}.items():
         length = len("".join(text.split()))
         if 0 < length < _SHORTEST_DESCRIPTION and "moc.film.description" not in reader.job.waivers:
-            reader.complain(
-                where,
-                f"“{name}”只有 {length} 字，规格要求 100 字以上。请补足，或豁免 moc.film.description。",
-                f'"{name}" has {length} characters and needs 100. Lengthen it, or waive moc.film.description.',
-            )
+            reader.report(where, message("film.description-short", name=name, length=length))
     for name, text in parts.items():
         if _alike(text, film.video_description) and "moc.film.same-description" not in reader.job.waivers:
-            reader.complain(
-                where,
-                f"“內容描述”与“{name}”雷同。请改写其一，或豁免 moc.film.same-description。",
-                f'The film\'s description is much like "{name}". Rewrite one, or waive moc.film.same-description.',
-            )
+            reader.report(where, message("film.description-alike", name=name))
 
 
 def _alike(one: str, other: str) -> bool:

@@ -9,12 +9,15 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.delivery.media.splitting import dvd
 from chengpin.lines.moc.films.highlight import highlight_from, latest_start, liveliest_start
 from chengpin.lines.moc.films.job import Film
 from chengpin.video.scenes import Scene
 from chengpin.video.survey import Recording
 from chengpin.video.timeline import Span, clock, frame_at, seconds_at
+
+message = Catalogue(__name__)
 
 _MASTER_BYTES_A_SECOND = 1_000_000
 """The 8 Mbps of 2.2, which the multiplexer keeps to."""
@@ -136,11 +139,7 @@ def _is_cut_short(recording: Recording) -> bool:
 def _refuse_if_cut_short(recording: Recording) -> None:
     if _is_cut_short(recording):
         stated, played = clock(frame_at(recording.streams.seconds)), clock(recording.frames)
-        raise BadInput.at(
-            recording.file.url,
-            f"文件标明长 {stated}，却只能播到 {played}。请重新上传；若原本如此，可豁免 moc.film.incomplete。",
-            f"It claims to last {stated} but plays to {played}. Upload it again, or waive moc.film.incomplete.",
-        )
+        raise BadInput.of(recording.file.url, message("film.ends-early", stated=stated, played=played))
 
 
 def _sequences(film: Film, frames: int) -> list[tuple[Span, str]]:
@@ -154,11 +153,7 @@ def _sequences(film: Film, frames: int) -> list[tuple[Span, str]]:
         if number == len(listed) and abs(end - frames) < _SECOND:
             end = frames
         if not start < end <= frames and (number == len(listed) or end <= start):
-            raise BadInput.at(
-                film.where,
-                f"片段 {number} 是空的，或超出了片长 {clock(frames)}。请核对时间。",
-                f"Sequence {number} is empty, or passes the film's end at {clock(frames)}. Correct its times.",
-            )
+            raise BadInput.of(film.where, message("film.sequence-outside", number=number, end=clock(frames)))
         sequences.append((Span(start, end), sequence.description))
     return sequences
 
@@ -169,11 +164,7 @@ def _pieces(film: Film, frames: int, disc_bytes: int) -> list[Piece]:
     most = frame_at((disc.capacity - disc.reserved - _MASTER_SLACK) / _MASTER_BYTES_A_SECOND)
     sequences = _sequences(film, frames)
     if most < _SECOND or sum(-(-span.frames // most) for span, _ in sequences) > _MOST_FILES:
-        raise BadInput.at(
-            film.where,
-            "光盘容量太小，放不下影片。请加大 disc_bytes。",
-            "The discs are too small for a film. Raise disc_bytes.",
-        )
+        raise BadInput.of(film.where, message("film.disc-too-small"))
     pieces: list[Piece] = []
     for span, description in sequences:
         count = -(-span.frames // most)
@@ -193,12 +184,7 @@ def _highlight(film: Film, recording: Recording, pieces: list[Piece]) -> FilmFil
     else:
         start, latest = frame_at(asked), latest_start(spans)
         if start >= latest + _SECOND or not any(span.start <= start < span.end for span in spans):
-            raise BadInput.at(
-                film.where,
-                f"“精華起點”须在某个片段之内，且不晚于 {clock(latest)}，精华片段才够长。请改正或删去。",
-                f"highlightStart must lie in a sequence, and by {clock(latest)} for the highlight to have its length. "
-                "Correct or remove it.",
-            )
+            raise BadInput.of(film.where, message("film.highlight-start", latest=clock(latest)))
         start = min(start, latest)
     number = next(piece.number for piece in pieces if start < piece.span.end)
     return FilmFile(name=f"{film.video_id}-{number:04}-t.wmv", form="wmv", spans=highlight_from(start, spans))
