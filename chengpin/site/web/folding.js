@@ -1,6 +1,7 @@
 "use strict";
-// The form in which text is compared: the counterpart of reader/folding.py.
+// The form in which text is compared: the counterpart of site/folding.py.
 
+/** @type {Map<string, string>} */
 let plainForms;
 
 async function loadFolding() {
@@ -9,11 +10,17 @@ async function loadFolding() {
   plainForms = new Map(pairs.flatMap((char, index) => (index % 2 ? [] : [[char, pairs[index + 1]]])));
 }
 
+/** @param {string} char */
 function foldChar(char) {
-  const kept = char.normalize("NFKC").toLowerCase().match(/[\p{L}\p{N}〓\u{20000}-\u{323af}]/gu) ?? [];
+  const kept =
+    char
+      .normalize("NFKC")
+      .toLowerCase()
+      .match(/[\p{L}\p{N}〓\u{20000}-\u{323af}]/gu) ?? [];
   return kept.map((each) => plainForms.get(each) ?? each).join("");
 }
 
+/** @param {string} text */
 function fold(text) {
   return Array.from(text, foldChar).join("");
 }
@@ -23,9 +30,16 @@ function wordsOf(query = "") {
   return [...new Set(query.split(/\s+/).map(fold).filter(Boolean))];
 }
 
-/** Where the words stand among the characters, in order: {word, start, end}, with `end` just after. */
+/**
+ * Where the words stand among the characters, in order.
+ * @param {string[]} chars
+ * @param {string[]} words
+ * @returns {Hit[]}
+ */
 function findWords(chars, words) {
-  const origins = [], hits = [];
+  /** @type {number[]} */
+  const origins = [];
+  const hits = [];
   let plain = "";
   chars.forEach((char, index) => {
     plain += foldChar(char);
@@ -39,9 +53,14 @@ function findWords(chars, words) {
   return hits.sort((one, other) => one.start - other.start);
 }
 
-/** The text as nodes, with the words marked. */
+/**
+ * The text as nodes, with the words marked.
+ * @param {string} text
+ * @param {string[]} words
+ */
 function withMarks(text, words) {
-  const chars = [...text], nodes = [];
+  const chars = [...text],
+    nodes = [];
   let done = 0;
   for (const { start, end } of words.length ? findWords(chars, words) : []) {
     if (end <= done) continue;

@@ -1,16 +1,19 @@
 "use strict";
-// Reading the full-text index that reader/index.py writes.
+// Reading the full-text index that site/index.py writes.
 
-const PLACES = 16, MULTIPLIER = 40503;
+const PLACES = 16,
+  MULTIPLIER = 40503;
 const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const MOST_LOOKUPS = 5; // more would add to what is loaded, and hardly narrow the pages down
 
+/** @param {string} term @param {number} files */
 async function postingsOf(term, files) {
-  const [first, second = 0] = Array.from(term, (char) => char.codePointAt(0));
+  const [first, second = 0] = Array.from(term, (char) => present(char.codePointAt(0)));
   const number = (first * MULTIPLIER + second) % files;
   const terms = await load(`${site.search}/${Math.floor(number / 500)}/${number}.js`);
   const postings = [];
-  let posting = 0, shift = 0;
+  let posting = 0,
+    shift = 0;
   for (const letter of terms[term] ?? "") {
     const digit = DIGITS.indexOf(letter);
     posting += (digit & 31) << shift;
@@ -20,39 +23,62 @@ async function postingsOf(term, files) {
   return postings;
 }
 
+/** @param {Set<number>[]} sets */
 function inAll(sets) {
   return [...sets[0]].filter((value) => sets.every((set) => set.has(value)));
 }
 
-/** The pages on which some of the word's pairs stand at the right distances. */
+/**
+ * The pages on which some of the word's pairs stand at the right distances.
+ * @param {string} word
+ * @param {number} lookups
+ * @param {number} files
+ */
 async function pagesWith(word, lookups, files) {
-  const chars = [...word], last = Math.max(chars.length - 2, 0), count = Math.min(lookups, last + 1);
+  const chars = [...word],
+    last = Math.max(chars.length - 2, 0),
+    count = Math.min(lookups, last + 1);
   const offsets = Array.from({ length: count }, (_, index) => Math.round((index * last) / Math.max(count - 1, 1)));
-  const starts = await Promise.all(offsets.map(async (offset) => {
-    const postings = await postingsOf(chars.slice(offset, offset + 2).join(""), files);
-    return new Set(postings.map((posting) => posting - (posting % PLACES) + ((posting - offset) & (PLACES - 1))));
-  }));
+  const starts = await Promise.all(
+    offsets.map(async (offset) => {
+      const postings = await postingsOf(chars.slice(offset, offset + 2).join(""), files);
+      return new Set(postings.map((posting) => posting - (posting % PLACES) + ((posting - offset) & (PLACES - 1))));
+    }),
+  );
   return new Set(inAll(starts).map((start) => Math.floor(start / PLACES)));
 }
 
-/** Every page that has all the words, and perhaps a few that do not: {title, unit, name, folder, index}. */
+/**
+ * Every page that has all the words, and perhaps a few that do not.
+ * @param {string[]} words
+ * @returns {Promise<LikelyPage[]>}
+ */
 async function likelyPages(words) {
   const { files, units } = await load(`${site.search}/units.js`);
   const looked = [...words].sort((one, other) => other.length - one.length).slice(0, MOST_LOOKUPS);
   const lookups = Math.floor(MOST_LOOKUPS / looked.length);
   const numbers = inAll(await Promise.all(looked.map((word) => pagesWith(word, lookups, files))));
-  let place = 0, first = 0;
-  return numbers.sort((one, other) => one - other).map((number) => {
-    while (number >= first + units[place][4]) first += units[place++][4];
-    const [title, unit, name, folder] = units[place];
-    return { title, unit, name, folder, index: number - first };
-  });
+  let place = 0,
+    first = 0;
+  return numbers
+    .sort((one, other) => one - other)
+    .map((number) => {
+      while (number >= first + units[place][4]) first += units[place++][4];
+      const [title, unit, name, folder] = units[place];
+      return { title, unit, name, folder, index: number - first };
+    });
 }
 
-/** The page with its text and its hits, or null if a word is not on it after all. */
+/**
+ * The page with its text and its hits, or null if a word is not on it after all.
+ * @param {LikelyPage} page
+ * @param {string[]} words
+ * @returns {Promise<FoundPage | null>}
+ */
 async function confirmed(page, words) {
   const { text, name, label } = await load(`${page.folder}/${page.index}/text.js`);
-  const chars = [...text], hits = findWords(chars, words);
+  const chars = [...text],
+    hits = findWords(chars, words);
   const complete = words.every((word) => hits.some((hit) => hit.word === word));
   return complete ? { ...page, pageName: name, label, chars, hits } : null;
 }

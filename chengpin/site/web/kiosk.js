@@ -3,28 +3,35 @@
 
 const kioskOptions = new URLSearchParams(location.search);
 const isKiosk = kioskOptions.has("kiosk");
-const IDLE_SECONDS = 120, WARNING_SECONDS = 10;
+const IDLE_SECONDS = 120,
+  WARNING_SECONDS = 10;
 
-function startKiosk(startAfresh) {
+/** @param {HTMLInputElement} input @param {() => void} startAfresh */
+function startKiosk(input, startAfresh) {
   document.documentElement.classList.add("kiosk");
-  const keyboard = new Keyboard(document.getElementById("query"));
-  const idle = Number(kioskOptions.get("idle")) > 0 ? Math.min(kioskOptions.get("idle"), 86400) : IDLE_SECONDS;
+  const keyboard = new Keyboard(input);
+  const asked = Number(kioskOptions.get("idle"));
+  const idle = asked > 0 ? Math.min(asked, 86400) : IDLE_SECONDS;
   const warning = Math.min(WARNING_SECONDS, idle / 2);
-  let timer, warned = false;
+  let timer = 0,
+    warned = false;
 
   function wait() {
     clearTimeout(timer);
     if (warned) toast("");
     warned = false;
-    timer = setTimeout(() => {
-      warned = location.hash.length > 2;
-      if (warned) toast("即将返回书架，轻触屏幕可继续阅读", warning);
-      timer = setTimeout(() => {
-        keyboard.hide();
-        startAfresh();
-        wait();
-      }, warning * 1000);
-    }, (idle - warning) * 1000);
+    timer = setTimeout(
+      () => {
+        warned = location.hash.length > 2;
+        if (warned) toast("即将返回书架，轻触屏幕可继续阅读", warning);
+        timer = setTimeout(() => {
+          keyboard.hide();
+          startAfresh();
+          wait();
+        }, warning * 1000);
+      },
+      (idle - warning) * 1000,
+    );
   }
 
   for (const name of ["pointerdown", "pointermove", "keydown", "wheel"]) {

@@ -1,16 +1,19 @@
 "use strict";
 // Addresses. People keep and cite them, so their form must not change.
 
+/** @param {string[]} parts @param {Record<string, string | number | undefined>} [parameters] */
 function link(parts, parameters = {}) {
-  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value || value === 0));
+  const given = Object.entries(parameters).filter(([, value]) => value || value === 0);
+  const query = new URLSearchParams(given.map(([name, value]) => [name, String(value)]));
   return `#/${parts.map(encodeURIComponent).join("/")}${String(query) && `?${query}`}`;
 }
 
 function currentPlace() {
-  const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+  const [, path, query] = present(location.hash.match(/^#?\/?([^?]*)\??(.*)$/));
   return { parts: path.split("/").map(decodeURIComponent), parameters: Object.fromEntries(new URLSearchParams(query)) };
 }
 
+/** @param {Card} card */
 function titleLink(card) {
   return link([card.kind === "newspaper" ? "calendar" : "read", card.id]);
 }

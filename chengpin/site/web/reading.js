@@ -1,8 +1,12 @@
 "use strict";
 // Reading a book, a volume or an issue: which spread is open, and what follows from that.
 
-const SWIPE_BEGINS = 14, SWIPE_TURNS = 90, FLICK_SPEED = 500, SMALLEST_LEGIBLE = 11;
+const SWIPE_BEGINS = 14,
+  SWIPE_TURNS = 90,
+  FLICK_SPEED = 500,
+  SMALLEST_LEGIBLE = 11;
 
+/** @param {string[]} parts @param {LinkParameters} parameters @returns {Promise<View>} */
 async function readingView([id, unitId, pageName], parameters) {
   const [title] = await Promise.all([loadTitle(id), loadZoom()]);
   const listed = unitId ? title.units.find((unit) => unit.id === unitId) : title.units[0];
@@ -15,10 +19,28 @@ async function readingView([id, unitId, pageName], parameters) {
 }
 
 class Reading {
-  constructor(title, unit, page, { q: query, article }) {
-    Object.assign(this, { whole: title, unit, page, query, words: query ? wordsOf(query) : [] });
+  /** @type {Spread[]} */
+  spreads = [];
+  /** @type {boolean | undefined} */
+  paired;
+  /** Of the open spread among them. */
+  place = 0;
+  /** @type {Turn | null} */
+  turn = null;
+  /** @type {number | null} */
+  article = null;
+  /** @type {Viewer | undefined} */
+  startedViewer;
+
+  /** @param {Title} title @param {Unit} unit @param {number} page @param {LinkParameters} parameters */
+  constructor(title, unit, page, { q: query, article = "" }) {
+    this.whole = title;
+    this.unit = unit;
+    this.page = page;
+    this.query = query;
+    this.words = query ? wordsOf(query) : [];
     this.title = `${title.card.title} ${unit.name}`.trim();
-    this.linkedArticle = /^\d+$/.test(article) && unit.articles[article - 1] ? article - 1 : null;
+    this.linkedArticle = /^\d+$/.test(article) && unit.articles[Number(article) - 1] ? Number(article) - 1 : null;
     this.panel = new Panel(title, unit, {
       heading: (heading) => this.goTo(heading.page, { heading, article: heading.article }),
       page: (index) => this.goTo(index),
@@ -37,15 +59,21 @@ class Reading {
         this.panel.scroll("auto");
       },
     });
-    this.stage = el("div.stage", {}, el("div.viewer"));
+    this.screen = el("div.viewer");
+    this.stage = el("div.stage", {}, this.screen);
     this.element = el("div.reading", {}, this.panel.element, el("div.desk", {}, this.stage), this.toolbar.element);
   }
 
+  /** It needs its element to be on the page, so there is none before `start`. */
+  get viewer() {
+    return present(this.startedViewer);
+  }
+
   start() {
-    this.viewer = new Viewer(this.stage.firstChild, {
+    this.startedViewer = new Viewer(this.screen, {
       tap: (target) => {
-        const number = target?.closest("[data-article]")?.dataset.article;
-        if (number) this.goTo(Number(target.closest("svg").dataset.page), { article: Number(number) });
+        const number = target?.closest("[data-article]")?.getAttribute("data-article");
+        if (number) this.goTo(Number(target?.closest("svg")?.dataset.page), { article: Number(number) });
       },
       drag: (distance) => this.drag(distance),
       release: (distance, speed) => this.release(distance, speed),
@@ -59,17 +87,26 @@ class Reading {
     this.viewer.destroy();
   }
 
+  /** @param {KeyboardEvent} event */
   key({ key }) {
-    const forwards = this.unit.leftwards ? -1 : 1, last = this.unit.pages.length - 1;
+    const forwards = this.unit.leftwards ? -1 : 1,
+      last = this.unit.pages.length - 1;
     const direction = { ArrowRight: forwards, ArrowLeft: -forwards, PageDown: 1, PageUp: -1 }[key];
-    const action = direction ? () => this.step(direction) : {
-      Home: () => this.goTo(0), End: () => this.goTo(last), Escape: this.panel.on.closeArticle,
-      "+": () => this.viewer.zoomBy(1.6), "=": () => this.viewer.zoomBy(1.6), "-": () => this.viewer.zoomBy(1 / 1.6),
-    }[key];
+    const action = direction
+      ? () => this.step(direction)
+      : {
+          Home: () => this.goTo(0),
+          End: () => this.goTo(last),
+          Escape: this.panel.on.closeArticle,
+          "+": () => this.viewer.zoomBy(1.6),
+          "=": () => this.viewer.zoomBy(1.6),
+          "-": () => this.viewer.zoomBy(1 / 1.6),
+        }[key];
     action?.();
     return Boolean(action);
   }
 
+  /** @param {Focus} [focus] */
   layOut(focus = { article: this.article }) {
     const paired = this.stage.clientWidth > 1.15 * this.stage.clientHeight;
     if (paired === this.paired) return this.article == null && this.viewer.fit(true);
@@ -79,13 +116,16 @@ class Reading {
     this.open(this.page, focus);
   }
 
+  /** @param {number} page */
   placeOf(page) {
     return this.spreads.findIndex((spread) => pagesOf(spread).includes(page));
   }
 
+  /** @param {number} direction */
   step(direction) {
     this.turn?.land?.();
-    const spread = this.spreads[this.place + direction], neighbour = this.toolbar.neighbours[(direction + 1) / 2];
+    const spread = this.spreads[this.place + direction],
+      neighbour = this.toolbar.neighbours[(direction + 1) / 2];
     if (spread) this.goTo(pagesOf(spread)[0]);
     else if (neighbour) {
       const parts = ["read", this.whole.card.id, neighbour.id, ...(direction < 0 ? ["last"] : [])];
@@ -93,6 +133,7 @@ class Reading {
     } else if (direction > 0) toast(this.whole.card.withheld ? "试读到此为止" : "已经是最后一页");
   }
 
+  /** @param {number} page @param {Focus} [focus] */
   goTo(page, focus = {}) {
     this.turn?.land?.();
     const place = this.placeOf(page);
@@ -103,24 +144,34 @@ class Reading {
     this.lift(place).fall(place > this.place ? 1 : 0, () => this.open(page, focus));
   }
 
-  /** Takes up the leaf that lies between this spread and another. */
+  /**
+   * Takes up the leaf that lies between this spread and another.
+   * @param {number} place
+   */
   lift(place) {
-    const backwards = place < this.place, ends = [this.spreads[this.place], this.spreads[place]];
+    const backwards = place < this.place,
+      ends = [this.spreads[this.place], this.spreads[place]];
     this.stage.querySelector(".turn")?.remove();
-    this.turn = Object.assign(new Turn(this.stage, this.unit, ...(backwards ? ends.reverse() : ends)), { backwards });
+    const [earlier, later] = backwards ? ends.reverse() : ends;
+    this.turn = new Turn(this.stage, this.unit, earlier, later, backwards);
     this.turn.draw(Number(backwards));
     this.stage.classList.add("turning");
     return this.turn;
   }
 
-  /** Positive for a movement that turns forwards. */
+  /**
+   * Positive for a movement that turns forwards.
+   * @param {number} distance
+   */
   forwards(distance) {
     return this.unit.leftwards ? distance : -distance;
   }
 
+  /** @param {number} distance */
   drag(distance) {
     this.turn?.land?.();
-    const pulled = this.forwards(distance), direction = Math.sign(pulled);
+    const pulled = this.forwards(distance),
+      direction = Math.sign(pulled);
     if (!this.turn && Math.abs(pulled) > SWIPE_BEGINS && this.spreads[this.place + direction]) {
       this.lift(this.place + direction);
     }
@@ -128,8 +179,10 @@ class Reading {
     this.turn?.draw(Math.min(Math.max(start + pulled / this.stage.clientWidth, 0), 1));
   }
 
+  /** @param {number} distance @param {number} speed */
   release(distance, speed) {
-    const pulled = this.forwards(distance), direction = Math.sign(pulled);
+    const pulled = this.forwards(distance),
+      direction = Math.sign(pulled);
     const meant = Math.abs(pulled) > SWIPE_TURNS || this.forwards(speed) * direction > FLICK_SPEED;
     if (!this.turn) return meant && Math.abs(pulled) > SWIPE_BEGINS && this.step(direction);
     const turns = meant && direction < 0 === this.turn.backwards;
@@ -137,10 +190,13 @@ class Reading {
     this.turn.fall(Number(turns !== this.turn.backwards), () => this.open(page, {}));
   }
 
+  /** @param {number} page @param {Focus} focus */
   open(page, focus) {
     if (this.stopped) return;
     const fallen = this.turn?.element; // stays until the zoomable pages have taken its place
-    Object.assign(this, { page, place: this.placeOf(page), turn: null });
+    this.page = page;
+    this.place = this.placeOf(page);
+    this.turn = null;
     this.stage.classList.remove("turning");
     const layers = this.viewer.show(this.unit, this.spreads[this.place], () => fallen?.remove());
     for (const [index, layer] of layers) {
@@ -153,21 +209,32 @@ class Reading {
     this.settle(focus);
   }
 
+  /** @param {SVGElement} layer @param {number} page @param {boolean | undefined} closeIn */
   async markHits(layer, page, closeIn) {
     const box = await drawHits(layer, this.unit, page, this.words);
     await this.viewer.placed;
     if (!box || !closeIn || !layer.isConnected) return;
-    const [left, top, right, bottom] = box, size = Math.max(right - left, bottom - top), around = 14 * size;
+    const [left, top, right, bottom] = box,
+      size = Math.max(right - left, bottom - top),
+      around = 14 * size;
     if (size * this.viewer.scaleOf(page) < SMALLEST_LEGIBLE) {
       this.viewer.frame(page, [left - around, top - around, right + around, bottom + around]);
     }
   }
 
-  /** Brings the panel, the toolbar and the address into line with the open spread. */
+  /**
+   * Brings the panel, the toolbar and the address into line with the open spread.
+   * @param {Focus} focus
+   */
   settle({ heading, article = null }) {
-    const seen = pagesOf(this.spreads[this.place]), name = this.unit.pages[this.page].names[0];
+    const seen = pagesOf(this.spreads[this.place]),
+      name = this.unit.pages[this.page].names[0];
     this.article = article;
-    this.panel.follow(this.page, seen, heading ?? this.unit.headings.find((h) => article != null && h.article === article));
+    this.panel.follow(
+      this.page,
+      seen,
+      heading ?? this.unit.headings.find((h) => article != null && h.article === article),
+    );
     this.toolbar.follow(seen);
     const parameters = { q: this.query, article: article == null ? "" : article + 1 };
     history.replaceState(null, "", link(["read", this.whole.card.id, this.unit.id, name], parameters));
@@ -179,12 +246,14 @@ class Reading {
   async lightArticle() {
     await this.viewer.placed;
     for (const group of this.stage.querySelectorAll("[data-article]")) {
-      group.classList.toggle("lit", Number(group.dataset.article) === this.article);
+      group.classList.toggle("lit", Number(group.getAttribute("data-article")) === this.article);
     }
   }
 
+  /** @param {number} number */
   async openArticle(number) {
-    const article = this.unit.articles[number], outlines = outlinesOn(article, this.page);
+    const article = this.unit.articles[number],
+      outlines = outlinesOn(article, this.page);
     if (outlines.length) this.viewer.frame(this.page, boxAround(outlines.flat()));
     const texts = await load(`${this.unit.folder}/articles.js`);
     if (this.article !== number) return;

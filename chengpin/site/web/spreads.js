@@ -4,16 +4,20 @@
 
 const WIDEST_PAIRED = 0.9;
 
+/** @param {Unit} unit @param {number | undefined} index */
 function aspectOf(unit, index) {
   return index === undefined ? 0 : unit.pages[index].size[0] / unit.pages[index].size[1];
 }
 
+/** @param {Spread} spread */
 function pagesOf(spread) {
   return [spread.back, spread.front].filter((index) => index !== undefined);
 }
 
+/** @param {Unit} unit @param {boolean} paired @returns {Spread[]} */
 function spreadsOf(unit, paired) {
   const spreads = [];
+  /** @param {number} index */
   const narrow = (index) => paired && index < unit.pages.length && aspectOf(unit, index) < WIDEST_PAIRED;
   let place = 0; // a 通版 takes two
   for (let index = 0; index < unit.pages.length; index++) {
@@ -25,9 +29,16 @@ function spreadsOf(unit, paired) {
   return spreads;
 }
 
-/** Where a spread lies when all of it is shown: its height, and the spine's distance from the left. */
+/**
+ * Where a spread lies when all of it is shown: its height, and the spine's distance from the left.
+ * @param {Unit} unit
+ * @param {Spread} spread
+ * @param {number} width
+ * @param {number} height
+ */
 function fitted(unit, spread, width, height) {
-  const back = aspectOf(unit, spread.back), front = aspectOf(unit, spread.front);
+  const back = aspectOf(unit, spread.back),
+    front = aspectOf(unit, spread.front);
   const tall = Math.min(height, width / (back + front));
   return { tall, spine: (width - tall * (back + front)) / 2 + tall * (unit.leftwards ? front : back) };
 }

@@ -1,24 +1,36 @@
 "use strict";
-// A spread under deep zoom, by OpenSeadragon. The pyramid is that of reader/tiles.py.
+// A spread under deep zoom, by OpenSeadragon. The pyramid is that of site/tiles.py.
 
-const TILE = 1024, OVERLAP = 1, LARGEST_WHOLE = 2048;
+const TILE = 1024,
+  OVERLAP = 1,
+  LARGEST_WHOLE = 2048;
 
-const ZOOM_LIBRARY = new URL("vendor/openseadragon.min.js", document.currentScript.src).href;
+const ZOOM_LIBRARY = new URL("vendor/openseadragon.min.js", thisScript().src).href;
 
 /** Not before it is needed: it is most of the program's size. */
 async function loadZoom() {
-  if (!window.OpenSeadragon) await load(ZOOM_LIBRARY, () => window.OpenSeadragon);
+  if (!window.OpenSeadragon) await loadScript(ZOOM_LIBRARY, () => window.OpenSeadragon);
 }
 
+/** @param {Unit} unit @param {number} index */
 function pyramidOf(unit, index) {
-  const [width, height] = unit.pages[index].size, folder = `${unit.folder}/${index}`;
+  const [width, height] = unit.pages[index].size,
+    folder = `${unit.folder}/${index}`;
+  /** @param {number} level */
   const side = (level) => (level ? TILE : LARGEST_WHOLE);
   return {
-    width, height, tileSize: TILE, tileOverlap: OVERLAP, minLevel: 0,
+    width,
+    height,
+    tileSize: TILE,
+    tileOverlap: OVERLAP,
+    minLevel: 0,
     maxLevel: Math.max(Math.ceil(Math.log2(Math.max(width, height) / LARGEST_WHOLE)), 0),
-    getTileWidth: side, getTileHeight: side,
+    getTileWidth: side,
+    getTileHeight: side,
+    /** @param {number} level @param {number} column @param {number} row */
     getTileUrl: (level, column, row) => `${folder}/${level ? `${level}-${column}-${row}` : "page"}.jpg`,
     // The library's own loader fetches, which a page opened from a disk may not.
+    /** @param {OpenSeadragon.ImageJob} job */
     downloadTileStart(job) {
       const image = new Image();
       image.onload = () => job.finish(image, null, "image");
@@ -30,17 +42,33 @@ function pyramidOf(unit, index) {
 }
 
 class Viewer {
-  /** `on` has tap(element), drag(distance), release(distance, speed) and resize(). */
+  /** Where each page that is shown lies. @type {Map<number, OpenSeadragon.Rect> | null} */
+  places = null;
+
+  /** @param {HTMLElement} element @param {ViewerEvents} on */
   constructor(element, on) {
     const gestures = { clickToZoom: false, dblClickToZoom: true, pinchRotate: false };
     this.element = element;
     this.osd = OpenSeadragon({
-      element, drawer: "canvas", showNavigationControl: false, keyboardNavEnabled: false,
-      minZoomImageRatio: 1, maxZoomPixelRatio: 3, visibilityRatio: 1, constrainDuringPan: true,
-      minPixelRatio: 0.7, animationTime: 0.5, clickDistThreshold: 12, clickTimeThreshold: 600, maxImageCacheCount: 60,
-      gestureSettingsMouse: gestures, gestureSettingsTouch: gestures, gestureSettingsPen: gestures,
+      element,
+      drawer: "canvas",
+      showNavigationControl: false,
+      keyboardNavEnabled: false,
+      minZoomImageRatio: 1,
+      maxZoomPixelRatio: 3,
+      visibilityRatio: 1,
+      constrainDuringPan: true,
+      minPixelRatio: 0.7,
+      animationTime: 0.5,
+      clickDistThreshold: 12,
+      clickTimeThreshold: 600,
+      maxImageCacheCount: 60,
+      gestureSettingsMouse: gestures,
+      gestureSettingsTouch: gestures,
+      gestureSettingsPen: gestures,
     });
-    this.osd.addHandler("canvas-click", ({ quick, originalEvent: { clientX, clientY } }) => {
+    this.osd.addHandler("canvas-click", ({ quick, originalEvent }) => {
+      const { clientX, clientY } = /** @type {PointerEvent} */ (originalEvent);
       if (quick) on.tap(document.elementFromPoint(clientX, clientY));
     });
     this.osd.addHandler("after-resize", () => setTimeout(on.resize));
@@ -49,14 +77,21 @@ class Viewer {
     this.watchSwipes(on);
   }
 
-  /** One finger turns the page while all of it is seen, and pans once it is enlarged. */
+  /**
+   * One finger turns the page while all of it is seen, and pans once it is enlarged.
+   * @param {ViewerEvents} on
+   */
   watchSwipes(on) {
-    let distance = 0, pinched = false;
+    let distance = 0,
+      pinched = false;
+    /** @param {number} speed */
     const release = (speed) => {
       if (distance) on.release(distance, speed);
       distance = 0;
     };
-    this.osd.addHandler("canvas-press", () => (pinched = false));
+    this.osd.addHandler("canvas-press", () => {
+      pinched = false;
+    });
     this.osd.addHandler("canvas-pinch", () => {
       if (distance) on.release(0, 0);
       distance = 0;
@@ -78,22 +113,37 @@ class Viewer {
     return this.osd.world.getItemCount() > 0 && this.osd.viewport.getZoom() > this.osd.viewport.getHomeZoom() * 1.03;
   }
 
-  /** Pages are one unit high, with the spine at 0. Returns the layer for marks that lies on each. */
+  /**
+   * Pages are one unit high, with the spine at 0. Returns the layer for marks that lies on each.
+   * @param {Unit} unit
+   * @param {Spread} spread
+   * @param {() => void} shown
+   */
   show(unit, spread, shown) {
     this.unit = unit;
     this.shown = shown;
     this.osd.close();
-    this.places = new Map(pagesOf(spread).map((index) => {
-      const aspect = aspectOf(unit, index), onLeft = (index === spread.back) !== unit.leftwards;
-      return [index, new OpenSeadragon.Rect(onLeft ? -aspect : 0, 0, aspect, 1)];
-    }));
-    const places = this.places, layers = new Map();
-    let unplaced = places.size, unloaded = places.size;
+    this.places = new Map(
+      pagesOf(spread).map((index) => {
+        const aspect = aspectOf(unit, index),
+          onLeft = (index === spread.back) !== unit.leftwards;
+        return [index, new OpenSeadragon.Rect(onLeft ? -aspect : 0, 0, aspect, 1)];
+      }),
+    );
+    const places = this.places;
+    /** @type {Map<number, SVGElement>} */
+    const layers = new Map();
+    let unplaced = places.size,
+      unloaded = places.size;
+    /** @type {Promise<void> | undefined} */
     this.placed = new Promise((resolve) => {
       for (const [index, place] of places) {
         layers.set(index, svg("svg", { viewBox: `0 0 ${unit.pages[index].size.join(" ")}`, "data-page": index }));
         const spine = places.size > 1 && (place.x < 0 ? "right" : "left");
-        const success = ({ item }) => {
+        /** @param {Event} event */
+        const success = (event) => {
+          // The library's types leave out the image that it passes.
+          const { item } = /** @type {Event & { item: OpenSeadragon.TiledImage }} */ (event);
           if (places !== this.places) return this.osd.world.removeItem(item);
           this.osd.addOverlay(el("div.layer", { "data-spine": spine }, layers.get(index)), place);
           item.whenFullyLoaded(() => --unloaded || requestAnimationFrame(shown));
@@ -111,24 +161,35 @@ class Viewer {
     this.osd.viewport.goHome(atOnce);
   }
 
+  /** @param {number} factor */
   zoomBy(factor) {
     this.osd.viewport.zoomBy(factor).applyConstraints();
   }
 
-  /** How many of the screen's pixels one of the page's takes when all of the spread is seen. */
+  /**
+   * How many of the screen's pixels one of the page's takes when all of the spread is seen.
+   * @param {number} index
+   */
   scaleOf(index) {
-    return (this.osd.viewport.getHomeZoom() * this.element.clientWidth) / this.unit.pages[index].size[1];
+    return (this.osd.viewport.getHomeZoom() * this.element.clientWidth) / present(this.unit).pages[index].size[1];
   }
 
-  /** Closes in on a box, given in the page's pixels. */
+  /**
+   * Closes in on a box, given in the page's pixels.
+   * @param {number} index
+   * @param {Box} box
+   */
   async frame(index, [left, top, right, bottom]) {
     const places = this.places;
     await this.placed;
     if (places !== this.places) return;
     // No closer than the scan's own pixels, beyond which it only blurs.
-    const height = this.unit.pages[index].size[1], { clientWidth, clientHeight } = this.element;
-    const across = Math.max(1.08 * (right - left), clientWidth), down = Math.max(1.08 * (bottom - top), clientHeight);
-    const x = places.get(index).x + (left + right - across) / 2 / height, y = (top + bottom - down) / 2 / height;
+    const height = present(this.unit).pages[index].size[1],
+      { clientWidth, clientHeight } = this.element;
+    const across = Math.max(1.08 * (right - left), clientWidth),
+      down = Math.max(1.08 * (bottom - top), clientHeight);
+    const x = present(places?.get(index)).x + (left + right - across) / 2 / height,
+      y = (top + bottom - down) / 2 / height;
     this.osd.viewport.fitBoundsWithConstraints(new OpenSeadragon.Rect(x, y, across / height, down / height));
   }
 

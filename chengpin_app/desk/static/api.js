@@ -2,6 +2,13 @@
 
 export class Refused extends Error {}
 
+/**
+ * What a caught error says.
+ * @param {unknown} error
+ */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/** @param {string} path @param {RequestInit} [options] */
 async function request(path, options) {
   const response = await fetch(`api/${path}`, options).catch(() => {
     throw new Refused("连不上校对台的服务器。请确认它还在运行，再试一次。");
@@ -11,19 +18,32 @@ async function request(path, options) {
   return body;
 }
 
+/**
+ * @template {keyof Gets} Path
+ * @param {Path} path
+ * @param {Record<string, string | number | null>} [query]
+ * @returns {Promise<Gets[Path]>}
+ */
 export function get(path, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value != null);
+  const given = Object.entries(query).flatMap(([name, value]) => (value == null ? [] : [[name, String(value)]]));
   return request(given.length ? `${path}?${new URLSearchParams(given)}` : path);
 }
 
-export const post = (path, body = {}) =>
+/**
+ * @template {keyof Posts} Path
+ * @param {Path} path
+ * @param {Posts[Path]["body"]} [body]
+ * @returns {Promise<Posts[Path]["answer"]>}
+ */
+export const post = (path, body) =>
   request(path, {
     method: "POST",
     headers: { "Content-Type": "application/json", "X-Chengpin": "desk" },
-    body: JSON.stringify(body),
+    body: JSON.stringify(body ?? {}),
   });
 
+/** @param {string} picture @param {Box} box */
 export function piece(picture, box, longest = 1600) {
   const [left, top, right, bottom] = box.map(Math.round);
-  return `${picture}&${new URLSearchParams({ left, top, right, bottom, longest })}`;
+  return `${picture}&left=${left}&top=${top}&right=${right}&bottom=${bottom}&longest=${longest}`;
 }

@@ -1,7 +1,7 @@
 // One job's desk: the bar at the top, and which view the address names.
 
-import { Refused, get } from "./api.js";
-import { button, fill, h, warn } from "./dom.js";
+import { get, messageOf, Refused } from "./api.js";
+import { button, fill, h, isOn, present, warn } from "./dom.js";
 import { rebuild, rebuildControl } from "./rebuild.js";
 import { events, knownName, pending, settled, undoLast, who } from "./saving.js";
 import { acceptance } from "./views/acceptance.js";
@@ -12,10 +12,12 @@ import { page } from "./views/page.js";
 import { sample } from "./views/sample.js";
 import { sheet } from "./views/sheet.js";
 
+/** @type {Record<string, (context: ViewContext) => Promise<unknown>>} */
 const VIEWS = { "": overview, doubts, sheet, page, acceptance, sample, history };
 const TABS = { "": "概况", doubts: "疑字", sheet: "纵校", page: "逐页", acceptance: "抽检", history: "记录" };
-const [header, main] = ["header", "main"].map((tag) => document.querySelector(tag));
+const [header, main] = ["header", "main"].map((tag) => present(document.querySelector(tag)));
 const brand = h("a", { class: "brand", href: "../../" }, "校对台");
+/** @type {Job} */
 let job;
 let leaving = new AbortController();
 
@@ -27,10 +29,11 @@ addEventListener("unhandledrejection", (event) => {
 
 async function show() {
   leaving.abort();
-  const { signal } = (leaving = new AbortController());
+  leaving = new AbortController();
+  const { signal } = leaving;
   const [name = "", ...path] = location.hash.replace(/^#\/?/, "").split("/").map(decodeURIComponent);
   for (const link of header.querySelectorAll("nav a")) {
-    link.toggleAttribute("aria-current", link.dataset.view === (name === "sample" ? "acceptance" : name));
+    link.toggleAttribute("aria-current", link.getAttribute("data-view") === (name === "sample" ? "acceptance" : name));
   }
   const root = h("div", { class: "view" }, h("p", { class: "waiting" }, "正在载入……"));
   fill(main, root);
@@ -38,7 +41,7 @@ async function show() {
     await settled();
     await (Object.hasOwn(VIEWS, name) ? VIEWS[name] : overview)({ root, job, path, signal, reload: show });
   } catch (error) {
-    fill(root, h("p", { class: "waiting" }, error.message));
+    fill(root, h("p", { class: "waiting" }, messageOf(error)));
     if (!(error instanceof Refused)) throw error;
   }
 }
@@ -58,12 +61,20 @@ function bar() {
     // The other views hold typing that is under way, and go on working.
     if (/^#?\/?(acceptance|history)?$/.test(location.hash)) show();
   };
-  fill(header, brand, h("b", { class: "name" }, job.name), h("nav", null, links), status,
-    button("撤销", undoLast, { title: "Ctrl+Z" }), rebuildControl(afterRun), name);
+  fill(
+    header,
+    brand,
+    h("b", { class: "name" }, job.name),
+    h("nav", null, links),
+    status,
+    button("撤销", undoLast, { title: "Ctrl+Z" }),
+    rebuildControl(afterRun),
+    name,
+  );
 }
 
 addEventListener("keydown", (event) => {
-  const typing = event.target.matches("dialog *, .dirty") || (event.target.matches("input") && event.target.value);
+  const typing = isOn(event, "dialog *, .dirty") || (event.target instanceof HTMLInputElement && event.target.value);
   if ((event.ctrlKey || event.metaKey) && !event.shiftKey && event.code === "KeyZ" && !typing) {
     event.preventDefault();
     undoLast();
@@ -79,6 +90,15 @@ try {
 } catch (error) {
   const run = h("p");
   fill(header, brand);
-  fill(main, h("section", { class: "sheet" }, h("p", null, error.message),
-    error.message.includes("重新运行") && button("重新运行任务", async () => fill(run, await rebuild(), " 运行结束后请刷新本页。"), { class: "primary" }), run));
+  fill(
+    main,
+    h(
+      "section",
+      { class: "sheet" },
+      h("p", null, messageOf(error)),
+      messageOf(error).includes("重新运行") &&
+        button("重新运行任务", async () => fill(run, await rebuild(), " 运行结束后请刷新本页。"), { class: "primary" }),
+      run,
+    ),
+  );
 }

@@ -11,15 +11,18 @@ export async function rebuild() {
   return /^(https?:)?\//.test(run) ? h("a", { href: run, target: "_blank", rel: "noopener" }, "查看运行") : "已开始。";
 }
 
+/** @param {() => unknown} afterRun */
 export function rebuildControl(afterRun) {
   const count = h("span", { class: "count", title: "还没有进入成品的修改" });
   const run = h("span", { id: "run" });
-  let written, timer, running = false;
+  let written = "",
+    timer = 0,
+    running = false;
 
   async function look() {
     const state = await get("state").catch(() => null);
     if (state) {
-      count.textContent = state.unbuilt || "";
+      count.textContent = String(state.unbuilt || "");
       if (written && state.written !== written) {
         running = false;
         fill(run);
@@ -31,6 +34,7 @@ export function rebuildControl(afterRun) {
     later(running ? 1500 : 20000);
   }
 
+  /** @param {number} delay */
   function later(delay) {
     clearTimeout(timer);
     timer = setTimeout(look, delay);

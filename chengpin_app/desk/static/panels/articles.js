@@ -2,45 +2,106 @@
 
 import { get } from "../api.js";
 import { centre, grown, holds, rect } from "../boxes.js";
-import { button, classes, composing, fill, h, svg } from "../dom.js";
+import { button, classes, composing, fill, h, leaveField, svg } from "../dom.js";
 import { caption } from "../viewer.js";
 
-const FIELDS = { column: "栏目", kicker: "引题", title: "标题", subtitle: "副题", authors: "作者", goes_on: "下转", comes_from: "上接" };
+/** @typedef {"is_picture" | "dropped"} Flag */
+/** @typedef {Exclude<keyof Labels, Flag>} TextLabel */
+
+/** @type {Record<TextLabel, string>} */
+const FIELDS = {
+  column: "栏目",
+  kicker: "引题",
+  title: "标题",
+  subtitle: "副题",
+  authors: "作者",
+  goes_on: "下转",
+  comes_from: "上接",
+};
+/** @type {Partial<Record<TextLabel, string>>} */
 const HINTS = { authors: "几位作者用分号隔开", goes_on: "版次，如 4", comes_from: "版次，如 1" };
+/** @type {Record<Flag, string>} */
 const FLAGS = { is_picture: "独立的图片", dropped: "不标引（广告、报头等）" };
+const FIELD_NAMES = /** @type {TextLabel[]} */ (Object.keys(FIELDS));
+const FLAG_NAMES = /** @type {Flag[]} */ (Object.keys(FLAGS));
 
+/** @type {Panel} */
 export function articles({ index, viewer, body, act, onKey, signal }) {
-  const [tools, form, list] = [h("div", { class: "row" }), h("div", { class: "labels" }), h("ol", { class: "articles" })];
-  let found = [], seen, chosen = [], shapes = [], asked = 0;
+  const [tools, form, list] = [
+    h("div", { class: "row" }),
+    h("div", { class: "labels" }),
+    h("ol", { class: "articles" }),
+  ];
+  /** @type {Article[]} */
+  let found = [];
+  /** @type {Seen} */
+  let seen;
+  /** @type {number[]} */
+  let chosen = [];
+  /** @type {SVGPathElement[]} */
+  let shapes = [];
+  let asked = 0;
 
+  /** @param {number} number @param {MouseEvent} [event] */
   function choose(number, event) {
     const adds = event && (event.shiftKey || event.ctrlKey || event.metaKey);
-    chosen = number < 0 ? [] : !adds ? [number] : chosen.includes(number) ? chosen.filter((other) => other !== number) : [...chosen, number];
+    chosen =
+      number < 0
+        ? []
+        : !adds
+          ? [number]
+          : chosen.includes(number)
+            ? chosen.filter((other) => other !== number)
+            : [...chosen, number];
     draw();
   }
 
+  /** @param {number | null} article */
   function startDrawing(article) {
+    /** @type {Box[]} */
     const boxes = [];
     viewer.drawing((box) => {
       boxes.push(box);
-      fill(viewer.cursor, boxes.map((own) => rect(own, { class: "chosen" })));
+      fill(
+        viewer.cursor,
+        boxes.map((own) => rect(own, { class: "chosen" })),
+      );
       done.disabled = false;
     }, "框出这一篇的全部，连同标题。不规则的可画几个框");
-    const done = button("画完了", () => act({ kind: "draw-article", boxes, article }, seen), { class: "primary", disabled: true });
+    const done = button("画完了", () => act({ kind: "draw-article", boxes, article }, seen), {
+      class: "primary",
+      disabled: true,
+    });
     fill(tools, done, button("取消", draw));
   }
 
+  /** @param {number} number */
   function labelsForm(number) {
-    const article = found[number], shownAs = seen;
+    const article = found[number],
+      shownAs = seen;
+    /** @param {TextLabel} name */
     const shown = (name) => (name === "authors" ? article.authors.join("；") : article[name]);
-    const inputs = Object.fromEntries(Object.keys(FIELDS).map((name) => [name, h("input", { value: shown(name), placeholder: HINTS[name] })]));
+    const inputs = Object.fromEntries(
+      FIELD_NAMES.map((name) => [name, h("input", { value: shown(name), placeholder: HINTS[name] })]),
+    );
+    /** @type {string | undefined} */
     let sent;
     function submit() {
-      const changed = Object.entries(inputs).filter(([name, input]) => input.value.trim() !== shown(name));
-      const value = (name, text) => (name === "authors" ? text.split(/[;；、,，]/).map((one) => one.trim()).filter(Boolean) : text);
+      const changed = FIELD_NAMES.filter((name) => inputs[name].value.trim() !== shown(name));
+      /** @param {TextLabel} name @param {string} text */
+      const value = (name, text) =>
+        name === "authors"
+          ? text
+              .split(/[;；、,，]/)
+              .map((one) => one.trim())
+              .filter(Boolean)
+          : text;
       const labels = Object.fromEntries([
-        ...changed.map(([name, input]) => [name, value(name, input.value)]),
-        ...Object.entries(flags).filter(([name, flag]) => flag.checked !== article[name]).map(([name, flag]) => [name, flag.checked]),
+        ...changed.map((name) => [name, value(name, inputs[name].value)]),
+        ...FLAG_NAMES.filter((name) => flags[name].checked !== article[name]).map((name) => [
+          name,
+          flags[name].checked,
+        ]),
       ]);
       if (!Object.keys(labels).length || sent === JSON.stringify(labels)) return;
       sent = JSON.stringify(labels);
@@ -49,51 +110,97 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
         throw error;
       });
     }
-    const flags = Object.fromEntries(Object.keys(FLAGS).map((name) => [name, h("input", { type: "checkbox", checked: article[name], onchange: submit })]));
+    const flags = Object.fromEntries(
+      FLAG_NAMES.map((name) => [name, h("input", { type: "checkbox", checked: article[name], onchange: submit })]),
+    );
     const saver = button("保存", submit, { class: "primary" });
     for (const input of Object.values(inputs)) {
       input.addEventListener("keydown", (event) => event.key === "Enter" && !composing(event) && submit());
     }
     for (const input of [...Object.values(inputs), ...Object.values(flags), saver]) {
       // Leaving for another field of the form is not the end of it.
-      input.addEventListener("blur", (event) => document.activeElement !== input && !form.contains(event.relatedTarget) && submit());
+      input.onblur = ({ relatedTarget: next }) => {
+        if (document.activeElement !== input && !(next instanceof Node && form.contains(next))) submit();
+      };
     }
     return [
       Object.entries(FIELDS).map(([name, title]) => h("label", { class: name }, h("span", null, title), inputs[name])),
-      h("div", { class: "row" }, Object.entries(FLAGS).map(([name, title]) => h("label", null, flags[name], title)),
-        h("span", { class: "grow" }), saver),
+      h(
+        "div",
+        { class: "row" },
+        Object.entries(FLAGS).map(([name, title]) => h("label", null, flags[name], title)),
+        h("span", { class: "grow" }),
+        saver,
+      ),
     ];
   }
 
   function draw() {
-    document.activeElement.blur();
+    leaveField();
     viewer.drawing(null, "点选一篇；按住 Shift 多选");
     fill(viewer.cursor);
-    shapes = found.map((article, number) => svg("path", {
-      d: article.region.map((polygon) => `M${polygon.join("L")}Z`).join(""),
-      class: classes({ region: true, [`hue${number % 6}`]: true, picked: chosen.includes(number), dropped: article.dropped }),
-    }));
-    fill(viewer.marks, shapes, found.map((article, number) => [
-      rect(grown(article.title_box, 2), { class: "outline" }),
-      caption(viewer, article.box, String(number + 1), `hue${number % 6}`),
-    ]));
-    fill(tools, button("合并所选", () => act({ kind: "merge-articles", articles: chosen }, seen), { disabled: chosen.length < 2, title: "先选的一篇在前，标题取它的" }),
-      button("拆出一篇", () => startDrawing(null)), button("重画范围", () => startDrawing(chosen[0]), { disabled: chosen.length !== 1 }));
+    shapes = found.map((article, number) =>
+      svg("path", {
+        d: article.region.map((polygon) => `M${polygon.join("L")}Z`).join(""),
+        class: classes({
+          region: true,
+          [`hue${number % 6}`]: true,
+          picked: chosen.includes(number),
+          dropped: article.dropped,
+        }),
+      }),
+    );
+    fill(
+      viewer.marks,
+      shapes,
+      found.map((article, number) => [
+        rect(grown(article.title_box, 2), { class: "outline" }),
+        caption(viewer, article.box, String(number + 1), `hue${number % 6}`),
+      ]),
+    );
+    fill(
+      tools,
+      button("合并所选", () => act({ kind: "merge-articles", articles: chosen }, seen), {
+        disabled: chosen.length < 2,
+        title: "先选的一篇在前，标题取它的",
+      }),
+      button("拆出一篇", () => startDrawing(null)),
+      button("重画范围", () => startDrawing(chosen[0]), { disabled: chosen.length !== 1 }),
+    );
     fill(form, chosen.length === 1 && labelsForm(chosen[0]));
-    fill(list, found.map((article, number) =>
-      h("li", { class: classes({ current: chosen.includes(number), undone: article.dropped }), onclick: (event) => (choose(number, event), viewer.reveal(article.box)) },
-        h("b", { class: `hue${number % 6}` }, String(number + 1)), h("span", { class: "grow" }, article.title, article.stated && " ✓"),
-        article.is_picture && h("span", { class: "tag" }, "图片"),
-        article.comes_from && h("span", { class: "tag" }, `上接 ${article.comes_from} 版`), article.goes_on && h("span", { class: "tag" }, `下转 ${article.goes_on} 版`))));
+    fill(
+      list,
+      found.map((article, number) =>
+        h(
+          "li",
+          {
+            class: classes({ current: chosen.includes(number), undone: article.dropped }),
+            onclick: (event) => {
+              choose(number, event);
+              viewer.reveal(article.box);
+            },
+          },
+          h("b", { class: `hue${number % 6}` }, String(number + 1)),
+          h("span", { class: "grow" }, article.title, article.stated && " ✓"),
+          article.is_picture && h("span", { class: "tag" }, "图片"),
+          article.comes_from && h("span", { class: "tag" }, `上接 ${article.comes_from} 版`),
+          article.goes_on && h("span", { class: "tag" }, `下转 ${article.goes_on} 版`),
+        ),
+      ),
+    );
   }
 
-  viewer.onClick = (place, event) => choose(shapes.findLastIndex((shape) => shape.isPointInFill(new DOMPoint(...place))), event);
+  viewer.onClick = (place, event) =>
+    choose(
+      shapes.findLastIndex((shape) => shape.isPointInFill(new DOMPoint(...place))),
+      event,
+    );
   onKey((event) => event.key === "Escape" && choose(-1));
   fill(body, tools, list, form);
 
   return async () => {
     const turn = ++asked;
-    const fresh = await get(`pages/${index}/structure`);
+    const fresh = /** @type {NewspaperStructure} */ (await get(`pages/${index}/structure`));
     if (turn !== asked || signal.aborted) return;
     const place = chosen.length && centre(found[chosen[0]].title_box);
     ({ articles: found, seen } = fresh);

@@ -5,23 +5,53 @@ import { grown, holds, rect } from "../boxes.js";
 import { button, classes, fill, h, key, toast } from "../dom.js";
 import { caption } from "../viewer.js";
 
+/** @type {Record<string, string>} */
 const NAMES = {
-  heading: "标题", subheading: "小标题", paragraph: "段落", "run-on": "接上段", note: "脚注", caption: "图表题",
-  furniture: "书眉页码", picture: "插图", table: "表格", formula: "公式", page: "整页作图", contents: "目录",
+  heading: "标题",
+  subheading: "小标题",
+  paragraph: "段落",
+  "run-on": "接上段",
+  note: "脚注",
+  caption: "图表题",
+  furniture: "书眉页码",
+  picture: "插图",
+  table: "表格",
+  formula: "公式",
+  page: "整页作图",
+  contents: "目录",
 };
-const KEYS = { subheading: "S", paragraph: "P", "run-on": "J", note: "N", caption: "C", furniture: "H", picture: "I", table: "T", formula: "F" };
+/** @type {Record<string, string>} */
+const KEYS = {
+  subheading: "S",
+  paragraph: "P",
+  "run-on": "J",
+  note: "N",
+  caption: "C",
+  furniture: "H",
+  picture: "I",
+  table: "T",
+  formula: "F",
+};
+/** @param {{ role: string, level: number }} region */
 const nameOf = ({ role, level }) => (role === "heading" ? `${level + 1} 级标题` : NAMES[role]);
 
+/** @type {Panel} */
 export function book({ index, viewer, body, act, onKey, signal }) {
   const outline = h("div", { class: "outline" });
   const status = h("p", { class: "quiet" });
-  let regions = [], chosen = null, asked = 0;
+  /** @type {Region[]} */
+  let regions = [];
+  /** @type {Box | null} */
+  let chosen = null;
+  let asked = 0;
 
+  /** @param {Box | null} box */
   function choose(box) {
     chosen = box;
     fill(viewer.cursor, box && rect(box, { class: "chosen" }));
   }
 
+  /** @param {string} name */
   function mark(name, level = 0) {
     if (!chosen) return toast("请先在图上点选或框选。");
     act({ kind: "role", box: chosen, role: { name, level } });
@@ -36,27 +66,59 @@ export function book({ index, viewer, body, act, onKey, signal }) {
   onKey((event) => {
     const [, digit, letter] = event.code.match(/^(?:Digit([1-4])|Key(.))$/) ?? [];
     const role = Object.keys(KEYS).find((name) => KEYS[name] === letter);
-    if (digit) mark("heading", digit - 1);
+    if (digit) mark("heading", Number(digit) - 1);
     else if (role) mark(role);
     else if (event.key === "Escape") choose(null);
   });
-  fill(body, h("h2", null, "把所选标为"),
-    h("div", { class: "row" }, [0, 1, 2, 3].map((level) => button([key(level + 1), nameOf({ role: "heading", level })], () => mark("heading", level)))),
-    h("div", { class: "row" }, Object.entries(KEYS).map(([name, letter]) => button([key(letter), NAMES[name]], () => mark(name)))),
-    h("h2", null, "全书目录"), status, outline);
+  fill(
+    body,
+    h("h2", null, "把所选标为"),
+    h(
+      "div",
+      { class: "row" },
+      [0, 1, 2, 3].map((level) =>
+        button([key(level + 1), nameOf({ role: "heading", level })], () => mark("heading", level)),
+      ),
+    ),
+    h(
+      "div",
+      { class: "row" },
+      Object.entries(KEYS).map(([name, letter]) => button([key(letter), NAMES[name]], () => mark(name))),
+    ),
+    h("h2", null, "全书目录"),
+    status,
+    outline,
+  );
 
   return async () => {
     const turn = ++asked;
     fill(status, "正在分析全书的结构……");
-    const found = await get(`pages/${index}/structure`);
+    const found = /** @type {BookStructure} */ (await get(`pages/${index}/structure`));
     if (turn !== asked || signal.aborted) return;
     regions = found.regions;
     fill(status);
-    fill(viewer.marks, regions.map((region) => rect(grown(region.box, 4), { class: `region ${region.role}` })),
-      regions.map((region) => caption(viewer, grown(region.box, 4), nameOf(region) + (region.stated ? " ✓" : ""), region.role)));
-    fill(outline, found.outline.map(({ title, level, page }) =>
-      h("a", { href: `#/page/${page + 1}/structure`, class: classes({ current: page === index }), style: { paddingLeft: `${0.5 + 1.5 * level}em` } },
-        h("span", { class: "grow" }, title), h("span", { class: "quiet" }, String(page + 1)))));
+    fill(
+      viewer.marks,
+      regions.map((region) => rect(grown(region.box, 4), { class: `region ${region.role}` })),
+      regions.map((region) =>
+        caption(viewer, grown(region.box, 4), nameOf(region) + (region.stated ? " ✓" : ""), region.role),
+      ),
+    );
+    fill(
+      outline,
+      found.outline.map(({ title, level, page }) =>
+        h(
+          "a",
+          {
+            href: `#/page/${page + 1}/structure`,
+            class: classes({ current: page === index }),
+            style: { paddingLeft: `${0.5 + 1.5 * level}em` },
+          },
+          h("span", { class: "grow" }, title),
+          h("span", { class: "quiet" }, String(page + 1)),
+        ),
+      ),
+    );
     outline.querySelector(".current")?.scrollIntoView({ block: "nearest" });
   };
 }

@@ -1,7 +1,7 @@
 // The queue of doubts. The next ones and their pictures are fetched ahead, and saving goes on behind.
 
 import { post } from "../api.js";
-import { button, classes, composing, fill, h, key, number } from "../dom.js";
+import { button, classes, composing, fill, h, isOn, key, number, present } from "../dom.js";
 import { events, save, undo, who } from "../saving.js";
 import { cutout, inContext, markName, reading, sentence, surroundingsUrl } from "./glyph.js";
 import { pageLink, scope, scopeChooser } from "./scope.js";
@@ -10,15 +10,26 @@ const AHEAD = 20;
 const PICTURES_AT_ONCE = 2;
 
 function tabId() {
-  if (!sessionStorage.getItem("chengpin.tab")) sessionStorage.setItem("chengpin.tab", crypto.getRandomValues(new Uint32Array(2)).join("-"));
-  return sessionStorage.getItem("chengpin.tab");
+  if (!sessionStorage.getItem("chengpin.tab"))
+    sessionStorage.setItem("chengpin.tab", crypto.getRandomValues(new Uint32Array(2)).join("-"));
+  return present(sessionStorage.getItem("chengpin.tab"));
 }
 
+/** @param {ViewContext} context */
 export async function doubts({ root, job, signal, reload }) {
   fill(root, h("p", { class: "waiting" }, "正在给各页的字排序……"));
   const asking = { tab: tabId(), item: scope(job) };
-  const queue = [], known = new Set();
-  let at = 0, left = 0, fetching = null, exhausted = false, loading = 0, literal = false;
+  /** @type {Doubt[]} */
+  const queue = [];
+  /** @type {Set<string>} */
+  const known = new Set();
+  /** @type {Promise<unknown> | null} */
+  let fetching = null;
+  let at = 0,
+    left = 0,
+    exhausted = false,
+    loading = 0,
+    literal = false;
 
   async function fetchMore(afresh = false) {
     const batch = await post("doubts", { ...asking, afresh, count: 2 * AHEAD });
@@ -37,32 +48,45 @@ export async function doubts({ root, job, signal, reload }) {
       if (doubt.image || loading >= PICTURES_AT_ONCE || signal.aborted) continue;
       loading += 1;
       doubt.image = Object.assign(new Image(), { src: surroundingsUrl(doubt) });
-      doubt.image.decode().catch(() => {}).then(() => {
-        loading -= 1;
-        prefetch();
-      });
+      doubt.image
+        .decode()
+        .catch(() => {})
+        .then(() => {
+          loading -= 1;
+          prefetch();
+        });
     }
-    if (queue.length - at < AHEAD && !exhausted) {
-      fetching ??= fetchMore().then(() => {
-        fetching = null;
-        if (stage.querySelector(".waiting")) draw();
-        else prefetch();
-      }, () => setTimeout(() => { fetching = null; signal.aborted || prefetch(); }, 3000));
+    if (queue.length - at < AHEAD && !exhausted && !fetching) {
+      fetching = fetchMore().then(
+        () => {
+          fetching = null;
+          if (stage.querySelector(".waiting")) draw();
+          else prefetch();
+        },
+        () =>
+          setTimeout(() => {
+            fetching = null;
+            if (!signal.aborted) prefetch();
+          }, 3000),
+      );
     }
   }
 
+  /** @param {Doubt} doubt @param {string | undefined} answer */
   function mark(doubt, answer) {
-    if (doubt.doubt >= job.worth_a_look) left += (doubt.answer !== undefined) - (answer !== undefined);
+    if (doubt.doubt >= job.worth_a_look) left += Number(doubt.answer !== undefined) - Number(answer !== undefined);
     doubt.answer = answer;
   }
 
+  /** @param {string | null} text */
   function answer(text) {
     const doubt = queue[at];
     if (!doubt) return;
     if (doubt.saving) undo(doubt.saving);
     mark(doubt, text ?? doubt.text);
     doubt.refused = false;
-    const saving = (doubt.saving = save(reading([doubt], text)));
+    const saving = save(reading([doubt], text));
+    doubt.saving = saving;
     saving.then((act) => {
       doubt.act = act;
       if (act.length || doubt.saving !== saving) return;
@@ -73,6 +97,7 @@ export async function doubts({ root, job, signal, reload }) {
     move(at + 1);
   }
 
+  /** @param {number} to */
   function move(to) {
     at = Math.min(Math.max(to, 0), queue.length);
     input.value = "";
@@ -81,11 +106,31 @@ export async function doubts({ root, job, signal, reload }) {
   }
 
   function drawStrip() {
+    /** @param {Doubt} doubt @param {number} index */
     const tile = (doubt, index) =>
-      h("li", { class: classes({ current: index === at, refused: doubt.refused, changed: doubt.answer !== undefined && doubt.answer !== doubt.text, done: doubt.answer !== undefined }), onclick: () => move(index) },
-        cutout(doubt), h("span", { class: "print" }, doubt.refused ? "未存" : doubt.answer === "" ? "删" : doubt.answer ?? doubt.text));
+      h(
+        "li",
+        {
+          class: classes({
+            current: index === at,
+            refused: doubt.refused,
+            changed: doubt.answer !== undefined && doubt.answer !== doubt.text,
+            done: doubt.answer !== undefined,
+          }),
+          onclick: () => move(index),
+        },
+        cutout(doubt),
+        h(
+          "span",
+          { class: "print" },
+          doubt.refused ? "未存" : doubt.answer === "" ? "删" : (doubt.answer ?? doubt.text),
+        ),
+      );
     const first = Math.max(at - 5, 0);
-    fill(strip, queue.slice(first, first + 12).map((doubt, offset) => tile(doubt, first + offset)));
+    fill(
+      strip,
+      queue.slice(first, first + 12).map((doubt, offset) => tile(doubt, first + offset)),
+    );
     fill(counter, left > 0 ? `还有 ${number(left)} 个字值得一看` : "值得一看的字已经看完，其余按把握由低到高排列");
   }
 
@@ -93,14 +138,33 @@ export async function doubts({ root, job, signal, reload }) {
     const doubt = queue[at];
     input.hidden = !doubt;
     if (doubt) {
-      const offers = doubt.offers.map((text, index) => button([key(index + 1), h("span", { class: "print" }, text), markName(text)], () => answer(text), { class: "offer", tabindex: -1 }));
-      fill(stage,
+      const offers = doubt.offers.map((text, index) =>
+        button([key(index + 1), h("span", { class: "print" }, text), markName(text)], () => answer(text), {
+          class: "offer",
+          tabindex: -1,
+        }),
+      );
+      fill(
+        stage,
         h("div", { class: "pair" }, cutout(doubt), h("div", { class: "read print", id: "read" }, doubt.text)),
-        h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)));
-      fill(choices, button([key("Enter"), "无误"], () => answer(null), { class: "offer", tabindex: -1 }), offers);
-      fill(where, pageLink(job, doubt.page, "text", doubt.line), " · ", h("a", { href: `#/sheet/${encodeURIComponent(doubt.text)}` }, `纵校“${doubt.text}”`));
+        h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)),
+      );
+      fill(
+        choices,
+        button([key("Enter"), "无误"], () => answer(null), { class: "offer", tabindex: -1 }),
+        offers,
+      );
+      fill(
+        where,
+        pageLink(job, doubt.page, "text", doubt.line),
+        " · ",
+        h("a", { href: `#/sheet/${encodeURIComponent(doubt.text)}` }, `纵校“${doubt.text}”`),
+      );
     } else {
-      fill(stage, exhausted ? h("p", { class: "ended" }, "队列里没有字了。") : h("p", { class: "waiting" }, "正在载入……"));
+      fill(
+        stage,
+        exhausted ? h("p", { class: "ended" }, "队列里没有字了。") : h("p", { class: "waiting" }, "正在载入……"),
+      );
       fill(choices);
       fill(where);
     }
@@ -110,16 +174,18 @@ export async function doubts({ root, job, signal, reload }) {
   }
 
   // Digits and spaces are taken as they arrive in the field: some input methods hide their keys.
+  /** @param {InputEvent} event */
   function oninput(event) {
     if (event.isComposing || literal) return;
     const typed = input.value.normalize("NFKC");
     if (typed === " ") answer(null);
-    else if (/^[1-4]$/.test(typed) && queue[at]?.offers[typed - 1]) answer(queue[at].offers[typed - 1]);
+    else if (/^[1-4]$/.test(typed) && queue[at]?.offers[Number(typed) - 1]) answer(queue[at].offers[Number(typed) - 1]);
   }
 
+  /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    if (composing(event) || event.target.matches("select, dialog *") || event.ctrlKey || event.metaKey) return;
-    if (event.key === "Enter" && event.target.matches("a, button")) return;
+    if (composing(event) || isOn(event, "select, dialog *") || event.ctrlKey || event.metaKey) return;
+    if (event.key === "Enter" && isOn(event, "a, button")) return;
     const act = {
       Enter: () => event.repeat || answer(input.value || null),
       Delete: !input.value && (() => event.repeat || answer("")),
@@ -137,25 +203,57 @@ export async function doubts({ root, job, signal, reload }) {
     act();
   }
 
-  const input = h("input", { class: "print", id: "answer", oninput, autocomplete: "off", placeholder: "输入正字，再按 Enter", "aria-label": "正字" });
+  const input = h("input", {
+    class: "print",
+    id: "answer",
+    oninput,
+    autocomplete: "off",
+    placeholder: "输入正字，再按 Enter",
+    "aria-label": "正字",
+  });
   const [stage, choices, where, counter] = ["stage", "row", "quiet", "quiet"].map((name) => h("div", { class: name }));
   const strip = h("ol", { class: "strip" });
-  const keys = [["Enter", "无误"], ["1–4", "选候选字"], ["Delete", "多出的字"], ["↓", "跳过"], ["↑", "返回"], ["F2", "输入数字、补漏字"], ["Ctrl+Z", "撤销"]];
+  const keys = [
+    ["Enter", "无误"],
+    ["1–4", "选候选字"],
+    ["Delete", "多出的字"],
+    ["↓", "跳过"],
+    ["↑", "返回"],
+    ["F2", "输入数字、补漏字"],
+    ["Ctrl+Z", "撤销"],
+  ];
   await fetchMore(true);
   if (signal.aborted) return;
-  fill(root, h("section", { class: "sheet doubts" },
-    h("div", { class: "row apart" }, h("div", { class: "row" }, scopeChooser(job, reload), counter), where),
-    stage, h("div", { class: "row answers" }, choices, input), strip,
-    h("p", { class: "keys" }, keys.map(([name, meaning]) => h("span", null, key(name), meaning)))));
+  fill(
+    root,
+    h(
+      "section",
+      { class: "sheet doubts" },
+      h("div", { class: "row apart" }, h("div", { class: "row" }, scopeChooser(job, reload), counter), where),
+      stage,
+      h("div", { class: "row answers" }, choices, input),
+      strip,
+      h(
+        "p",
+        { class: "keys" },
+        keys.map(([name, meaning]) => h("span", null, key(name), meaning)),
+      ),
+    ),
+  );
   draw();
   addEventListener("keydown", onkeydown, { signal });
-  events.addEventListener("undone", ({ detail }) => {
-    const index = queue.findIndex((doubt) => doubt.act === detail);
-    if (index < 0) return;
-    mark(queue[index], undefined);
-    queue[index].saving = null;
-    move(index);
-  }, { signal });
+  events.addEventListener(
+    "undone",
+    (event) => {
+      const { detail } = /** @type {CustomEvent<Saved[]>} */ (event);
+      const index = queue.findIndex((doubt) => doubt.act === detail);
+      if (index < 0) return;
+      mark(queue[index], undefined);
+      queue[index].saving = null;
+      move(index);
+    },
+    { signal },
+  );
   signal.addEventListener("abort", () => post("doubts", { ...asking, afresh: true, count: 0 }).catch(() => {}));
   await who().catch(() => {});
   input.focus();

@@ -7,18 +7,35 @@ import { pageLink, scope } from "./scope.js";
 
 const SEVERITIES = { error: "错误", warning: "提醒", waived: "已豁免", passed: "通过" };
 
+/** @param {Overview} state @param {() => unknown} sign */
 function banner(state, sign) {
   const title = `第 ${state.revision} 版`;
   const waiting = state.awaiting === state.revision;
   const signed = state.signed ? `${state.signed.who} 于 ${time(state.signed.when)} 签发。${state.signed.note}` : "";
-  const [tone, words] = waiting ? ["warning", "检查通过，等待签发。"]
-    : state.current !== state.revision ? ["error", state.passed ? "不是当前交付。" : "检查未通过，不是当前交付。"]
-    : state.passed ? ["passed", `是当前交付。${signed}`] : ["warning", "是当前交付，但有的书未能交付，见报告。"];
-  const current = state.current && state.current !== state.revision && `当前交付是第 ${state.current} 版。`;
-  return h("div", { class: `banner row ${tone}` }, h("span", { class: "grow" }, h("b", null, title), words, current,
-    state.unbuilt > 0 && `此后又有 ${state.unbuilt} 条修改，重新生成后才进入成品。`), waiting && button("签发", sign, { class: "primary" }));
+  const [tone, words] = waiting
+    ? ["warning", "检查通过，等待签发。"]
+    : state.current !== state.revision
+      ? ["error", state.passed ? "不是当前交付。" : "检查未通过，不是当前交付。"]
+      : state.passed
+        ? ["passed", `是当前交付。${signed}`]
+        : ["warning", "是当前交付，但有的书未能交付，见报告。"];
+  const current = state.current !== null && state.current !== state.revision && `当前交付是第 ${state.current} 版。`;
+  return h(
+    "div",
+    { class: `banner row ${tone}` },
+    h(
+      "span",
+      { class: "grow" },
+      h("b", null, title),
+      words,
+      current,
+      state.unbuilt > 0 && `此后又有 ${state.unbuilt} 条修改，重新生成后才进入成品。`,
+    ),
+    waiting && button("签发", sign, { class: "primary" }),
+  );
 }
 
+/** @param {ViewContext} context */
 export async function overview({ root, job, reload }) {
   const state = await get("overview");
 
@@ -31,23 +48,50 @@ export async function overview({ root, job, reload }) {
     reload();
   }
 
+  const item = scope(job);
   const left = h("dd", null, "…");
-  const figure = (name, value) => h("div", null, h("dt", null, name), value.tagName ? value : h("dd", null, value));
+  /** @param {string} name @param {string | HTMLElement} value */
+  const figure = (name, value) =>
+    h("div", null, h("dt", null, name), typeof value === "string" ? h("dd", null, value) : value);
   const report = `../../../reports/${encodeURIComponent(job.name)}/${String(state.revision).padStart(4, "0")}/`;
   const findings = [...state.findings, ...state.accepted].map((finding) => [
     h("span", { class: `tag ${finding.severity}` }, SEVERITIES[finding.severity]),
-    [h("code", null, finding.rule), finding.count > 1 && ` × ${finding.count}`],
+    [h("code", null, finding.rule), (finding.count ?? 1) > 1 && ` × ${finding.count}`],
     finding.message,
   ]);
-  fill(root, h("section", { class: "sheet" }, banner(state, sign),
-    h("dl", { class: "figures" }, figure("页数", number(job.pages)), figure("字数", number(job.characters)),
-      figure(scope(job) === null ? "值得一看的疑字" : `${job.items[scope(job)].title}的疑字`, left)),
-    job.pages > 0 && h("p", null, h("a", { class: "button primary", href: "#/doubts" }, "从疑字开始校对")),
-    state.troubles.length > 0 && [h("h2", null, "须处理的页"), table(null, state.troubles.map(({ page, text }) => [pageLink(job, page), text]))],
-    h("h2", null, "检查结果 ", h("a", { class: "small", href: report, target: "_blank" }, "完整报告")),
-    findings.length ? table(null, findings) : h("p", null, "程序没有发现问题。"),
-    h("h2", null, "内容"),
-    table(null, job.items.map((item) => [item.pages ? h("a", { href: `#/page/${item.first + 1}` }, item.title) : item.title, item.pages ? `${item.pages} 页` : "没有可校对的页"]))));
+  fill(
+    root,
+    h(
+      "section",
+      { class: "sheet" },
+      banner(state, sign),
+      h(
+        "dl",
+        { class: "figures" },
+        figure("页数", number(job.pages)),
+        figure("字数", number(job.characters)),
+        figure(item === null ? "值得一看的疑字" : `${job.items[item].title}的疑字`, left),
+      ),
+      job.pages > 0 && h("p", null, h("a", { class: "button primary", href: "#/doubts" }, "从疑字开始校对")),
+      state.troubles.length > 0 && [
+        h("h2", null, "须处理的页"),
+        table(
+          null,
+          state.troubles.map(({ page, text }) => [pageLink(job, page), text]),
+        ),
+      ],
+      h("h2", null, "检查结果 ", h("a", { class: "small", href: report, target: "_blank" }, "完整报告")),
+      findings.length ? table(null, findings) : h("p", null, "程序没有发现问题。"),
+      h("h2", null, "内容"),
+      table(
+        null,
+        job.items.map(({ title, first, pages }) => [
+          pages ? h("a", { href: `#/page/${first + 1}` }, title) : title,
+          pages ? `${pages} 页` : "没有可校对的页",
+        ]),
+      ),
+    ),
+  );
   // This also has the queue ready by the time that it is opened.
-  post("doubts", { tab: "", item: scope(job), count: 0 }).then((queue) => fill(left, number(queue.left)));
+  post("doubts", { tab: "", item, count: 0 }).then((queue) => fill(left, number(queue.left)));
 }

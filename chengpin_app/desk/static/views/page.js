@@ -1,7 +1,7 @@
 // One page: the scan, and beside it a panel for its text, its structure or its framing.
 
 import { get } from "../api.js";
-import { button, composing, fill, h, table, toast, typingIn } from "../dom.js";
+import { button, composing, fill, h, isOn, leaveField, table, toast, typingIn } from "../dom.js";
 import { articles } from "../panels/articles.js";
 import { book } from "../panels/book.js";
 import { frame } from "../panels/frame.js";
@@ -12,19 +12,24 @@ import { Viewer } from "../viewer.js";
 import { entryCells } from "./history.js";
 import { pageName } from "./scope.js";
 
+/** @type {Record<string, [label: string, panel: Panel]>} */
 const STRUCTURES = { newspaper: ["篇目", articles], guji: ["版式", leaf] };
 let lastPage = 1;
 
+/** @param {ViewContext} context */
 export async function page({ root, job, path, signal }) {
   if (!job.pages) return fill(root, h("p", { class: "waiting" }, "这个任务没有可校对的页。"));
-  const index = (lastPage = Math.min(Math.max(Math.trunc(path[0]) || lastPage, 1), job.pages)) - 1;
+  lastPage = Math.min(Math.max(Math.trunc(Number(path[0])) || lastPage, 1), job.pages);
+  const index = lastPage - 1;
+  /** @type {Record<string, [label: string, panel: Panel]>} */
   const panels = { text: ["文字", text], structure: STRUCTURES[job.line] ?? ["结构", book], frame: ["图像", frame] };
   const mode = Object.hasOwn(panels, path[1]) ? path[1] : "text";
   const viewer = new Viewer(signal);
   const [title, notices, body] = [h("span", { class: "quiet grow clip" }), h("div"), h("div", { class: "panel" })];
   const [logTitle, entries] = [h("summary"), h("div")];
   const log = h("details", { class: "history", ontoggle: drawLog }, logTitle, entries);
-  let data = await get(`pages/${index}`), asked = 0;
+  let data = await get(`pages/${index}`),
+    asked = 0;
   if (signal.aborted) return;
 
   async function refresh() {
@@ -35,7 +40,10 @@ export async function page({ root, job, path, signal }) {
     await draw();
   }
 
-  /** Saves, and shows the page as it now is. */
+  /**
+   * Saves, and shows the page as it now is.
+   * @param {Action} action
+   */
   async function act(action, seen = data.seen, label = "") {
     root.setAttribute("aria-busy", "true");
     try {
@@ -49,43 +57,101 @@ export async function page({ root, job, path, signal }) {
 
   function drawLog() {
     fill(logTitle, `本页记录（${data.history.length}）`);
-    fill(entries, log.open && table(null, data.history.map((entry) => entryCells(entry, refresh))));
+    fill(
+      entries,
+      log.open &&
+        table(
+          null,
+          data.history.map((entry) => entryCells(entry, refresh)),
+        ),
+    );
   }
 
   function draw() {
     fill(title, [pageName(job, index), ...data.names, data.file].join(" · "));
     const unfit = data.history.filter((entry) => entry.unfit).length;
-    fill(notices, data.rescan && h("p", { class: "banner error" }, `已标为须重扫：${data.rescan}`),
+    fill(
+      notices,
+      data.rescan && h("p", { class: "banner error" }, `已标为须重扫：${data.rescan}`),
       data.turning && h("p", { class: "banner warning" }, "这一页已转向，重新生成时会按新方向识别。请到那时再校文字。"),
-      unfit > 0 && h("p", { class: "banner error" }, `有 ${unfit} 条校改在新的扫描件或识别结果里找不到位置，见下方的本页记录。`));
+      unfit > 0 &&
+        h("p", { class: "banner error" }, `有 ${unfit} 条校改在新的扫描件或识别结果里找不到位置，见下方的本页记录。`),
+    );
     log.open ||= unfit > 0;
     drawLog();
     if (mode !== "frame") viewer.show(data.picture, data.size);
     return update(data);
   }
 
+  /** @param {number} number */
   const go = (number) => {
-    document.activeElement.blur();
+    leaveField();
     if (number >= 1 && number <= job.pages) location.hash = `#/page/${number}/${mode}`;
   };
-  const jump = h("input", { type: "number", min: 1, max: job.pages, value: index + 1, "aria-label": "页序号", onchange: () => go(Number(jump.value)) });
-  const tabs = Object.entries(panels).map(([name, [label]]) => h("a", { href: `#/page/${index + 1}/${name}`, "aria-current": name === mode }, label));
-  fill(root, h("div", { class: "page" },
-    h("div", { class: "row bar" }, button("上一页", () => go(index), { disabled: index === 0, title: "PgUp" }), jump, `／${job.pages}`,
-      button("下一页", () => go(index + 2), { disabled: index + 1 === job.pages, title: "PgDn" }), title),
-    h("nav", { class: "bar" }, tabs), viewer.element, h("div", { class: "side" }, notices, body, log)));
+  /** @type {HTMLInputElement} */
+  const jump = h("input", {
+    type: "number",
+    min: 1,
+    max: job.pages,
+    value: index + 1,
+    "aria-label": "页序号",
+    onchange: () => go(Number(jump.value)),
+  });
+  const tabs = Object.entries(panels).map(([name, [label]]) =>
+    h("a", { href: `#/page/${index + 1}/${name}`, "aria-current": name === mode }, label),
+  );
+  fill(
+    root,
+    h(
+      "div",
+      { class: "page" },
+      h(
+        "div",
+        { class: "row bar" },
+        button("上一页", () => go(index), { disabled: index === 0, title: "PgUp" }),
+        jump,
+        `／${job.pages}`,
+        button("下一页", () => go(index + 2), { disabled: index + 1 === job.pages, title: "PgDn" }),
+        title,
+      ),
+      h("nav", { class: "bar" }, tabs),
+      viewer.element,
+      h("div", { class: "side" }, notices, body, log),
+    ),
+  );
 
-  /** For a panel's keys, which are none while the person types. */
-  const onKey = (handle) => addEventListener("keydown", (event) => {
-    if (!composing(event) && !typingIn(event) && !event.ctrlKey && !event.metaKey && !event.altKey) handle(event);
-  }, { signal });
-  const update = panels[mode][1]({ job, index, viewer, body, act, onKey, signal, start: path[2] });
-  addEventListener("keydown", (event) => {
-    const step = { PageUp: -1, PageDown: 1 }[event.key];
-    if (!step || composing(event) || event.target.matches("dialog *")) return;
-    event.preventDefault();
-    go(index + 1 + step);
-  }, { signal });
+  /**
+   * For a panel's keys, which are none while the person types.
+   * @param {(event: KeyboardEvent) => unknown} handle
+   */
+  const onKey = (handle) =>
+    addEventListener(
+      "keydown",
+      (event) => {
+        if (!composing(event) && !typingIn(event) && !event.ctrlKey && !event.metaKey && !event.altKey) handle(event);
+      },
+      { signal },
+    );
+  const update = panels[mode][1]({
+    job,
+    index,
+    viewer,
+    body,
+    act,
+    onKey,
+    signal,
+    start: path[2] ? Number(path[2]) : undefined,
+  });
+  addEventListener(
+    "keydown",
+    (event) => {
+      const step = { PageUp: -1, PageDown: 1 }[event.key];
+      if (!step || composing(event) || isOn(event, "dialog *")) return;
+      event.preventDefault();
+      go(index + 1 + step);
+    },
+    { signal },
+  );
   events.addEventListener("undone", refresh, { signal });
   await draw();
 }
