@@ -11,14 +11,16 @@ class Assembly:
     def __init__(
         self, leaves: list[BookPage], body: BodyType, headings: list[Heading], special: list[Division], notes: Notes
     ) -> None:
+        params = body.params
         self.flat: list[tuple[int, Division]] = []
         """Every division in order, with its level."""
         self.settled = {id(division) for division in special}
         """The divisions whose kind is not to be guessed."""
         self._headings, self._notes, self._pages = headings, notes, len(leaves)
+        self._params = body.params
         self._opened = 0
         self._takes_text = False
-        self._composer = Composer(body, notes.calls, code_rows([row for leaf in leaves for row in leaf.rows]))
+        self._composer = Composer(body, notes.calls, code_rows([row for leaf in leaves for row in leaf.rows], params))
         self._heading_of = {row: index for index, heading in enumerate(headings) for row in heading.rows}
         for leaf in leaves:
             self._composer.add(PageStart(page=leaf.index))
@@ -55,6 +57,7 @@ class Assembly:
             self._open_next()
 
     def _open_next(self) -> None:
+        params = self._params
         heading = self._headings[self._opened]
         self._opened += 1
         title, marks = heading.title, list[Span]()
@@ -65,10 +68,10 @@ class Assembly:
                 marks.append(NoteMark(note=note))
         if heading.level is None:
             self._ensure_division(heading.page)
-            self._composer.add(Paragraph(kind="subheading", spans=[tidy(title), *marks]))
+            self._composer.add(Paragraph(kind="subheading", spans=[tidy(title, params), *marks]))
             self._composer.close()
             return
-        division = Division(kind=heading.kind or "chapter", title=tidy(title), page=heading.page)
+        division = Division(kind=heading.kind or "chapter", title=tidy(title, params), page=heading.page)
         self._begin(heading.level, division)
         if heading.kind:
             self.settled.add(id(division))
@@ -87,10 +90,15 @@ class Assembly:
 
     def _ensure_division(self, page: int) -> None:
         """Text with no heading above it still needs one."""
+        params = self._params
         if self._takes_text:
             return
         before_body = any(heading.level is not None and heading.page >= page for heading in self._headings)
-        front = before_body and self._pages > 3 and page < max(6, self._pages // 8)
+        front = (
+            before_body
+            and self._pages > params.divisions.pamphlet_pages
+            and page < max(params.divisions.front_pages, self._pages // params.divisions.front_part)
+        )
         division = Division(
             kind="front" if front else "chapter", title="文前" if front else "正文", page=page, printed=False
         )

@@ -4,12 +4,10 @@ import re
 
 from chengpin.documents.book.model import Division, Paragraph
 from chengpin.documents.book.numbering import CHAPTER, RANKS, named_kind, numbered
-
-_HEADWORD = re.compile(r"【([^】]{1,30})】\s*")
-_LEAST_ENTRIES = 8
+from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 
 
-def tree(flat: list[tuple[int, Division]], stated: set[int]) -> list[Division]:
+def tree(flat: list[tuple[int, Division]], stated: set[int], params: StructureParameters = DEFAULTS) -> list[Division]:
     """`flat` has each division with its level; `stated` has the ids of those whose kind is already settled."""
     top: list[Division] = []
     ancestors: list[tuple[int, Division]] = []
@@ -20,35 +18,39 @@ def tree(flat: list[tuple[int, Division]], stated: set[int]) -> list[Division]:
         if division.printed and division.kind != "contents":
             ancestors.append((level, division))
     for division in top:
-        _name_kinds(division, None, stated)
+        _name_kinds(division, None, stated, params)
     return top
 
 
-def _name_kinds(division: Division, parent: Division | None, stated: set[int]) -> None:
+def _name_kinds(division: Division, parent: Division | None, stated: set[int], params: StructureParameters) -> None:
     if id(division) not in stated:
-        number = numbered(division.title)[0]
+        number = numbered(division.title, params)[0]
         if parent is not None and parent.kind != "part":
             division.kind = "section"
-        elif (kind := named_kind(division.title)) and kind != "contents":
+        elif (kind := named_kind(division.title, params)) and kind != "contents":
             division.kind = kind
         else:
-            holds_chapters = any(numbered(child.title)[0] == "章" for child in division.children)
+            holds_chapters = any(numbered(child.title, params)[0] == "章" for child in division.children)
             is_part = holds_chapters or (number is not None and RANKS[number] < CHAPTER)
             division.kind = "part" if is_part and division.children and parent is None else "chapter"
     for child in division.children:
-        _name_kinds(child, division, stated)
-    _split_entries(division)
+        _name_kinds(child, division, stated, params)
+    _split_entries(division, params)
 
 
-def _split_entries(division: Division) -> None:
+def _split_entries(division: Division, params: StructureParameters) -> None:
     """A dictionary's paragraphs open with 【headword】, and each headword is new."""
 
     def headword(element: object) -> re.Match[str] | None:
         first = element.spans[0] if isinstance(element, Paragraph) and element.spans else None
-        return _HEADWORD.match(first) if isinstance(first, str) else None
+        return params.divisions.headword.match(first) if isinstance(first, str) else None
 
     words = [found[1] for element in division.content if (found := headword(element))]
-    if len(set(words)) < max(_LEAST_ENTRIES, 0.8 * len(words), 0.25 * len(division.content)):
+    if len(set(words)) < max(
+        params.divisions.least_entries,
+        params.divisions.distinct_share * len(words),
+        params.divisions.entry_share * len(division.content),
+    ):
         return
     content, division.content = division.content, []
     entries: list[Division] = []

@@ -16,6 +16,7 @@ from chengpin.documents.book.model import Book, Division, Fate, OutlineEntry, Pa
 from chengpin.documents.book.notes import Notes
 from chengpin.documents.book.numbering import named_kind
 from chengpin.documents.book.outline import Wanted, place, with_unlisted
+from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 from chengpin.documents.book.plates import gather_plates, release_shaded_text
 from chengpin.documents.book.roles import Region, regions_of, with_stated
 from chengpin.documents.book.rows import BookPage, body_type, leaf_of
@@ -39,13 +40,20 @@ def find_structure(
     outline: Sequence[OutlineEntry] = (),
     bookmarks: Sequence[OutlineEntry] = (),
     cover: bool = False,
+    params: StructureParameters = DEFAULTS,
 ) -> Book:
     """`outline` is the job's, and overrides all else. `cover` says that the first page is known to be one."""
-    return analyse([leaf_of(index, page) for index, page in enumerate(pages)], outline, bookmarks, cover).book
+    return analyse(
+        [leaf_of(index, page, params) for index, page in enumerate(pages)], outline, bookmarks, cover, params
+    ).book
 
 
 def analyse(
-    leaves: list[BookPage], outline: Sequence[OutlineEntry], bookmarks: Sequence[OutlineEntry], cover: bool
+    leaves: list[BookPage],
+    outline: Sequence[OutlineEntry],
+    bookmarks: Sequence[OutlineEntry],
+    cover: bool,
+    params: StructureParameters = DEFAULTS,
 ) -> Analysis:
     """Uses the leaves up."""
     directions: Counter[Direction] = Counter({"horizontal": 0})
@@ -53,7 +61,7 @@ def analyse(
     for leaf in leaves:
         directions[leaf.direction] += leaf.lines
         scripts[leaf.script] += leaf.lines * (leaf.script != "none")
-    script, body = scripts.most_common(1)[0][0], body_type(leaves)
+    script, body = scripts.most_common(1)[0][0], body_type(leaves, params)
     for leaf in leaves:
         release_shaded_text(leaf, body)
     cover_title = take_cover(leaves, body, cover)
@@ -69,7 +77,7 @@ def analyse(
     for leaf in leaves:
         gather_plates(leaf, body, {row for heading in headings if heading.page == leaf.index for row in heading.rows})
     if contents:
-        special.append(_contents_division(contents))
+        special.append(_contents_division(contents, params))
     assembly = Assembly(leaves[cover_title is not None :], body, headings, special, notes)
     for _, division in assembly.flat:
         if script == "traditional" and not division.printed:
@@ -83,7 +91,7 @@ def analyse(
         labels=labels,
         has_cover=cover_title is not None,
         cover_title=cover_title or "",
-        divisions=tree(assembly.flat, assembly.settled),
+        divisions=tree(assembly.flat, assembly.settled, params),
         notes=notes.notes,
         imprint=imprint,
         outline_source=source,
@@ -104,17 +112,20 @@ def _headings(
     labels: list[str],
 ) -> tuple[list[Heading], list[str], Source]:
     # Scanning software leaves a bookmark for each page, named by its number.
+    params = looks.body.params
     named = [mark for mark in bookmarks if sum(char.isalpha() for char in mark.title.strip("第页頁")) > 1]
-    useful = 2 <= len(named) < 0.9 * len(labels) + 4 and len(
+    useful = 2 <= len(named) < params.outline.bookmarks_a_page * len(labels) + params.outline.spare_bookmarks and len(
         {mark.title.rstrip("0123456789") for mark in named}
-    ) > 0.5 * len(named)
+    ) > params.outline.distinct_bookmarks * len(named)
     if stated := outline or (named if useful else []):
-        skipped = {"封面", "封底", "书名", "书名页", "扉页", "版权", "版权页"} if not outline else set()
+        skipped = params.outline.skipped_bookmarks if not outline else ()
         entries = [
-            e for e in stated if e.page < len(labels) and e.title not in skipped and named_kind(e.title) != "contents"
+            e
+            for e in stated
+            if e.page < len(labels) and e.title not in skipped and named_kind(e.title, params) != "contents"
         ]
         wanted = [Wanted(e.title, e.level, e.page, True, e.kind) for e in sorted(entries, key=lambda entry: entry.page)]
-        if outline or len(wanted) > (len(contents.entries) / 4 if contents else 1):
+        if outline or len(wanted) > (len(contents.entries) / params.outline.entries_a_bookmark if contents else 1):
             return (
                 with_unlisted(place(wanted, looks)[0], wanted, looks, may_divide=not outline),
                 [],
@@ -130,6 +141,6 @@ def _headings(
     return looks.nested(looks.headings(set())), [entry.title for entry in contents.entries] if contents else [], "type"
 
 
-def _contents_division(contents: Contents) -> Division:
+def _contents_division(contents: Contents, params: StructureParameters) -> Division:
     lines = [Paragraph(kind="line", spans=[f"{'　' * e.level}{e.title}　{e.label}".rstrip()]) for e in contents.entries]
-    return Division(kind="contents", title=tidy(contents.title), page=contents.page, content=[*lines])
+    return Division(kind="contents", title=tidy(contents.title, params), page=contents.page, content=[*lines])

@@ -9,12 +9,11 @@ from statistics import median
 from rapidfuzz import fuzz
 
 from chengpin.documents.book.numbering import letters
+from chengpin.documents.book.parameters import StructureParameters
 from chengpin.documents.book.rows import BodyType, BookPage, Plate, Row
 from chengpin.intake.names import number_value
 from chengpin.records import Box
 
-_NEAR = 6
-"""Pages this far apart vouch for each other."""
 _NUMBER = r"\d{1,4}|[ivxlc]{1,7}|[IVXLC]{1,7}|[〇○零一二三四五六七八九]{1,4}"
 _ALONE = re.compile(rf"[\W_第]*({_NUMBER})(?: ?/ ?\d+)?[\W_页頁]*")
 _ROMAN = [(100, "c"), (90, "xc"), (50, "l"), (40, "xl"), (10, "x"), (9, "ix"), (5, "v"), (4, "iv"), (1, "i")]
@@ -34,6 +33,7 @@ class _Band:
     clear: bool
     """Set off from the text by space or by a rule."""
     ruled: bool
+    params: StructureParameters
 
     def __post_init__(self) -> None:
         self.words = re.sub(r"\d", "", letters("".join(row.text for row in self.rows)))
@@ -57,6 +57,7 @@ _ROMAN_VALUES = {roman(value): value for value in range(1, 200)}
 
 def remove_furniture(leaves: list[BookPage], body: BodyType) -> list[str]:
     """Takes them out of the leaves, and returns each page's printed number."""
+    params = body.params
     found: dict[int, Numbering] = {}
     taken: dict[tuple[int, str], _Band] = {}
     for again in (False, True):  # a page number and a running head may stand one above the other
@@ -69,7 +70,10 @@ def remove_furniture(leaves: list[BookPage], body: BodyType) -> list[str]:
         sure = []
         for index, own in by_page.items():
             near = [
-                b for page in range(index - _NEAR, index + _NEAR + 1) if page != index for b in by_page.get(page, [])
+                b
+                for page in range(index - params.furniture.near, index + params.furniture.near + 1)
+                if page != index
+                for b in by_page.get(page, [])
             ]
             numbered = None if index in found else _numbered_band(own, near, body)
             if numbered:
@@ -82,10 +86,11 @@ def remove_furniture(leaves: list[BookPage], body: BodyType) -> list[str]:
     for leaf in leaves:
         leaf.remove([row for row in leaf.rows if row.role and row.role.name == "furniture"], "running head")
     _remove_ornaments(leaves, body)
-    return _labels(found, len(leaves))
+    return _labels(found, len(leaves), params)
 
 
 def _bands(leaf: BookPage, body: BodyType) -> Iterator[_Band]:
+    params = body.params
     edges = ["top", "bottom", "left", "right"] if leaf.direction == "vertical" else ["top", "bottom"]
     for edge in edges:
 
@@ -99,20 +104,43 @@ def _bands(leaf: BookPage, body: BodyType) -> Iterator[_Band]:
         if not rows:
             continue
         start, end = depth(rows[0].place)
-        inside = [row for row in rows if sum(depth(row.place)) / 2 < end + 0.2 * body.size]
+        inside = [row for row in rows if sum(depth(row.place)) / 2 < end + params.furniture.band_slack * body.size]
         end = max(depth(row.place)[1] for row in inside)
-        if end - start > 2.5 * body.size or end > 0.2 * (leaf.height if edge in ("top", "bottom") else leaf.width):
+        if end - start > params.furniture.band_depth * body.size or end > params.furniture.band_reach * (
+            leaf.height if edge in ("top", "bottom") else leaf.width
+        ):
             continue
         others = [depth(row.place)[0] for row in rows if row not in inside]
         gap = min(others, default=10**6) - end
         rules = (
-            [rule for rule in leaf.rules if rule.width > 0.6 * body.measure] if leaf.direction == "horizontal" else []
+            [rule for rule in leaf.rules if rule.width > params.furniture.rule_length * body.measure]
+            if leaf.direction == "horizontal"
+            else []
         )
-        ruled = edge == "top" and any(-0.2 * body.size < rule.top - end < min(1.2 * body.size, gap) for rule in rules)
-        ruled = ruled and not any(rule.bottom < start for rule in rules) and end < 0.14 * leaf.height
+        ruled = edge == "top" and any(
+            -params.furniture.rule_overlap * body.size
+            < rule.top - end
+            < min(params.furniture.rule_gap * body.size, gap)
+            for rule in rules
+        )
+        ruled = (
+            ruled
+            and not any(rule.bottom < start for rule in rules)
+            and end < params.furniture.ruled_reach * leaf.height
+        )
         # A vertical book's head stands beside the text like one more column, but in smaller type.
-        small = edge in ("left", "right") and all(row.size < 0.8 * body.size for row in inside)
-        yield _Band(leaf, edge, inside, (start + end) / 2, ruled or small or gap > body.gap + 0.25 * body.size, ruled)
+        small = edge in ("left", "right") and all(
+            row.size < params.furniture.side_head_size * body.size for row in inside
+        )
+        yield _Band(
+            leaf,
+            edge,
+            inside,
+            (start + end) / 2,
+            ruled or small or gap > body.gap + params.furniture.clear_space * body.size,
+            ruled,
+            params,
+        )
 
 
 def _numberings(band: _Band) -> Iterator[Numbering]:
@@ -120,7 +148,7 @@ def _numberings(band: _Band) -> Iterator[Numbering]:
         alone = _ALONE.fullmatch(piece)
         ends = (
             []
-            if len(piece) > 45
+            if len(piece) > band.params.furniture.numbered_length
             else [re.match(r"\W*(\d{1,4})(?![.\d])", piece), re.search(r"(?<![.\d])(\d{1,4})\W*$", piece)]
         )
         for token in {found[1] for found in ([alone] if alone else ends) if found}:
@@ -132,10 +160,11 @@ def _numberings(band: _Band) -> Iterator[Numbering]:
 
 def _numbered_band(own: list[_Band], near: list[_Band], body: BodyType) -> tuple[_Band, Numbering] | None:
     """A page has one number: that which most of its neighbours count on from, or one that stands quite alone."""
+    params = body.params
     offers = [
         (sum(numbering in other.numberings for other in near), band.bare, band, numbering)
         for band in own
-        if band.size < 1.6 * body.size and (band.bare or (band.clear and not band.is_prose))
+        if band.size < params.furniture.number_size * body.size and (band.bare or (band.clear and not band.is_prose))
         for numbering in sorted(band.numberings)
     ]
     if not offers:
@@ -145,33 +174,48 @@ def _numbered_band(own: list[_Band], near: list[_Band], body: BodyType) -> tuple
 
 
 def _is_head(band: _Band, near: list[_Band], body: BodyType) -> bool:
-    if not band.clear or band.size > 1.25 * body.size or band.is_prose:
+    params = body.params
+    if not band.clear or band.size > params.furniture.head_size * body.size or band.is_prose:
         return False
-    alike = [other for other in near if other.clear and abs(other.inset - band.inset) < 1.5 * band.size]
+    alike = [
+        other
+        for other in near
+        if other.clear and abs(other.inset - band.inset) < params.furniture.head_drift * band.size
+    ]
     small_and_single = (
-        band.size < 0.9 * body.size and sum(rule.width > 0.6 * body.measure for rule in band.leaf.rules) == 1
+        band.size < params.furniture.small_head_size * body.size
+        and sum(rule.width > params.furniture.rule_length * body.measure for rule in band.leaf.rules) == 1
     )
     if band.ruled and (small_and_single or any(other.ruled for other in alike)):
         return True
-    return 2 <= len(band.words) <= 40 and any(fuzz.ratio(band.words, other.words) > 85 for other in alike)
+    return 2 <= len(band.words) <= params.furniture.head_letters and any(
+        fuzz.ratio(band.words, other.words) > params.furniture.head_likeness for other in alike
+    )
 
 
 def _placed_alike(bands: list[_Band], sure: list[_Band], body: BodyType, pages: int) -> Iterator[_Band]:
     """A head that changes on every page, or a misread number, stands where the others do and no text ever does."""
+    params = body.params
     known = set(sure)
     for edge in ("top", "bottom", "left", "right"):
         models = [band for band in sure if band.edge == edge]
-        if len(models) < max(2, 0.25 * pages):
+        if len(models) < max(2, params.furniture.pattern_share * pages):
             continue
         inset, size = median(band.inset for band in models), median(band.size for band in models)
         longest = max(len(band.words) for band in models)
         for band in bands:
-            fits = abs(band.inset - inset) < 0.6 * body.size and len(band.words) <= 1.5 * longest + 3
+            fits = (
+                abs(band.inset - inset) < params.furniture.pattern_drift * body.size
+                and len(band.words)
+                <= params.furniture.pattern_length * longest + params.furniture.pattern_extra_letters
+            )
             if (
                 band.edge == edge
                 and band not in known
                 and fits
-                and band.size < (1.6 if band.ruled else 1.25) * max(size, body.size)
+                and band.size
+                < (params.furniture.pattern_ruled_size if band.ruled else params.furniture.pattern_size)
+                * max(size, body.size)
                 and band.clear
             ):
                 yield band
@@ -180,34 +224,52 @@ def _placed_alike(bands: list[_Band], sure: list[_Band], body: BodyType, pages: 
 def _remove_ornaments(leaves: list[BookPage], body: BodyType) -> None:
     """Small pictures in the head or foot margin that come back page after page."""
 
+    params = body.params
+
     def spot(leaf: BookPage, plate: Plate) -> float | None:
         box = plate.figure.box
-        marginal = box.bottom < 0.15 * leaf.height or box.top > 0.85 * leaf.height
-        return (box.top + box.bottom) / 2 if marginal and box.height < 5 * body.size and not plate.role else None
+        marginal = (
+            box.bottom < params.furniture.head_margin * leaf.height
+            or box.top > params.furniture.foot_margin * leaf.height
+        )
+        return (
+            (box.top + box.bottom) / 2
+            if marginal and box.height < params.furniture.ornament_height * body.size and not plate.role
+            else None
+        )
 
     plates = [
         (leaf, item, y) for leaf in leaves for item in leaf.items if isinstance(item, Plate) and (y := spot(leaf, item))
     ]
     for leaf, plate, y in plates:
-        if len({other.index for other, _, level in plates if abs(level - y) < 1.5 * body.size}) >= max(
-            3, 0.2 * len(leaves)
-        ):
+        if len(
+            {other.index for other, _, level in plates if abs(level - y) < params.furniture.ornament_drift * body.size}
+        ) >= max(params.furniture.ornament_pages, params.furniture.ornament_share * len(leaves)):
             leaf.items.remove(plate)
             for row in plate.rows:
                 row.fate = "running head"
 
 
-def _labels(found: dict[int, Numbering], count: int) -> list[str]:
+def _labels(found: dict[int, Numbering], count: int, params: StructureParameters) -> list[str]:
     """A page without a number takes it from its neighbours, and a misread one is put right by them."""
     trusted = {
         page: numbering
         for page, numbering in found.items()
-        if any(found.get(other) == numbering for other in range(page - _NEAR, page + _NEAR + 1) if other != page)
+        if any(
+            found.get(other) == numbering
+            for other in range(page - params.furniture.near, page + params.furniture.near + 1)
+            if other != page
+        )
     }
     labels = []
     for page in range(count):
-        before = next((trusted[other] for other in range(page, max(page - _NEAR, 0) - 1, -1) if other in trusted), None)
-        after = next((trusted[other] for other in range(page, page + _NEAR + 1) if other in trusted), None)
+        before = next(
+            (trusted[other] for other in range(page, max(page - params.furniture.near, 0) - 1, -1) if other in trusted),
+            None,
+        )
+        after = next(
+            (trusted[other] for other in range(page, page + params.furniture.near + 1) if other in trusted), None
+        )
         # Chapters open without a number, so the pages that follow are the better guide.
         close = [trusted.get(page + step) for step in (1, 2, -1, -2, 3)]
         choices = [before] if before and before == after else [found.get(page), *close]

@@ -5,10 +5,9 @@ import unicodedata
 
 from chengpin.core.text import joined
 from chengpin.documents.book.model import Note
+from chengpin.documents.book.parameters import CIRCLED
 from chengpin.documents.book.rows import BodyType, BookPage, Row
 
-_CIRCLED = "[①-⑳㉑-㉟]"
-_OPENING = re.compile(rf"({_CIRCLED}|[*†]+|[\[〔]\d{{1,3}}[\]〕]|\d{{1,3}}(?![\d年月日世个.%]))[\s)]*")
 Call = tuple[int, int, int]
 """The start and end of a mark in its row, and the note's index."""
 
@@ -23,13 +22,14 @@ class Notes:
         self._open: Note | None = None
 
     def take(self, leaf: BookPage, body: BodyType) -> None:
+        params = body.params
         guessed = _note_rows(leaf, body)
         rows = [row for row in leaf.rows if (row.role.name == "note" if row.role else row in guessed)]
         self.rows.update(rows)
         leaf.remove(rows, "text")
         found: list[Note] = []
         for row in rows:
-            opening = _OPENING.match(row.text)
+            opening = params.notes.opening.match(row.text)
             # Plain digits open a note only when they are raised, or count on from the last.
             if (
                 opening
@@ -56,7 +56,7 @@ class Notes:
             (row, start, end)
             for row in leaf.rows
             for start, end in sorted(
-                {*row.raised, *(m.span() for m in re.finditer(rf"{_CIRCLED}|[\[〔]\d{{1,3}}[\]〕]", row.text))}
+                {*row.raised, *(m.span() for m in re.finditer(rf"{CIRCLED}|[\[〔]\d{{1,3}}[\]〕]", row.text))}
             )
             if not any(s < end and start < e and (s, e) != (start, end) and e - s > end - start for s, e in row.raised)
         ]
@@ -89,10 +89,13 @@ def _plain_mark(leaf: BookPage, mark: str) -> tuple[Row, int, int] | None:
 
 def _note_rows(leaf: BookPage, body: BodyType) -> list[Row]:
     """Small type at the foot: under a rule, or from a circled number on."""
+    params = body.params
     rows = leaf.rows
     small = len(rows)
     while small and (
-        rows[small - 1].size < 0.94 * body.size or len(rows[small - 1].text) < 4 or not rows[small - 1].han
+        rows[small - 1].size < params.notes.size * body.size
+        or len(rows[small - 1].text) < params.notes.measurable_length
+        or not rows[small - 1].han
     ):
         small -= 1
     if small == len(rows):
@@ -100,19 +103,23 @@ def _note_rows(leaf: BookPage, body: BodyType) -> list[Row]:
     left = min(row.box.left for row in rows)
     for rule in leaf.rules:
         below = [row for row in rows if row.box.top > rule.top]
-        short = rule.width < 0.6 * body.measure or (bool(below) and re.match(_CIRCLED, below[0].text))
-        at_margin = abs(rule.left - left) < 2.5 * body.size and not any(
-            r.top > rule.bottom and r.width > 0.9 * rule.width for r in leaf.rules
+        short = rule.width < params.notes.rule_length * body.measure or (
+            bool(below) and re.match(CIRCLED, below[0].text)
+        )
+        at_margin = abs(rule.left - left) < params.notes.rule_indent * body.size and not any(
+            r.top > rule.bottom and r.width > params.notes.table_rule * rule.width for r in leaf.rules
         )
         if below and short and at_margin and len(below) <= len(rows) - small and len(below) < len(rows):
             sizes = sorted(row.size for row in below for _ in row.text)
-            if sizes[len(sizes) // 2] < 0.97 * body.size or _OPENING.match(below[0].text):
+            if sizes[len(sizes) // 2] < params.notes.ruled_size * body.size or params.notes.opening.match(
+                below[0].text
+            ):
                 return below
     first = next(
         (
             index
             for index in range(max(small, 1), len(rows))
-            if re.match(_CIRCLED, rows[index].text) and rows[index].size < 0.94 * body.size
+            if re.match(CIRCLED, rows[index].text) and rows[index].size < params.notes.size * body.size
         ),
         None,
     )

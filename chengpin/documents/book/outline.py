@@ -7,6 +7,7 @@ from rapidfuzz import fuzz, process
 from chengpin.documents.book.headings import Heading, HeadingClassifier, joined_title
 from chengpin.documents.book.model import DivisionKind
 from chengpin.documents.book.numbering import RANKS, letters, numbered
+from chengpin.documents.book.parameters import StructureParameters
 from chengpin.documents.book.rows import Row
 
 
@@ -31,6 +32,7 @@ class _Match:
 
 def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading], list[str]]:
     """The headings found, in order, and the titles that were not."""
+    params = looks.body.params
     keys = [letters(row.text) for row in looks.rows]
     pages: dict[int, list[Row]] = {}
     for row in looks.rows:
@@ -42,25 +44,31 @@ def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading]
         )
         starts = {row for page in near for row in pages.get(page, [])}
         if not entry.stated:
-            for words in {letters(entry.title), letters(numbered(entry.title)[1])} - {""}:
+            for words in {letters(entry.title), letters(numbered(entry.title, params)[1])} - {""}:
                 starts |= {
                     looks.rows[i]
-                    for _, _, i in process.extract(words, keys, scorer=fuzz.ratio, score_cutoff=80, limit=12)
+                    for _, _, i in process.extract(
+                        words,
+                        keys,
+                        scorer=fuzz.ratio,
+                        score_cutoff=params.outline.search_likeness,
+                        limit=params.outline.search_rows,
+                    )
                 }
         found = [
             match
             for row in sorted(starts, key=looks.position.__getitem__)
             if (match := _match(index, entry, row, looks, keys))
         ]
-        matches += sorted(found, key=lambda match: -match.score)[:6]
-    chosen = {match.entry: match for match in _best_in_order(matches)}
+        matches += sorted(found, key=lambda match: -match.score)[: params.outline.candidates]
+    chosen = {match.entry: match for match in _best_in_order(matches, params)}
     headings: list[Heading] = []
     unplaced = []
     for index, entry in enumerate(wanted):
         if match := chosen.get(index):
-            seen = joined_title(match.rows)
+            seen = joined_title(match.rows, params)
             # The body's larger type reads better than the contents', unless part of it was missed.
-            whole = match.likeness > 0.6 and len(letters(seen)) >= len(letters(entry.title)) - 1
+            whole = match.likeness > params.outline.body_wording and len(letters(seen)) >= len(letters(entry.title)) - 1
             title = seen if whole and not entry.stated else entry.title
             headings.append(Heading(title, match.rows[0].page, match.rows, entry.level, entry.kind))
             continue
@@ -76,17 +84,26 @@ def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading]
 
 
 def _match(index: int, entry: Wanted, row: Row, looks: HeadingClassifier, keys: list[str]) -> _Match | None:
-    whole, words = letters(entry.title), letters(numbered(entry.title)[1])
+    params = looks.body.params
+    whole, words = letters(entry.title), letters(numbered(entry.title, params)[1])
     position = looks.position[row]
     best: tuple[float, list[Row]] = (0.0, [])
-    for count in (1, 2, 3):
+    for count in range(1, params.headings.most_rows + 1):
         rows = looks.rows[position : position + count]
         if len(rows) < count or rows[-1].page != row.page:
             break
         seen = "".join(keys[position : position + count])
-        unnumbered = letters(numbered(joined_title(rows))[1]) if len(seen) < 2 * len(whole) + 8 else seen
-        likeness = max(fuzz.ratio(whole, seen), 0.9 * fuzz.ratio(words, unnumbered) if words else 0) / 100
-        if likeness > best[0] + 0.02:
+        unnumbered = (
+            letters(numbered(joined_title(rows, params), params)[1]) if len(seen) < 2 * len(whole) + 8 else seen
+        )
+        likeness = (
+            max(
+                fuzz.ratio(whole, seen),
+                params.outline.unnumbered_weight * fuzz.ratio(words, unnumbered) if words else 0,
+            )
+            / 100
+        )
+        if likeness > best[0] + params.outline.another_row:
             best = likeness, rows
     likeness, rows = best
     if not rows:
@@ -95,22 +112,32 @@ def _match(index: int, entry: Wanted, row: Row, looks: HeadingClassifier, keys: 
     on_page = entry.page == row.page
     nearby = entry.page is not None and abs(entry.page - row.page) == 1
     plausible = (
-        likeness >= (0.75 if prominence < 0.4 else 0.5)
+        likeness
+        >= (
+            params.outline.plain_likeness
+            if prominence < params.outline.prominent
+            else params.outline.prominent_likeness
+        )
         if on_page
-        else likeness > 0.8 and prominence > (0.1 if nearby else 0.25)
+        else likeness > params.outline.elsewhere_likeness
+        and prominence > (params.outline.nearby_prominence if nearby else params.outline.elsewhere_prominence)
     )
-    score = 2 * likeness + prominence + (1.0 if on_page else 0.4 if nearby else 0.0)
+    score = (
+        params.outline.likeness_weight * likeness
+        + prominence
+        + (params.outline.page_bonus if on_page else params.outline.nearby_bonus if nearby else 0.0)
+    )
     return _Match(index, position, rows, likeness, score) if plausible else None
 
 
-def _best_in_order(matches: list[_Match]) -> list[_Match]:
+def _best_in_order(matches: list[_Match], params: StructureParameters) -> list[_Match]:
     """The heaviest choice in which both the entries and their rows only go forwards."""
     totals: list[float] = []
     previous: list[int | None] = []
     for match in matches:
         earlier = (
             i
-            for i in range(max(len(totals) - 400, 0), len(totals))
+            for i in range(max(len(totals) - params.outline.look_back, 0), len(totals))
             if matches[i].entry < match.entry and matches[i].position + len(matches[i].rows) <= match.position
         )
         before = max(earlier, key=totals.__getitem__, default=None)
@@ -132,8 +159,9 @@ def with_unlisted(
     The list is the authority for the levels that it covers. A numbered heading that it skips joins those of its
     style, or goes below; any other is a mere subheading.
     """
+    params = looks.body.params
     extra = looks.headings({row for heading in listed for row in heading.rows})
-    level_of = {numbered(entry.title)[0]: entry.level for entry in wanted}
+    level_of = {numbered(entry.title, params)[0]: entry.level for entry in wanted}
     order: dict[Heading, tuple[int, float]] = {}
     last = (0, -1.0)
     for heading in listed:
@@ -144,7 +172,7 @@ def with_unlisted(
     unlisted = set(extra)
     ancestors: list[tuple[str | None, int]] = []
     for heading in merged:
-        number = numbered(heading.title)[0]
+        number = numbered(heading.title, params)[0]
         if heading in unlisted:
             above = [level for other, level in ancestors if other is None or (number and RANKS[other] < RANKS[number])]
             if not (may_divide and number):

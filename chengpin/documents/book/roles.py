@@ -22,12 +22,15 @@ class Region(NamedTuple):
 
 def with_stated(headings: list[Heading], looks: HeadingClassifier) -> list[Heading]:
     """A row with a role is a heading only if that is its role."""
+    params = looks.body.params
     stated = []
     for (page, role), run in groupby(looks.rows, lambda row: (row.page, row.role)):
         if role and role.name in ("heading", "subheading"):
             rows = list(run)
             kind = next((found.kind for found in headings if set(found.rows) & set(rows)), None)
-            stated.append(Heading(joined_title(rows), page, rows, role.level if role.name == "heading" else None, kind))
+            stated.append(
+                Heading(joined_title(rows, params), page, rows, role.level if role.name == "heading" else None, kind)
+            )
     # One that was listed for a page and not found on it is what the person has marked there.
     marked = {(heading.page, heading.level) for heading in stated}
     kept = [

@@ -12,6 +12,7 @@ from statistics import mean, median, pstdev
 
 from chengpin.core.text import is_han, is_wide
 from chengpin.documents.book.model import Fate, Figure
+from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 from chengpin.ocr.layout.order import share_a_row
 from chengpin.records import Block, Box, Char, Direction, Line, Page, Role, Script
 
@@ -95,13 +96,16 @@ class BookPage:
 
 @dataclass(frozen=True)
 class BodyType:
+    """What rows are judged against: the book's usual type, and the parameters in force."""
+
     size: float
     weight: float
     gap: float
     """Between the ink of neighbouring lines."""
     measure: float
     """The length of a full line."""
-    latin_weight: float = field(default=0)
+    latin_weight: float = 0
+    params: StructureParameters = DEFAULTS
 
     def boldness(self, row: Row) -> float:
         usual = self.weight if 2 * row.han >= len(row.text.replace(" ", "")) else self.latin_weight or self.weight
@@ -109,11 +113,11 @@ class BodyType:
         return row.weight * row.size / (usual * self.size) if usual and row.weight else 1.0
 
 
-def leaf_of(index: int, page: Page) -> BookPage:
+def leaf_of(index: int, page: Page, params: StructureParameters = DEFAULTS) -> BookPage:
     items: list[Row | Plate] = []
-    edges, aside = _text_edges(page), list[Row]()
+    edges, aside = _text_edges(page, params), list[Row]()
     for block in page.blocks:
-        rows = _rows(index, block, page, edges, aside)
+        rows = _rows(index, block, page, edges, aside, params)
         if block.kind == "text":
             for row in rows:
                 if not (items and isinstance(items[-1], Row) and _absorbs(items[-1], row)):
@@ -131,31 +135,44 @@ def leaf_of(index: int, page: Page) -> BookPage:
     return leaf
 
 
-def body_type(leaves: list[BookPage]) -> BodyType:
+def body_type(leaves: list[BookPage], params: StructureParameters) -> BodyType:
     rows = [row for leaf in leaves for row in leaf.rows]
-    prose = [row for row in rows if row.han >= 12] or [row for row in rows if len(row.text) >= 25] or rows
+    prose = (
+        [row for row in rows if row.han >= params.body.prose_han]
+        or [row for row in rows if len(row.text) >= params.body.prose_characters]
+        or rows
+    )
     if not prose:
-        return BodyType(40, 0, 30, 1000)
+        return BodyType(40, 0, 30, 1000, params=params)
     size = median(row.size for row in prose)
-    body = [row for row in prose if abs(row.size - size) < 0.1 * size] or prose
+    body = [row for row in prose if abs(row.size - size) < params.body.size_spread * size] or prose
     in_body = set(body)
     gaps = [b.box.top - a.box.bottom for a, b in pairwise(rows) if a in in_body and b in in_body and a.page == b.page]
-    gaps = [gap for gap in gaps if 0 <= gap < 3 * size]
+    gaps = [gap for gap in gaps if 0 <= gap < params.body.widest_gap * size]
     widths = sorted(row.box.width for row in body)
-    latin = [row.weight * row.size / size for row in rows if not row.han and len(row.text) > 12 and not row.pitch]
+    latin = [
+        row.weight * row.size / size
+        for row in rows
+        if not row.han and len(row.text) > params.body.latin_characters and not row.pitch
+    ]
     return BodyType(
         size=size,
         weight=median(row.weight for row in body),
-        gap=sorted(gaps)[len(gaps) // 3] if gaps else 0.6 * size,
+        gap=sorted(gaps)[len(gaps) // 3] if gaps else params.body.assumed_gap * size,
         measure=widths[len(widths) * 3 // 4],
-        latin_weight=median(latin) if len(latin) > 20 else 0,
+        latin_weight=median(latin) if len(latin) > params.body.latin_rows else 0,
+        params=params,
     )
 
 
-def _text_edges(page: Page) -> tuple[float, float] | None:
+def _text_edges(page: Page, params: StructureParameters) -> tuple[float, float] | None:
     """Where justified lines of Chinese start and end, if the page has one column of them."""
-    prose = [line for line in page.lines() if sum(map(is_han, line.text)) > 15 and re.search("[，。]", line.text)]
-    if len(prose) < 3:
+    prose = [
+        line
+        for line in page.lines()
+        if sum(map(is_han, line.text)) > params.rows.edge_han and re.search("[，。]", line.text)
+    ]
+    if len(prose) < params.rows.edge_lines:
         return None
     size = median(line.size for line in prose)
     # Between the outermost characters that are not digits, since a margin number may have been read with the line.
@@ -164,39 +181,56 @@ def _text_edges(page: Page) -> tuple[float, float] | None:
         for line in prose
     ]
     left, right = min(box.left for box in inner), max(box.right for box in inner)
-    flush = sum(box.right > right - 0.8 * size for box in inner) >= max(2, 0.4 * len(inner))
+    flush = sum(box.right > right - params.rows.flush_within * size for box in inner) >= max(
+        2, params.rows.flush_share * len(inner)
+    )
     return (
-        (left - 0.2 * size, right + 0.2 * size)
-        if flush and median(b.width for b in inner) > 0.7 * (right - left)
+        (left - params.rows.edge_slack * size, right + params.rows.edge_slack * size)
+        if flush and median(b.width for b in inner) > params.rows.one_column * (right - left)
         else None
     )
 
 
-def _rows(index: int, block: Block, page: Page, edges: tuple[float, float] | None, aside: list[Row]) -> list[Row]:
+def _rows(
+    index: int,
+    block: Block,
+    page: Page,
+    edges: tuple[float, float] | None,
+    aside: list[Row],
+    params: StructureParameters,
+) -> list[Row]:
     """A translation gives the original's page numbers in the margin. Those that stand alone go `aside`."""
     rows: list[Row] = []
     for line in block.lines:
-        in_body = edges and block.kind == "text" and 0.13 * page.height < line.box.top < 0.87 * page.height
-        kept = _within(line, page.direction, edges) if edges and in_body and not line.role else line.chars
+        in_body = (
+            edges
+            and block.kind == "text"
+            and params.rows.body_top * page.height < line.box.top < params.rows.body_bottom * page.height
+        )
+        kept = _within(line, page.direction, edges, params) if edges and in_body and not line.role else line.chars
         if not kept:
-            aside.append(_row(index, line, page.direction))
+            aside.append(_row(index, line, page.direction, params))
             aside[-1].fate = "page number"
             continue
         if len(kept) < len(line.chars):
             line = line.model_copy(update={"chars": kept, "box": Box.around(char.box for char in kept)})
-        row = _row(index, line, page.direction)
+        row = _row(index, line, page.direction, params)
         if not (rows and _absorbs(rows[-1], row)):
             rows.append(row)
     return rows
 
 
-def _within(line: Line, direction: Direction, edges: tuple[float, float]) -> list[Char]:
+def _within(line: Line, direction: Direction, edges: tuple[float, float], params: StructureParameters) -> list[Char]:
     start, end = 0, len(line.chars)
     if (found := re.match(r"\d{1,4}( |$)", line.text)) and line.chars[len(found[0].strip()) - 1].box.along(
         direction
     ).right < edges[0]:
         # A list may hang its numbers in the margin too, but sets them as large as its text.
-        start = found.end() if not found[1] or line.chars[0].box.along(direction).height < 0.62 * line.size else 0
+        start = (
+            found.end()
+            if not found[1] or line.chars[0].box.along(direction).height < params.rows.margin_number_size * line.size
+            else 0
+        )
     if (found := re.search(r" ?(\d{1,4})$", line.text)) and line.chars[found.start(1)].box.along(
         direction
     ).left > edges[1]:
@@ -204,7 +238,7 @@ def _within(line: Line, direction: Direction, edges: tuple[float, float]) -> lis
     return line.chars[start:end]
 
 
-def _row(index: int, line: Line, direction: Direction) -> Row:
+def _row(index: int, line: Line, direction: Direction, params: StructureParameters) -> Row:
     return Row(
         page=index,
         text=line.text,
@@ -215,9 +249,11 @@ def _row(index: int, line: Line, direction: Direction) -> Row:
         confidence=line.confidence,
         across=line.direction != direction,
         pieces=[line.text],
-        raised=_raised(line),
+        raised=_raised(line, params),
         unreadable={offset: char.box for offset, char in enumerate(line.chars) if char.text == "〓"},
-        pitch=0 if sum(map(is_han, line.text)) > 0.25 * len(line.chars) else _pitch(line.chars),
+        pitch=0
+        if sum(map(is_han, line.text)) > params.rows.monospace_han * len(line.chars)
+        else _pitch(line.chars, params),
         role=line.role,
     )
 
@@ -237,30 +273,39 @@ def _absorbs(row: Row, piece: Row) -> bool:
     return True
 
 
-def _raised(line: Line) -> list[tuple[int, int]]:
+def _raised(line: Line, params: StructureParameters) -> list[tuple[int, int]]:
     letters = [char.box.along(line.direction) for char in line.chars if char.text.isalpha()]
     if not letters:
         return []
     foot = median(box.bottom for box in letters)
     flags = "".join(
         "^"
-        if re.match(r"[\d*†\[\]]", char.text) and char.box.along(line.direction).bottom < foot - 0.22 * line.size
+        if re.match(r"[\d*†\[\]]", char.text)
+        and char.box.along(line.direction).bottom < foot - params.rows.superscript_rise * line.size
         else " "
         for char in line.chars
     )
     return [found.span() for found in re.finditer(r"\^+", flags)]
 
 
-def _pitch(chars: list[Char]) -> float:
+def _pitch(chars: list[Char], params: StructureParameters) -> float:
     pairs = [
         (a, b)
         for a, b in pairwise(chars)
         if not is_wide(a.text) and not is_wide(b.text) and " " not in (a.text, b.text)
     ]
-    if len(pairs) < 5 or sum(a.text.isalpha() for a, _ in pairs) < max(4, 0.4 * len(pairs)):
+    if len(pairs) < params.rows.monospace_pairs or sum(a.text.isalpha() for a, _ in pairs) < max(
+        params.rows.monospace_letters, params.rows.monospace_letter_share * len(pairs)
+    ):
         return 0.0
     steps = [(b.box.left + b.box.right - a.box.left - a.box.right) / 2 for a, b in pairs]
-    slim = [step for step, (a, b) in zip(steps, pairs, strict=True) if {a.text, b.text} & set("iljtfr.,:;'()[]/")]
+    slim = [
+        step for step, (a, b) in zip(steps, pairs, strict=True) if {a.text, b.text} & set(params.rows.slim_characters)
+    ]
     # Proportional type gives itself away at its slim letters.
-    even = pstdev(steps) < 0.17 * mean(steps) and len(slim) >= 2 and mean(slim) > 0.92 * mean(steps)
+    even = (
+        pstdev(steps) < params.rows.monospace_spread * mean(steps)
+        and len(slim) >= 2
+        and mean(slim) > params.rows.monospace_slim_step * mean(steps)
+    )
     return median(steps) if even else 0.0

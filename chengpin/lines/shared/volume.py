@@ -13,6 +13,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.documents.book.finder import STRUCTURE_VERSION, find_structure
 from chengpin.documents.book.model import FRONT_KINDS, Book, OutlineEntry
+from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 from chengpin.intake.names import is_cover
 from chengpin.intake.scans import Scan
 from chengpin.lines.shared.imprint import Imprint, read_imprint
@@ -44,7 +45,12 @@ class Volume(BaseModel, frozen=True):
 
 
 def read_volume(
-    workspace: Workspace, where: str, scans: Sequence[Scan], pages: Sequence[PageRef], outline: Sequence[OutlineEntry]
+    workspace: Workspace,
+    where: str,
+    scans: Sequence[Scan],
+    pages: Sequence[PageRef],
+    outline: Sequence[OutlineEntry],
+    params: StructureParameters = DEFAULTS,
 ) -> Volume:
     """`where` is the book's place in the job, for errors."""
     if outline and (last := outline[-1].page + 1) > len(pages):
@@ -54,10 +60,11 @@ def read_volume(
 
     def content() -> bytes:
         return find_structure(
-            workspace.library.pages(pages), outline=outline, bookmarks=bookmarks, cover=cover
+            workspace.library.pages(pages), outline=outline, bookmarks=bookmarks, cover=cover, params=params
         ).to_json()
 
-    recipe = "book model", STRUCTURE_VERSION, [page.identity for page in pages], list(outline), bookmarks, cover
+    identities = [page.identity for page in pages]
+    recipe = "book model", STRUCTURE_VERSION, params, identities, list(outline), bookmarks, cover
     model = workspace.parts.make_bytes(recipe, content)
     book = Book.from_json(workspace.parts.read(model))
     pages = [_without_unread_in_figures(workspace, ref, index, book) for index, ref in enumerate(pages)]

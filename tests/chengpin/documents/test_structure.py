@@ -2,6 +2,7 @@ import pytest
 
 from chengpin.documents.book.finder import find_structure
 from chengpin.documents.book.model import Figure, NoteMark, OutlineEntry, PageStart
+from chengpin.documents.book.parameters import StructureParameters
 from tests.helpers.typesetting import FULL, PROSE, Setter, pages
 
 
@@ -193,3 +194,20 @@ def test_dictionary_entries():
 
 def test_blank_pages_make_a_book_too():
     assert [division.kind for division in structure(Setter(), Setter()).divisions] == ["chapter"]
+
+
+@pytest.mark.parametrize(
+    ("title", "size", "changes", "usual", "changed"),
+    [
+        ("注记 1", 40, {"headings": {"statement_labels": ["定理"]}}, [], ["chapter"]),
+        ("张量积⊗的性质", 60, {"headings": {"formula_signs": "="}}, [], ["chapter"]),
+        ("山里的水", 60, {"headings": {"most_letters": 3}}, ["chapter"], []),
+        ("缘起", 60, {"titles": {"kinds": [("preface", "缘起")]}}, ["chapter"], ["preface"]),
+    ],
+)
+def test_parameters_decide_what_is_a_heading(title, size, changes, usual, changed):
+    def kinds(**options):
+        book = structure(Setter().paragraph().heading(title, size).paragraph(), **options)
+        return [division.kind for _, division in book.walk() if division.printed]
+
+    assert (kinds(), kinds(params=StructureParameters.model_validate(changes))) == (usual, changed)
