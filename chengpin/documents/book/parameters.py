@@ -5,8 +5,7 @@ An em is the size of the body's type, and the measure is the length of its full 
 
 import re
 
-from pydantic import BaseModel, ConfigDict
-
+from chengpin.core.parameters import Parameters
 from chengpin.documents.book.model import DivisionKind
 
 NUMERAL = r"[\d〇零一二三四五六七八九十百千IVXLivxl]+"
@@ -14,11 +13,7 @@ CIRCLED = "[①-⑳㉑-㉟]"
 _HAN_NUMERAL = "[一二三四五六七八九十百]+"
 
 
-class _Group(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Titles(_Group):
+class Titles(Parameters):
     """What a heading's own words say. Patterns are tried in order, on simplified characters."""
 
     numbers: tuple[tuple[str, str], ...] = (
@@ -54,7 +49,7 @@ class Titles(_Group):
     """The whole titles that name each kind of division."""
 
 
-class Body(_Group):
+class Body(Parameters):
     """Measuring the usual type."""
 
     prose_han: int = 12
@@ -73,7 +68,7 @@ class Body(_Group):
     """With no more Latin rows than this, Latin type is taken to weigh as Han does."""
 
 
-class Rows(_Group):
+class Rows(Parameters):
     """Margin numbers, superscripts and monospaced type."""
 
     edge_han: int = 15
@@ -112,7 +107,7 @@ class Rows(_Group):
     """Its slim characters take more than this share of the mean step."""
 
 
-class Covers(_Group):
+class Covers(Parameters):
     """Covers, title pages and the copyright page."""
 
     imprint_words: tuple[str, ...] = (
@@ -160,7 +155,7 @@ class Covers(_Group):
     """Title pages lie among so many at the front."""
 
 
-class Furniture(_Group):
+class Furniture(Parameters):
     """Running heads, page numbers and ornaments. A band is the rows nearest to an edge of the page."""
 
     near: int = 6
@@ -223,7 +218,7 @@ class Furniture(_Group):
     """And on this share of them."""
 
 
-class PrintedContents(_Group):
+class PrintedContents(Parameters):
     """The printed contents."""
 
     longest: int = 40
@@ -266,7 +261,7 @@ class PrintedContents(_Group):
     """With a greater share of entries indented, type is ignored."""
 
 
-class Footnotes(_Group):
+class Footnotes(Parameters):
     """Footnotes."""
 
     size: float = 0.94
@@ -287,7 +282,7 @@ class Footnotes(_Group):
     """How a note begins. The group is its mark."""
 
 
-class Headings(_Group):
+class Headings(Parameters):
     """Headings by their looks. Prominence runs from 0 for body text to about 1."""
 
     sentence: re.Pattern[str] = re.compile(r"[。，；,;：:、.]$|。.|：.{8}|^(图|圖|表|Fig|Table)\W*\d")
@@ -378,7 +373,7 @@ class Headings(_Group):
     """A title up to this long, with a space after each character, is closed up."""
 
 
-class Levels(_Group):
+class Levels(Parameters):
     """How headings nest. Strength is size and boldness together."""
 
     same_indent: float = 0.55
@@ -389,7 +384,7 @@ class Levels(_Group):
     """A numbered heading lies below an unnumbered one under this share."""
 
 
-class Outline(_Group):
+class Outline(Parameters):
     """Bookmarks, and matching listed titles to rows. Likeness runs from 0 to 1."""
 
     search_likeness: float = 80
@@ -436,7 +431,7 @@ class Outline(_Group):
     """Printed contents with so many entries for each bookmark are preferred."""
 
 
-class Paragraphs(_Group):
+class Paragraphs(Parameters):
     """Where paragraphs, items and listings begin and end."""
 
     item: re.Pattern[str] = re.compile(
@@ -500,7 +495,7 @@ class Paragraphs(_Group):
     """A hanging indent is less than so many ems."""
 
 
-class Plates(_Group):
+class Plates(Parameters):
     """Pictures, tables, formulas and captions."""
 
     caption: re.Pattern[str] = re.compile(r"[附插续續]?([图圖表]|Fig(ure|\.)?|Table) ?[\d一二三四五六七八九十A-Z]")
@@ -585,7 +580,7 @@ class Plates(_Group):
     """Pixels kept clear between a formula's cut and the text."""
 
 
-class Divisions(_Group):
+class Divisions(Parameters):
     """Dictionaries and front matter."""
 
     headword: re.Pattern[str] = re.compile(r"【([^】]{1,30})】\s*")
@@ -604,7 +599,7 @@ class Divisions(_Group):
     """Or within the first of so many equal parts of the book."""
 
 
-class StructureParameters(_Group):
+class StructureParameters(Parameters):
     """All of it is in the recipe of a stored structure, so a change here needs no new `STRUCTURE_VERSION`."""
 
     titles: Titles = Titles()

@@ -2,7 +2,7 @@ import pytest
 
 from chengpin.documents.book.finder import find_structure
 from chengpin.documents.book.model import Figure, NoteMark, OutlineEntry, PageStart
-from chengpin.documents.book.parameters import StructureParameters
+from chengpin.documents.book.parameters import DEFAULTS
 from tests.helpers.typesetting import FULL, PROSE, Setter, pages
 
 
@@ -199,15 +199,15 @@ def test_blank_pages_make_a_book_too():
 @pytest.mark.parametrize(
     ("title", "size", "changes", "usual", "changed"),
     [
-        ("注记 1", 40, {"headings": {"statement_labels": ["定理"]}}, [], ["chapter"]),
-        ("张量积⊗的性质", 60, {"headings": {"formula_signs": "="}}, [], ["chapter"]),
-        ("山里的水", 60, {"headings": {"most_letters": 3}}, ["chapter"], []),
-        ("缘起", 60, {"titles": {"kinds": [("preface", "缘起")]}}, ["chapter"], ["preface"]),
+        ("注记 1", 40, {"headings.statement_labels": ["定理"]}, [], ["chapter"]),
+        ("张量积⊗的性质", 60, {"headings.formula_signs": "="}, [], ["chapter"]),
+        ("山里的水", 60, {"headings.most_letters": 3}, ["chapter"], []),
+        ("缘起", 60, {"titles.kinds": [("preface", "缘起")]}, ["chapter"], ["preface"]),
     ],
 )
 def test_parameters_decide_what_is_a_heading(title, size, changes, usual, changed):
     def kinds(**options):
-        book = structure(Setter().paragraph().heading(title, size).paragraph(), **options)
+        book = structure(Setter().paragraph().heading(title, size, weight=0.12).paragraph(), **options)
         return [division.kind for _, division in book.walk() if division.printed]
 
-    assert (kinds(), kinds(params=StructureParameters.model_validate(changes))) == (usual, changed)
+    assert (kinds(), kinds(params=DEFAULTS.changed(changes))) == (usual, changed)
