@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
-
-from prefect import Task
+from typing import TypeVar, TypeVarTuple
 
 from chengpin.core.errors import BadInput, Problem
 from chengpin.delivery.jobs.job import Job
@@ -20,14 +18,16 @@ from chengpin.lines.export.from_package import edition_of_package, package_sourc
 from chengpin.lines.export.from_pages import edition_of_pages
 from chengpin.lines.export.job import ExportJob, ExportTitle, load
 from chengpin.lines.one_round import load_in_one_round
+from chengpin.lines.shared.images import Grade
 from chengpin.lines.shared.volume import Volume
 from chengpin.ocr.library import PageRef
 from tasks.pages import claim_name, inspect_file, proofread, read_image
-from tasks.policy import attempts, call, step
+from tasks.policy import Step, attempts, call, step
 from tasks.publishing import publish
 from tasks.structure import make_images, structure_book
 
 R = TypeVar("R")
+Ts = TypeVarTuple("Ts")
 
 
 @step("读取任务")
@@ -73,7 +73,7 @@ class Batch:
         self.failed: list[Problem] = []
         self._idle_scans = job.idle_scans
 
-    def each(self, work: Task[..., R], calls: Sequence[tuple[ExportTitle, tuple[object, ...]]]) -> dict[str, list[R]]:
+    def each(self, work: Step[Job, *Ts, R], calls: Sequence[tuple[ExportTitle, tuple[*Ts]]]) -> dict[str, list[R]]:
         """The results by the name of each title, for those whose every call went well."""
         results: dict[str, list[R]] = {}
         bad = set()
@@ -100,8 +100,9 @@ class Batch:
         return scans
 
     def read(self, scans: Mapping[str, list[Scan]]) -> list[tuple[ExportTitle, Volume]]:
+        grades: list[Grade] = ["high"]
         frames = [
-            (t, (scan, n, ["high"], ()))
+            (t, (scan, n, grades, ()))
             for t in self.titles
             for scan in scans.get(t.name, [])
             for n in range(1, len(scan.frames) + 1)

@@ -17,7 +17,7 @@ from chengpin.ocr.engines.models import drop_idle_networks
 from chengpin.ocr.library import PageRef
 from chengpin.proofreading.edits import Correction
 from tasks.lookups import Calls, each_unless_noted, each_unless_stored
-from tasks.policy import call, capacity, each, step, unless_refused
+from tasks.policy import call, capacity, each, raise_bad_input, step
 
 K = TypeVar("K")
 _MOST_FILES_A_TASK = 25
@@ -37,10 +37,10 @@ def inspect_files(calls: Sequence[tuple[Job, ScanFile]]) -> list[Scan]:
         except BadInput as error:
             return error
 
-    return unless_refused(waiting_together(attempt, calls))
+    return raise_bad_input(waiting_together(attempt, calls))
 
 
-def _inspect_in_groups(calls: Calls) -> list[Scan]:
+def _inspect_in_groups(calls: Calls[Job, ScanFile]) -> list[Scan]:
     """A task run costs more than inspecting a page. Few files may be large ones, and are spread over the workers."""
     size = min(len(calls) // (4 * capacity()), _MOST_FILES_A_TASK)
     if size < 2:

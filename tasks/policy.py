@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import wraps
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, Protocol, TypeVar, TypeVarTuple, cast
 
 from prefect import Task, task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
@@ -17,9 +17,10 @@ from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from chengpin.core import hangs, progress
+from chengpin.core.cache_only import CacheMiss
 from chengpin.core.errors import BadInput, Cancelled, CheckFailed, ChengpinError
 from chengpin.core.messages import Catalogue
-from chengpin.core.workers import return_freed_memory, spare_count, worker_count
+from chengpin.core.workers import prefetch_count, trim_heap, worker_count
 from chengpin.storage.scratch import naming_a_full_disk
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
@@ -29,15 +30,32 @@ message = Catalogue(__name__)
 
 P = ParamSpec("P")
 R = TypeVar("R")
+R_co = TypeVar("R_co", covariant=True)
+Ts = TypeVarTuple("Ts")
 DASK = "CHENGPIN_DASK"
 _SECONDS_BETWEEN_TRIMS = 10
-_SECONDS_BETWEEN_LOOKS = 3
+_POLL_SECONDS = 3
 _trimmed = 0.0
 
 tidy_logs()
 
 
-class _Sealed:
+class Step(Protocol[*Ts, R_co]):
+    """A task, typed by its positional arguments, so that tuples of them can be checked against it.
+
+    Each tuple must give those that have defaults too.
+    """
+
+    name: str
+
+    @property
+    def fn(self) -> Callable[[*Ts], R_co]: ...
+
+    @property
+    def submit(self) -> Callable[..., Any]: ...
+
+
+class _Opaque:
     """An argument that neither Prefect nor Dask searches for futures, since it may list thousands of pages.
 
     Prefect's own `quote` is a tuple, which Dask takes apart.
@@ -47,8 +65,8 @@ class _Sealed:
         self.value = value
 
 
-def _opened(argument: Any) -> Any:
-    return argument.value if isinstance(argument, _Sealed) else argument
+def _unwrapped(argument: Any) -> Any:
+    return argument.value if isinstance(argument, _Opaque) else argument
 
 
 def retry_delays() -> list[float]:
@@ -57,17 +75,17 @@ def retry_delays() -> list[float]:
 
 
 def _is_retryable(_task: object, _run: object, state: State[Any]) -> bool:
-    return not isinstance(state.data, BadInput | Cancelled | CheckFailed)
+    return not isinstance(state.data, BadInput | CacheMiss | Cancelled | CheckFailed)
 
 
 def step(
     name: str, run_name: str | None = None, timeout: float | None = None
 ) -> Callable[[Callable[P, R]], Task[P, R]]:
     """Results are not cached or persisted by Prefect: page records and parts in storage are the cache."""
-    timeout = timeout and hangs.stretched(timeout)
+    timeout = timeout and hangs.scaled_timeout(timeout)
 
     def name_of_run(parameters: dict[str, Any]) -> str:
-        return (run_name or name).format_map({key: _opened(value) for key, value in parameters.items()})
+        return (run_name or name).format_map({key: _unwrapped(value) for key, value in parameters.items()})
 
     def decorate(function: Callable[P, R]) -> Task[P, R]:
         return task(
@@ -80,12 +98,12 @@ def step(
             timeout_seconds=timeout,
             cache_policy=NO_CACHE,
             persist_result=False,
-        )(_prepared(function, timeout))
+        )(_with_task_setup(function, timeout))
 
     return decorate
 
 
-def _prepared(function: Callable[P, R], timeout: float | None = None) -> Callable[P, R]:
+def _with_task_setup(function: Callable[P, R], timeout: float | None = None) -> Callable[P, R]:
     """What a task needs in whichever process it runs, which on Dask is not the flow's."""
 
     @wraps(function)
@@ -93,19 +111,19 @@ def _prepared(function: Callable[P, R], timeout: float | None = None) -> Callabl
         use_s3_block()
         try:
             with watching_step(timeout), naming_a_full_disk():
-                return function(*map(_opened, arguments), **{key: _opened(value) for key, value in named.items()})
+                return function(*map(_unwrapped, arguments), **{key: _unwrapped(value) for key, value in named.items()})
         finally:
-            _trim_now_and_then()
+            _trim_heap_periodically()
 
     return run
 
 
-def _trim_now_and_then() -> None:
+def _trim_heap_periodically() -> None:
     """After every page, the next would spend a twentieth of its time getting the memory back from the kernel."""
     global _trimmed
     if monotonic() - _trimmed > _SECONDS_BETWEEN_TRIMS:
         _trimmed = monotonic()
-        return_freed_memory()
+        trim_heap()
 
 
 def runner() -> TaskRunner[Any]:
@@ -114,7 +132,7 @@ def runner() -> TaskRunner[Any]:
         from prefect_dask.task_runners import DaskTaskRunner
 
         return DaskTaskRunner(address=address)
-    return ThreadPoolTaskRunner(max_workers=worker_count() + spare_count())
+    return ThreadPoolTaskRunner(max_workers=worker_count() + prefetch_count())
 
 
 def _cluster() -> Any:
@@ -133,21 +151,21 @@ def capacity() -> int:
         raise ChengpinError(str(message("dask.no-scheduler", variable=DASK))) from error
 
 
-def _most_submitted(overlap: bool) -> int:
+def _max_in_flight(overlap: bool) -> int:
     """A cluster queues what it cannot start. Here the spare threads would start it, whatever memory it takes."""
     if _cluster() is not None:
         return 2 * capacity()
-    return worker_count() + (spare_count() if overlap else 0)
+    return worker_count() + (prefetch_count() if overlap else 0)
 
 
-def call(work: Task[..., R], *arguments: object) -> R:
+def call(work: Task[P, R], *arguments: P.args, **named: P.kwargs) -> R:
     """Runs a task here and now."""
-    result: R = work(*map(_Sealed, arguments))
-    return result
+    run: Callable[..., R] = work
+    return run(*map(_Opaque, arguments), **{key: _Opaque(value) for key, value in named.items()})
 
 
 def each(
-    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, gather_problems: bool = False, overlap: bool = False
+    work: Step[*Ts, R], calls: Sequence[tuple[*Ts]], *, gather_problems: bool = False, overlap: bool = False
 ) -> list[R]:
     """Runs the task for each set of arguments in parallel, and returns the results in order.
 
@@ -155,10 +173,10 @@ def each(
     not: all of it is raised together at the end. With `overlap`, some more run than there are workers, and use
     the time that others wait for the store: it is for a task that does its heavy work in a `cpu_slot`.
     """
-    return unless_refused(attempts(work, calls, stop_at_bad_input=not gather_problems, overlap=overlap))
+    return raise_bad_input(attempts(work, calls, stop_at_bad_input=not gather_problems, overlap=overlap))
 
 
-def unless_refused(results: list[R | BadInput]) -> list[R]:
+def raise_bad_input(results: list[R | BadInput]) -> list[R]:
     """Raises all the bad input together."""
     if problems := [problem for result in results if isinstance(result, BadInput) for problem in result.problems]:
         raise BadInput(problems)
@@ -166,7 +184,7 @@ def unless_refused(results: list[R | BadInput]) -> list[R]:
 
 
 def attempts(
-    work: Task[..., R], calls: Sequence[tuple[object, ...]], *, stop_at_bad_input: bool = False, overlap: bool = False
+    work: Step[*Ts, R], calls: Sequence[tuple[*Ts]], *, stop_at_bad_input: bool = False, overlap: bool = False
 ) -> list[R | BadInput]:
     """Like `each`, but a call's bad input stands in place of its result."""
     results: dict[int, R | BadInput] = {}
@@ -174,12 +192,12 @@ def attempts(
     submitted = 0
     if not calls:
         return []
-    show, next_finished = _progress(work.name, len(calls)), _taking_from(finished)
+    show, next_finished = _progress(work.name, len(calls)), _completion_getter(finished)
     for done in range(len(calls)):
-        ahead = _most_submitted(overlap)
+        ahead = _max_in_flight(overlap)
         while submitted < min(done + ahead, len(calls)):
-            future = work.submit(*map(_Sealed, calls[submitted]))
-            future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))  # type: ignore[misc]
+            future = work.submit(*map(_Opaque, calls[submitted]))
+            future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))
             submitted += 1
         if done:
             show(done)  # only now, since it may wait for the API
@@ -194,7 +212,7 @@ def attempts(
     return [results[index] for index in range(len(calls))]
 
 
-def _taking_from(finished: SimpleQueue[R]) -> Callable[[], R]:
+def _completion_getter(finished: SimpleQueue[R]) -> Callable[[], R]:
     """On a cluster it looks now and then whether a task has hung, even while the others go on finishing."""
     if _cluster() is None:
         return finished.get
@@ -203,11 +221,11 @@ def _taking_from(finished: SimpleQueue[R]) -> Callable[[], R]:
     def take() -> R:
         nonlocal looked
         while True:
-            if monotonic() - looked >= _SECONDS_BETWEEN_LOOKS:
+            if monotonic() - looked >= _POLL_SECONDS:
                 raise_if_failed_elsewhere()
                 looked = monotonic()
             with suppress(Empty):
-                return finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                return finished.get(timeout=_POLL_SECONDS)
 
     return take
 

@@ -113,7 +113,7 @@ def watching_step(timeout: float | None) -> Iterator[None]:
     on_dask = bool(flow and flow.detached)
     watch = Watch(
         step=task.task_run.name,
-        seconds=timeout * 1.02 + 10 if timeout else hangs.stretched(_SECONDS_WITHOUT_PROGRESS),
+        seconds=timeout * 1.02 + 10 if timeout else hangs.scaled_timeout(_SECONDS_WITHOUT_PROGRESS),
         seconds_frozen=min(hangs.hung_seconds(), _SECONDS_FROZEN_ON_DASK) if on_dask else hangs.hung_seconds(),
         linger=_SECONDS_TO_WITHDRAW * on_dask,
         flow_run=str(task.task_run.flow_run_id or ""),

@@ -25,7 +25,7 @@ def hung_seconds() -> int:
     return int(setting)
 
 
-def stretched(seconds: float) -> float:
+def scaled_timeout(seconds: float) -> float:
     """Another limit, raised in step with that one."""
     return seconds * max(hung_seconds() / _SECONDS, 1)
 

@@ -21,8 +21,8 @@ message = Catalogue(__name__)
 
 T = TypeVar("T")
 R = TypeVar("R")
-_WAITING_AT_ONCE = 8
-_turns: dict[int, Semaphore] = {}
+_IO_THREADS = 8
+_slots: dict[int, Semaphore] = {}
 
 
 def worker_count() -> int:
@@ -35,7 +35,7 @@ def worker_count() -> int:
     return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)
 
 
-def spare_count() -> int:
+def prefetch_count() -> int:
     """How many more pages may be fetched or stored meanwhile. One worker has none: it is the setting for huge scans."""
     return worker_count() // 2
 
@@ -46,13 +46,13 @@ def cpu_slot() -> Semaphore:
     Whoever holds it must not ask for it again.
     """
     count = worker_count()
-    return _turns.setdefault(count, Semaphore(count))
+    return _slots.setdefault(count, Semaphore(count))
 
 
 def waiting_together(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """Like `map`, for work that mostly waits for the store. Each call sees the caller's context variables."""
     context = copy_context()
-    with ThreadPoolExecutor(_WAITING_AT_ONCE) as threads:
+    with ThreadPoolExecutor(_IO_THREADS) as threads:
         return list(threads.map(lambda item: context.copy().run(work, item), items))
 
 
@@ -72,7 +72,7 @@ def _malloc_trim() -> Callable[[int], int] | None:
     return getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
-def return_freed_memory() -> None:
+def trim_heap() -> None:
     """glibc keeps what each thread has freed, and over hundreds of pages that adds up to more than the work needs."""
     if trim := _malloc_trim():
         trim(0)

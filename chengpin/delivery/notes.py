@@ -42,7 +42,7 @@ def take_notes(job: Job, step: str, results: Iterable[object]) -> None:
 
 
 def what_still_holds(job: Job, step: str) -> dict[Hashable, object]:
-    """For `only_what_is_known`. A file that has since changed or gone is left out, and so is a corrected scan."""
+    """For `from_cache`. A file that has since changed or gone is left out, and so is a corrected scan."""
     workspace = Workspace(job.destination)
     notes = workspace.notes.load_cached(_key(job, step), Notes)
     if notes is None:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
-from chengpin.core.workers import return_freed_memory
+from chengpin.core.workers import trim_heap
 from chengpin.site.articles import PlacedText, paragraphs_of
 from chengpin.site.data import read_data, write_data
 from chengpin.site.model import Content, Heading, PageSource, Sign, Unit
@@ -87,7 +87,7 @@ def _write_page(store: Store, keep_signs: bool, index: int, sheet: PageSource) -
         1 if abs(after.top - before.top) > abs(after.left - before.left) else -1
         for (_, before), (_, after) in pairwise(signs)
     )
-    return_freed_memory()
+    trim_heap()
     return _Written((image.width, image.height), len(signs), downward, signs if keep_signs else [])
 
 

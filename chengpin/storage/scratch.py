@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from chengpin.core.cache_only import CacheMiss
 from chengpin.core.errors import DiskFull
 from chengpin.core.messages import Catalogue
 from chengpin.storage.owners import scratch_prefix
@@ -90,6 +91,8 @@ def naming_a_full_disk() -> Iterator[None]:
     """Libraries report a full disk each in its own way, and some as a damaged file."""
     try:
         yield
+    except CacheMiss:
+        raise
     except Exception as error:
         folder = tempfile.gettempdir()
         full = shutil.disk_usage(folder).free < _NEARLY_FULL

@@ -177,4 +177,4 @@ def test_a_wrong_limit_is_named(monkeypatch, typed):
 def test_a_raised_limit_raises_the_time_outs_and_a_lowered_one_does_not(monkeypatch):
     for typed, seconds in (" ３６００", 5400), ("", 1800), ("8", 1800):
         monkeypatch.setenv("CHENGPIN_HUNG_SECONDS", typed)
-        assert hangs.stretched(1800) == seconds
+        assert hangs.scaled_timeout(1800) == seconds
