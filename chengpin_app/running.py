@@ -16,6 +16,7 @@ from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.lines import line_of_job
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.storage import open_store
+from chengpin.storage.owners import scratch_prefix
 from chengpin_app.stack.prefect_server import NO_TELEMETRY, LocalPrefect
 from chengpin_app.stack.server import environment
 
@@ -50,7 +51,7 @@ def _prefect_api() -> Iterator[None]:
             yield
         return
     with (
-        TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True) as home,
+        TemporaryDirectory(prefix=scratch_prefix(), ignore_cleanup_errors=True) as home,
         LocalPrefect(Path(home), ui=False, history=False) as server,
         environment(server.variables),
     ):

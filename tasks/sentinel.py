@@ -141,14 +141,9 @@ def _watching_file(path: Path | None) -> Iterator[None]:
     if (step := _step.get() or next(reversed([*_sentinel.steps.values()]), None)) is None:
         yield
         return
-    with _watching(replace(step, seconds=hangs.hung_seconds(), file=_origin_of(path) if path else "", native=True)):
+    file = scratch.origin_of(path) if path else ""
+    with _watching(replace(step, seconds=hangs.hung_seconds(), file=file, native=True)):
         yield
-
-
-def _origin_of(path: Path) -> str:
-    """A download's own name would tell the operator nothing."""
-    with scratch._lock:
-        return next((url for (url, _), copy in reversed(scratch._copies.items()) if copy.path == path), str(path))
 
 
 def raise_if_failed_elsewhere() -> None:

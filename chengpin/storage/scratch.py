@@ -55,6 +55,11 @@ class Scratch:
         finally:
             self._release(copy)
 
+    def origin_of(self, path: Path) -> str:
+        """The URL that a download came from: its own name would tell the operator nothing."""
+        with self._lock:
+            return next((url for (url, _), copy in reversed(self._copies.items()) if copy.path == path), str(path))
+
     def _reserve(self, name: tuple[str, str]) -> _Copy:
         with self._lock:
             if self._folder is None:

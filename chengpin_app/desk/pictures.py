@@ -17,6 +17,7 @@ from chengpin.formats.images import jpeg
 from chengpin.intake.scans import decode
 from chengpin.ocr.library import PageRef
 from chengpin.records import Box, Geometry
+from chengpin.storage.owners import scratch_prefix
 
 _MOST_BYTES = 2_000_000_000
 _DECODED_AT_ONCE = 2
@@ -37,7 +38,7 @@ def picture_url(index: int, ref: PageRef, geometry: Geometry) -> str:
 
 class Pictures:
     def __init__(self) -> None:
-        self._folder = Path(tempfile.mkdtemp(prefix="chengpin-desk-"))
+        self._folder = Path(tempfile.mkdtemp(prefix=scratch_prefix()))
         weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
         self._sizes: OrderedDict[Path, int] = OrderedDict()
         self._making: defaultdict[Path, Lock] = defaultdict(Lock)

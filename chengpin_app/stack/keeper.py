@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from chengpin.storage.owners import scratch_prefix
 from chengpin_app.stack import keeper_process
 
 _lock = threading.RLock()
@@ -36,7 +37,7 @@ def keeping(paths: Sequence[Path], pid: int = 0, patience: float = 0) -> Iterato
 
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
-    folder = TemporaryDirectory(prefix="chengpin-", ignore_cleanup_errors=True)
+    folder = TemporaryDirectory(prefix=scratch_prefix(), ignore_cleanup_errors=True)
     with keeping([Path(folder.name)]), folder:
         yield Path(folder.name)
 
