@@ -4,10 +4,38 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+from chengpin.core.parameters import Parameters
 from chengpin.records import Box
 
-_COLUMN_CHARS = 5
-"""Narrower stacks, such as page numbers in a list of contents, are read across."""
+
+class Ordering(Parameters):
+    column_width: float = 5
+    """In type sizes. Narrower stacks, such as page numbers in a list of contents, are read across."""
+    column_height: float = 1.8
+    """In type sizes: more than one line."""
+    gutter: float = 0.2
+    """In type sizes. A narrower gap parts no columns."""
+    head_gap: float = 0.9
+    """In type sizes: the least gap that parts a running head or foot from the body."""
+    head_gap_ratio: float = 1.5
+    """The same, against the page's usual gap."""
+    head_height: float = 2.5
+    """In type sizes: the most."""
+    band_slack: float = 0.1
+    """The share of the lowest box's height by which two bands may overlap."""
+    fewest_tangled: int = 8
+    """So many boxes are needed to look for a gutter that some of them cross."""
+    most_crossing: float = 0.25
+    """Boxes across such a gutter, as a share of those on its emptier side."""
+    overhang: float = 0.3
+    """In type sizes. A box may reach so far over the gutter and not cross it."""
+    fewest_a_side: int = 3
+    """So many boxes must lie on each side of it."""
+    row_overlap: float = 0.4
+    """The share of the lower box's height that two boxes of one row have in common."""
+
+
+ORDERING = Ordering()
 
 
 @dataclass(frozen=True)
@@ -16,28 +44,28 @@ class _Item:
     box: Box
 
 
-def reading_order(boxes: list[Box], size: float) -> list[int]:
+def reading_order(boxes: list[Box], size: float, p: Ordering = ORDERING) -> list[int]:
     """The boxes' indexes, column by column where there are columns. `size` is that of the body type."""
     items = [_Item(index, box) for index, box in enumerate(boxes)]
-    return [item.index for item in _ordered(items, size, whole_page=True)]
+    return [item.index for item in _ordered(items, size, p, whole_page=True)]
 
 
-def _ordered(items: list[_Item], size: float, whole_page: bool = False) -> list[_Item]:
+def _ordered(items: list[_Item], size: float, p: Ordering, whole_page: bool = False) -> list[_Item]:
     if len(items) < 2:
         return items
-    bands = _bands(items)
+    bands = _bands(items, p)
     if whole_page and len(bands) > 2:
         # A running head or a page number stands clear of the columns, even where it lies above only one.
         gaps = [_top(below) - _bottom(above) for above, below in pairwise(bands)]
-        clear = max(0.9 * size, 1.5 * median(gaps))
-        start = int(gaps[0] > clear and _bottom(bands[0]) - _top(bands[0]) < 2.5 * size)
-        end = len(bands) - int(gaps[-1] > clear and _bottom(bands[-1]) - _top(bands[-1]) < 2.5 * size)
+        clear = max(p.head_gap * size, p.head_gap_ratio * median(gaps))
+        start = int(gaps[0] > clear and _bottom(bands[0]) - _top(bands[0]) < p.head_height * size)
+        end = len(bands) - int(gaps[-1] > clear and _bottom(bands[-1]) - _top(bands[-1]) < p.head_height * size)
         body = [item for band in bands[start:end] for item in band]
-        head, foot = ([item for band in part for item in _by_rows(band)] for part in (bands[:start], bands[end:]))
-        return head + _ordered(body, size) + foot
-    if parts := _columns(items, size) or _sections(bands, size) or _untangled(items, size):
-        return [item for part in parts for item in _ordered(part, size)]
-    return _by_rows(items)
+        head, foot = ([item for band in part for item in _by_rows(band, p)] for part in (bands[:start], bands[end:]))
+        return head + _ordered(body, size, p) + foot
+    if parts := _columns(items, size, p) or _sections(bands, size, p) or _untangled(items, size, p):
+        return [item for part in parts for item in _ordered(part, size, p)]
+    return _by_rows(items, p)
 
 
 def _top(items: list[_Item]) -> int:
@@ -60,23 +88,23 @@ def _groups(items: list[_Item], spans: list[tuple[float, float]]) -> list[list[_
     return groups
 
 
-def _bands(items: list[_Item]) -> list[list[_Item]]:
-    slack = 0.1 * min(item.box.height for item in items)
+def _bands(items: list[_Item], p: Ordering) -> list[list[_Item]]:
+    slack = p.band_slack * min(item.box.height for item in items)
     return _groups(items, [(item.box.top + slack, item.box.bottom - slack) for item in items])
 
 
-def _stacks(items: list[_Item], size: float) -> list[list[_Item]]:
-    return _groups(items, [(item.box.left, item.box.right + 0.2 * size) for item in items])
+def _stacks(items: list[_Item], size: float, p: Ordering) -> list[list[_Item]]:
+    return _groups(items, [(item.box.left, item.box.right + p.gutter * size) for item in items])
 
 
-def _columns(items: list[_Item], size: float) -> list[list[_Item]]:
+def _columns(items: list[_Item], size: float, p: Ordering) -> list[list[_Item]]:
     """Two or more columns side by side, each with the narrow stacks that follow it; or nothing."""
     columns: list[list[_Item]] = []
     waiting: list[_Item] = []
-    for stack in _stacks(items, size):
+    for stack in _stacks(items, size, p):
         widths = sorted(item.box.width for item in stack)
-        tall = _bottom(stack) - _top(stack) > 1.8 * size
-        if tall and widths[len(widths) * 2 // 3] >= _COLUMN_CHARS * size:
+        tall = _bottom(stack) - _top(stack) > p.column_height * size
+        if tall and widths[len(widths) * 2 // 3] >= p.column_width * size:
             columns.append(waiting + stack)
             waiting = []
         elif columns:
@@ -86,32 +114,36 @@ def _columns(items: list[_Item], size: float) -> list[list[_Item]]:
     return columns if len(columns) > 1 else []
 
 
-def _sections(bands: list[list[_Item]], size: float) -> list[list[_Item]]:
+def _sections(bands: list[list[_Item]], size: float, p: Ordering) -> list[list[_Item]]:
     """The bands, joined for as long as a gutter runs on through them; or nothing if that leaves one."""
     sections = [list(bands[0])]
     for band in bands[1:]:
         joined = sections[-1] + band
-        stacks = _stacks(joined, size)
-        wide = [stack for stack in stacks if max(item.box.width for item in stack) >= _COLUMN_CHARS * size]
+        stacks = _stacks(joined, size, p)
+        wide = [stack for stack in stacks if max(item.box.width for item in stack) >= p.column_width * size]
         # A heading centred over the gutter starts afresh, however short it is.
-        if len(wide) > 1 and len(stacks) <= max(len(_stacks(sections[-1], size)), len(_stacks(band, size))):
+        if len(wide) > 1 and len(stacks) <= max(len(_stacks(sections[-1], size, p)), len(_stacks(band, size, p))):
             sections[-1] = joined
         else:
             sections.append(list(band))
     return sections if len(sections) > 1 else []
 
 
-def _untangled(items: list[_Item], size: float) -> list[list[_Item]]:
+def _untangled(items: list[_Item], size: float, p: Ordering) -> list[list[_Item]]:
     """For layouts that no clear cut divides: cuts at the gutter that the fewest boxes cross."""
-    if len(items) < 8:
+    if len(items) < p.fewest_tangled:
         return []
-    best: tuple[float, list[list[_Item]]] = (0.25, [])
+    best: tuple[float, list[list[_Item]]] = (p.most_crossing, [])
     for x in {round(item.box.left / size * 2) * size / 2 for item in items}:
-        left = [item for item in items if item.box.right <= x + 0.3 * size]
-        right = [item for item in items if item.box.left >= x - 0.3 * size and item.box.right > x + 0.3 * size]
-        across = [item for item in items if item.box.left < x - 0.3 * size and item.box.right > x + 0.3 * size]
-        if min(len(left), len(right)) < 3 or any(
-            median(i.box.width for i in side) < _COLUMN_CHARS * size for side in (left, right)
+        left = [item for item in items if item.box.right <= x + p.overhang * size]
+        right = [
+            item for item in items if item.box.left >= x - p.overhang * size and item.box.right > x + p.overhang * size
+        ]
+        across = [
+            item for item in items if item.box.left < x - p.overhang * size and item.box.right > x + p.overhang * size
+        ]
+        if min(len(left), len(right)) < p.fewest_a_side or any(
+            median(i.box.width for i in side) < p.column_width * size for side in (left, right)
         ):
             continue
         if (cost := len(across) / min(len(left), len(right))) < best[0]:
@@ -121,15 +153,15 @@ def _untangled(items: list[_Item], size: float) -> list[list[_Item]]:
     return best[1]
 
 
-def _by_rows(items: list[_Item]) -> list[_Item]:
+def _by_rows(items: list[_Item], p: Ordering) -> list[_Item]:
     rows: list[list[_Item]] = []
     for item in sorted(items, key=lambda item: item.box.top + item.box.bottom):
-        if rows and all(share_a_row(other.box, item.box) for other in rows[-1][-2:]):
+        if rows and all(share_a_row(other.box, item.box, p) for other in rows[-1][-2:]):
             rows[-1].append(item)
         else:
             rows.append([item])
     return [item for row in rows for item in sorted(row, key=lambda item: item.box.left)]
 
 
-def share_a_row(one: Box, other: Box) -> bool:
-    return min(one.bottom, other.bottom) - max(one.top, other.top) > 0.4 * min(one.height, other.height)
+def share_a_row(one: Box, other: Box, p: Ordering = ORDERING) -> bool:
+    return min(one.bottom, other.bottom) - max(one.top, other.top) > p.row_overlap * min(one.height, other.height)

@@ -5,15 +5,22 @@ from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import blobs, size_of_marks
-from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
+from chengpin.ocr.engines.detection import DETECTION, Detection, detect_all_lines, following, main_direction
 from chengpin.ocr.engines.line_reader import LineReader, finished
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
-from chengpin.ocr.layout.blocks import arrange, body_size, direction_of
-from chengpin.ocr.layout.figures import find_figures
-from chengpin.ocr.layout.strokes import find_rules, stroke_weight
-from chengpin.ocr.layout.tables import table_cells
-from chengpin.ocr.profiles.book.leftovers import is_on_paper, line_candidates, looks_like_text, without
+from chengpin.ocr.layout.blocks import JOINING, Joining, arrange, body_size, direction_of
+from chengpin.ocr.layout.figures import FIGURE_FINDING, FigureFinding, find_figures
+from chengpin.ocr.layout.strokes import RULE_FINDING, RuleFinding, find_rules, stroke_weight
+from chengpin.ocr.layout.tables import CELL_FINDING, CellFinding, table_cells
+from chengpin.ocr.profiles.book.leftovers import (
+    LEFTOVERS,
+    Leftovers,
+    is_on_paper,
+    line_candidates,
+    looks_like_text,
+    without,
+)
 from chengpin.ocr.profiles.prepare import PreparePages
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
@@ -27,6 +34,7 @@ class Detecting(Parameters):
     """Type is presumed small enough for so many lines a page: on a title page the commonest is not the smallest."""
     small_type: float = 40
     """Pixels. Type up to this size is believed on a page of any size."""
+    detection: Detection = DETECTION
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class DetectLines(BaseStage):
         p = self.parameters
         marks, side = blobs(page.ink)[1][1:], max(page.size)
         size = min(size_of_marks(marks, side) or math.inf, max(side / p.fewest_lines, p.small_type))
-        strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks)
+        strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
         direction = main_direction(strips) if context.direction == "auto" else context.direction
         return Regions(size=size, direction=direction, strips=tuple(strips))
 
@@ -109,6 +117,9 @@ class LookingAgain(Parameters):
     least_confidence: float = 0.5
     """Where the ink looks like text."""
     least_confidence_elsewhere: float = 0.95
+    figures: FigureFinding = FIGURE_FINDING
+    rules: RuleFinding = RULE_FINDING
+    leftovers: Leftovers = LEFTOVERS
 
 
 @dataclass(frozen=True)
@@ -125,13 +136,15 @@ class SecondLook(BaseStage):
         direction = direction_of(lines) if context.direction == "auto" else context.direction
         rest = without(page.ink, [line.box.grown(round(p.margin * line.size)) for line in lines])
         unit = min(size, max(rest.shape) / p.fewest_lines)
-        figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures)
+        figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures, p.figures)
         rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
         reader = LineReader(context.networks, page.grey)
         found, unread = [], list(transcript.unread)
-        candidates = sorted(line_candidates(rest, size, direction), key=lambda box: -box.along(direction).width)
+        candidates = sorted(
+            line_candidates(rest, size, direction, p.leftovers), key=lambda box: -box.along(direction).width
+        )
         for index, box in enumerate(candidates):
-            text_like = looks_like_text(rest, box, size, direction)
+            text_like = looks_like_text(rest, box, size, direction, p.leftovers)
             if index >= p.most_looks and not text_like:
                 continue
             draft = reader.read(Strip.of(box.grown(round(p.margin * size)), direction))
@@ -140,15 +153,16 @@ class SecondLook(BaseStage):
             least = p.least_confidence if text_like else p.least_confidence_elsewhere
             if line and not repeats and line.confidence > least and any(map(str.isalnum, line.text)):
                 found.append(line)
-            elif text_like and not repeats and is_on_paper(page.grey, box, size):
+            elif text_like and not repeats and is_on_paper(page.grey, box, size, p.leftovers):
                 unread.append(box)
-        rules = sorted({*transcript.rules, *find_rules(rest, size, direction)})
+        rules = sorted({*transcript.rules, *find_rules(rest, size, direction, p.rules)})
         parts = {"lines": (*lines, *found), "figures": tuple(figures), "rules": tuple(rules), "unread": tuple(unread)}
         return transcript.model_copy(update={**parts, "size": size, "direction": direction})
 
 
 class Arranging(Parameters):
-    pass
+    blocks: Joining = JOINING
+    cells: CellFinding = CELL_FINDING
 
 
 @dataclass(frozen=True)
@@ -158,10 +172,11 @@ class ArrangeBlocks(BaseStage):
     parameters: Arranging = Arranging()
 
     def assemble(self, page: PageImage, transcript: Transcript) -> PageText:
-        blocks = arrange(list(transcript.lines), list(transcript.figures), transcript.direction)
+        p = self.parameters
+        blocks = arrange(list(transcript.lines), list(transcript.figures), transcript.direction, p.blocks)
         for block in blocks:
             if block.kind == "table":
-                block.cells = table_cells(page.ink, block, body_size(block.lines) or transcript.size)
+                block.cells = table_cells(page.ink, block, body_size(block.lines) or transcript.size, p.cells)
             block.lines = [line.model_copy(update={"weight": stroke_weight(page.ink, line)}) for line in block.lines]
         return PageText(
             blocks, list(transcript.unread), transcript.direction, transcript.script, list(transcript.rules)
