@@ -1,6 +1,5 @@
 """The PP-OCR networks on OpenVINO: one single-threaded inference for each page being read."""
 
-import importlib.util
 import platform
 import queue
 import threading
@@ -16,10 +15,12 @@ from numpy.typing import NDArray
 
 from chengpin.core.errors import BadInput
 from chengpin.core.stored import fingerprint
+from chengpin.models import known_model, verified_folder
 from chengpin.ocr.engines import graphs
 from chengpin.ocr.engines.runtime import compiled, core, has_bf16, network_input
 from chengpin.storage.store import file_sha256
 
+DEFAULT_MODEL = "pp-ocrv6-small"
 RANGES = Path(__file__).with_name("ranges.npz")
 
 
@@ -35,24 +36,19 @@ class ModelFiles:
 @cache
 def model_files(folder: str = "") -> ModelFiles:
     """The models in a folder, or those that come with rapidocr."""
-    if folder:
-        root = Path(folder).expanduser()
-    else:
-        spec = importlib.util.find_spec("rapidocr")  # not imported: only its files are used
-        assert spec and spec.origin
-        root = Path(spec.origin).parent / "models"
+    if not folder:
+        root, model = verified_folder(DEFAULT_MODEL), known_model(DEFAULT_MODEL)
+        detector, recogniser = (root / file.name for file in model.files)
+        return ModelFiles(detector, recogniser, None, model.identity)
+    root = Path(folder).expanduser()
     detectors, recognisers = sorted(root.glob("*det*.onnx")), sorted(root.glob("*rec*.onnx"))
-    if not folder:  # rapidocr downloads other models into the same folder
-        detectors, recognisers = (
-            [p for p in found if "v6" in p.name and "small" in p.name] for found in (detectors, recognisers)
-        )
     if len(detectors) != 1 or len(recognisers) != 1:
         raise BadInput.in_setup(
             root,
             "模型文件夹里须恰有一个 *det*.onnx 和一个 *rec*.onnx。",
             "The model folder must hold exactly one *det*.onnx and one *rec*.onnx.",
         )
-    alphabet = next(iter(sorted(root.glob("*.txt"))), None) if folder else None
+    alphabet = next(iter(sorted(root.glob("*.txt"))), None)
     identity = fingerprint([file_sha256(path) for path in (detectors[0], recognisers[0], alphabet) if path])
     return ModelFiles(detectors[0], recognisers[0], alphabet, identity[:16])
 
