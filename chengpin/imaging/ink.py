@@ -8,15 +8,56 @@ import numpy as np
 import pyvips
 from numpy.typing import NDArray
 
+from chengpin.core.parameters import Parameters
 from chengpin.records import Box
+
+
+class TypeSizing(Parameters):
+    smallest: int = 7
+    """Pixels: of a mark that may be type."""
+    fewest_a_page: float = 8
+    """Type is small enough for this many characters along the page."""
+    large: int = 200
+    """Pixels. Type up to this size is believed on a page of any size."""
+    slimmest: float = 4
+    """A mark's length in its widths."""
+    weighting: float = 1.5
+    """The power of its size by which a mark votes."""
+    quantile: float = 0.55
+    """The share of the votes that smaller marks have."""
+    size_to_ink: float = 1.15
+    """The type's size against that mark's."""
+
+
+TYPE_SIZING = TypeSizing()
+
+
+class Inking(Parameters):
+    paper_side: int = 256
+    """Pixels: the side of the copy on which the paper's shade is measured."""
+    widest_stroke: int = 9
+    """Pixels of that copy. Narrower dark is ink."""
+    darkest_paper: float = 0.7
+    """Against the usual paper."""
+    paper: int = 85
+    """Per cent of the page that is no lighter than the usual paper."""
+    smoothing: int = 5
+    """Pixels of that copy."""
+    reverse: float = 1.5
+    """A dark page is printed in reverse if it goes so many times further above its ground than below."""
+    beyond_otsu: float = 0.12
+    """The share of the way from Otsu's level to white that is still ink."""
+    palest: int = 205
+    """Of 255, against white paper. Anything paler is show-through or stain, even on an empty page."""
+
+
+INKING = Inking()
 
 cv2.setNumThreads(1)  # pages run in parallel, one to a core
 
 Pixels = NDArray[np.uint8]
 """Grey levels, or a mask of 0 and 1."""
 
-_PALEST_INK = 205
-"""Against paper at 255. Anything paler is show-through or stain, even on an empty page."""
 _WHOLE_PAGE = 1_000_000
 """Pixels. From this size on, it pays to find the bare rows first."""
 
@@ -98,28 +139,28 @@ def _rectangle(width: float, height: float) -> Pixels:
     return np.ones((int(height) | 1, int(width) | 1), np.uint8)  # odd, or the mask would shift
 
 
-def flattened(grey: Pixels) -> Pixels:
+def flattened(grey: Pixels, p: Inking = INKING) -> Pixels:
     """The page with its paper made white, whatever its tint and shading."""
-    small, _ = reduced(grey, 256)
-    paper = closed(small, 9, 9)
+    small, _ = reduced(grey, p.paper_side)
+    paper = closed(small, p.widest_stroke, p.widest_stroke)
     # Without a floor, the inside of a dark picture would count as paper.
-    paper = np.maximum(paper, max(int(0.7 * np.percentile(paper, 85)), 1))
-    smooth = cv2.resize(cv2.blur(paper, (5, 5)), grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
+    paper = np.maximum(paper, max(int(p.darkest_paper * np.percentile(paper, p.paper)), 1))
+    smooth = cv2.resize(cv2.blur(paper, (p.smoothing, p.smoothing)), grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
     return pixels(cv2.divide(grey, smooth, scale=255))
 
 
-def dark_on_light(grey: Pixels) -> Pixels:
+def dark_on_light(grey: Pixels, p: Inking = INKING) -> Pixels:
     """Inverts a page that is printed in reverse, as many covers are."""
     sample = np.ascontiguousarray(grey[::4, ::4])
     darkest, ground, lightest = (percentile(sample, percent) for percent in (0.5, 50, 99.5))
-    return 255 - grey if ground < 128 and lightest - ground > 1.5 * (ground - darkest) else grey
+    return 255 - grey if ground < 128 and lightest - ground > p.reverse * (ground - darkest) else grey
 
 
-def ink_mask(grey: Pixels) -> Pixels:
-    flat = flattened(grey)
+def ink_mask(grey: Pixels, p: Inking = INKING) -> Pixels:
+    flat = flattened(grey, p)
     threshold, _ = cv2.threshold(flat, 0, 1, cv2.THRESH_OTSU)
     # Otsu's level thins the fine strokes of Song type until they break.
-    return (flat <= min(threshold + 0.12 * (255 - threshold), _PALEST_INK)).view(np.uint8)
+    return (flat <= min(threshold + p.beyond_otsu * (255 - threshold), p.palest)).view(np.uint8)
 
 
 def blobs(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -163,18 +204,18 @@ def only_blobs(labels: NDArray[np.int32], stats: NDArray[np.int32], wanted: NDAr
     return pixels(mask.view(np.uint8))
 
 
-def type_size(ink: Pixels) -> float | None:
+def type_size(ink: Pixels, p: TypeSizing = TYPE_SIZING) -> float | None:
     """A first guess at the size of the body type in pixels; None if nothing looks like type."""
-    return size_of_marks(blobs(ink)[1][1:], max(ink.shape))
+    return size_of_marks(blobs(ink)[1][1:], max(ink.shape), p)
 
 
-def size_of_marks(stats: NDArray[np.int32], page_side: int) -> float | None:
+def size_of_marks(stats: NDArray[np.int32], page_side: int, p: TypeSizing = TYPE_SIZING) -> float | None:
     """`type_size`, from the blobs of the ink."""
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
-    likely = (long >= 7) & (long < max(page_side / 8, 200)) & (short * 4 > long)
+    likely = (long >= p.smallest) & (long < max(page_side / p.fewest_a_page, p.large)) & (short * p.slimmest > long)
     if not likely.any():
         return None
     # Weighted by size, so that whole characters outvote their loose strokes and the dots of a halftone.
     sizes = np.sort(long[likely])
-    weight = np.cumsum(sizes.astype(np.float64) ** 1.5)
-    return float(sizes[np.searchsorted(weight, 0.55 * weight[-1])]) * 1.15
+    weight = np.cumsum(sizes.astype(np.float64) ** p.weighting)
+    return float(sizes[np.searchsorted(weight, p.quantile * weight[-1])]) * p.size_to_ink
