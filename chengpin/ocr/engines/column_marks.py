@@ -10,6 +10,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
 from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes
@@ -17,14 +18,82 @@ from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.records import Box
 
+
+class ColumnMarks(Parameters):
+    near_bar: float = 0.1
+    """In heights of the type, as all lengths here are. A 一 named so near a mark is that mark."""
+    near: float = 0.35
+    """The same, for punctuation."""
+    paper: int = 80
+    """Per cent of a strip that is no lighter than its paper."""
+    room_by_character: float = 0.05
+    """Beside a character that is set again."""
+    stop_lowness: float = 0.85
+    """The share of the spare height that is left above a stop."""
+    room_by_stop: float = 0.25
+    """Beside it."""
+    room_by_bracket: float = 0.2
+    """Beside a bracket."""
+    squeeze: float = 0.85
+    """Of the line that is set again."""
+    sure: float = 0.9
+    """The confidence from which a character is believed."""
+    least_odds: float = 0.02
+    """For a mark to be named."""
+    middle_from: float = 0.45
+    """From the column's right: the band that is empty beside a stop."""
+    middle_to: float = 0.85
+    """Where that band ends."""
+    specks_a_square: float = 250
+    """A piece of a stop has more ink than a square of the type divided by this."""
+    largest_piece: float = 0.75
+    """Of a stop."""
+    piece_reach: float = 0.55
+    """From the column's right."""
+    piece_in_gap: float = 0.75
+    """The share of a piece that lies beside the empty middle."""
+    clear: float = 0.25
+    """The least gap that holds a stop, or lies on each side of a centred one."""
+    longest_stop: float = 0.95
+    """Along the column."""
+    widest_stop: float = 0.5
+    """Across it."""
+    centred_length: float = 0.12
+    """The least of a centred stop, along the column."""
+    centred_size: float = 0.45
+    """The most, either way."""
+    centred_width: float = 0.1
+    """The least, across the column."""
+    shortest_bracket: float = 0.16
+    """Along the column."""
+    longest_bracket: float = 0.45
+    """Along the column."""
+    narrowest_bracket: float = 0.5
+    """Across it."""
+    bracket_clear: float = 0.5
+    """From the centre of a sure character."""
+    lone: float = 1.3
+    """The most ink in a bracket's stretch of the column, against its own."""
+    turn_down: float = 0.09
+    """How far a bracket's end turns down the column."""
+    turn_up: float = 0.16
+    """How far it turns up."""
+    turn_up_at_left: float = 0.08
+    """The same, at the end where 一 has no serif."""
+
+
+COLUMN_MARKS = ColumnMarks()
+
 _STOPS = dict(zip("，。、：；！？,:;!?", "，。、：；！？，：；！？", strict=True))
 _BRACKETS = dict(zip("「」『』（）〔〕【】《》〈〉()[]", "「」『』（）〔〕【】《》〈〉（）〔〕", strict=True))
 
 
-def with_marks(networks: Recogniser, line: InkedStrip, guesses: list[Guess]) -> list[Guess]:
+def with_marks(
+    networks: Recogniser, line: InkedStrip, guesses: list[Guess], p: ColumnMarks = COLUMN_MARKS
+) -> list[Guess]:
     size = line.type_height
-    brackets = _brackets(line, guesses)
-    stops = [box for box in _stops(line) if not any(box.overlap(other) for other in brackets)]
+    brackets = _brackets(line, guesses, p)
+    stops = [box for box in _stops(line, p) if not any(box.overlap(other) for other in brackets)]
     marks = [*stops, *brackets]
     kept = [
         guess
@@ -32,7 +101,7 @@ def with_marks(networks: Recogniser, line: InkedStrip, guesses: list[Guess]) -> 
         if guess.text != " "
         and not (
             (not guess.text.isalnum() or guess.text == "一")
-            and any(_near(guess, box, (0.1 if guess.text == "一" else 0.35) * size) for box in marks)
+            and any(_near(guess, box, (p.near_bar if guess.text == "一" else p.near) * size) for box in marks)
         )
     ]
     if not marks or sum(is_han(guess.text) for guess in kept) < 2:
@@ -40,7 +109,7 @@ def with_marks(networks: Recogniser, line: InkedStrip, guesses: list[Guess]) -> 
     body = line.ink.copy()
     for box in marks:
         body[box.slices] = 0
-    paper = int(np.percentile(line.grey, 80))
+    paper = int(np.percentile(line.grey, p.paper))
     cells: list[tuple[Box, Pixels, Guess | dict[str, str]]] = []
     for guess, box in zip(kept, ink_boxes(replace(line, ink=body), kept), strict=True):
         cut = line.grey[:, max(box.left - 1, 0) : box.right + 1]
@@ -49,23 +118,37 @@ def with_marks(networks: Recogniser, line: InkedStrip, guesses: list[Guess]) -> 
             if is_wide(guess.text) and guess.text.isalnum()
             else cut
         )
-        cells.append((box, _cell(upright, line, paper, 0.5, 0.05), guess))
+        cells.append((box, _cell(upright, line, paper, 0.5, p.room_by_character), guess))
     for box in stops:
-        cells.append((box, _cell(np.rot90(line.grey[box.grown(2).slices], -1), line, paper, 0.85, 0.25), _STOPS))
+        cells.append(
+            (
+                box,
+                _cell(np.rot90(line.grey[box.grown(2).slices], -1), line, paper, p.stop_lowness, p.room_by_stop),
+                _STOPS,
+            )
+        )
     for box in brackets:
-        cells.append((box, _cell(line.grey[:, max(box.left - 1, 0) : box.right + 1], line, paper, 0.5, 0.2), _BRACKETS))
+        cells.append(
+            (
+                box,
+                _cell(line.grey[:, max(box.left - 1, 0) : box.right + 1], line, paper, 0.5, p.room_by_bracket),
+                _BRACKETS,
+            )
+        )
     cells.sort(key=lambda cell: cell[0].left + cell[0].right)
-    reading = Reading(networks, pixels(np.hstack([image for _, image, _ in cells])), 0.85)
+    reading = Reading(networks, pixels(np.hstack([image for _, image, _ in cells])), p.squeeze)
     edges = [0, *accumulate(image.shape[1] for _, image, _ in cells)]
     result = []
     for (box, _, known), start, end in zip(cells, edges, edges[1:], strict=False):
         centre = (box.left + box.right) / 2
         if isinstance(known, Guess):
             again = [guess for guess in reading.guesses if start <= guess.centre < end and is_han(guess.text)]
-            better = len(again) == 1 and known.confidence < min(0.9, again[0].confidence)
+            better = len(again) == 1 and known.confidence < min(p.sure, again[0].confidence)
             result.append(Guess(centre, again[0].candidates if better else known.candidates))
         elif named := [
-            (known[char], p) for char, p in reading.forced(start, end).candidates if char in known and p > 0.02
+            (known[char], odds)
+            for char, odds in reading.forced(start, end).candidates
+            if char in known and odds > p.least_odds
         ]:
             result.append(Guess(centre, named))
     return result
@@ -88,23 +171,25 @@ def _runs(flags: ArrayLike) -> list[tuple[int, int]]:
     return [(int(start), int(end)) for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def _stops(line: InkedStrip) -> list[Box]:
+def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
     """Small ink on the column's right, which is the strip's top, where its middle is empty."""
     size = line.type_height
-    middle = line.ink[line.top + round(0.45 * size) : line.top + round(0.85 * size)]
+    middle = line.ink[line.top + round(p.middle_from * size) : line.top + round(p.middle_to * size)]
     pieces = [
         Box(x, y, x + width, y + height)
         for x, y, width, height, area in blobs(line.ink)[1][1:].tolist()
-        if size**2 / 250 < area and max(width, height) < 0.75 * size and y + height < line.top + 0.55 * size
+        if size**2 / p.specks_a_square < area
+        and max(width, height) < p.largest_piece * size
+        and y + height < line.top + p.piece_reach * size
     ]
     stops = []
     for start, end in _runs(~middle.any(axis=0)):
-        inside = [box for box in pieces if min(box.right, end) - max(box.left, start) > 0.75 * box.width]
+        inside = [box for box in pieces if min(box.right, end) - max(box.left, start) > p.piece_in_gap * box.width]
         if (
             inside
-            and end - start > 0.25 * size
-            and (box := Box.around(inside)).width < 0.95 * size
-            and box.height < 0.5 * size
+            and end - start > p.clear * size
+            and (box := Box.around(inside)).width < p.longest_stop * size
+            and box.height < p.widest_stop * size
         ):
             stops.append(box)
     # Taiwan sets its stops in the middle, each in a square of its own.
@@ -112,33 +197,36 @@ def _stops(line: InkedStrip) -> list[Box]:
     for before, (start, end), after in zip([(0, 0), *runs], runs, [*runs[1:], (10**9, 0)], strict=False):
         rows = np.flatnonzero(line.ink[:, start:end].any(axis=1))
         box = Box(start, int(rows[0]), end, int(rows[-1]) + 1)
-        small = 0.12 * size < box.width < 0.45 * size and 0.1 * size < box.height < 0.45 * size
-        if small and min(start - before[1], after[0] - end) > 0.25 * size and not any(map(box.overlap, stops)):
+        small = (
+            p.centred_length * size < box.width < p.centred_size * size
+            and p.centred_width * size < box.height < p.centred_size * size
+        )
+        if small and min(start - before[1], after[0] - end) > p.clear * size and not any(map(box.overlap, stops)):
             stops.append(box)
     return stops
 
 
-def _brackets(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
+def _brackets(line: InkedStrip, guesses: list[Guess], p: ColumnMarks) -> list[Box]:
     """A lone bar across the column whose end turns along it, as that of 一 does not."""
     size = line.type_height
-    sure = [g.centre for g in guesses if is_han(g.text) and g.confidence > 0.9 and g.text not in "一二三"]
+    sure = [g.centre for g in guesses if is_han(g.text) and g.confidence > p.sure and g.text not in "一二三"]
     found = []
     for x, y, width, height, _ in blobs(line.ink)[1][1:].tolist():
         box = Box(x, y, x + width, y + height)
-        if not (0.16 * size < width < 0.45 * size and height > 0.5 * size) or any(
-            abs(c - x - width / 2) < 0.5 * size for c in sure
-        ):
+        if not (
+            p.shortest_bracket * size < width < p.longest_bracket * size and height > p.narrowest_bracket * size
+        ) or any(abs(c - x - width / 2) < p.bracket_clear * size for c in sure):
             continue
-        if line.ink[line.top : line.bottom, x : x + width].sum() > 1.3 * line.ink[box.slices].sum():
+        if line.ink[line.top : line.bottom, x : x + width].sum() > p.lone * line.ink[box.slices].sum():
             continue
         ink = line.ink[box.slices]
         bar = np.flatnonzero(ink[height // 3 : -height // 3].any(axis=0))
         before, after = int(bar[0]), width - 1 - int(bar[-1])
         # The serif of 一 points back up the column, and is short.
         if (
-            after > 0.09 * size
-            or before > 0.16 * size
-            or (before > 0.08 * size and ink[-height // 6 :, : before // 2 + 1].any())
+            after > p.turn_down * size
+            or before > p.turn_up * size
+            or (before > p.turn_up_at_left * size and ink[-height // 6 :, : before // 2 + 1].any())
         ):
             found.append(box)
     return found

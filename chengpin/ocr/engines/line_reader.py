@@ -6,21 +6,90 @@ from statistics import fmean, median
 
 import numpy as np
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
 from chengpin.imaging.ink import Pixels
-from chengpin.ocr.engines.column_marks import with_marks
-from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes, skipped_stretches
+from chengpin.ocr.engines.column_marks import COLUMN_MARKS, ColumnMarks, with_marks
+from chengpin.ocr.engines.cutting import CUTTING, Cutting, InkedStrip, fitted, ink_boxes, skipped_stretches
 from chengpin.ocr.engines.decoding import Guess, Reading
-from chengpin.ocr.engines.ellipses import with_ellipses
-from chengpin.ocr.engines.mending import mended
+from chengpin.ocr.engines.ellipses import ELLIPSES, Ellipses, with_ellipses
+from chengpin.ocr.engines.mending import MENDING, Mending, mended
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.engines.script import in_script
+from chengpin.ocr.engines.script import FOREIGN_FORMS, ForeignForms, in_script
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Char, Line, Script
 
-_SQUEEZE = 0.7
-_SURE = 0.9
-_RUNNERS_UP = 4
+
+class Finishing(Parameters):
+    runners_up: int = 4
+    """So many are kept."""
+    least_odds: float = 0.00005
+    """Of a runner-up."""
+    dash_odds: float = 0.005
+    """The least that the network gives a dash which it names 一."""
+    dash_width: float = 1.07
+    """The least, against the line's usual character."""
+    dash_slimness: float = 9
+    """The least length of a dash, in its thicknesses."""
+    han_size: float = 1.1
+    """The type's size against a Chinese character's ink."""
+    x_height: float = 0.5
+    """In type sizes."""
+    cap_height: float = 0.72
+    """In type sizes."""
+    space: float = 0.6
+    """In type sizes: the gap beyond the usual that is a space."""
+    space_at_mark: float = 1.4
+    """The same, beside Chinese punctuation."""
+    space_before_capital: float = 0.22
+    """The same, after a small letter."""
+    ellipses: Ellipses = ELLIPSES
+    foreign_forms: ForeignForms = FOREIGN_FORMS
+
+
+FINISHING = Finishing()
+
+
+class LineReading(Parameters):
+    sure: float = 0.9
+    """A column with most of its characters so sure is no stack of numbers."""
+    stack_gap: float = 0.2
+    """In heights of the type: the least gap between the rows of a stack."""
+    stack_row: float = 2
+    """In heights of the type: the tallest row of a stack."""
+    stack_margin: float = 0.2
+    """Around such a row, in its heights."""
+    sure_row: float = 0.8
+    """The confidence from which a row of a stack is read well."""
+    sure_rows: float = 0.7
+    """The share of a stack's rows that must be."""
+    shortest_quick: float = 3
+    """In thicknesses. A shorter strip is read in full at once."""
+    free_failures: int = 3
+    """So many quick readings of a page may fail before their share counts."""
+    failure_share: float = 0.5
+    """The share that may fail."""
+    fewest_steps: int = 12
+    """So many characters show how wide type is set."""
+    tightest: float = 0.58
+    """The least that `squeeze` becomes for wide type."""
+    sure_alone: float = 0.5
+    """The confidence from which a skipped stretch, read alone, stands."""
+    good_line: float = 0.7
+    """The confidence from which a line's skipped stretches are kept as doubtful characters."""
+    pitch: float = 1.1
+    """Of those characters, in heights of the type."""
+    least_forced: float = 0.01
+    """The confidence below which such a character is 〓."""
+    squeeze: float = 0.7
+    """Of a quick reading."""
+    cutting: Cutting = CUTTING
+    mending: Mending = MENDING
+    column_marks: ColumnMarks = COLUMN_MARKS
+
+
+LINE_READING = LineReading()
+
 _FULL_WIDTH = dict(zip(",;:?!()", "，；：？！（）", strict=True))
 
 
@@ -39,38 +108,50 @@ class Draft:
 class LineReader:
     """Reads the lines of one page."""
 
-    def __init__(self, networks: Recogniser, page: Pixels, quickly: bool = True) -> None:
+    def __init__(self, networks: Recogniser, page: Pixels, quickly: bool = True, p: LineReading = LINE_READING) -> None:
         self._networks, self._page, self._quickly = networks, page, quickly
+        self._p = p
         self._quick_tries = self._quick_failures = 0
-        self._squeeze = _SQUEEZE
+        self._squeeze = p.squeeze
 
     def read(self, strip: Strip) -> Draft:
-        inked = fitted(strip, self._page)
+        inked = fitted(strip, self._page, self._p.cutting)
         guesses = self._guesses(inked)
-        return Draft(inked, with_marks(self._networks, inked, guesses) if strip.direction == "vertical" else guesses)
+        return Draft(
+            inked,
+            with_marks(self._networks, inked, guesses, self._p.column_marks)
+            if strip.direction == "vertical"
+            else guesses,
+        )
 
     def unstacked(self, draft: Draft) -> list[Draft]:
         """Page numbers down the side of a list, or figures down a table, are detected as one column."""
-        inked, guesses = draft.inked, _inked(draft.guesses)
-        if sum(is_han(guess.text) and guess.confidence > _SURE for guess in guesses) > len(guesses) / 2:
+        p, inked, guesses = self._p, draft.inked, _inked(draft.guesses)
+        if sum(is_han(guess.text) and guess.confidence > p.sure for guess in guesses) > len(guesses) / 2:
             return [draft]
         rows = np.flatnonzero(inked.ink.any(axis=0))
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 0.2 * inked.type_height) + 1)
-        if len(runs) < 2 or any(run[-1] - run[0] > 2 * inked.type_height for run in runs):
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > p.stack_gap * inked.type_height) + 1)
+        if len(runs) < 2 or any(run[-1] - run[0] > p.stack_row * inked.type_height for run in runs):
             return [draft]
-        margin = round(0.2 * median(int(run[-1] - run[0]) for run in runs))
+        margin = round(p.stack_margin * median(int(run[-1] - run[0]) for run in runs))
         boxes = (inked.strip.on_page(int(run[0]) - margin, 0, int(run[-1]) + margin, len(inked.grey)) for run in runs)
         pieces = [self.read(Strip.of(box, "horizontal")) for box in boxes]
-        sure = sum(bool(piece.guesses) and all(guess.confidence > 0.8 for guess in piece.guesses) for piece in pieces)
-        return pieces if sure >= 0.7 * len(pieces) else [draft]
+        sure = sum(
+            bool(piece.guesses) and all(guess.confidence > p.sure_row for guess in piece.guesses) for piece in pieces
+        )
+        return pieces if sure >= p.sure_rows * len(pieces) else [draft]
 
     def _guesses(self, inked: InkedStrip) -> list[Guess]:
-        strip = inked.strip
+        p, strip = self._p, inked.strip
         # On a poor page most quick readings fail, and trying them first would double the work.
-        if self._quickly and strip.length > 3 * strip.thickness and self._quick_failures <= 3 + 0.5 * self._quick_tries:
+        if (
+            self._quickly
+            and strip.length > p.shortest_quick * strip.thickness
+            and self._quick_failures <= p.free_failures + p.failure_share * self._quick_tries
+        ):
             self._quick_tries += 1
             quick = Reading(self._networks, inked.grey, self._squeeze, low=True).guesses
-            if guesses := mended(self._networks, inked, quick):
+            if guesses := mended(self._networks, inked, quick, p=p.mending):
                 self._fit_squeeze(inked, guesses)
                 return guesses
             self._quick_failures += 1
@@ -82,31 +163,34 @@ class LineReader:
 
     def _fit_squeeze(self, inked: InkedStrip, guesses: list[Guess]) -> None:
         """Type that is set wide can be squeezed more."""
+        p = self._p
         steps = [after.centre - before.centre for before, after in pairwise(guesses) if is_han(after.text)]
-        if len(steps) >= 12 and self._networks.reads_low_strips:
-            self._squeeze = min(max(_SQUEEZE * inked.type_height / fmean(steps), 0.58), _SQUEEZE)
+        if len(steps) >= p.fewest_steps and self._networks.reads_low_strips:
+            self._squeeze = min(max(p.squeeze * inked.type_height / fmean(steps), p.tightest), p.squeeze)
 
     def _recovered(self, inked: InkedStrip, reading: Reading, start: int, end: int) -> list[Guess]:
         """The network sometimes falls silent in a long line, and reads the same ink when shown it alone."""
-        size = inked.type_height
+        p, size = self._p, inked.type_height
         left = max(start - size // 10, 0)
         alone = Reading(self._networks, inked.grey[:, left : end + size // 10])
-        if alone.confidence > 0.5:
+        if alone.confidence > p.sure_alone:
             return [Guess(guess.centre + left, guess.candidates) for guess in alone.guesses]
-        if reading.confidence < 0.7:
+        if reading.confidence < p.good_line:
             return []
         # A doubtful character in a good line is kept, for a proofreader to find.
-        count = max(round((end - start) / (1.1 * size)), 1)
+        count = max(round((end - start) / (p.pitch * size)), 1)
         edges = [start + (end - start) * index / count for index in range(count + 1)]
         forced = [reading.forced(low, high) for low, high in pairwise(edges)]
-        return [g if is_han(g.text) and g.confidence > 0.01 else Guess(g.centre, [("〓", 0.0)]) for g in forced]
+        return [
+            g if is_han(g.text) and g.confidence > p.least_forced else Guess(g.centre, [("〓", 0.0)]) for g in forced
+        ]
 
 
 def _inked(guesses: list[Guess]) -> list[Guess]:
     return [guess for guess in guesses if guess.text != " "]
 
 
-def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line | None:
+def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finishing = FINISHING) -> Line | None:
     """The draft as a line of the page, or None if it holds nothing."""
     guesses = _inked(draft.guesses)
     if not guesses:
@@ -114,9 +198,12 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line |
     inked, strip = draft.inked, draft.inked.strip
     boxes = ink_boxes(inked, guesses)
     usual_width = max(median(box.width for box in boxes), inked.type_height)
-    guesses = [_as_dash(in_script(guess, script), box, usual_width) for guess, box in zip(guesses, boxes, strict=True)]
+    guesses = [
+        _as_dash(in_script(guess, script, p.foreign_forms), box, usual_width, p)
+        for guess, box in zip(guesses, boxes, strict=True)
+    ]
     texts = _with_chinese_punctuation([guess.text for guess in guesses])
-    size = _type_size(texts, boxes) or inked.type_height * 1.1
+    size = _type_size(texts, boxes, p) or inked.type_height * p.han_size
     spaces = [guess.centre for guess in draft.guesses if guess.text == " "]
     gaps = [after.left - before.right for before, after in pairwise(boxes)]
     usual_gap = median(gaps) if len(gaps) > 1 else 0
@@ -124,48 +211,57 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int]) -> Line |
     for index, (guess, text, box) in enumerate(zip(guesses, texts, boxes, strict=True)):
         if index:
             said = any(guesses[index - 1].centre <= centre <= guess.centre for centre in spaces)
-            if _is_space(texts[index - 1], text, (gaps[index - 1] - usual_gap) / size, said):
+            if _is_space(texts[index - 1], text, (gaps[index - 1] - usual_gap) / size, said, p):
                 gap = strip.on_page(min(boxes[index - 1].right, box.left), inked.top, box.left, inked.bottom)
                 chars.append(Char(text=" ", box=gap.within(*page_size)))
-        others = [(char, round(p, 4)) for char, p in guess.candidates[1:] if char not in (" ", text) and p >= 5e-5]
+        others = [
+            (char, round(odds, 4))
+            for char, odds in guess.candidates[1:]
+            if char not in (" ", text) and odds >= p.least_odds
+        ]
         chars.append(
             Char(
                 text=text,
                 box=strip.on_page(*box).within(*page_size),
                 confidence=round(min(guess.confidence, 1.0), 4),
-                runners_up=others[:_RUNNERS_UP],
+                runners_up=others[: p.runners_up],
             )
         )
-    chars = with_ellipses(chars, strip.direction, size)
+    chars = with_ellipses(chars, strip.direction, size, p.ellipses)
     band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
     return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
 
 
-def _as_dash(guess: Guess, box: Box, usual_width: float) -> Guess:
+def _as_dash(guess: Guess, box: Box, usual_width: float, p: Finishing) -> Guess:
     """The network takes a dash for 一. But a dash fills its square, and a character does not."""
     odds = dict(guess.candidates)
-    if guess.text != "一" or odds.get("—", 0) < 0.005 or box.width < 1.07 * usual_width or box.height > box.width / 9:
+    if (
+        guess.text != "一"
+        or odds.get("—", 0) < p.dash_odds
+        or box.width < p.dash_width * usual_width
+        or box.height > box.width / p.dash_slimness
+    ):
         return guess
     swapped = {"一": "—", "—": "一"}
-    return Guess(guess.centre, [(swapped.get(char, char), p) for char, p in guess.candidates])
+    return Guess(guess.centre, [(swapped.get(char, char), share) for char, share in guess.candidates])
 
 
-def _type_size(texts: list[str], boxes: list[Box]) -> float | None:
+def _type_size(texts: list[str], boxes: list[Box], p: Finishing) -> float | None:
     """From the ink, of which a Chinese character fills nine tenths, a capital seven, and an x half."""
     pairs = list(zip(texts, boxes, strict=True))
-    sizes = [max(box.width, box.height) * 1.1 for text, box in pairs if is_han(text)] or [
-        box.height / (0.5 if text in "acemnorsuvwxz" else 0.72)
+    sizes = [max(box.width, box.height) * p.han_size for text, box in pairs if is_han(text)] or [
+        box.height / (p.x_height if text in "acemnorsuvwxz" else p.cap_height)
         for text, box in pairs
         if text.isascii() and text.isalnum()
     ]
     return median(sizes) if sizes else None
 
 
-def _is_space(before: str, after: str, extra_gap: float, said: bool) -> bool:
+def _is_space(before: str, after: str, extra_gap: float, said: bool, p: Finishing) -> bool:
     """Between Chinese characters only a clear gap is a space; the network's word counts beside Latin."""
     if is_wide(before) or is_wide(after):
-        return extra_gap > (0.6 if before.isalnum() and after.isalnum() else 1.4)
-    return said or extra_gap > (0.22 if before.islower() and after.isupper() else 0.6)
+        return extra_gap > (p.space if before.isalnum() and after.isalnum() else p.space_at_mark)
+    return said or extra_gap > (p.space_before_capital if before.islower() and after.isupper() else p.space)
 
 
 def _with_chinese_punctuation(texts: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ import unicodedata
 from itertools import pairwise
 from statistics import median
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import blob_boxes
 from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes, skipped_stretches
@@ -11,25 +12,46 @@ from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.records import Box
 
-_SURE_LETTER, _SURE_MARK = 0.95, 0.5
-_CONTEXT = 2
-"""Characters shown on each side of a doubt. The outer one must read as it did."""
+
+class Mending(Parameters):
+    sure_han: float = 0.95
+    """The confidence from which a quick reading stands."""
+    sure_mark: float = 0.5
+    """The same, for punctuation."""
+    sure_digit: float = 0.99
+    """The same, for a digit."""
+    widest: float = 1.35
+    """In heights of the type. A wider character may be two."""
+    most_again: float = 0.7
+    """The share of a line above which the whole is read again."""
+    marks_a_square: float = 100
+    """A mark has more ink than a square of the type divided by this."""
+    widest_digit: float = 0.8
+    """Against its height."""
+    narrowest_digit: float = 0.4
+    """Against its height, for any but 1."""
+    context: int = 2
+    """Characters shown on each side of a doubt. The outer one must read as it did."""
+
+
+MENDING = Mending()
 
 
 def mended(
-    networks: Recogniser, line: InkedStrip, quick: list[Guess], sure: float = _SURE_LETTER
+    networks: Recogniser, line: InkedStrip, quick: list[Guess], sure: float | None = None, p: Mending = MENDING
 ) -> list[Guess] | None:
     """None where so much is in doubt that the whole line had better be read again."""
+    sure = p.sure_han if sure is None else sure
     printed = [guess for guess in quick if guess.text != " "]
     if not printed:
         return None
     boxes, length = ink_boxes(line, printed), line.grey.shape[1]
-    doubts = [index for index, guess in enumerate(printed) if _is_doubtful(guess, boxes[index], line, sure)]
-    widest = 1.35 * max(line.type_height, median(box.width for box in boxes))
+    doubts = [index for index, guess in enumerate(printed) if _is_doubtful(guess, boxes[index], line, sure, p)]
+    widest = p.widest * max(line.type_height, median(box.width for box in boxes))
     doubts += [index for index, box in enumerate(boxes) if box.width > widest]
     # A column's marks are named later, from their ink.
     is_row = line.strip.direction == "horizontal"
-    for place in _unclaimed(line, boxes) if is_row else [at for at, _ in skipped_stretches(line, printed, boxes)]:
+    for place in _unclaimed(line, boxes, p) if is_row else [at for at, _ in skipped_stretches(line, printed, boxes)]:
         following = sum(guess.centre < place for guess in printed)
         doubts += [max(following - 1, 0), min(following, len(printed) - 1)]
     if not doubts:
@@ -40,13 +62,15 @@ def mended(
     def cut(index: int) -> int:
         return cuts[max(min(index, len(printed)), 0)]
 
-    runs = _runs(sorted(doubts))
-    if sum(cut(last + 1 + _CONTEXT) - cut(first - _CONTEXT) for first, last in runs) > 0.7 * length:
+    runs = _runs(sorted(doubts), p)
+    if sum(cut(last + 1 + p.context) - cut(first - p.context) for first, last in runs) > p.most_again * length:
         return None
     guesses = quick
     for first, last in runs:
-        before, after = (printed[at] if 0 <= at < len(printed) else None for at in (first - _CONTEXT, last + _CONTEXT))
-        again = _between(networks, line, cut(first - _CONTEXT), cut(last + 1 + _CONTEXT), before, after)
+        before, after = (
+            printed[at] if 0 <= at < len(printed) else None for at in (first - p.context, last + p.context)
+        )
+        again = _between(networks, line, cut(first - p.context), cut(last + 1 + p.context), before, after)
         if again is None:
             return None
         start, end = before.centre if before else -1, after.centre if after else length
@@ -81,27 +105,31 @@ def _plain(char: str) -> str:
     return unicodedata.normalize("NFKC", char)
 
 
-def _unclaimed(line: InkedStrip, boxes: list[Box]) -> list[int]:
+def _unclaimed(line: InkedStrip, boxes: list[Box], p: Mending) -> list[int]:
     """Where there is ink outside the characters, if only that of a mark."""
     columns = line.ink[line.top : line.bottom].sum(axis=0)
     gaps = zip([0, *(box.right for box in boxes)], [*(box.left for box in boxes), len(columns)], strict=True)
-    return [start for start, end in gaps if columns[start:end].sum() > line.type_height**2 / 100]
+    return [start for start, end in gaps if columns[start:end].sum() > line.type_height**2 / p.marks_a_square]
 
 
-def _is_doubtful(guess: Guess, box: Box, line: InkedStrip, sure: float) -> bool:
+def _is_doubtful(guess: Guess, box: Box, line: InkedStrip, sure: float, p: Mending) -> bool:
     if is_han(guess.text):
         return guess.confidence < sure
     # Squeezing suits square characters. It merges doubled letters, digits and dots, with full confidence.
     if guess.text.isdecimal():
-        is_one = len(blob_boxes(line.ink[box.slices])) == 1 and box.width < 0.8 * box.height
-        return guess.confidence < 0.99 or not is_one or (box.width < 0.4 * box.height and guess.text != "1")
-    return guess.text.isalnum() or guess.text in ".…-—" or guess.confidence < _SURE_MARK
+        is_one = len(blob_boxes(line.ink[box.slices])) == 1 and box.width < p.widest_digit * box.height
+        return (
+            guess.confidence < p.sure_digit
+            or not is_one
+            or (box.width < p.narrowest_digit * box.height and guess.text != "1")
+        )
+    return guess.text.isalnum() or guess.text in ".…-—" or guess.confidence < p.sure_mark
 
 
-def _runs(doubts: list[int]) -> list[tuple[int, int]]:
+def _runs(doubts: list[int], p: Mending) -> list[tuple[int, int]]:
     runs = [(doubts[0], doubts[0])]
     for index in doubts[1:]:
-        if index - runs[-1][1] <= 2 * _CONTEXT:
+        if index - runs[-1][1] <= 2 * p.context:
             runs[-1] = runs[-1][0], index
         else:
             runs.append((index, index))

@@ -4,12 +4,20 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cache
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import from_japanese_forms, is_han, simplified, traditional
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.records import Script
 
-_FOREIGN_ODDS = 0.002
-"""A form of the other script must be this much likelier to stand: books do quote it."""
+
+class ForeignForms(Parameters):
+    odds: float = 0.002
+    """A form of the other script must be this much likelier to stand: books do quote it."""
+    sure: float = 0.9
+    """The confidence from which it stands if the network did not think of its twin."""
+
+
+FOREIGN_FORMS = ForeignForms()
 
 
 def _encodable(char: str, encoding: str) -> bool:
@@ -46,14 +54,14 @@ def script_of(text: Iterable[str]) -> Script:
     return "simplified" if simple > complex_ else "traditional"
 
 
-def in_script(guess: Guess, script: Script) -> Guess:
+def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> Guess:
     """Gives a foreign form's probability to its native twin, where the network thought of that too."""
     offered = {char for char, _ in guess.candidates}
     scores: dict[str, float] = {}
     for char, probability in guess.candidates:
         native = _native_form(char, script)
-        if native != char and (native in offered or probability < 0.9):
-            scores[native] = scores.get(native, 0) + probability * (1 - _FOREIGN_ODDS)
-            probability *= _FOREIGN_ODDS
+        if native != char and (native in offered or probability < p.sure):
+            scores[native] = scores.get(native, 0) + probability * (1 - p.odds)
+            probability *= p.odds
         scores[char] = scores.get(char, 0) + probability
     return Guess(guess.centre, sorted(scores.items(), key=lambda item: -item[1]))

@@ -6,6 +6,7 @@ from statistics import median
 
 import numpy as np
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import fold, is_han, is_wide
 from chengpin.imaging.ink import Pixels
 from chengpin.intake.frame import Glyph
@@ -16,23 +17,63 @@ from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Char, Direction, Line
 
 
+class Typesetting(Parameters):
+    recent: int = 6
+    """So many glyphs show where a line runs."""
+    level: float = 0.7
+    """In type sizes: how far off its line a glyph may lie."""
+    kern: float = 0.3
+    """In type sizes: how far it may begin before the last."""
+    gap: float = 1.6
+    """In type sizes: the most after the last."""
+    hidden: int = 12
+    """Of 255. A glyph whose box varies less does not show."""
+    overprint: float = 0.7
+    """The share of a glyph that lies on its twin when it is printed twice."""
+    space: float = 0.6
+    """In type sizes: a gap that is a space."""
+    written_space: float = 0.1
+    """The same, where the PDF has one."""
+    bracket_width: float = 0.2
+    """In type sizes. A narrower glyph without a character is a piece of a bracket."""
+    bracket_height: float = 1.5
+    """In type sizes. So is a taller one."""
+    most_unmapped: float = 0.05
+    """The share of glyphs without a character."""
+    most_with_brackets: float = 0.3
+    """The same, with the pieces of brackets."""
+    sample: int = 12
+    """Characters that are read to check a line."""
+    fewest_seen: int = 4
+    """Characters."""
+    sure: float = 0.9
+    """The confidence from which the reading is believed against the PDF."""
+    least_agreement: float = 0.5
+    """Between the two, of 1."""
+
+
+TYPESETTING = Typesetting()
+
+
 @dataclass
 class _Run:
     glyphs: list[Glyph]
+    p: Typesetting
     direction: Direction | None = None
 
     def take(self, glyph: Glyph, spaced: bool) -> bool:
         """Adds the glyph if it carries on this line."""
-        last, size = self.glyphs[-1].char, max(other.size for other in [*self.glyphs[-6:], glyph])
-        recent = Box.around(other.char.box for other in self.glyphs[-6:])
+        p = self.p
+        last, size = self.glyphs[-1].char, max(other.size for other in [*self.glyphs[-p.recent :], glyph])
+        recent = Box.around(other.char.box for other in self.glyphs[-p.recent :])
         ways: list[Direction] = (
             ["horizontal", "vertical"] if is_wide(last.text) and is_wide(glyph.char.text) else ["horizontal"]
         )
         for way in [self.direction] if self.direction else ways:
             band, before, box = (b.along(way) for b in (recent, last.box, glyph.char.box))
-            level = abs(band.top + band.bottom - box.top - box.bottom) / 2 < 0.7 * size
-            if level and box.left > before.left - 0.3 * size and box.left - before.right < 1.6 * size:
-                if _is_space(last.text, glyph.char.text, (box.left - before.right) / size, spaced):
+            level = abs(band.top + band.bottom - box.top - box.bottom) / 2 < p.level * size
+            if level and box.left > before.left - p.kern * size and box.left - before.right < p.gap * size:
+                if _is_space(last.text, glyph.char.text, (box.left - before.right) / size, spaced, p):
                     self.glyphs.append(Glyph(Char(text=" ", box=last.box.gap_to(glyph.char.box, way)), size))
                 self.glyphs.append(glyph)
                 self.direction = way
@@ -47,7 +88,7 @@ class _Run:
         )
 
 
-def typeset_lines(glyphs: list[Glyph], grey: Pixels) -> list[Line]:
+def typeset_lines(glyphs: list[Glyph], grey: Pixels, p: Typesetting = TYPESETTING) -> list[Line]:
     """Groups glyphs, taken in the order that they were written, into the lines that they show as."""
     runs: list[_Run] = []
     spaced = False
@@ -57,34 +98,41 @@ def typeset_lines(glyphs: list[Glyph], grey: Pixels) -> list[Line]:
             spaced = True
             continue
         window = grey[char.box.grown(1).slices]
-        if not window.size or np.ptp(window) < 12:
+        if not window.size or np.ptp(window) < p.hidden:
             continue  # hidden: white on white, or painted over
         last = runs[-1].glyphs[-1].char if runs else None
-        if last and last.text == char.text and last.box.overlap(char.box) > 0.7 * char.box.area and is_wide(char.text):
+        if (
+            last
+            and last.text == char.text
+            and last.box.overlap(char.box) > p.overprint * char.box.area
+            and is_wide(char.text)
+        ):
             continue  # printed twice to look bold
         if not (runs and runs[-1].take(glyph, spaced)):
-            runs.append(_Run([glyph]))
+            runs.append(_Run([glyph], p))
         spaced = False
     columns = sum(len(run.glyphs) * (1 if run.direction == "vertical" else -1) for run in runs)
     return [run.line("vertical" if columns > 0 else "horizontal") for run in runs]
 
 
-def _is_space(before: str, after: str, gap: float, written: bool) -> bool:
+def _is_space(before: str, after: str, gap: float, written: bool, p: Typesetting) -> bool:
     if is_wide(before) or is_wide(after):
-        return gap > 0.6 and before.isalnum() and after.isalnum()
-    return (written and gap > 0.1) or gap > 0.6
+        return gap > p.space and before.isalnum() and after.isalnum()
+    return (written and gap > p.written_space) or gap > p.space
 
 
-def _is_bracket_piece(box: Box, line: Line) -> bool:
+def _is_bracket_piece(box: Box, line: Line, p: Typesetting) -> bool:
     """TeX builds tall brackets from glyphs that stand for no character."""
-    return box.width < 0.2 * line.size or box.height > 1.5 * line.size
+    return box.width < p.bracket_width * line.size or box.height > p.bracket_height * line.size
 
 
-def is_sound(networks: Recogniser, lines: list[Line], grey: Pixels) -> bool:
+def is_sound(networks: Recogniser, lines: list[Line], grey: Pixels, p: Typesetting = TYPESETTING) -> bool:
     """False where fonts map to the wrong characters or to none. Samples are read and compared."""
     text = "".join(line.text for line in lines)
-    unmapped = sum(char.text == "〓" and not _is_bracket_piece(char.box, line) for line in lines for char in line.chars)
-    if not text or unmapped > 0.05 * len(text) or text.count("〓") > 0.3 * len(text):
+    unmapped = sum(
+        char.text == "〓" and not _is_bracket_piece(char.box, line, p) for line in lines for char in line.chars
+    )
+    if not text or unmapped > p.most_unmapped * len(text) or text.count("〓") > p.most_with_brackets * len(text):
         return False
     # The first sample is the line with the most Chinese, the second that with the most of anything else.
     samples = [
@@ -92,11 +140,15 @@ def is_sound(networks: Recogniser, lines: list[Line], grey: Pixels) -> bool:
         max(lines, key=lambda line: sum(char.isalpha() and not is_han(char) for char in line.text)),
     ]
     for line in samples[: 1 if samples[0] is samples[1] else 2]:
-        scrap = line.chars[:12]
+        scrap = line.chars[: p.sample]
         strip = Strip.of(Box.around(char.box for char in scrap).grown(round(line.size / 6)), line.direction)
         reading = Reading(networks, fitted(strip, grey).grey)
         seen = fold("".join(guess.text for guess in reading.guesses if guess.text.isalnum()))
         claimed = fold("".join(char.text for char in scrap if char.text.isalnum()))
-        if len(seen) >= 4 and reading.confidence > 0.9 and SequenceMatcher(None, seen, claimed).ratio() < 0.5:
+        if (
+            len(seen) >= p.fewest_seen
+            and reading.confidence > p.sure
+            and SequenceMatcher(None, seen, claimed).ratio() < p.least_agreement
+        ):
             return False
     return True

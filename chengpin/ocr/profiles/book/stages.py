@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import blobs, size_of_marks
+from chengpin.imaging.ink import TYPE_SIZING, TypeSizing, blobs, size_of_marks
 from chengpin.ocr.engines.detection import DETECTION, Detection, detect_all_lines, following, main_direction
-from chengpin.ocr.engines.line_reader import LineReader, finished
+from chengpin.ocr.engines.line_reader import FINISHING, LINE_READING, Finishing, LineReader, LineReading, finished
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import JOINING, Joining, arrange, body_size, direction_of
@@ -35,6 +35,7 @@ class Detecting(Parameters):
     small_type: float = 40
     """Pixels. Type up to this size is believed on a page of any size."""
     detection: Detection = DETECTION
+    type_size: TypeSizing = TYPE_SIZING
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,12 @@ class DetectLines(BaseStage):
     def find_regions(self, page: PageImage, context: Context) -> Regions:
         p = self.parameters
         marks, side = blobs(page.ink)[1][1:], max(page.size)
-        size = min(size_of_marks(marks, side) or math.inf, max(side / p.fewest_lines, p.small_type))
+        size = min(size_of_marks(marks, side, p.type_size) or math.inf, max(side / p.fewest_lines, p.small_type))
         strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
         direction = main_direction(strips) if context.direction == "auto" else context.direction
-        return Regions(size=size, direction=direction, strips=tuple(strips))
+        return Regions(
+            size=size, direction=direction, strips=tuple(following(strip, direction, p.detection) for strip in strips)
+        )
 
 
 class Recognising(Parameters):
@@ -59,6 +62,8 @@ class Recognising(Parameters):
     """For lines of up to so many characters. Specks and ornaments read as a doubtful character or two."""
     least_confidence_if_long: float = 0.25
     """A long doubtful line is text, badly printed."""
+    reading: LineReading = LINE_READING
+    finishing: Finishing = FINISHING
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,9 @@ class ReadLines(BaseStage):
     parameters: Recognising = Recognising()
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
-        reader = LineReader(context.networks, page.grey)
-        drafts = [reader.read(following(strip, regions.direction)) for strip in regions.strips]
+        p = self.parameters
+        reader = LineReader(context.networks, page.grey, p=p.reading)
+        drafts = [reader.read(strip) for strip in regions.strips]
         if regions.direction == "horizontal":
             drafts = [
                 piece
@@ -81,7 +87,7 @@ class ReadLines(BaseStage):
         for draft in drafts:
             own = script_of(draft.text)
             quoted = context.script == "auto" and own != script and self._is_plainly(own, draft.text)
-            line = finished(draft, own if quoted else script, page.size)
+            line = finished(draft, own if quoted else script, page.size, p.finishing)
             if line and self._is_text(line):
                 lines.append(line)
         return Transcript(
@@ -120,6 +126,8 @@ class LookingAgain(Parameters):
     figures: FigureFinding = FIGURE_FINDING
     rules: RuleFinding = RULE_FINDING
     leftovers: Leftovers = LEFTOVERS
+    reading: LineReading = LINE_READING
+    finishing: Finishing = FINISHING
 
 
 @dataclass(frozen=True)
@@ -138,7 +146,7 @@ class SecondLook(BaseStage):
         unit = min(size, max(rest.shape) / p.fewest_lines)
         figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures, p.figures)
         rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
-        reader = LineReader(context.networks, page.grey)
+        reader = LineReader(context.networks, page.grey, p=p.reading)
         found, unread = [], list(transcript.unread)
         candidates = sorted(
             line_candidates(rest, size, direction, p.leftovers), key=lambda box: -box.along(direction).width
@@ -148,7 +156,7 @@ class SecondLook(BaseStage):
             if index >= p.most_looks and not text_like:
                 continue
             draft = reader.read(Strip.of(box.grown(round(p.margin * size)), direction))
-            line = finished(draft, transcript.script, page.size)
+            line = finished(draft, transcript.script, page.size, p.finishing)
             repeats = line and any(line.box.overlap(other.box) > p.repeat * line.box.area for other in lines)
             least = p.least_confidence if text_like else p.least_confidence_elsewhere
             if line and not repeats and line.confidence > least and any(map(str.isalnum, line.text)):
