@@ -128,6 +128,7 @@ def ocr(
 
     with starting_up():
         from chengpin.intake.selection import ScanOptions
+        from chengpin.ocr.batch import Fault
         from chengpin.ocr.batch import ocr as read
         from chengpin.ocr.settings import PageSettings
         from chengpin_app.terminal import progress_bars
@@ -152,6 +153,8 @@ def ocr(
         print(path)
     for note in result.notes:
         print(note, file=sys.stderr)
+    if any(isinstance(problem, Fault) for problem in result.problems):
+        raise ChengpinError("\n".join(map(str, [*result.problems, *result.unread])))
     if result.problems:
         raise BadInput([*result.problems, *result.unread])
     if result.unread:

@@ -18,6 +18,8 @@ from fontTools.ttLib.tables._g_l_y_f import Glyph
 
 EM, ASCENT, DESCENT = 250, 220, -30
 """So coarse a grid keeps each coordinate in a byte, which nearly halves the font."""
+WIDEST = 100
+"""In ems. TrueType keeps an advance, and each coordinate, in 16 bits."""
 
 _FULL_SQUARE = "〓"
 _EDGES = ("xMin", "yMin", "xMax", "yMax")
@@ -92,7 +94,7 @@ def _draw(shape: Shape, pen: TTGlyphPen) -> int:
     font, number = _found(shape)
     scale = EM / 1000
     natural = EM if shape.sideways else round(font.get_glyph_h_advance(number) * scale) or EM // 2
-    width = shape.width * EM // 10 or natural
+    width = min(shape.width, 10 * WIDEST) * EM // 10 or natural
     # A narrower glyph is squeezed; a wider one keeps its form, in the middle.
     fit = Transform(min(width / natural, 1), 0, 0, 1, max(width - natural, 0) / 2, shape.rise * EM / 10)
     place = fit.transform((0, scale, -scale, 0, ASCENT, DESCENT) if shape.sideways else (scale, 0, 0, scale, 0, 0))
@@ -112,7 +114,8 @@ def subset_font(shapes: Sequence[Shape], name: str) -> bytes:
     builder.font["maxp"].maxPoints = max(glyph.points for glyph in glyphs.values())
     builder.font["maxp"].maxContours = max(glyph.contours for glyph in glyphs.values())
     builder.setupGlyphOrder(names)
-    builder.setupCharacterMap({ord(shape.char[0]): glyph for glyph, shape in zip(names[1:], shapes, strict=True)})
+    codes = {ord(shape.char[0]): glyph for glyph, shape in zip(names[1:], shapes, strict=True)}
+    builder.setupCharacterMap(codes, allowFallback=True)  # the 16-bit table holds some 8,000 scattered characters
     builder.setupGlyf(dict.fromkeys(names, Glyph()), calcGlyphBounds=False)
     builder.font["glyf"].glyphs = {key: Glyph(glyph.data) for key, glyph in glyphs.items()}
     builder.setupHorizontalMetrics({key: (glyph.advance, glyph.bounds[0]) for key, glyph in glyphs.items()})

@@ -5,6 +5,7 @@ line turned clockwise, with its glyphs turned back: readers that ignore vertical
 """
 
 from itertools import pairwise
+from math import ceil
 from statistics import median
 
 import pikepdf
@@ -12,11 +13,13 @@ from pikepdf import Dictionary, Name
 
 from chengpin.core.stored import fingerprint
 from chengpin.core.text import is_han, is_wide
-from chengpin.formats.fonts import ASCENT, DESCENT, EM, Shape, advance, ink_middle, subset_font
+from chengpin.formats.fonts import ASCENT, DESCENT, EM, WIDEST, Shape, advance, ink_middle, subset_font
 from chengpin.records import Char, Line, Page
 
 _LONGEST_STRETCH = 2.2
 """In ems. A wider gap between Chinese characters separates two things, and stays a space."""
+_MOST_FITTED = 40_000
+"""Shapes. A font holds 65,535, so further characters go without a width and a height of their own."""
 _OPENING = "“‘（《〈「『【〔［"
 
 
@@ -43,12 +46,15 @@ class TextLayer:
             matrix = f"0 {-size:.1f} {size:.1f} 0 {-baseline:.1f} {page.height - edges[0]:.1f}"
         cells = [end - start for char, (start, end) in zip(chars, pairwise(edges), strict=True) if is_han(char.text)]
         stretch = round(100 * median(cells) / size) if cells else 100
+        stretch = max(stretch, ceil(100 * max(end - start for start, end in pairwise(edges)) / size / WIDEST))
         em, position, shown = size * max(stretch, 1) / 100, edges[0], []
         for char, end in zip(chars, edges[1:], strict=True):
             shape = _shape(char, line, page, baseline)
             room = (end - position) / em
             if not -0.12 <= room - advance(shape) <= 0.06:  # more than readers forgive as kerning
                 shape = shape._replace(width=max(round(10 * room), 1))
+            if len(self._codes) >= _MOST_FITTED and shape not in self._codes:
+                shape = shape._replace(width=0, rise=0)
             kerning = round(min(max(advance(shape) - room, -0.06), 0.12), 2)
             kerning = kerning if abs(kerning) > 0.02 else 0
             code = self._codes.setdefault(shape, len(self._codes) + 1)

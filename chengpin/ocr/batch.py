@@ -1,8 +1,10 @@
 """The page pipeline alone: a text file and a dual-layer PDF for each input, with no server and no job."""
 
+import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -11,7 +13,8 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from chengpin.core import progress
-from chengpin.core.errors import BadInput, Problem
+from chengpin.core.errors import BadInput, ChengpinError, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.core.workers import worker_count
 from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
@@ -31,6 +34,11 @@ from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.spelling import readable
 
 T = TypeVar("T")
+message = Catalogue(__name__)
+
+
+class Fault(Problem):
+    """An error that nobody foresaw, and that the input may not be to blame for."""
 
 
 @dataclass
@@ -59,25 +67,34 @@ def ocr(
     pool = ThreadPoolExecutor(workers)
     try:
         opened = []
-        for future in [pool.submit(inspect_scan, file, decoding=False) for file in files]:
-            try:
-                opened.append(future.result())
-            except BadInput as error:
-                result.problems += error.problems
+        for file, inspection in [(file, pool.submit(inspect_scan, file, decoding=False)) for file in files]:
+            with _failing_alone(file, result):
+                opened.append(inspection.result())
         work = [partial(_read, scan, frame, settings) for scan in opened for frame in scan.frames]
         futures = _submitted(pool, work, ahead=2 * workers)
         for scan in opened:
             mine = islice(futures, len(scan.frames))
-            try:
+            with _failing_alone(scan.file, result):
                 _write(
                     scan, (page for future in mine for page in future.result()), destination, files[scan.file], result
                 )
-            except BadInput as error:
-                result.problems += error.problems
-                deque(mine, maxlen=0)
+            deque(mine, maxlen=0)
     finally:
         pool.shutdown(cancel_futures=True)
     return result
+
+
+@contextmanager
+def _failing_alone(file: ScanFile, result: OcrResult) -> Iterator[None]:
+    """Notes what goes wrong with one file. Only what would befall every file, such as a silent store, ends the run."""
+    try:
+        yield
+    except BadInput as error:
+        result.problems += error.problems
+    except Exception as error:
+        if isinstance(error, ChengpinError) or os.environ.get("CHENGPIN_DEBUG"):
+            raise
+        result.problems.append(Fault.of(file.url, message("ocr.fault", error=f"{type(error).__name__}: {error}")))
 
 
 def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult) -> dict[ScanFile, PurePosixPath]:

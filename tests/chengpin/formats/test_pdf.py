@@ -6,6 +6,7 @@ import pypdfium2 as pdfium
 import pytest
 from PIL import Image
 
+from chengpin.formats import pdf_text
 from chengpin.formats.images import jpeg, tiff
 from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
@@ -109,3 +110,21 @@ def test_an_unknown_resolution_is_not_invented():
     assert "dpi" not in Image.open(io.BytesIO(jpeg(image, None, 75))).info
     assert 282 not in Image.open(io.BytesIO(tiff(image, None, "none"))).tag_v2
     assert Image.open(io.BytesIO(jpeg(image, 150, 75))).info["dpi"] == (150, 150)
+
+
+@pytest.mark.parametrize("size", [0, 2, 40])
+@pytest.mark.parametrize("direction", ["horizontal", "vertical"])
+def test_a_gap_of_hundreds_of_ems_fits_the_font(tmp_path, direction, size):
+    line = line_of("河水从北边来", 50, 100, direction=direction)
+    far = line_of("了", *((20_000, 100) if direction == "horizontal" else (50, 20_000)), direction=direction)
+    line = line.model_copy(update={"size": size, "chars": line.chars + far.chars})
+    pdf = pdfium.PdfDocument(written(tmp_path, [page_of([line])]))
+    assert "".join(pdf[0].get_textpage().get_text_range().split()) == "河水从北边来了"
+
+
+def test_a_full_font_takes_no_more_fitted_shapes(tmp_path, monkeypatch):
+    monkeypatch.setattr(pdf_text, "_MOST_FITTED", 3)
+    lines = [line_of("a河b", 50, 60 * row + 60, pitch=30 + 9 * row) for row in range(8)]
+    with pikepdf.open(path := written(tmp_path, [page_of(lines)])) as pdf:
+        assert pdf.pages[0].Resources.Font.F.ToUnicode.read_bytes().count(b"><") <= 6
+    assert "".join(pdfium_text(path).split()) == "a河b" * 8
