@@ -12,7 +12,7 @@ class Workspace:
     def __init__(self, destination: str) -> None:
         self.store = open_store(destination)
         self.corrections = CorrectionLog(self.store.sub("_corrections"))
-        self.library = PageLibrary(self.store.sub("_records"), self.corrections)
+        self.library = PageLibrary(self.store.sub("_records"), self.corrections, stages=self.store.sub("_cache/stages"))
         self.scan_cache = self.store.sub("_cache/scans")
         self.notes = self.store.sub("_cache/notes")
         self.parts = PartStore(self.store.sub("_cache/parts"))

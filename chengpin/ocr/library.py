@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,13 +19,17 @@ from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.pipeline import ENGINE_VERSION, read_frame
+from chengpin.ocr.profiles.choice import departure
 from chengpin.ocr.settings import PageSettings
+from chengpin.ocr.stages.cache import StageCache, caching
 from chengpin.ocr.stages.contracts import ImportedReading, Transcript
 from chengpin.proofreading.edits import Correction
 from chengpin.proofreading.log import CorrectionLog, last_number
 from chengpin.proofreading.overlay import corrected, stated_turns
 from chengpin.records import Char, Geometry, Page, PageRecord, Tone
 from chengpin.storage import Store
+
+__all__ = ["PageLibrary", "PageRef", "record_key"]
 
 
 class PageRef(BaseModel, frozen=True):
@@ -118,6 +122,8 @@ class PageLibrary:
     corrections: CorrectionLog | None = None
     restore: Callable[[PageRef], object] | None = None
     """Makes a page's lost records again, for a caller whose refs are of an earlier run."""
+    stages: Store | None = None
+    """Where the stages' results are kept."""
 
     def read(
         self,
@@ -194,9 +200,12 @@ class PageLibrary:
         if record and record.pages and (record.scan_sha256, record.frame) == (scan.sha256, frame):
             return key, record, False
         decoded = image()
-        pages = (
-            _read(decoded, settings, imported) if turns is None else _read_turned(decoded, settings, turns, imported)
-        )
+        with self._caching(scan.sha256, frame, turns):
+            pages = (
+                _read(decoded, settings, imported)
+                if turns is None
+                else _read_turned(decoded, settings, turns, imported)
+            )
         for side, page in enumerate(pages):
             self.store.write(_thumbnail_key(key, side), _thumbnail(decoded, page.geometry))
         record = PageRecord(
@@ -204,6 +213,21 @@ class PageLibrary:
         )
         self.store.write(key, record.to_json())
         return key, record, True
+
+    @contextmanager
+    def _caching(self, scan_sha256: str, frame: int, turns: int | None) -> Iterator[None]:
+        if self.stages is None:
+            yield
+            return
+        key, scope = f"{scan_sha256[:2]}/{scan_sha256}.{frame}.json.gz", (scan_sha256, frame, turns, ENGINE_VERSION)
+        try:
+            cache = StageCache.from_bytes(scope, self.stages.read(key))
+        except FileNotFoundError:
+            cache = StageCache(scope)
+        with caching(cache):
+            yield
+        if cache.changed:
+            self.stages.write(key, cache.to_bytes())
 
     def _keep_corrected(self, file: ScanFile, key: str, record: PageRecord, side: int, page: Page) -> str:
         """A record of its own, so that all that is made from the page sees the corrections, and is made anew."""
@@ -289,13 +313,13 @@ def _reading(
     settings: PageSettings, turns: int | None = None, imported: ImportedReading | None = None
 ) -> tuple[dict[str, object], str]:
     """The settings that a record depends on, and the engine."""
-    values = settings.model_dump(exclude={"dpi", "models"})  # the resolution changes no pixel
+    values = settings.model_dump(exclude={"dpi", "models", "plugins"})  # the resolution changes no pixel
     chosen = {name: value for name, value in values.items() if (name, value) not in _LEFT_OUT_OF_KEYS.items()}
     if turns is not None:
         chosen["quarter_turns"] = turns
     if imported:
         chosen["imported"] = imported.identity
-    return chosen, f"{ENGINE_VERSION}-{model_files(settings.models).identity}"
+    return chosen, f"{ENGINE_VERSION}{departure(settings)}-{model_files(settings.models).identity}"
 
 
 def _record_key(scan_sha256: str, frame: int, reading: tuple[dict[str, object], str]) -> str:

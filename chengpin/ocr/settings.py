@@ -1,8 +1,11 @@
 """The settings that change what is read on a page, and so are part of a record's key."""
 
+from operator import not_
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+__all__ = ["PageSettings"]
 
 Profile = Literal["book", "newspaper", "guji"]
 
@@ -27,3 +30,5 @@ class PageSettings(BaseModel):
     """Use a typeset PDF's own text where it is sound."""
     models: str = ""
     """A folder of PP-OCR models to use in place of the bundled ones."""
+    plugins: tuple[str, ...] = Field(default=(), exclude_if=not_)
+    """Names of what changes the profile's stages or parameters, in order."""

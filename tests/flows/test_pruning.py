@@ -79,6 +79,16 @@ def test_only_old_revisions_unused_records_and_the_cache_go(out):
     assert (again.passed, again.recognised) == (True, 0)
 
 
+def test_the_stages_results_last_as_long_as_a_revision_has_their_scan(filled, tmp_path):
+    copy_tree(filled, open_store(tmp_path))
+    stages = list(tmp_path.glob("_cache/stages/*/*"))
+    for path in stages:
+        os.utime(path, (0, 0))
+    prune(str(tmp_path), plan_pruning(str(tmp_path), keep=0), keep=0)
+    (used,) = json.loads((tmp_path / "book/revisions/0003/receipt.json").read_bytes())["scans"].values()
+    assert len(stages) == 2 and [path.name[:64] for path in stages if path.exists()] == [used]
+
+
 def test_a_revision_made_current_after_the_plan_was_shown_stays(out):
     shown = plan_pruning(out.url(), keep=0)
     pointer = json.loads(out.read("book/current.json")) | {"revision": 1, "tree": "revisions/0001/tree"}

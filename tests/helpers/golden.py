@@ -16,7 +16,9 @@ from numpy._core._multiarray_umath import __cpu_features__
 from chengpin.intake.scans import decode
 from chengpin.ocr import pipeline
 from chengpin.ocr.engines.runtime import core
+from chengpin.ocr.profiles.choice import departure
 from chengpin.ocr.settings import PageSettings
+from chengpin.ocr.stages.cache import StageCache, caching
 from tests.helpers.support import scan_file
 
 FOLDER = Path(__file__).parents[1] / "chengpin" / "ocr" / "golden"
@@ -32,7 +34,8 @@ def settings_of(scan):
 
 
 def version(scan):
-    return pipeline.ENGINE_VERSION
+    """As a record's key has it: it changes with any stage's version or parameters."""
+    return f"{pipeline.ENGINE_VERSION}{departure(settings_of(scan))}"
 
 
 def arithmetic():
@@ -42,10 +45,26 @@ def arithmetic():
 
 
 @cache
+def _reading(scan, _version):
+    with caching(stages := StageCache(pipeline.ENGINE_VERSION)):
+        pages = pipeline.read_frame(decode(scan_file(scan), 0), settings_of(scan))
+    return pages, stages
+
+
 def read(scan):
     """Without defaults, so that a new field that nothing fills is no change."""
-    pages = pipeline.read_frame(decode(scan_file(scan), 0), settings_of(scan))
-    return [page.model_dump(mode="json", exclude_defaults=True) for page in pages]
+    return [page.model_dump(mode="json", exclude_defaults=True) for page in _reading(scan, version(scan))[0]]
+
+
+def stages(scan):
+    """Their cache, as reading the scan leaves it."""
+    return _reading(scan, version(scan))[1]
+
+
+def _unannounced(scan, old):
+    """The stages that return something else under the same key. Their stored results would hide the change."""
+    then = old.get("stages", {}) if old["arithmetic"] == arithmetic() else {}
+    return [name for key, (name, digest) in stages(scan).used.items() if then.get(key, [name, digest])[1] != digest]
 
 
 def recorded(scan):
@@ -71,17 +90,24 @@ def _is_near(then, now, at):
 
 
 def renew(scans):
-    """Records the pages that are new or whose version was raised. Returns the changes that it refuses to record."""
+    """Records the pages anew, unless one has changed under the same version. Returns such changes."""
     refused, due = [], []
     for scan in scans:
         old = recorded(scan) if scan.with_suffix(".json").exists() else None
-        if old is None or version(scan) > old["version"]:
-            due.append(scan)
-        else:
-            changes = differences(old["pages"], read(scan), exact=old["arithmetic"] == arithmetic())
+        alike = old and old["arithmetic"] == arithmetic()
+        changes = list(differences(old["pages"], read(scan), exact=alike)) if old else []
+        raised = old is None or version(scan) != str(old["version"])
+        if changes and not raised:
             refused += [f"{scan.name}: {change}" for change in changes][:3]
+        if changes:
+            refused += [f"{scan.name}: the stage {name} has changed" for name in _unannounced(scan, old)]
+        if raised or alike:
+            due.append(scan)
     for scan in [] if refused else due:
-        _write(scan, {"version": version(scan), "arithmetic": arithmetic(), "pages": read(scan)})
+        _write(
+            scan,
+            {"version": version(scan), "arithmetic": arithmetic(), "stages": stages(scan).used, "pages": read(scan)},
+        )
         print(f"Recorded {scan.name}")
     return refused
 
@@ -89,11 +115,13 @@ def renew(scans):
 def _write(scan, record):
     """A character a line, so that a diff shows what changed."""
     text = re.sub(
-        r' ?(\{"(?:text|box|kind|geometry)"|"(?:arithmetic|pages)")', r"\n\1", json.dumps(record, ensure_ascii=False)
+        r' ?(\{"(?:text|box|kind|geometry)"|"(?:arithmetic|stages|pages)")',
+        r"\n\1",
+        json.dumps(record, ensure_ascii=False),
     )
     scan.with_suffix(".json").write_text(f"{text}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
     if refusals := renew(SCANS):
-        sys.exit("\n".join([*refusals, "Nothing was recorded. Reading has changed: raise its version first."]))
+        sys.exit("\n".join([*refusals, "Nothing was recorded. Reading has changed: raise the stage's version first."]))

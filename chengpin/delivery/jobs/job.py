@@ -24,6 +24,7 @@ from chengpin.intake.scans import ScanFile
 from chengpin.intake.selection import COMPANIONS, ScanOptions, Selection, select_scans
 from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.ocr.engines.models import model_files
+from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
 
@@ -134,6 +135,9 @@ class JobReader:
             self.report(self.job.destination, message("job.destination-in-scans"))
         with self.gathering():
             model_files(self.job.pages.models)
+        with self.gathering():
+            own = {"profile": standard.line} if standard.line in ("newspaper", "guji") else {}
+            profile_of(self.job.pages.model_copy(update=own))
         self.lists_are_whole = True
         """False once a list could not be read, when what seems to be missing may stand in it."""
         self._kinds = list(lists)

@@ -26,6 +26,7 @@ message = Catalogue(__name__)
 _REVISION = re.compile(r"([^/_][^/]*)/revisions/(\d{4,})/.+", re.DOTALL)
 _RECORD = re.compile(r"(_records/[0-9a-f]{2}/[0-9a-f]{64})(\.json|\.\d+\.jpg)")
 _CACHED = re.compile(r"(_cache/(?:scans|notes|parts/[0-9a-f]{2})/[0-9a-f]{64})(\.json)?")
+_STAGES = re.compile(r"(_cache/stages/[0-9a-f]{2}/[0-9a-f]{64}\.\d+)\.json\.gz")
 _TEMPORARY = re.compile(r"(.*/)?(\.probe-|\.bids/.+/)[0-9a-f]{32}")
 _ANY_ENGINE = ""
 _BETWEEN_LOOKS = 200
@@ -145,6 +146,10 @@ def _survey(store: Store, keep: int, days: float, last_copies: bool, now: float)
     if not runs:
         removals += _unused_records(store, entries, cutoff, engines, at_desk)
         removals += [Removal("cache", path, files) for path, files in _old_groups(_CACHED, entries, cutoff)]
+        for path, files in _old_groups(_STAGES, entries, cutoff):
+            # They spare a later release the recognition of a scan, so they last as long as its records.
+            if not days or not engines[path.rpartition("/")[2][:16]]:
+                removals.append(Removal("cache", path, files))
         removals += _leftovers(store, entries, cutoff, now)
     return Survey(removals, held, sorted({run.source for run in runs}))
 
@@ -173,7 +178,7 @@ def _leftovers(store: Store, entries: list[Entry], cutoff: float, now: float) ->
             yield Removal("leftover", entry.key, (entry,))
     for upload in store.unfinished_uploads():
         # Any other may be somebody's scans on their way in.
-        if upload.modified < cutoff and (_CACHED.fullmatch(upload.key) or _REVISION.fullmatch(upload.key)):
+        if upload.modified < cutoff and any(kind.fullmatch(upload.key) for kind in (_CACHED, _STAGES, _REVISION)):
             yield Removal("upload", upload.key, (upload,))
 
 

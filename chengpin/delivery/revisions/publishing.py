@@ -39,6 +39,7 @@ from chengpin.delivery.revisions.summary import first_error
 from chengpin.delivery.workspace import Workspace
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.pipeline import ENGINE_VERSION
+from chengpin.ocr.profiles.choice import departure
 from chengpin.storage import Store
 
 __all__ = [
@@ -147,7 +148,7 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
         created=datetime.now(UTC).replace(microsecond=0),
         tools=tools
         | delivery.tools
-        | {"engine": str(ENGINE_VERSION), "models": model_files(job.pages.models).identity},
+        | {"engine": f"{ENGINE_VERSION}{departure(job.pages)}", "models": model_files(job.pages.models).identity},
         settings=job.pages.model_dump(),
         waivers=job.waivers,
         scans={scan.file.key: scan.sha256 for scan in delivery.scans},

@@ -26,7 +26,7 @@ def identity_of(stage: Stage, *networks: str) -> Identity:
     return Identity(stage.name, stage.version, stage.parameters.by_path(), (*networks, *stage.models))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     prepare: Prepare
     find_regions: FindRegions
@@ -49,6 +49,11 @@ class Profile:
             place: (type(stage.parameters), stage.parameters) for place, stage in self.stages.items()
         }
         return create_model("ProfileParameters", __base__=Parameters, **parts)()
+
+    @cached_property
+    def values(self) -> Mapping[str, object]:
+        """The parameters by path."""
+        return self.parameters.by_path()
 
     def tuned(self, values: Mapping[str, object]) -> Self:
         """A copy with other values for parameters such as `assemble.blocks.line_gap`."""

@@ -8,13 +8,13 @@ import pytest
 from tests.helpers import golden
 
 each_scan = pytest.mark.parametrize("scan", golden.SCANS, ids=lambda scan: scan.stem)
-CHANGED = f"Reading has changed. If that is meant, raise its version and run `{golden.RENEW}`."
+CHANGED = f"Reading has changed. If that is meant, raise the stage's version and run `{golden.RENEW}`."
 
 
 @each_scan
 def test_text_order_and_places_are_as_recorded(scan):
     record = golden.recorded(scan)
-    assert record["version"] == golden.version(scan), f"The version has changed. Run `{golden.RENEW}`."
+    assert str(record["version"]) == golden.version(scan), f"The version has changed. Run `{golden.RENEW}`."
     assert not list(golden.differences(record["pages"], golden.read(scan), exact=False)), CHANGED
 
 
