@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from chengpin.core.text import is_han, simplified
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width, text_block
+from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters
 from chengpin.documents.articles.pieces import (
     Piece,
     Setting,
@@ -18,10 +19,6 @@ from chengpin.documents.articles.pieces import (
 )
 from chengpin.records import Block, Box, Direction, Line
 
-_LEAST_BODY, _LEAST_UNTITLED, _LONGEST_CAPTION = 8, 40, 220
-"""In characters."""
-_CLOSE, _LONGEST_TIER = 2.4, 70
-"""In sizes of the body type: the widest gap within a text, and how far back along a tier it may go on."""
 _IS_NEWS = re.compile(r".{0,4}(讯|电|上接|紧接)")
 _RESUMES = re.compile(r"\W{0,2}(上接|紧接|接自?第)")
 
@@ -34,10 +31,17 @@ class Layout:
     """Mastheads, the display type of adverts, ornaments and scraps."""
 
 
-def assemble(lines: list[Line], pictures: list[Block], rules: list[Box], direction: Direction) -> Layout:
+def assemble(
+    lines: list[Line],
+    pictures: list[Block],
+    rules: list[Box],
+    direction: Direction,
+    parameters: ArticleParameters = DEFAULTS,
+) -> Layout:
     sizes = sorted(size for line in lines for size in [type_size(line)] * len(line.chars))
-    setting = Setting(direction, sizes[len(sizes) * 2 // 5] if sizes else 1.0, [r.along(direction) for r in rules])
-    head = running_head(lines, setting.size)
+    size = sizes[len(sizes) * parameters.body_percentile // 100] if sizes else 1.0
+    setting = Setting(direction, size, [rule.along(direction) for rule in rules], parameters)
+    head = running_head(lines, size, parameters)
     in_head = set(map(id, head))
     margins = [line for line in furniture(lines, setting) if id(line) not in in_head]
     in_head |= set(map(id, margins))
@@ -45,7 +49,7 @@ def assemble(lines: list[Line], pictures: list[Block], rules: list[Box], directi
     pieces += [Piece("picture", picture.box.along(direction), [], picture) for picture in pictures]
     stories = _stories(pieces, setting)
     articles = [_article(story) for story in stories]
-    kept = [article for article in articles if _is_article(article)]
+    kept = [article for article in articles if _is_article(article, setting)]
     scraps = [article for article in articles if article not in kept]
     for picture in pictures:
         _place(picture, kept, scraps, setting)
@@ -58,7 +62,7 @@ def assemble(lines: list[Line], pictures: list[Block], rules: list[Box], directi
 def _stories(pieces: list[Piece], setting: Setting) -> list[list[Piece]]:
     """Each headline, or text without one, with the runs that follow from it."""
     story_of = {piece: [piece] for piece in pieces if piece.kind == "headline"}
-    waiting = _column_by_column([piece for piece in pieces if piece.kind == "body"], setting.size)
+    waiting = _column_by_column([piece for piece in pieces if piece.kind == "body"], setting)
     started: set[Piece] = set()
 
     def settle(run: Piece) -> None:
@@ -67,7 +71,11 @@ def _stories(pieces: list[Piece], setting: Setting) -> list[list[Piece]]:
         started.add(run)
         # Text that widens past the end of a banner starts nearer the top of the tier than the text that it follows.
         above = max(_overhead(run, pieces, setting), key=lambda piece: piece.box.bottom, default=None)
-        if above and above.kind == "body" and run.box.top - above.box.bottom < _CLOSE * setting.size:
+        if (
+            above
+            and above.kind == "body"
+            and run.box.top - above.box.bottom < setting.parameters.stories.text_gap * setting.size
+        ):
             settle(above)
         source = None if _RESUMES.match(simplified(run.lines[0].text)) else _source(run, pieces, story_of, setting)
         story_of[run] = story_of[source] if source else []
@@ -78,10 +86,13 @@ def _stories(pieces: list[Piece], setting: Setting) -> list[list[Piece]]:
     return list({id(story): story for story in story_of.values()}.values())
 
 
-def _column_by_column(runs: list[Piece], size: float) -> list[Piece]:
+def _column_by_column(runs: list[Piece], setting: Setting) -> list[Piece]:
     columns: list[list[Piece]] = []
     for run in sorted(runs, key=lambda run: run.box.left):
-        if columns and run.box.left - columns[-1][0].box.left < 3.5 * size:
+        if (
+            columns
+            and run.box.left - columns[-1][0].box.left < setting.parameters.stories.column_stagger * setting.size
+        ):
             columns[-1].append(run)
         else:
             columns.append([run])
@@ -89,12 +100,13 @@ def _column_by_column(runs: list[Piece], size: float) -> list[Piece]:
 
 
 def _overhead(run: Piece, pieces: list[Piece], setting: Setting) -> list[Piece]:
+    p = setting.parameters.stories
     return [
         piece
         for piece in pieces
         if piece is not run
-        and piece.box.bottom < run.box.top + 0.8 * setting.size
-        and shared_width(piece.box, run.box) > 0.3 * min(piece.box.width, run.box.width)
+        and piece.box.bottom < run.box.top + p.overhead_overlap * setting.size
+        and shared_width(piece.box, run.box) > p.overhead_width_share * min(piece.box.width, run.box.width)
         and not _is_stray(piece, setting)
     ]
 
@@ -102,11 +114,12 @@ def _overhead(run: Piece, pieces: list[Piece], setting: Setting) -> list[Piece]:
 def _is_stray(piece: Piece, setting: Setting) -> bool:
     """A few characters, or small type across the page's direction: no story runs through it."""
     along = sum(len(line.chars) for line in piece.lines if line.direction == setting.direction)
-    return piece.kind == "body" and along < 3
+    return piece.kind == "body" and along < setting.parameters.stories.least_run_chars
 
 
 def _source(run: Piece, pieces: list[Piece], known: dict[Piece, list[Piece]], setting: Setting) -> Piece | None:
     """The headline or the run that this run carries on from."""
+    p = setting.parameters.stories
     size, box, tiers = setting.size, run.box, setting.direction == "vertical"
     overhead = _overhead(run, pieces, setting)
     above = max(overhead, key=lambda piece: piece.box.bottom, default=None)
@@ -115,52 +128,76 @@ def _source(run: Piece, pieces: list[Piece], known: dict[Piece, list[Piece]], se
         if (
             is_banner(piece, setting)
             and len(known[piece]) == 1
-            and hangs_from(setting.box(run.lines[0]), piece.box, size)
+            and hangs_from(setting.box(run.lines[0]), piece.box, setting)
         ):
             return piece
-    if above and above.kind == "headline" and gap < 4.5 and not (tiers and framed_apart(above.box, box, setting)):
+    if (
+        above
+        and above.kind == "headline"
+        and gap < p.headline_gap
+        and not (tiers and framed_apart(above.box, box, setting))
+    ):
         return above
-    if above and above in known and above.kind == "body" and gap < _CLOSE and not setting.ruled_off(above.box, box):
+    if above and above in known and above.kind == "body" and gap < p.text_gap and not setting.ruled_off(above.box, box):
         return above
     if before := _run_before(run, known, setting):
         return before
     # Text under a picture that stands under its headline.
-    if above and above.kind == "picture" and gap < 3:
-        titles = [p for p in overhead if p.kind == "headline" and 0 <= above.box.top - p.box.bottom < 3 * size]
+    if above and above.kind == "picture" and gap < p.picture_gap:
+        titles = [
+            h for h in overhead if h.kind == "headline" and 0 <= above.box.top - h.box.bottom < p.picture_gap * size
+        ]
         return max(titles, key=lambda piece: piece.box.bottom, default=None)
-    return above if above in known and gap < 8 and above and not setting.ruled_off(above.box, box) else None
+    return (
+        above
+        if above in known and gap < p.last_resort_gap and above and not setting.ruled_off(above.box, box)
+        else None
+    )
 
 
 def _run_before(run: Piece, known: dict[Piece, list[Piece]], setting: Setting) -> Piece | None:
     """In the column before: the end of a story that is level with this run or, in tiers, has broken off."""
+    p = setting.parameters.stories
     size, box = setting.size, run.box
     offers = []
     for piece, story in known.items():
         gap = (box.left - piece.box.right) / size
-        if gap < -1 or piece.box.left > box.left - 2 * size or (piece.kind == "headline" and len(story) > 1):
+        if (
+            gap < -p.column_overlap
+            or piece.box.left > box.left - p.column_offset * size
+            or (piece.kind == "headline" and len(story) > 1)
+        ):
             continue
         level = shared_height(piece.box, box) / min(piece.box.height, box.height)
         is_last = all(_is_stray(later, setting) for later in story[story.index(piece) + 1 :])
         broken_off = piece.kind == "body" and is_last and _is_broken_off(piece, setting)
         tiers = setting.direction == "vertical"
-        if gap > (12 if broken_off and not tiers else 3.5) or (level <= 0 and not (tiers and broken_off)):
+        if gap > (p.broken_off_gutter if broken_off and not tiers else p.gutter) or (
+            level <= 0 and not (tiers and broken_off)
+        ):
             continue
         if not tiers and _is_fenced(piece.box, box, setting) and not broken_off:
             continue
         apart = max(-shared_height(piece.box, box), 0) / size
-        merit = max(level, 0) + 1.5 * broken_off + 0.5 * is_last - 0.05 * gap - 0.02 * apart
-        if apart > _LONGEST_TIER or _is_stray(piece, setting) or (_is_stray(run, setting) and level <= 0):
+        merit = (
+            max(level, 0)
+            + p.merit_of_broken_off * broken_off
+            + p.merit_of_last * is_last
+            - p.cost_of_gutter * gap
+            - p.cost_of_distance * apart
+        )
+        if apart > p.longest_tier or _is_stray(piece, setting) or (_is_stray(run, setting) and level <= 0):
             continue
         if apart and _is_walled(piece.box, box, setting):
             continue
-        if merit > 0.3 and (len(story) > 1 or piece.kind == "headline" or len(piece.lines) > 1):
+        if merit > p.least_merit and (len(story) > 1 or piece.kind == "headline" or len(piece.lines) > 1):
             offers.append((merit - (piece.kind == "headline"), piece))
     return max(offers, key=lambda offer: offer[0])[1] if offers else None
 
 
 def _is_broken_off(run: Piece, setting: Setting) -> bool:
     last = run.lines[-1]
-    full = run.box.right - setting.box(last).right < 1.3 * setting.size
+    full = run.box.right - setting.box(last).right < setting.parameters.stories.full_line_slack * setting.size
     return len(run.lines) > 1 and full and last.text[-1] not in "。！？）)”」"
 
 
@@ -185,60 +222,67 @@ def _article(story: list[Piece]) -> Article:
     return Article(headline, [text_block(piece.lines) for piece in story if piece.kind == "body"])
 
 
-def _is_article(article: Article) -> bool:
+def _is_article(article: Article, setting: Setting) -> bool:
+    p = setting.parameters.stories
     titled = sum(is_han(char.text) for line in article.headline for char in line.chars) > 1
     resumed = _RESUMES.match(simplified(article.text))
     if not titled and all(line.leftwards for block in article.body for line in block.lines):
         return False  # an imprint
-    return sum(map(is_han, article.text)) >= (_LEAST_BODY if titled or resumed else _LEAST_UNTITLED)
+    return sum(map(is_han, article.text)) >= (p.least_body_chars if titled or resumed else p.least_untitled_chars)
 
 
 def _place(picture: Block, articles: list[Article], scraps: list[Article], setting: Setting) -> None:
     """Attaches the picture to its article, or lets it stand alone with its title and caption."""
+    p = setting.parameters.illustrations
     size, box = setting.size, picture.box
-    if min(box.width, box.height) < 6 * size:
+    if min(box.width, box.height) < p.least_side * size:
         scraps.append(Article(pictures=[picture]))
         return
 
     def is_caption(article: Article) -> bool:
         own = article.box
-        beneath = shared_width(own, box) > 0.8 * own.width and not (
+        beneath = shared_width(own, box) > p.caption_share * own.width and not (
             setting.direction == "vertical" and article in articles
         )
-        beside = shared_height(own, box) > 0.8 * own.height and not (article.headline and article.body)
+        beside = shared_height(own, box) > p.caption_share * own.height and not (article.headline and article.body)
         if article.headline and article.body and own.top < box.top:
             return False  # a brief with its picture under it
-        short = len(article.text) < _LONGEST_CAPTION and not _IS_NEWS.match(simplified(article.text[:8]))
-        return short and not article.pictures and distance(own, box) < 2.5 * size and (beneath or beside)
+        short = len(article.text) < p.caption_chars and not _IS_NEWS.match(simplified(article.text[:8]))
+        return short and not article.pictures and distance(own, box) < p.reach * size and (beneath or beside)
 
     caption = min(filter(is_caption, [*articles, *scraps]), key=lambda a: distance(a.box, box), default=None)
     if caption:
         (articles if caption in articles else scraps).remove(caption)
-    owner = max(articles, key=lambda article: _claim(article, box, size), default=None)
-    if owner and _claim(owner, box, size) > 0 and not (caption and caption.headline):
+    owner = max(articles, key=lambda article: _claim(article, box, setting), default=None)
+    if owner and _claim(owner, box, setting) > 0 and not (caption and caption.headline):
         owner.pictures.append(picture)
         owner.body += caption.body if caption else []
     else:
         articles.append(Article(caption.headline if caption else [], caption.body if caption else [], [picture], True))
 
 
-def _claim(article: Article, picture: Box, size: float) -> float:
+def _claim(article: Article, picture: Box, setting: Setting) -> float:
     """How much of a picture lies in the article's rectangle, or flush with one whole side of it."""
-    if article.is_picture or distance(article.box, picture) > 2.5 * size:
+    p = setting.parameters.illustrations
+    if article.is_picture or distance(article.box, picture) > p.reach * setting.size:
         return 0
     own = article.box
-    if (inside := own.overlap(picture) / picture.area) > 0.25:
+    if (inside := own.overlap(picture) / picture.area) > p.inside_share:
         return 1 + inside
     level = shared_height(own, picture) / max(own.height, picture.height)
     beneath = shared_width(own, picture) / max(own.width, picture.width) if picture.top > own.top else 0
-    return max(level, beneath) if max(level, beneath) > 0.6 else 0
+    return max(level, beneath) if max(level, beneath) > p.flush_share else 0
 
 
 def _ordered(articles: list[Article], setting: Setting) -> list[Article]:
     """By where each starts: from the top, and in one band from the side on which reading begins."""
     bands: list[list[Article]] = []
     for article in sorted(articles, key=lambda article: article.blocks[0].box.top):
-        if bands and article.blocks[0].box.top - bands[-1][0].blocks[0].box.top < 4 * setting.size:
+        if (
+            bands
+            and article.blocks[0].box.top - bands[-1][0].blocks[0].box.top
+            < setting.parameters.stories.band_depth * setting.size
+        ):
             bands[-1].append(article)
         else:
             bands.append([article])

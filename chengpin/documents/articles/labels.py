@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 
 from chengpin.core.text import fold, is_han, simplified
 from chengpin.documents.articles.model import Article
+from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, LabelParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.intake.names import number_value
 from chengpin.records import Box, Line
 
 LABELS = ("column", "kicker", "title", "subtitle", "authors", "goes_on", "comes_from")
 """Those that a person can state."""
-_ILLEGIBLE = 0.15
-"""A character of less confidence is more likely wrong than right by far, and is given as 〓."""
 _ORNAMENTS = "{}|~△▲▽▼◆◇●○■□★☆"
 _COLUMN = re.compile(r".{0,4}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|论坛|来信|随笔|杂谈|特写|专电)")
 _ROLES = (
@@ -39,9 +38,9 @@ class Labels:
     comes_from: str
 
 
-def labels_of(article: Article, columns: Collection[str] = ()) -> Labels:
+def labels_of(article: Article, columns: Collection[str] = (), parameters: ArticleParameters = DEFAULTS) -> Labels:
     """`columns` are names of columns known to appear in the paper. Text without a headline is titled [its start]."""
-    labels = _as_printed(article, columns)
+    labels = _as_printed(article, columns, parameters.labels)
     if article.stated is None:
         return labels
     said = article.stated.model_dump(include=set(LABELS), exclude_none=True)
@@ -53,26 +52,29 @@ def labels_of(article: Article, columns: Collection[str] = ()) -> Labels:
     return replace(labels, title_box=Box.around(printed)) if retitled else labels
 
 
-def _as_printed(article: Article, columns: Collection[str]) -> Labels:
+def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) -> Labels:
     known = set(map(fold, columns))
     lines = article.headline
     column = ""
     if named := next((line for line in lines if _is_column(line.text, known)), None):
-        column = _text([named]).strip("【】〔〕")
+        column = _text([named], p).strip("【】〔〕")
         lines = [line for line in lines if line is not named] or lines
     kicker = title = subtitle = ""
     if lines:
-        sizes = [type_size(line) if len(line.chars) > 1 else 0.8 * line.size for line in lines]
+        sizes = [type_size(line) if len(line.chars) > 1 else p.lone_char_size_share * line.size for line in lines]
         if lines[0].direction != lines[-1].direction and len(lines[-1].chars) > 2:
             sizes = [size * (line.direction == lines[-1].direction) for size, line in zip(sizes, lines, strict=True)]
-        main = [index for index, size in enumerate(sizes) if size > 0.86 * max(sizes)]
-        kicker, title, subtitle = map(_text, (lines[: main[0]], lines[main[0] : main[-1] + 1], lines[main[-1] + 1 :]))
+        main = [index for index, size in enumerate(sizes) if size > p.title_size_share * max(sizes)]
+        parts = lines[: main[0]], lines[main[0] : main[-1] + 1], lines[main[-1] + 1 :]
+        kicker, title, subtitle = (_text(part, p) for part in parts)
         if tagged := re.fullmatch("[【〔](.{2,8})[】〕](.{2,})", title):
             column, title = tagged.groups()
     else:
         lines = article.body[0].lines[:1] if article.body else []
-        opening = re.sub(r"^[（(][^）)]*[）)]", "", _text([line for block in article.body for line in block.lines][:4]))
-        title = f"[{re.split('[，。；！？]', opening)[0][:20] or '图片'}]"
+        opening = re.sub(
+            r"^[（(][^）)]*[）)]", "", _text([line for block in article.body for line in block.lines][:4], p)
+        )
+        title = f"[{re.split('[，。；！？]', opening)[0][: p.untitled_chars] or '图片'}]"
     plain = _plain(article.text).replace(" ", "")
     return Labels(
         column=column,
@@ -80,9 +82,9 @@ def _as_printed(article: Article, columns: Collection[str]) -> Labels:
         title=title,
         subtitle=subtitle,
         title_box=Box.around(line.box for line in lines) if lines else article.box,
-        authors=_authors(article),
+        authors=_authors(article, p),
         goes_on=_page(_GOES_ON.search(plain)),
-        comes_from=_page(_COMES_FROM.search(_plain(_text(article.headline)) + plain[:30])),
+        comes_from=_page(_COMES_FROM.search(_plain(_text(article.headline, p)) + plain[: p.resumption_chars])),
     )
 
 
@@ -90,8 +92,8 @@ def _is_column(text: str, known: set[str]) -> bool:
     return fold(text.strip("【】〔〕")) in known or bool(_COLUMN.fullmatch(fold(text)) or re.fullmatch("【.+】", text))
 
 
-def _text(lines: list[Line]) -> str:
-    marked = (["〓" if c.confidence < _ILLEGIBLE and is_han(c.text) else c.text for c in line.chars] for line in lines)
+def _text(lines: list[Line], p: LabelParameters) -> str:
+    marked = (["〓" if c.confidence < p.illegible and is_han(c.text) else c.text for c in line.chars] for line in lines)
     text = "".join("".join(chars).strip(_ORNAMENTS) for chars in marked)
     # Display type is often spaced out, character by character.
     return text.replace(" ", "") if text.count(" ") > len(text) / 4 else text.strip()
@@ -109,10 +111,10 @@ def _page(found: re.Match[str] | None) -> str:
     return f"{letter}{number_value(found[1][len(letter) :])}"
 
 
-def _authors(article: Article) -> list[str]:
+def _authors(article: Article, p: LabelParameters) -> list[str]:
     """From a bracket or a line that names a role near the start, and from brackets that close a paragraph."""
     lines = [line for block in article.body for line in block.lines]
-    opening = "".join(map(_spaced, lines[:3]))
+    opening = "".join(_spaced(line, p) for line in lines[: p.opening_lines])
     credits = [
         opening[slice(*found.span(1))]
         for found in re.finditer(r"\(([^()]{2,40})\)", _plain(opening))
@@ -120,22 +122,25 @@ def _authors(article: Article) -> list[str]:
     ]
     on_pictures = [line for picture in article.pictures for line in picture.lines] if article.is_picture else []
     for line in [*lines[:2], *lines[-2:], *on_pictures]:
-        if re.fullmatch(rf"[□■◎●]? ?(?:{_ROLES})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line))):
-            credits.append(_spaced(line))
+        if re.fullmatch(
+            rf"[□■◎●]? ?(?:{_ROLES})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line, p))
+        ):
+            credits.append(_spaced(line, p))
     for line in lines[2:]:
-        if closing := re.search(r"(?:^|[。！？”」 ])[（(]([^（()）]{2,12})[）)]$", _spaced(line)):
+        if closing := re.search(r"(?:^|[。！？”」 ])[（(]([^（()）]{2,12})[）)]$", _spaced(line, p)):
             credits.append(closing[1])
-    if len(lines) > 2 and (closing := re.search(r"[（(]([^（()）]{2,12})[）)]$", "".join(map(_spaced, lines[-2:])))):
+    ending = "".join(_spaced(line, p) for line in lines[-2:])
+    if len(lines) > 2 and (closing := re.search(r"[（(]([^（()）]{2,12})[）)]$", ending)):
         credits.append(closing[1])
     return list(dict.fromkeys(name for credit in credits if "版" not in credit for name in _names(credit)))
 
 
-def _spaced(line: Line) -> str:
+def _spaced(line: Line, p: LabelParameters) -> str:
     """The text with a space wherever the gap is wider than between the characters of a name."""
     text = line.chars[0].text
     for before, char in zip(line.chars, line.chars[1:], strict=False):
         gap = char.box.along(line.direction).left - before.box.along(line.direction).right
-        text += " " * (is_han(before.text) and is_han(char.text) and gap > 0.33 * line.size) + char.text
+        text += " " * (is_han(before.text) and is_han(char.text) and gap > p.name_gap * line.size) + char.text
     return text
 
 

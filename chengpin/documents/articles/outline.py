@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width
+from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, OutlineParameters
 from chengpin.records import Box
 
 Point = tuple[int, int]
@@ -17,12 +18,15 @@ def corners(box: Box) -> Polygon:
     return [(box.left, box.top), (box.right, box.top), (box.right, box.bottom), (box.left, box.bottom)]
 
 
-def outline(article: Article, others: Sequence[Article]) -> tuple[list[Polygon], list[Polygon]]:
+def outline(
+    article: Article, others: Sequence[Article], parameters: ArticleParameters = DEFAULTS
+) -> tuple[list[Polygon], list[Polygon]]:
     """The article's rectangle where nothing else reaches into it, or else a shape that keeps to its own blocks."""
+    p = parameters.outlines
     own, whole = [block.box for block in article.blocks], article.box
     slack = round(min((line.size for block in article.blocks for line in block.lines), default=0) / 2)
     near = [other for other in others if other is not article and other.box.overlap(whole)]
-    inside = [other for other in near if _is_enclosed(other.box, own)]
+    inside = [other for other in near if _is_enclosed(other.box, own, p)]
     foreign = [block.box.grown(-slack) for other in near if other not in inside for block in other.blocks]
     embedded = [corners(other.box) for other in inside]
     drawn = article.stated.boxes if article.stated and article.stated.drawn else []
@@ -31,11 +35,13 @@ def outline(article: Article, others: Sequence[Article]) -> tuple[list[Polygon],
     if not any(box.overlap(whole) for box in foreign):
         return [corners(whole)], embedded
     own += [other.box for other in inside]
-    bridges = [gap for pair in combinations(own, 2) if (gap := _bridge(*pair)) and distance(*pair) < 12 * max(slack, 4)]
+    bridges = [
+        gap for pair in combinations(own, 2) if (gap := _bridge(*pair)) and distance(*pair) < p.bridge * max(slack, 4)
+    ]
     return _union([*own, *(gap for gap in bridges if not any(map(gap.overlap, foreign)))]), embedded
 
 
-def _is_enclosed(box: Box, own: list[Box]) -> bool:
+def _is_enclosed(box: Box, own: list[Box], p: OutlineParameters) -> bool:
     """Within the article's rectangle, with the article on at least three of its sides."""
     level = [other for other in own if shared_height(other, box) > 0]
     plumb = [other for other in own if shared_width(other, box) > 0]
@@ -45,7 +51,7 @@ def _is_enclosed(box: Box, own: list[Box]) -> bool:
         any(other.top < box.top and other.bottom < box.bottom for other in plumb),
         any(other.top > box.top and other.bottom > box.bottom for other in plumb),
     ]
-    return sum(sides) >= 3 and Box.around(own).overlap(box) > 0.97 * box.area
+    return sum(sides) >= 3 and Box.around(own).overlap(box) > p.enclosed_share * box.area
 
 
 def _bridge(one: Box, other: Box) -> Box | None:

@@ -2,31 +2,34 @@
 
 import numpy as np
 
+from chengpin.documents.articles.parameters import PictureParameters
 from chengpin.imaging.ink import Pixels, flattened
 from chengpin.ocr.layout.figures import find_figures
 from chengpin.records import Block, Box, Line
 
 
-def find_pictures(grey: Pixels, rest: Pixels, lines: list[Line], size: float) -> list[Block]:
+def find_pictures(
+    grey: Pixels, rest: Pixels, lines: list[Line], size: float, p: PictureParameters = PictureParameters()
+) -> list[Block]:
     """`rest` is the ink outside the lines and rules."""
     # Dense type, and browned paper on white film, would pass for tints.
     plain = flattened(grey)
-    plain[plain >= 225] = 255
+    plain[plain >= p.paper_grey] = 255
     for line in lines:
         plain[line.box.slices] = 255
-    found = find_figures(plain, rest, lines, min(size, max(rest.shape) / 40), [], tables=False)
-    return [Block(kind="picture", box=_whole(grey, picture.box, size)) for picture in found]
+    found = find_figures(plain, rest, lines, min(size, max(rest.shape) / p.least_chars_along_page), [], tables=False)
+    return [Block(kind="picture", box=_whole(grey, picture.box, size, p)) for picture in found]
 
 
-def _whole(grey: Pixels, box: Box, size: float) -> Box:
+def _whole(grey: Pixels, box: Box, size: float, p: PictureParameters) -> Box:
     """An even sky is flattened to paper, so a picture is followed outwards until its edge meets real paper."""
-    darker = 0.92 * np.percentile(grey[::8, ::8], 70)
-    step, (height, width) = max(round(size / 8), 1), grey.shape
+    darker = p.darkness * np.percentile(grey[::8, ::8], p.paper_percentile)
+    step, (height, width) = max(round(size / p.steps_per_size), 1), grey.shape
     for side, outwards in (("top", -step), ("bottom", step), ("left", -step), ("right", step)):
         while (wider := box._replace(**{side: getattr(box, side) + outwards})) == wider.within(width, height):
             window = grey[wider.slices]
             edge = {"top": window[0], "bottom": window[-1], "left": window[:, 0], "right": window[:, -1]}[side]
-            if np.mean(edge < darker) < 0.97:
+            if np.mean(edge < darker) < p.dark_edge_share:
                 break
             box = wider
     return box

@@ -4,16 +4,12 @@ from dataclasses import replace
 from statistics import median
 
 from chengpin.documents.articles.model import Article, text_block
+from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, StatedParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.records import Block, Box, Line, Page, StatedArticle
 
-_LEAST_LEFT_OVER = 8
-"""Characters. Fewer, left of an article that was redrawn, are no article."""
-_DISPLAY = 1.25
-"""Of the body's size: type as large can be a headline."""
 
-
-def with_stated(found: list[Article], page: Page) -> list[Article]:
+def with_stated(found: list[Article], page: Page, parameters: ArticleParameters = DEFAULTS) -> list[Article]:
     """Each stated article takes what lies in its boxes, and stands where the first article that it took from did."""
 
     def owner(box: Box) -> StatedArticle | None:
@@ -36,7 +32,7 @@ def with_stated(found: list[Article], page: Page) -> list[Article]:
             body=share(article.body, None),
             pictures=[picture for picture in article.pictures if owner(picture.box) is None],
         )
-        if left.pictures or len(left.text) >= min(_LEAST_LEFT_OVER, len(article.text) or 1):
+        if left.pictures or len(left.text) >= min(parameters.stated.least_left_over_chars, len(article.text) or 1):
             left.is_picture = bool(left.pictures) and (left.is_picture or not left.body)
             ranked.append((rank, 0, left))
     for order, stated in enumerate(page.articles, 1):
@@ -52,7 +48,7 @@ def with_stated(found: list[Article], page: Page) -> list[Article]:
                 body.insert(0, text_block(heading))
             own.headline, own.body = own.headline or heading, own.body + body
         if not own.headline:
-            _take_headline(own, size)
+            _take_headline(own, size, parameters.stated)
         if not own.blocks and stated.drawn and any(owner(box) is stated for box in stated.boxes):
             own.body = [Block(box=box) for box in stated.boxes]
         if own.blocks:
@@ -62,9 +58,9 @@ def with_stated(found: list[Article], page: Page) -> list[Article]:
     return [article for _, _, article in ranked]
 
 
-def _take_headline(article: Article, size: float) -> None:
+def _take_headline(article: Article, size: float, p: StatedParameters) -> None:
     lines: list[Line] = [line for block in article.body for line in block.lines]
-    article.headline = [line for line in lines if type_size(line) > _DISPLAY * size][:3]
+    article.headline = [line for line in lines if type_size(line) > p.headline_size * size][: p.headline_lines]
     taken = set(map(id, article.headline))
     parts = ([line for line in block.lines if id(line) not in taken] for block in article.body)
     article.body = [text_block(part) for part in parts if part]
