@@ -3,61 +3,113 @@
 import cv2
 import numpy as np
 
+from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, pixels, scaled
 from chengpin.records import Box
 
-_UNIT = 14
-"""Rules are looked for at this many pixels to a character."""
+
+class TypeSizing(Parameters):
+    smallest: float = 7
+    """Pixels. Smaller marks are dirt,"""
+    largest: float = 200
+    """and marks as large as this are no body type."""
+    squareness: float = 1.3
+    """A mark is square if its length is less than this many times its breadth."""
+    tolerance: float = 0.1
+    """Marks within this share of a size vote for it,"""
+    favour_large: float = 0.5
+    """and the votes are multiplied by the size to this power, since characters fall into smaller parts."""
+    size_per_ink: float = 1.1
+    """The size of type over that of its ink."""
 
 
-def body_type_size(ink: Pixels) -> float | None:
+class RuleFinding(Parameters):
+    """Lengths are in sizes of the body type."""
+
+    unit: float = 14
+    """Rules are looked for at this many pixels to a character."""
+    least_ink: float = 70
+    """Of 255: a reduced pixel with more ink is part of a mark."""
+    frame_length: float = 12
+    """A longer mark is a frame, whatever its pattern,"""
+    frame_weight: float = 1.5
+    """if its ink, spread along its width and height, is thinner than this."""
+    type_thickness: float = 0.55
+    """Ink as thick as this is type."""
+    straight_sway: int = 3
+    """Reduced pixels by which a straight rule may sway,"""
+    wavy_sway: int = 7
+    """and a wavy one."""
+    wavy_thickness: float = 1.4
+    """A wavy rule is thinner than this,"""
+    straight_thickness: float = 0.75
+    """and a straight one than this."""
+    repeat: float = 0.2
+    """A wavy rule with this share of its area on straight ones is those again."""
+    shortest: float = 4
+    """The shortest rule."""
+    piece: float = 12
+    """The longest piece of a rule."""
+    unbroken: float = 0.93
+    """A straight rule has ink along more than this share of it,"""
+    clear_beside: float = 0.15
+    """and less than this share of ink along one side."""
+
+
+TYPE_SIZING, RULES = TypeSizing(), RuleFinding()
+
+
+def body_type_size(ink: Pixels, p: TypeSizing = TYPE_SIZING) -> float | None:
     """The commonest size of square marks. A median would be swayed by adverts and by type that runs together."""
     stats = blobs(ink)[1][1:]
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
-    sizes = long[(long >= 7) & (long < 200) & (short * 1.3 > long)].astype(np.float64)
+    sizes = long[(long >= p.smallest) & (long < p.largest) & (short * p.squareness > long)].astype(np.float64)
     if not len(sizes):
         return None
     tried = np.unique(sizes)
-    votes = [sizes[np.abs(sizes - size) <= 0.1 * size].sum() * size**0.5 for size in tried]
-    return float(tried[int(np.argmax(votes))]) * 1.1
+    votes = [sizes[np.abs(sizes - size) <= p.tolerance * size].sum() * size**p.favour_large for size in tried]
+    return float(tried[int(np.argmax(votes))]) * p.size_per_ink
 
 
-def find_rules(ink: Pixels, size: float) -> list[Box]:
+def find_rules(ink: Pixels, size: float, p: RuleFinding = RULES) -> list[Box]:
     """Straight and wavy lines. A long one comes in pieces, so that its boxes stay thin where the paper is warped."""
-    factor = min(_UNIT / size, 1.0)
+    factor = min(p.unit / size, 1.0)
     unit = size * factor
     marks, frames = (
-        pixels((scaled(mask * np.uint8(255), factor) > 70).view(np.uint8)) for mask in (ink, _frames(ink, size))
+        pixels((scaled(mask * np.uint8(255), factor) > p.least_ink).view(np.uint8))
+        for mask in (ink, _frames(ink, size, p))
     )
-    rules = _level_rules(marks, frames, unit)
-    turned = _level_rules(np.ascontiguousarray(marks.T), np.ascontiguousarray(frames.T), unit)
+    rules = _level_rules(marks, frames, unit, p)
+    turned = _level_rules(np.ascontiguousarray(marks.T), np.ascontiguousarray(frames.T), unit, p)
     rules += [Box(box.top, box.left, box.bottom, box.right) for box in turned]
     return [Box(*(round(edge / factor) for edge in box)) for box in rules]
 
 
-def _frames(ink: Pixels, size: float) -> Pixels:
+def _frames(ink: Pixels, size: float, p: RuleFinding) -> Pixels:
     """Marks that are very long and have little ink for their length, whatever their pattern."""
     labels, stats = blobs(ink)
     long = stats[:, 2:4].max(axis=1)
-    chosen = (long > 12 * size) & (stats[:, 4] < 1.5 * size * stats[:, 2:4].sum(axis=1))
+    chosen = (long > p.frame_length * size) & (stats[:, 4] < p.frame_weight * size * stats[:, 2:4].sum(axis=1))
     return only_blobs(labels, stats, chosen)
 
 
-def _level_rules(marks: Pixels, frames: Pixels, unit: float) -> list[Box]:
+def _level_rules(marks: Pixels, frames: Pixels, unit: float, p: RuleFinding) -> list[Box]:
     # Type is thick across its line and a rule is not, even where the two touch.
-    thin = closed(marks & (1 - opened(marks, 1, 0.55 * unit)), 3, 1)
+    thin = closed(marks & (1 - opened(marks, 1, p.type_thickness * unit)), 3, 1)
     straight = [
         box
-        for box in _long_marks(thin, 3, unit)
-        if box.height < 0.75 * unit and _is_unbroken(marks[box.slices]) and _is_clear_beside(marks, box)
+        for box in _long_marks(thin, p.straight_sway, unit, p)
+        if box.height < p.straight_thickness * unit
+        and _is_unbroken(marks[box.slices], p)
+        and _is_clear_beside(marks, box, p)
     ]
-    wavy = [box for box in _long_marks(frames, 7, unit) if box.height < 1.4 * unit]
-    return straight + [box for box in wavy if sum(map(box.overlap, straight)) < 0.2 * box.area]
+    wavy = [box for box in _long_marks(frames, p.wavy_sway, unit, p) if box.height < p.wavy_thickness * unit]
+    return straight + [box for box in wavy if sum(map(box.overlap, straight)) < p.repeat * box.area]
 
 
-def _long_marks(marks: Pixels, sway: int, unit: float) -> list[Box]:
-    long = opened(pixels(cv2.dilate(marks, np.ones((sway, 1), np.uint8))), 4 * unit, 1)
-    step = round(12 * unit)
+def _long_marks(marks: Pixels, sway: int, unit: float, p: RuleFinding) -> list[Box]:
+    long = opened(pixels(cv2.dilate(marks, np.ones((sway, 1), np.uint8))), p.shortest * unit, 1)
+    step = round(p.piece * unit)
     return [
         box._replace(left=box.left + left, right=box.right + left)
         for left in range(0, marks.shape[1], step)
@@ -65,11 +117,11 @@ def _long_marks(marks: Pixels, sway: int, unit: float) -> list[Box]:
     ]
 
 
-def _is_unbroken(window: Pixels) -> bool:
-    return bool(window.any(axis=0).mean() > 0.93)
+def _is_unbroken(window: Pixels, p: RuleFinding) -> bool:
+    return bool(window.any(axis=0).mean() > p.unbroken)
 
 
-def _is_clear_beside(marks: Pixels, box: Box) -> bool:
+def _is_clear_beside(marks: Pixels, box: Box, p: RuleFinding) -> bool:
     """The strokes of a row of characters may line up too, but have more strokes on both sides."""
     above, below = box._replace(top=box.top - 1, bottom=box.top), box._replace(top=box.bottom, bottom=box.bottom + 1)
-    return any(not marks[side.slices].size or marks[side.slices].mean() < 0.15 for side in (above, below))
+    return any(not marks[side.slices].size or marks[side.slices].mean() < p.clear_beside for side in (above, below))

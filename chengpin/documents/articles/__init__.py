@@ -5,14 +5,14 @@ Boxes are compared as `Box.along` turns them. A tier of a vertical page is then 
 
 from chengpin.documents.articles.assembly import assemble
 from chengpin.documents.articles.model import Article
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
 from chengpin.documents.articles.stated import with_stated
 from chengpin.records import Block, Box, Direction, Line, Page
 
 __all__ = ["Article", "ArticleParameters", "find_articles", "in_article_order"]
 
 
-def find_articles(page: Page, parameters: ArticleParameters = DEFAULTS) -> list[Article]:
+def find_articles(page: Page, parameters: ArticleParameters = ARTICLES) -> list[Article]:
     """The page's articles and stand-alone pictures, in reading order."""
     pictures = [block for block in page.blocks if block.kind == "picture"]
     lines = [line for block in page.blocks if block.kind != "picture" for line in block.lines]
@@ -25,7 +25,7 @@ def in_article_order(
     pictures: list[Block],
     rules: list[Box],
     direction: Direction,
-    parameters: ArticleParameters = DEFAULTS,
+    parameters: ArticleParameters = ARTICLES,
 ) -> list[Block]:
     """Every line in exactly one block: the running head, each article in turn, and then whatever is left."""
     held = [picture.model_copy(update={"lines": []}) for picture in pictures]

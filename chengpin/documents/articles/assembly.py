@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from chengpin.core.text import is_han, simplified
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width, text_block
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
 from chengpin.documents.articles.pieces import (
     Piece,
     Setting,
@@ -36,7 +36,7 @@ def assemble(
     pictures: list[Block],
     rules: list[Box],
     direction: Direction,
-    parameters: ArticleParameters = DEFAULTS,
+    parameters: ArticleParameters = ARTICLES,
 ) -> Layout:
     sizes = sorted(size for line in lines for size in [type_size(line)] * len(line.chars))
     size = sizes[len(sizes) * parameters.body_percentile // 100] if sizes else 1.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from chengpin.core.text import fold, is_han, simplified
 from chengpin.documents.articles.model import Article
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, LabelParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, LabelParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.intake.names import number_value
 from chengpin.records import Box, Line
@@ -38,7 +38,7 @@ class Labels:
     comes_from: str
 
 
-def labels_of(article: Article, columns: Collection[str] = (), parameters: ArticleParameters = DEFAULTS) -> Labels:
+def labels_of(article: Article, columns: Collection[str] = (), parameters: ArticleParameters = ARTICLES) -> Labels:
     """`columns` are names of columns known to appear in the paper. Text without a headline is titled [its start]."""
     labels = _as_printed(article, columns, parameters.labels)
     if article.stated is None:

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, OutlineParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, OutlineParameters
 from chengpin.records import Box
 
 Point = tuple[int, int]
@@ -19,7 +19,7 @@ def corners(box: Box) -> Polygon:
 
 
 def outline(
-    article: Article, others: Sequence[Article], parameters: ArticleParameters = DEFAULTS
+    article: Article, others: Sequence[Article], parameters: ArticleParameters = ARTICLES
 ) -> tuple[list[Polygon], list[Polygon]]:
     """The article's rectangle where nothing else reaches into it, or else a shape that keeps to its own blocks."""
     p = parameters.outlines

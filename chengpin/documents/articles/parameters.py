@@ -4,11 +4,10 @@ Lengths and sizes are multiples of the body type's size, unless another unit is 
 turns it, so "above" and "width" are those of a horizontal page.
 """
 
-from dataclasses import dataclass
+from chengpin.core.parameters import Parameters
 
 
-@dataclass(frozen=True)
-class FurnitureParameters:
+class FurnitureParameters(Parameters):
     """The running head, the masthead and the margins."""
 
     running_head_words: str = (
@@ -39,8 +38,7 @@ class FurnitureParameters:
     """and are together narrower than this."""
 
 
-@dataclass(frozen=True)
-class RuleParameters:
+class RuleParameters(Parameters):
     """When a rule parts two things."""
 
     slack: float = 0.15
@@ -51,8 +49,7 @@ class RuleParameters:
     """A rule that runs on this far past a headline is a frame's."""
 
 
-@dataclass(frozen=True)
-class HeadlineParameters:
+class HeadlineParameters(Parameters):
     """Which lines are headlines, and which of them belong together."""
 
     least_size: float = 1.1
@@ -117,8 +114,7 @@ class HeadlineParameters:
     """and is level with more than this share of it."""
 
 
-@dataclass(frozen=True)
-class RunParameters:
+class RunParameters(Parameters):
     """Which lines follow one another in a column."""
 
     line_gap: float = 1.3
@@ -147,8 +143,7 @@ class RunParameters:
     """Lines are in one row if level over more than this share."""
 
 
-@dataclass(frozen=True)
-class StoryParameters:
+class StoryParameters(Parameters):
     """How a text goes on from its headline through the columns."""
 
     text_gap: float = 2.4
@@ -197,8 +192,7 @@ class StoryParameters:
     """Articles that start nearer in height than this are ordered across the page."""
 
 
-@dataclass(frozen=True)
-class IllustrationParameters:
+class IllustrationParameters(Parameters):
     """Whose a picture is."""
 
     least_side: float = 6
@@ -215,8 +209,7 @@ class IllustrationParameters:
     """or flush with more than this share of a side."""
 
 
-@dataclass(frozen=True)
-class LabelParameters:
+class LabelParameters(Parameters):
     """Titles, authors and continuations."""
 
     illegible: float = 0.15
@@ -235,8 +228,7 @@ class LabelParameters:
     """上接 is looked for in this many opening characters."""
 
 
-@dataclass(frozen=True)
-class OutlineParameters:
+class OutlineParameters(Parameters):
     """The polygon around an article."""
 
     bridge: float = 12
@@ -245,8 +237,7 @@ class OutlineParameters:
     """An embedded article has more than this share within the other's rectangle."""
 
 
-@dataclass(frozen=True)
-class StatedParameters:
+class StatedParameters(Parameters):
     """What becomes of articles that a person redrew."""
 
     least_left_over_chars: int = 8
@@ -257,26 +248,7 @@ class StatedParameters:
     """in at most this many lines."""
 
 
-@dataclass(frozen=True)
-class PictureParameters:
-    """Finding pictures in the image."""
-
-    paper_grey: int = 225
-    """After flattening, this grey and lighter is paper."""
-    least_chars_along_page: float = 40
-    """Type is taken to be small enough for this many characters along the page."""
-    darkness: float = 0.92
-    """A picture is darker than this share of the paper's grey,"""
-    paper_percentile: float = 70
-    """which is this percentile of the page's."""
-    dark_edge_share: float = 0.97
-    """It is followed outwards while at least this share of its edge is so dark,"""
-    steps_per_size: float = 8
-    """in this many steps to a character."""
-
-
-@dataclass(frozen=True)
-class ArticleParameters:
+class ArticleParameters(Parameters):
     body_percentile: int = 40
     """The body type's size is this percentile of all characters' sizes."""
     furniture: FurnitureParameters = FurnitureParameters()
@@ -290,4 +262,4 @@ class ArticleParameters:
     stated: StatedParameters = StatedParameters()
 
 
-DEFAULTS = ArticleParameters()
+ARTICLES = ArticleParameters()

@@ -8,7 +8,7 @@ from typing import Literal
 
 from chengpin.core.text import is_han, simplified
 from chengpin.documents.articles.model import distance, shared_height, shared_width
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
 from chengpin.records import Block, Box, Direction, Line
 
 _STOPS = re.compile("[，。、；]")
@@ -33,7 +33,7 @@ class Setting:
     size: float
     rules: list[Box]
     """Turned along the direction."""
-    parameters: ArticleParameters = DEFAULTS
+    parameters: ArticleParameters = ARTICLES
 
     def box(self, line: Line) -> Box:
         return line.box.along(self.direction)
@@ -62,7 +62,7 @@ def type_size(line: Line) -> float:
     return min(line.size, _SIZE_PER_STEP * median(steps)) if len(steps) > 1 else line.size
 
 
-def running_head(lines: list[Line], size: float, parameters: ArticleParameters = DEFAULTS) -> list[Line]:
+def running_head(lines: list[Line], size: float, parameters: ArticleParameters = ARTICLES) -> list[Line]:
     """The date, the page number and whatever shares their row at the top of the page."""
     p = parameters.furniture
     if not lines:

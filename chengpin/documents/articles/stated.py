@@ -4,12 +4,12 @@ from dataclasses import replace
 from statistics import median
 
 from chengpin.documents.articles.model import Article, text_block
-from chengpin.documents.articles.parameters import DEFAULTS, ArticleParameters, StatedParameters
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, StatedParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.records import Block, Box, Line, Page, StatedArticle
 
 
-def with_stated(found: list[Article], page: Page, parameters: ArticleParameters = DEFAULTS) -> list[Article]:
+def with_stated(found: list[Article], page: Page, parameters: ArticleParameters = ARTICLES) -> list[Article]:
     """Each stated article takes what lies in its boxes, and stands where the first article that it took from did."""
 
     def owner(box: Box) -> StatedArticle | None:

@@ -6,7 +6,7 @@ from chengpin.imaging.ink import ink_mask
 from chengpin.imaging.newsprint import body_type_size, find_rules
 from chengpin.ocr.batch import ocr
 from chengpin.ocr.engines.decoding import Guess
-from chengpin.ocr.profiles.newspaper import page as page_module
+from chengpin.ocr.profiles.newspaper import stages
 from chengpin.ocr.profiles.newspaper.words import with_likely_words
 from chengpin.ocr.settings import PageSettings
 from chengpin_app.demo.drawing import INK, scanned
@@ -34,10 +34,8 @@ def test_tiers_and_leftward_rows_come_in_reading_order(tmp_path):
 
 
 def test_columns_that_the_detector_misses_are_found_in_the_ink(tmp_path, monkeypatch):
-    detect = page_module.detect_all_lines
-    monkeypatch.setattr(
-        page_module, "detect_all_lines", lambda *given: [s for s in detect(*given) if not 580 < s.x < 680]
-    )
+    detect = stages.detect_all_lines
+    monkeypatch.setattr(stages, "detect_all_lines", lambda *given: [s for s in detect(*given) if not 580 < s.x < 680])
     assert TIERS in read(tmp_path, tiered_page())
 
 

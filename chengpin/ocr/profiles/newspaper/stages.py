@@ -1,47 +1,162 @@
-"""The newspaper profile."""
+"""The newspaper profile: find rules and lines, read the lines, look again, and put them in their articles' order."""
 
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from chengpin.ocr.profiles.book.stages import ArrangeBlocks, LookingAgain, SecondLook
-from chengpin.ocr.profiles.newspaper.page import NewsprintReader
+from chengpin.core.parameters import Parameters
+from chengpin.documents.articles import in_article_order
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
+from chengpin.imaging.newsprint import RULES, TYPE_SIZING, RuleFinding, TypeSizing, body_type_size, find_rules
+from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
+from chengpin.ocr.engines.script import script_of
+from chengpin.ocr.engines.strips import Strip
+from chengpin.ocr.layout.blocks import body_size
+from chengpin.ocr.profiles.book.stages import ArrangeBlocks, Arranging
+from chengpin.ocr.profiles.newspaper.finishing import (
+    FINISHING,
+    Finishing,
+    LineFinisher,
+    custom_of_rows,
+    reads_as_columns,
+)
+from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
+from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_type
+from chengpin.ocr.profiles.newspaper.second_look import LookAgain, NewsprintTranscript
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
-from chengpin.ocr.profiles.whole import Arranged, WholePage
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
+from chengpin.records import Box, Line
+
+__all__ = ["NEWSPAPER", "ArrangeArticles", "DetectNewsprint", "LookAgain", "ReadNewsprint"]
+
+
+class DetectingNewsprint(Parameters):
+    type_sizing: TypeSizing = TYPE_SIZING
+    rules: RuleFinding = RULES
+    fewest_lines: float = 40
+    """Type is presumed small enough for so many lines a page."""
+    small_type: float = 40
+    """Pixels. Type up to this size is believed on a page of any size, and presumed where the ink shows none."""
+    size_for_detector: float = 1.1
+    """The detector is told that the type is this many times its size."""
+    thickest_cut: float = 2.2
+    """In type sizes. A thicker line is not cut at rules, since the strokes of display type look like them."""
+    shortest_part: float = 0.8
+    """In type sizes. A part of a cut line is longer than this."""
+
+
+@dataclass(frozen=True)
+class DetectNewsprint(BaseStage):
+    name = "newspaper.detect"
+    version = 1
+    parameters: DetectingNewsprint = DetectingNewsprint()
+
+    def find_regions(self, page: PageImage, context: Context) -> Regions:
+        p = self.parameters
+        measured = body_type_size(page.ink, p.type_sizing) or p.small_type
+        size = min(measured, max(max(page.size) / p.fewest_lines, p.small_type))
+        rules = find_rules(page.ink, size, p.rules)
+        strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size)
+        direction = main_direction(strips) if context.direction == "auto" else context.direction
+        parts = [part for strip in strips for part in self._cut_at(following(strip, direction), rules, size)]
+        return Regions(size=size, direction=direction, strips=tuple(parts), rules=tuple(rules))
+
+    def _cut_at(self, strip: Strip, rules: list[Box], size: float) -> list[Strip]:
+        """The detector may run a line on through a rule, into the next tier or column."""
+        p = self.parameters
+        if strip.thickness > p.thickest_cut * size:
+            return [strip]
+        box = strip.box.along(strip.direction)
+        middle = (box.top + box.bottom) / 2
+        crossing = sorted(
+            (rule.left - box.left, rule.right - box.left)
+            for rule in (rule.along(strip.direction) for rule in rules)
+            if rule.height > rule.width and rule.top <= middle < rule.bottom and box.left < rule.left < box.right
+        )
+        spans = [(end, start) for (_, end), (start, _) in pairwise([(0, 0), *crossing, (round(strip.length), 0)])]
+        long = [(start, end) for start, end in spans if end - start > p.shortest_part * size]
+        return [strip.part(start, 0, end, strip.thickness) for start, end in long] or [strip]
+
+
+class RecognisingNewsprint(Parameters):
+    reading: NewsprintReading = READING
+    finishing: Finishing = FINISHING
+    least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.4))
+    """For lines of up to so many characters. Specks, wavy rules and ornaments read as a few doubtful ones."""
+    least_confidence_if_long: float = 0.2
 
 
 @dataclass(frozen=True)
 class ReadNewsprint(BaseStage):
     name = "newspaper.read"
     version = 1
+    parameters: RecognisingNewsprint = RecognisingNewsprint()
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
-        reader = NewsprintReader(context.networks, page.grey, page.ink, context.script, context.direction)
-        return Arranged.of(reader.recognise())
+        p, direction = self.parameters, regions.direction
+        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
+        drafts = [reader.read(strip) for strip in regions.strips]
+        if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
+            direction = "vertical"
+        script = script_of("".join(draft.text for draft in drafts)) if context.script == "auto" else context.script
+        custom = custom_of_rows(drafts, p.finishing) if direction == "vertical" else None
+        lines = map(LineFinisher(reader, script, custom, page.size, p.finishing).line, drafts)
+        return NewsprintTranscript(
+            size=regions.size,
+            direction=direction,
+            script=script,
+            lines=tuple(line for line in lines if line and self._is_text(line)),
+            figures=regions.figures,
+            rules=regions.rules,
+            custom=custom,
+        )
+
+    def _is_text(self, line: Line) -> bool:
+        p = self.parameters
+        steps = (least for length, least in p.least_confidence if len(line.chars) <= length)
+        return line.confidence > next(steps, p.least_confidence_if_long) and any(c.text.isalnum() for c in line.chars)
+
+
+class ArrangingGivenText(Parameters):
+    """Typeset and imported text is first arranged as a book's, and its rules are found only now."""
+
+    blocks: Arranging = Arranging()
+    rules: RuleFinding = RULES
+    overlaps: Overlaps = OVERLAPS
+    presumed_type: float = 40
+    """Pixels, for a page without lines."""
+
+
+class ArrangingArticles(Parameters):
+    articles: ArticleParameters = ARTICLES
+    given: ArrangingGivenText = ArrangingGivenText()
 
 
 @dataclass(frozen=True)
-class LookAgain(SecondLook):
-    name = "newspaper.second-look"
-    version = 1
-    parameters: LookingAgain = LookingAgain(tables=False)
-
-    def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
-        return transcript if isinstance(transcript, Arranged) else super().rescore(page, transcript, context)
-
-
-@dataclass(frozen=True)
-class ArrangeArticles(ArrangeBlocks):
+class ArrangeArticles(BaseStage):
     name = "newspaper.arrange"
     version = 1
+    parameters: ArrangingArticles = ArrangingArticles()
 
     def assemble(self, page: PageImage, transcript: Transcript) -> PageText:
-        if isinstance(transcript, Arranged):
-            return transcript.text
-        return NewsprintReader(cast(Any, None), page.grey, page.ink).rearranged(super().assemble(page, transcript))
+        p, direction = self.parameters, transcript.direction
+        if transcript.source != "recognition":
+            return self.rearranged(page, ArrangeBlocks(p.given.blocks).assemble(page, transcript))
+        # Text is grouped by its articles, whatever areas it was found in.
+        figures, rules = [figure for figure in transcript.figures if figure.kind != "text"], list(transcript.rules)
+        blocks = in_article_order(list(transcript.lines), figures, rules, direction, p.articles)
+        return PageText(blocks, list(transcript.unread), direction, transcript.script, rules)
+
+    def rearranged(self, page: PageImage, text: PageText) -> PageText:
+        """Text that was arranged as a book's, in the order of its articles."""
+        p = self.parameters
+        lines = [line for block in text.blocks for line in block.lines]
+        rules = find_rules(page.ink, body_size(lines) or p.given.presumed_type, p.given.rules)
+        rules = clear_of_type(rules, lines, p.given.overlaps)
+        pictures = [block for block in text.blocks if block.kind == "picture"]
+        return replace(text, blocks=in_article_order(lines, pictures, rules, text.direction, p.articles), rules=rules)
 
 
 NEWSPAPER = Profile(
-    PreparePages(Preparing(spreads=False)), WholePage(), ReadNewsprint(), (LookAgain(),), ArrangeArticles()
+    PreparePages(Preparing(spreads=False)), DetectNewsprint(), ReadNewsprint(), (LookAgain(),), ArrangeArticles()
 )

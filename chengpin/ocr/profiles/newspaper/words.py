@@ -7,12 +7,23 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, simplified
 from chengpin.ocr.engines.decoding import Guess
 
-_WEIGHT = 0.4
-"""Of the words against the network. The list is of modern prose, and must not overrule what is plain to see."""
-_LONGEST_WORD, _CHOICES, _SURE = 4, 6, 0.98
+_LONGEST_WORD = 4
+
+
+class WordChoice(Parameters):
+    weight: float = 0.4
+    """Of the words against the network. The list is of modern prose, and must not overrule what is plain to see."""
+    sure: float = 0.98
+    """A character with more confidence is left as it is."""
+    choices: int = 6
+    """How many of a doubtful character's candidates are tried."""
+
+
+WORDS = WordChoice()
 
 
 @dataclass(frozen=True)
@@ -39,33 +50,33 @@ def _plain(char: str) -> str:
     return simplified(char)
 
 
-def with_likely_words(guesses: list[Guess]) -> list[Guess]:
+def with_likely_words(guesses: list[Guess], p: WordChoice = WORDS) -> list[Guess]:
     """The guesses, each led by the candidate that reads best with its neighbours. Probabilities stay the network's."""
-    if all(guess.confidence > _SURE for guess in guesses):
+    if all(guess.confidence > p.sure for guess in guesses):
         return guesses
     choices = [
-        [(char, -math.log(max(p, 1e-9))) for char, p in guess.candidates[:_CHOICES] if is_han(char)]
-        if is_han(guess.text) and guess.confidence <= _SURE
+        [(char, -math.log(max(odds, 1e-9))) for char, odds in guess.candidates[: p.choices] if is_han(char)]
+        if is_han(guess.text) and guess.confidence <= p.sure
         else [(guess.text, 0.0)]
         for guess in guesses
     ]
     return [
         Guess(guess.centre, sorted(guess.candidates, key=lambda candidate: candidate[0] != char))
-        for guess, char in zip(guesses, _cheapest(choices)[1], strict=True)
+        for guess, char in zip(guesses, _cheapest(choices, p)[1], strict=True)
     ]
 
 
-def strangeness(text: str) -> float:
+def strangeness(text: str, p: WordChoice = WORDS) -> float:
     """Lower for a text that makes commoner and longer words."""
-    return _cheapest([[(char, 0.0)] for char in text])[0] / _WEIGHT
+    return _cheapest([[(char, 0.0)] for char in text], p)[0] / p.weight
 
 
-def sense(text: str) -> float:
+def sense(text: str, p: WordChoice = WORDS) -> float:
     """How much less strange the characters are in their words than each alone."""
-    return sum(map(strangeness, text)) - strangeness(text)
+    return sum(strangeness(char, p) for char in text) - strangeness(text, p)
 
 
-def _cheapest(choices: Sequence[Sequence[tuple[str, float]]]) -> tuple[float, tuple[str, ...]]:
+def _cheapest(choices: Sequence[Sequence[tuple[str, float]]], p: WordChoice) -> tuple[float, tuple[str, ...]]:
     lexicon = _lexicon()
     best: list[tuple[float, tuple[str, ...]]] = [(0.0, ()), *[(math.inf, ())] * len(choices)]
     for start in range(len(choices)):
@@ -79,6 +90,6 @@ def _cheapest(choices: Sequence[Sequence[tuple[str, float]]]) -> tuple[float, tu
             ]
             for word, cost, chars in open_words:
                 if end == start or word in lexicon.costs:
-                    offer = cost + _WEIGHT * lexicon.costs.get(word, lexicon.unknown), chars
+                    offer = cost + p.weight * lexicon.costs.get(word, lexicon.unknown), chars
                     best[end + 1] = min(best[end + 1], offer)
     return best[-1]

@@ -1,0 +1,68 @@
+"""Ink that is claimed twice: by a row and a column, by a rule and a line, or by a picture and text."""
+
+from collections.abc import Sequence
+
+from chengpin.core.parameters import Parameters
+from chengpin.core.text import is_han
+from chengpin.documents.articles.pieces import type_size
+from chengpin.ocr.profiles.newspaper.words import WORDS, WordChoice, sense
+from chengpin.records import Box, Direction, Line
+
+
+class Overlaps(Parameters):
+    words: WordChoice = WORDS
+    body_type: float = 1.12
+    """Type up to this many times the body's size is body type."""
+    fewest_across: int = 3
+    """A line of it across the page's direction needs this many Han characters,"""
+    least_sense: float = 1.5
+    """each of them less strange by this much in its words than alone."""
+    sound: float = 0.65
+    """The ink of a line with less confidence may have been cut wrongly, and is looked at again."""
+    taken: float = 0.6
+    """A character with more than this share of its area on a better line is that line's."""
+    least_left: float = 0.5
+    """A line that is left with less than this share of its characters is dropped."""
+    rule_in_type: float = 0.6
+    """A rule with more than this share of its area on sound lines is their strokes."""
+    text_in_picture: float = 0.3
+    """A picture with this share of its area under lines is text."""
+    largest_stain: float = 0.02
+    """A picture in the margin is a stain if it is less than this share of the printed area."""
+
+
+OVERLAPS = Overlaps()
+
+
+def cuts_across(line: Line, size: float, direction: Direction, p: Overlaps = OVERLAPS) -> bool:
+    """Type set solid is a grid, which the detector may take the wrong way. What is read so makes no words."""
+    text = "".join(filter(is_han, line.text))
+    if line.direction == direction or not text or type_size(line) > p.body_type * size:
+        return False
+    return len(text) < p.fewest_across or sense(text, p.words) < p.least_sense * len(text)
+
+
+def without_repeats(lines: Sequence[Line], settled: Sequence[Line] = (), p: Overlaps = OVERLAPS) -> list[Line]:
+    """Where rows meet columns the same ink is found in both. The line that reads better keeps it."""
+    kept = list(settled)
+    for line in sorted(lines, key=lambda line: -len(line.chars) * line.confidence**2):
+        near = [other.box for other in kept if other.box.overlap(line.box)]
+        own = [c for c in line.chars if not any(box.overlap(c.box) > p.taken * max(c.box.area, 1) for box in near)]
+        if len(own) == len(line.chars):
+            kept.append(line)
+        elif len(own) >= p.least_left * len(line.chars) and any(char.text.isalnum() for char in own):
+            kept.append(line.model_copy(update={"chars": own, "box": Box.around(char.box for char in own)}))
+    return kept
+
+
+def clear_of_type(rules: Sequence[Box], lines: Sequence[Line], p: Overlaps = OVERLAPS) -> list[Box]:
+    sound = [line.box for line in lines if line.confidence > p.sound]
+    return [rule for rule in rules if sum(map(rule.overlap, sound)) <= p.rule_in_type * rule.area]
+
+
+def is_picture(box: Box, lines: Sequence[Line], p: Overlaps = OVERLAPS) -> bool:
+    """Not a stain in the margin, nor text that the second look has read."""
+    printed = Box.around(line.box for line in lines) if lines else box
+    core = box.grown(-min(box.width, box.height) // 3)
+    in_margin = not printed.overlap(core) and box.area < p.largest_stain * printed.area
+    return not in_margin and sum(box.overlap(line.box) for line in lines) < p.text_in_picture * box.area

@@ -1,0 +1,187 @@
+"""The newspaper's rescore stage: settling who has which ink, and reading what is left."""
+
+from dataclasses import dataclass
+
+from chengpin.core.parameters import Parameters
+from chengpin.core.text import is_han
+from chengpin.imaging.ink import Pixels
+from chengpin.ocr.engines.strips import Strip
+from chengpin.ocr.layout.blocks import body_size
+from chengpin.ocr.profiles.book.leftovers import looks_like_text, without
+from chengpin.ocr.profiles.book.stages import LookingAgain, SecondLook
+from chengpin.ocr.profiles.newspaper.finishing import FINISHING, Finishing, LineFinisher
+from chengpin.ocr.profiles.newspaper.leftovers import (
+    LEFTOVERS,
+    Leftovers,
+    is_part_of_a_drawing,
+    solid_lines,
+    whole_rows,
+)
+from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
+from chengpin.ocr.profiles.newspaper.overlaps import (
+    OVERLAPS,
+    Overlaps,
+    clear_of_type,
+    cuts_across,
+    is_picture,
+    without_repeats,
+)
+from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures
+from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
+from chengpin.records import Box, Direction, Line
+
+
+class NewsprintTranscript(Transcript):
+    custom: float | None = None
+    """Among columns, how far rows are presumed to run leftwards."""
+
+
+class LookingAtNewsprint(Parameters):
+    """Lengths are in sizes of the body type, and margins in the line's own."""
+
+    reading: NewsprintReading = READING
+    finishing: Finishing = FINISHING
+    overlaps: Overlaps = OVERLAPS
+    pictures: PictureFinding = PICTURES
+    leftovers: Leftovers = LEFTOVERS
+    given: LookingAgain = LookingAgain(tables=False)
+    """For typeset and imported text, which is completed as a book's is."""
+    margin_for_pictures: float = 0.15
+    """Ink this near a line is no picture's,"""
+    margin_for_lines: float = 0.08
+    """and ink this near is no other line's."""
+    margin_for_reading: float = 0.12
+    """A line that is found in the ink is read with this much around it."""
+    large_picture: float = 10
+    """No lines are looked for in a picture that is larger than this both ways."""
+    longest_scrap_of_row: int = 2
+    """A column of up to this many characters may be a scrap of a row across the columns."""
+    fewest_body_chars: int = 4
+    """A line of body type with fewer characters is looked at again,"""
+    fewest_display_chars: int = 2
+    """and so is a line of larger type with fewer than this."""
+    shortest: float = 2.5
+    """Ink is read if it is longer than this,"""
+    least_ink: float = 0.15
+    """fills more than this share of its box"""
+    most_ink: float = 0.8
+    """and less than this,"""
+    inked_length: float = 0.6
+    """and lies along more than this share of it."""
+    fewest_han: int = 2
+    """What is read is kept if it has this many Han characters besides 一,"""
+    least_confidence_in_prose: float = 0.15
+    """and more confidence than this. Among prose a line that is hardly legible is still text, for a proofreader."""
+    least_confidence_elsewhere: float = 0.45
+    prose_size_tolerance: float = 0.15
+    """Lines within this share of the body's size are prose."""
+    prose_beside: float = 0.2
+    """Ink is among prose if that fills more than this share of a line's room beside it."""
+    read_after_all: float = 0.3
+    """Ink with this share of its box on lines is not reported as unread."""
+
+
+@dataclass(frozen=True)
+class LookAgain(BaseStage):
+    """Accounts for all the ink: as one line's, as a rule or a picture, or as a line that was missed or is unread."""
+
+    name = "newspaper.second-look"
+    version = 1
+    parameters: LookingAtNewsprint = LookingAtNewsprint()
+
+    def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
+        p, direction = self.parameters, transcript.direction
+        if transcript.source != "recognition":
+            return SecondLook(p.given).rescore(page, transcript, context)
+        size = body_size(transcript.lines) or transcript.size
+        custom = transcript.custom if isinstance(transcript, NewsprintTranscript) else None
+        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
+        look = _Look(LineFinisher(reader, transcript.script, custom, page.size, p.finishing), size, direction, p)
+        lines = look.settled(*look.parted(list(transcript.lines)))
+        rules = clear_of_type(transcript.rules, lines, p.overlaps)
+        rest = without(
+            page.ink, [*(line.box.grown(round(p.margin_for_pictures * line.size)) for line in lines), *rules]
+        )
+        known = [figure.box for figure in transcript.figures if figure.kind != "text"]
+        pictures = find_pictures(page.grey, rest, lines, size, p.pictures)
+        pictures = [picture for picture in pictures if not any(box.holds(picture.box) for box in known)]
+        drawn = [figure.box for figure in (*transcript.figures, *pictures) if figure.kind == "picture"]
+        large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
+        lines, unread = look.again(without(page.ink, [*rules, *large]), lines)
+        figures = (
+            *transcript.figures,
+            *(picture for picture in pictures if is_picture(picture.box, lines, p.overlaps)),
+        )
+        parts = {"lines": tuple(lines), "figures": figures, "rules": tuple(rules), "size": size}
+        return transcript.model_copy(update={**parts, "unread": (*transcript.unread, *unread)})
+
+
+@dataclass(frozen=True)
+class _Look:
+    finisher: LineFinisher
+    size: float
+    direction: Direction
+    p: LookingAtNewsprint
+
+    def parted(self, lines: list[Line]) -> tuple[list[Line], list[Line]]:
+        """The others, and those that the detector took the wrong way."""
+        parts: tuple[list[Line], list[Line]] = [], []
+        for line in lines:
+            parts[cuts_across(line, self.size, self.direction, self.p.overlaps)].append(line)
+        return parts
+
+    def settled(self, along: list[Line], across: list[Line]) -> list[Line]:
+        return without_repeats(across, without_repeats(along, p=self.p.overlaps), self.p.overlaps)
+
+    def again(self, ink: Pixels, lines: list[Line]) -> tuple[list[Line], list[Box]]:
+        """All the lines once the ink outside the sound ones is read anew, and what looks like one and is unread."""
+        p, size, direction = self.p, self.size, self.direction
+        lines, across = self.parted(self._with_whole_rows(ink, lines) if direction == "vertical" else lines)
+        rest = self._beside(ink, [x for x in lines if x.confidence > p.overlaps.sound and not self._is_scrap(x)])
+        found, unread = [], []
+        for box in solid_lines(rest, size, direction, p.leftovers):
+            if not self._is_worth_reading(Strip.of(box, direction).cut(rest)):
+                continue
+            line = self._read(box, direction)
+            is_prose = looks_like_text(rest, box, size, direction) and self._is_among_text(box, lines)
+            least = p.least_confidence_in_prose if is_prose else p.least_confidence_elsewhere
+            if line and sum(map(is_han, line.text.replace("一", ""))) >= p.fewest_han and line.confidence > least:
+                found.append(line)
+            elif is_prose and not is_part_of_a_drawing(rest, box, size, p.leftovers):
+                unread.append(box)
+        lines = self.settled([*lines, *found], across)
+        return lines, [box for box in unread if sum(box.overlap(x.box) for x in lines) < p.read_after_all * box.area]
+
+    def _with_whole_rows(self, ink: Pixels, lines: list[Line]) -> list[Line]:
+        p = self.p
+        columns = [x for x in lines if x.direction == "vertical" and len(x.chars) > p.longest_scrap_of_row]
+        scraps = [x for x in lines if x.direction != "vertical" or len(x.chars) <= p.longest_scrap_of_row]
+        boxes = whole_rows(self._beside(ink, columns), scraps, self.size, p.leftovers)
+        rows = [row for box in boxes if (row := self._read(box, "horizontal")) and row.confidence > p.overlaps.sound]
+        return without_repeats([*lines, *rows], p=p.overlaps)
+
+    def _beside(self, ink: Pixels, lines: list[Line]) -> Pixels:
+        return without(ink, [line.box.grown(round(self.p.margin_for_lines * line.size)) for line in lines])
+
+    def _read(self, box: Box, direction: Direction) -> Line | None:
+        margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
+        return self.finisher.line(self.finisher.reader.read(Strip.of(box.grown(margin), direction)))
+
+    def _is_scrap(self, line: Line) -> bool:
+        p = self.p
+        is_body = line.size < p.overlaps.body_type * self.size
+        return len(line.chars) < (p.fewest_body_chars if is_body else p.fewest_display_chars)
+
+    def _is_worth_reading(self, marks: Pixels) -> bool:
+        p = self.p
+        is_long = marks.shape[1] > p.shortest * self.size
+        return bool(is_long and p.least_ink < marks.mean() < p.most_ink and marks.any(axis=0).mean() > p.inked_length)
+
+    def _is_among_text(self, box: Box, lines: list[Line]) -> bool:
+        """Ornaments, hatching and the lettering of adverts look like lines too, but have no prose beside them."""
+        p, size, direction = self.p, self.size, self.direction
+        own = box.along(direction)
+        sides = own._replace(top=own.top - round(size), bottom=own.bottom + round(size))
+        prose = [x for x in lines if x.direction == direction and abs(x.size - size) < p.prose_size_tolerance * size]
+        level = [beside for line in prose if abs((beside := line.box.along(direction)).left - own.left) < size]
+        return sum(map(sides.overlap, level)) > p.prose_beside * size * own.width
