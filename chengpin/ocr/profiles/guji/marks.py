@@ -6,9 +6,52 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blobs, closed, opened, pixels
 
 Profile = NDArray[np.float64]
+
+
+class Repeats(Parameters):
+    """Finding the period of a profile, by its likeness to itself when shifted."""
+
+    least: float = 0.05
+    """Less likeness than this, against that unshifted, is no repeat."""
+    nearly_best: float = 0.7
+    """The shortest period wins among those with more than this share of the best likeness."""
+
+
+REPEATS = Repeats()
+
+
+class Sorting(Parameters):
+    """Guessing the type size, and telling lines from text."""
+
+    line_length: float = 1.6
+    """A stroke of so many type sizes is a line."""
+    rule_part: float = 10
+    """Before type is measured, strokes of one such part of the page's long side are left out."""
+    narrowest: int = 6
+    """Pixels. Narrower marks say nothing of the type."""
+    fewest_characters: float = 7
+    """Type is small enough for so many characters down the page."""
+    flattest: float = 3
+    """Marks so many times as wide as high are left out."""
+    slimmest: float = 5
+    """So are marks so many times as high as wide."""
+    usual_characters: float = 25
+    """Down a page whose marks show no size."""
+    width_power: float = 1.5
+    """A mark's vote is its width to this power."""
+    size_per_width: float = 1.15
+    """The type size, against the typical mark's width."""
+    typical_quantile: float = 0.6
+    """The share of the votes that go to marks narrower than the typical one."""
+    most_characters: float = 60
+    """Type is large enough for at most so many characters down the page."""
+
+
+SORTING = Sorting()
 
 
 @dataclass(frozen=True)
@@ -20,25 +63,38 @@ class Marks:
     """A first guess at the size of a character."""
 
     @classmethod
-    def of(cls, ink: Pixels) -> "Marks":
-        size = _type_size(ink)
-        return cls(ink, _long(ink, 1.6 * size, 1), _long(ink, 1, 1.6 * size), size)
+    def of(cls, ink: Pixels, p: Sorting = SORTING) -> "Marks":
+        size = _type_size(ink, p)
+        return cls(ink, _long(ink, p.line_length * size, 1), _long(ink, 1, p.line_length * size), size)
 
     @property
     def text(self) -> Pixels:
         return pixels(self.ink & (1 - (self.level | self.upright)))
 
 
-def _type_size(ink: Pixels) -> float:
+def _type_size(ink: Pixels, p: Sorting) -> float:
     """By widths, since the characters of a column often touch."""
-    reach = max(ink.shape) / 10
+    reach = max(ink.shape) / p.rule_part
     stats = blobs(ink & (1 - (opened(ink, reach, 1) | opened(ink, 1, reach))))[1][1:]
     width, height = stats[:, 2], stats[:, 3]
-    widths = np.sort(width[(width >= 6) & (width < len(ink) / 7) & (3 * height > width) & (height < 5 * width)])
+    widths = np.sort(
+        width[
+            (width >= p.narrowest)
+            & (width < len(ink) / p.fewest_characters)
+            & (p.flattest * height > width)
+            & (height < p.slimmest * width)
+        ]
+    )
     if not len(widths):
-        return len(ink) / 25
-    weight = np.cumsum(widths.astype(np.float64) ** 1.5)
-    return float(np.clip(1.15 * widths[np.searchsorted(weight, 0.6 * weight[-1])], len(ink) / 60, len(ink) / 7))
+        return len(ink) / p.usual_characters
+    weight = np.cumsum(widths.astype(np.float64) ** p.width_power)
+    return float(
+        np.clip(
+            p.size_per_width * widths[np.searchsorted(weight, p.typical_quantile * weight[-1])],
+            len(ink) / p.most_characters,
+            len(ink) / p.fewest_characters,
+        )
+    )
 
 
 def _long(ink: Pixels, width: float, height: float) -> Pixels:
@@ -78,7 +134,7 @@ def peaks(profile: Profile, least: float, apart: float) -> list[int]:
     return sorted(found)
 
 
-def period(profiles: list[Profile], shortest: float, longest: float) -> float | None:
+def period(profiles: list[Profile], shortest: float, longest: float, p: Repeats = REPEATS) -> float | None:
     """The distance at which the profiles repeat, if they do."""
     reach = int(longest) + 2
     total = np.zeros(reach)
@@ -88,6 +144,6 @@ def period(profiles: list[Profile], shortest: float, longest: float) -> float | 
         total[: len(likeness)] += likeness
     crests = [lag for lag in range(max(int(shortest), 2), reach - 1) if total[lag - 1] < total[lag] >= total[lag + 1]]
     best = max((total[lag] for lag in crests), default=0)
-    if best <= 0.05 * total[0]:
+    if best <= p.least * total[0]:
         return None
-    return float(next(lag for lag in crests if total[lag] > 0.7 * best))
+    return float(next(lag for lag in crests if total[lag] > p.nearly_best * best))

@@ -1,0 +1,103 @@
+"""The ink of a leaf that is not its columns' text: pictures, and notes outside the frame."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from chengpin.core.parameters import Parameters
+from chengpin.imaging.ink import Pixels, pixels
+from chengpin.ocr.engines.detection import detect_lines, following
+from chengpin.ocr.engines.line_reader import LineReader, finished
+from chengpin.ocr.engines.protocols import Engines
+from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
+from chengpin.ocr.profiles.guji.marks import grown
+from chengpin.ocr.profiles.guji.pictures import PICTURES, Pictures, find_pictures
+from chengpin.ocr.profiles.guji.regions import LeafRegions
+from chengpin.ocr.profiles.guji.transcript import LeafTranscript
+from chengpin.records import Block, Box, Line, Script, placed
+
+
+class Leftovers(Parameters):
+    """The pitch is the width of a column."""
+
+    frame_part: float = 3
+    """A level line within one such part of the pitch of the frame is no picture's."""
+    in_picture: float = 0.5
+    """A character with this share of its area in a picture is part of the drawing."""
+    clearance_part: float = 10
+    """The margins begin one such part of the pitch outside the frame."""
+    least_margin_ink: float = 0.05
+    """In square pitches. With less, the margins are not read."""
+    note_size: float = 0.55
+    """Of the type there, in pitches."""
+    short_note: int = 2
+    """A note of up to so many characters is short."""
+    least_confidence: float = 0.75
+    """Of a note."""
+    least_confidence_if_short: float = 0.97
+    """Specks read as a doubtful character or two."""
+    pictures: Pictures = PICTURES
+
+
+LEFTOVERS = Leftovers()
+
+
+def with_leftovers(
+    networks: Engines, ink: LeafInk, content: Pixels, transcript: LeafTranscript, p: Leftovers = LEFTOVERS
+) -> LeafTranscript:
+    regions, size, enlarge = transcript.regions, ink.page_size, 1 / ink.factor
+    frame, pitch = regions.leaf.frame, regions.pitch
+    drawn = content | (ink.marks.level & _inside(content, frame.grown(-round(pitch / p.frame_part))))
+    chars = [placed(char, ink.size, factor=ink.factor) for line in transcript.lines for char in line.chars]
+    pictures = find_pictures(drawn, frame, chars, pitch, transcript.step, p.pictures)
+    notes = _margin_lines(networks, ink, content, regions, transcript.script, p)
+    beside = [line for line in notes if frame.top < (line.box.top + line.box.bottom) / 2 < frame.bottom]
+    strokes = [box for box in regions.leaf.strokes if not any(box.overlap(picture) for picture in pictures)]
+    leaf = placed(regions.leaf.model_copy(update={"strokes": strokes, "beside": beside}), size, factor=enlarge)
+    leaf = (transcript.leaf or leaf).model_copy(update={"strokes": leaf.strokes, "beside": leaf.beside})
+    lines = _outside(transcript.lines, pictures, ink, p)
+    lines += [placed(line, size, factor=enlarge) for line in notes if line not in beside]
+    figures = [placed(Block(kind="picture", box=box), size, factor=enlarge) for box in pictures]
+    return transcript.model_copy(
+        update={"lines": tuple(lines), "figures": (*transcript.figures, *figures), "leaf": leaf}
+    )
+
+
+def _inside(like: Pixels, box: Box) -> Pixels:
+    mask = np.zeros_like(like)
+    mask[box.slices] = 1
+    return mask
+
+
+def _outside(lines: Iterable[Line], pictures: list[Box], ink: LeafInk, p: Leftovers) -> list[Line]:
+    kept = []
+    for line in lines:
+        chars = [
+            char
+            for char, working in zip(line.chars, placed(line, ink.size, factor=ink.factor).chars, strict=True)
+            if not any(working.box.overlap(picture) >= p.in_picture * working.box.area > 0 for picture in pictures)
+        ]
+        if chars:
+            kept.append(line.model_copy(update={"chars": chars, "box": Box.around(char.box for char in chars)}))
+    return kept
+
+
+def _margin_lines(
+    networks: Engines, ink: LeafInk, content: Pixels, regions: LeafRegions, script: Script, p: Leftovers
+) -> list[Line]:
+    """Notes outside the frame follow no grid, so the detector finds them."""
+    outside, pitch = content.copy(), regions.pitch
+    for box in [regions.leaf.frame, *regions.leaf.raised]:
+        outside[box.grown(round(pitch / p.clearance_part)).slices] = 0
+    if outside.sum() < p.least_margin_ink * pitch**2:
+        return []
+    margins = pixels(np.where(grown(outside, 3, 3), ink.grey, 255).astype(np.uint8))
+    reader = LineReader(networks, margins)
+    strips = detect_lines(networks, margins, p.note_size * pitch)
+    lines = [finished(reader.read(following(strip, "vertical")), script, ink.size) for strip in strips]
+    return sorted((line for line in lines if line and _is_note(line, p)), key=lambda line: -line.box.right)
+
+
+def _is_note(line: Line, p: Leftovers) -> bool:
+    least = p.least_confidence if len(line.chars) > p.short_note else p.least_confidence_if_short
+    return line.confidence > least and any(map(str.isalnum, line.text))
