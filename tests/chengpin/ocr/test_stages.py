@@ -107,7 +107,7 @@ def test_every_kind_of_page_is_assembled_again_from_what_is_stored(scan, changed
 def test_only_the_stage_that_changed_runs_again(read, changed, calls, monkeypatch):
     def networks_for(change):
         calls.clear()
-        ref, page = read(changed(change, upright=False))
+        ref, _ = read(changed(change, upright=False))
         assert ref.fresh
         return set(calls)
 
@@ -128,7 +128,7 @@ def another(value):
         return [*value[:-1], another(value[-1])] if value else None
     if isinstance(value, bool):
         return not value
-    return value + (value[-1:] or "字") if isinstance(value, str) else value and value + 1 or 1
+    return value + (value[-1:] or "字") if isinstance(value, str) else (value and value + 1) or 1
 
 
 @pytest.mark.parametrize("name", PROFILES)
