@@ -31,7 +31,8 @@ def in_article_order(
     held = [picture.model_copy(update={"lines": []}) for picture in pictures]
     free: list[Line] = []
     for line in sorted(lines, key=lambda line: line.box.along(line.direction).top):
-        home = next((picture for picture in held if picture.box.overlap(line.box) > 0.6 * line.box.area), None)
+        least = parameters.illustrations.on_picture_share * line.box.area
+        home = next((picture for picture in held if picture.box.overlap(line.box) > least), None)
         (home.lines if home else free).append(line)
     layout = assemble(free, held, rules, direction, parameters)
     return [*layout.head, *(block for article in layout.articles for block in article.blocks), *layout.rest]

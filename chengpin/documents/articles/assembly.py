@@ -19,9 +19,6 @@ from chengpin.documents.articles.pieces import (
 )
 from chengpin.records import Block, Box, Direction, Line
 
-_IS_NEWS = re.compile(r".{0,4}(讯|电|上接|紧接)")
-_RESUMES = re.compile(r"\W{0,2}(上接|紧接|接自?第)")
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -77,7 +74,8 @@ def _stories(pieces: list[Piece], setting: Setting) -> list[list[Piece]]:
             and run.box.top - above.box.bottom < setting.parameters.stories.text_gap * setting.size
         ):
             settle(above)
-        source = None if _RESUMES.match(simplified(run.lines[0].text)) else _source(run, pieces, story_of, setting)
+        resumed = re.match(setting.parameters.stories.resumption_words, simplified(run.lines[0].text))
+        source = None if resumed else _source(run, pieces, story_of, setting)
         story_of[run] = story_of[source] if source else []
         story_of[run].append(run)
 
@@ -225,7 +223,7 @@ def _article(story: list[Piece]) -> Article:
 def _is_article(article: Article, setting: Setting) -> bool:
     p = setting.parameters.stories
     titled = sum(is_han(char.text) for line in article.headline for char in line.chars) > 1
-    resumed = _RESUMES.match(simplified(article.text))
+    resumed = re.match(p.resumption_words, simplified(article.text))
     if not titled and all(line.leftwards for block in article.body for line in block.lines):
         return False  # an imprint
     return sum(map(is_han, article.text)) >= (p.least_body_chars if titled or resumed else p.least_untitled_chars)
@@ -247,7 +245,7 @@ def _place(picture: Block, articles: list[Article], scraps: list[Article], setti
         beside = shared_height(own, box) > p.caption_share * own.height and not (article.headline and article.body)
         if article.headline and article.body and own.top < box.top:
             return False  # a brief with its picture under it
-        short = len(article.text) < p.caption_chars and not _IS_NEWS.match(simplified(article.text[:8]))
+        short = len(article.text) < p.caption_chars and not re.match(p.news_words, simplified(article.text[:8]))
         return short and not article.pictures and distance(own, box) < p.reach * size and (beneath or beside)
 
     caption = min(filter(is_caption, [*articles, *scraps]), key=lambda a: distance(a.box, box), default=None)

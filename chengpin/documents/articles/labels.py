@@ -14,15 +14,7 @@ from chengpin.records import Box, Line
 
 LABELS = ("column", "kicker", "title", "subtitle", "authors", "goes_on", "comes_from")
 """Those that a person can state."""
-_ORNAMENTS = "{}|~△▲▽▼◆◇●○■□★☆"
-_COLUMN = re.compile(r".{0,4}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|论坛|来信|随笔|杂谈|特写|专电)")
-_ROLES = (
-    "(?:本报|本刊|新华社|特约|见习|实习|首席|摄影)*(?:记者|通讯员|实习生|评论员|撰稿人?|作者)"
-    "|[文图]/|/[文图摄]|摄影报道|报道|摄影?$"
-)
-_NOT_A_NAME = re.compile(r"[日月版图完续转接页电讯社期]$|^[一二三四五六七八九十廿卅上下中]+$|^[未待]|[廿卅]")
 _NUMBER = r"第?([A-Z]?\d{1,3}|[一二三四五六七八九十]{1,3})版"
-_GOES_ON, _COMES_FROM = re.compile(f"(?:下转|[(〔]转|下接){_NUMBER}"), re.compile(f"(?:上接|紧接|[(〔]接自?){_NUMBER}")
 
 
 @dataclass(frozen=True)
@@ -56,7 +48,7 @@ def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) 
     known = set(map(fold, columns))
     lines = article.headline
     column = ""
-    if named := next((line for line in lines if _is_column(line.text, known)), None):
+    if named := next((line for line in lines if _is_column(line.text, known, p)), None):
         column = _text([named], p).strip("【】〔〕")
         lines = [line for line in lines if line is not named] or lines
     kicker = title = subtitle = ""
@@ -76,6 +68,7 @@ def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) 
         )
         title = f"[{re.split('[，。；！？]', opening)[0][: p.untitled_chars] or '图片'}]"
     plain = _plain(article.text).replace(" ", "")
+    start = _plain(_text(article.headline, p)) + plain[: p.resumption_chars]
     return Labels(
         column=column,
         kicker=kicker,
@@ -83,18 +76,19 @@ def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) 
         subtitle=subtitle,
         title_box=Box.around(line.box for line in lines) if lines else article.box,
         authors=_authors(article, p),
-        goes_on=_page(_GOES_ON.search(plain)),
-        comes_from=_page(_COMES_FROM.search(_plain(_text(article.headline, p)) + plain[: p.resumption_chars])),
+        goes_on=_page(re.search(f"(?:{p.goes_on_words}){_NUMBER}", plain)),
+        comes_from=_page(re.search(f"(?:{p.comes_from_words}){_NUMBER}", start)),
     )
 
 
-def _is_column(text: str, known: set[str]) -> bool:
-    return fold(text.strip("【】〔〕")) in known or bool(_COLUMN.fullmatch(fold(text)) or re.fullmatch("【.+】", text))
+def _is_column(text: str, known: set[str], p: LabelParameters) -> bool:
+    named = re.fullmatch(p.column_words, fold(text)) or re.fullmatch("【.+】", text)
+    return fold(text.strip("【】〔〕")) in known or bool(named)
 
 
 def _text(lines: list[Line], p: LabelParameters) -> str:
     marked = (["〓" if c.confidence < p.illegible and is_han(c.text) else c.text for c in line.chars] for line in lines)
-    text = "".join("".join(chars).strip(_ORNAMENTS) for chars in marked)
+    text = "".join("".join(chars).strip(p.ornaments) for chars in marked)
     # Display type is often spaced out, character by character.
     return text.replace(" ", "") if text.count(" ") > len(text) / 4 else text.strip()
 
@@ -118,12 +112,12 @@ def _authors(article: Article, p: LabelParameters) -> list[str]:
     credits = [
         opening[slice(*found.span(1))]
         for found in re.finditer(r"\(([^()]{2,40})\)", _plain(opening))
-        if re.search(_ROLES, found[1])
+        if re.search(p.role_words, found[1])
     ]
     on_pictures = [line for picture in article.pictures for line in picture.lines] if article.is_picture else []
     for line in [*lines[:2], *lines[-2:], *on_pictures]:
         if re.fullmatch(
-            rf"[□■◎●]? ?(?:{_ROLES})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line, p))
+            rf"[□■◎●]? ?(?:{p.role_words})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line, p))
         ):
             credits.append(_spaced(line, p))
     for line in lines[2:]:
@@ -132,7 +126,7 @@ def _authors(article: Article, p: LabelParameters) -> list[str]:
     ending = "".join(_spaced(line, p) for line in lines[-2:])
     if len(lines) > 2 and (closing := re.search(r"[（(]([^（()）]{2,12})[）)]$", ending)):
         credits.append(closing[1])
-    return list(dict.fromkeys(name for credit in credits if "版" not in credit for name in _names(credit)))
+    return list(dict.fromkeys(name for credit in credits if "版" not in credit for name in _names(credit, p)))
 
 
 def _spaced(line: Line, p: LabelParameters) -> str:
@@ -144,11 +138,11 @@ def _spaced(line: Line, p: LabelParameters) -> str:
     return text
 
 
-def _names(credit: str) -> list[str]:
-    for role in reversed(list(re.finditer(_ROLES, _plain(credit)))):
+def _names(credit: str, p: LabelParameters) -> list[str]:
+    for role in reversed(list(re.finditer(p.role_words, _plain(credit)))):
         credit = f"{credit[: role.start()]}、{credit[role.end() :]}"
     # A name of two characters is often spread to the width of three.
     credit = re.sub(r"(?<![^\W])(\w) +(\w)(?![^\W])", r"\1\2", credit)
     words = [word for word in re.split(r"[\W_]+", credit) if word and all(map(is_han, word))]
     names = [name for word in words for name in ([word[:3], word[3:]] if len(word) in (5, 6) else [word])]
-    return [name for name in names if 2 <= len(name) <= 4 and not _NOT_A_NAME.search(simplified(name))]
+    return [name for name in names if 2 <= len(name) <= 4 and not re.search(p.not_a_name, simplified(name))]

@@ -190,6 +190,8 @@ class StoryParameters(Parameters):
     """or this many without a headline."""
     band_depth: float = 4
     """Articles that start nearer in height than this are ordered across the page."""
+    resumption_words: str = r"\W{0,2}(上接|紧接|接自?第)"
+    """A pattern that starts a text resumed from another page, which needs no headline."""
 
 
 class IllustrationParameters(Parameters):
@@ -207,6 +209,10 @@ class IllustrationParameters(Parameters):
     """An article owns a picture with more than this share inside its rectangle,"""
     flush_share: float = 0.6
     """or flush with more than this share of a side."""
+    news_words: str = r".{0,4}(讯|电|上接|紧接)"
+    """A pattern that starts a news item, and never a caption."""
+    on_picture_share: float = 0.6
+    """A line is a picture's own if more than this share of it lies there."""
 
 
 class LabelParameters(Parameters):
@@ -226,6 +232,21 @@ class LabelParameters(Parameters):
     """A credit in brackets is looked for in this many opening lines."""
     resumption_chars: int = 30
     """上接 is looked for in this many opening characters."""
+    ornaments: str = "{}|~△▲▽▼◆◇●○■□★☆"
+    """Left off the ends of a title's lines."""
+    column_words: str = r".{0,4}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|论坛|来信|随笔|杂谈|特写|专电)"
+    """The pattern of a column's name. Like those below, it is in simplified characters."""
+    role_words: str = (
+        "(?:本报|本刊|新华社|特约|见习|实习|首席|摄影)*(?:记者|通讯员|实习生|评论员|撰稿人?|作者)"
+        "|[文图]/|/[文图摄]|摄影报道|报道|摄影?$"
+    )
+    """Found beside an author's name."""
+    not_a_name: str = r"[日月版图完续转接页电讯社期]$|^[一二三四五六七八九十廿卅上下中]+$|^[未待]|[廿卅]"
+    """Found in a date or a remark that stands where a name might."""
+    goes_on_words: str = "下转|[(〔]转|下接"
+    """Before the number of the page on which the text goes on."""
+    comes_from_words: str = "上接|紧接|[(〔]接自?"
+    """Before that of the page from which it comes."""
 
 
 class OutlineParameters(Parameters):

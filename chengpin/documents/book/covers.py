@@ -73,7 +73,7 @@ def take_special_pages(leaves: list[BookPage], body: BodyType) -> tuple[list[Div
         text = _text(leaf)
         words = sum(bool(re.search(word, text)) for word in params.covers.imprint_words)
         if (
-            "在版编目" not in text
+            not re.search(params.covers.cataloguing_words, text)
             and sum(row.han > params.covers.prose_han and "，" in row.text for row in leaf.rows)
             > params.covers.preface_rows
         ):
@@ -82,7 +82,7 @@ def take_special_pages(leaves: list[BookPage], body: BodyType) -> tuple[list[Div
         if (
             is_last
             and leaf.coloured
-            and (re.search("ISBN|定价", text) or len(leaf.rows) < params.covers.back_cover_rows)
+            and (re.search(params.covers.back_cover_marks, text) or len(leaf.rows) < params.covers.back_cover_rows)
             and words < params.covers.back_cover_words
         ):
             divisions.append(_as_image(leaf, "back", "封底"))

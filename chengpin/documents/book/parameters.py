@@ -125,6 +125,10 @@ class Covers(Parameters):
         "初版|第1版",
     )
     """Patterns of what a copyright page says, in simplified characters."""
+    cataloguing_words: str = "在版编目"
+    """A page with this pattern is no preface, however much prose it has."""
+    back_cover_marks: str = "ISBN|定价"
+    """A last page in colour with this pattern may be the back cover, however many rows it has."""
     prose_han: int = 14
     """A punctuated row with more Han characters is prose."""
     coloured_prose_rows: int = 6
