@@ -8,7 +8,7 @@ from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, 
 from chengpin.records import Box
 
 
-class TypeSizing(Parameters):
+class NewsprintSizing(Parameters):
     smallest: float = 7
     """Pixels. Smaller marks are dirt,"""
     largest: float = 200
@@ -23,7 +23,7 @@ class TypeSizing(Parameters):
     """The size of type over that of its ink."""
 
 
-class RuleFinding(Parameters):
+class NewsprintRules(Parameters):
     """Lengths are in sizes of the body type."""
 
     unit: float = 14
@@ -56,10 +56,10 @@ class RuleFinding(Parameters):
     """and less than this share of ink along one side."""
 
 
-TYPE_SIZING, RULES = TypeSizing(), RuleFinding()
+TYPE_SIZING, RULES = NewsprintSizing(), NewsprintRules()
 
 
-def body_type_size(ink: Pixels, p: TypeSizing = TYPE_SIZING) -> float | None:
+def body_type_size(ink: Pixels, p: NewsprintSizing = TYPE_SIZING) -> float | None:
     """The commonest size of square marks. A median would be swayed by adverts and by type that runs together."""
     stats = blobs(ink)[1][1:]
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
@@ -71,7 +71,7 @@ def body_type_size(ink: Pixels, p: TypeSizing = TYPE_SIZING) -> float | None:
     return float(tried[int(np.argmax(votes))]) * p.size_per_ink
 
 
-def find_rules(ink: Pixels, size: float, p: RuleFinding = RULES) -> list[Box]:
+def find_rules(ink: Pixels, size: float, p: NewsprintRules = RULES) -> list[Box]:
     """Straight and wavy lines. A long one comes in pieces, so that its boxes stay thin where the paper is warped."""
     factor = min(p.unit / size, 1.0)
     unit = size * factor
@@ -85,7 +85,7 @@ def find_rules(ink: Pixels, size: float, p: RuleFinding = RULES) -> list[Box]:
     return [Box(*(round(edge / factor) for edge in box)) for box in rules]
 
 
-def _frames(ink: Pixels, size: float, p: RuleFinding) -> Pixels:
+def _frames(ink: Pixels, size: float, p: NewsprintRules) -> Pixels:
     """Marks that are very long and have little ink for their length, whatever their pattern."""
     labels, stats = blobs(ink)
     long = stats[:, 2:4].max(axis=1)
@@ -93,7 +93,7 @@ def _frames(ink: Pixels, size: float, p: RuleFinding) -> Pixels:
     return only_blobs(labels, stats, chosen)
 
 
-def _level_rules(marks: Pixels, frames: Pixels, unit: float, p: RuleFinding) -> list[Box]:
+def _level_rules(marks: Pixels, frames: Pixels, unit: float, p: NewsprintRules) -> list[Box]:
     # Type is thick across its line and a rule is not, even where the two touch.
     thin = closed(marks & (1 - opened(marks, 1, p.type_thickness * unit)), 3, 1)
     straight = [
@@ -107,7 +107,7 @@ def _level_rules(marks: Pixels, frames: Pixels, unit: float, p: RuleFinding) -> 
     return straight + [box for box in wavy if sum(map(box.overlap, straight)) < p.repeat * box.area]
 
 
-def _long_marks(marks: Pixels, sway: int, unit: float, p: RuleFinding) -> list[Box]:
+def _long_marks(marks: Pixels, sway: int, unit: float, p: NewsprintRules) -> list[Box]:
     long = opened(pixels(cv2.dilate(marks, np.ones((sway, 1), np.uint8))), p.shortest * unit, 1)
     step = round(p.piece * unit)
     return [
@@ -117,11 +117,11 @@ def _long_marks(marks: Pixels, sway: int, unit: float, p: RuleFinding) -> list[B
     ]
 
 
-def _is_unbroken(window: Pixels, p: RuleFinding) -> bool:
+def _is_unbroken(window: Pixels, p: NewsprintRules) -> bool:
     return bool(window.any(axis=0).mean() > p.unbroken)
 
 
-def _is_clear_beside(marks: Pixels, box: Box, p: RuleFinding) -> bool:
+def _is_clear_beside(marks: Pixels, box: Box, p: NewsprintRules) -> bool:
     """The strokes of a row of characters may line up too, but have more strokes on both sides."""
     above, below = box._replace(top=box.top - 1, bottom=box.top), box._replace(top=box.bottom, bottom=box.bottom + 1)
     return any(not marks[side.slices].size or marks[side.slices].mean() < p.clear_beside for side in (above, below))

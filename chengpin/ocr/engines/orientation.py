@@ -16,7 +16,7 @@ from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.strips import Strip
 
 
-class Look(Parameters):
+class Sampling(Parameters):
     window: int
     """The side of the square that is searched, in characters."""
     scraps: int
@@ -52,9 +52,9 @@ class Orienting(Parameters):
     """Per cent of a strip that is no lighter than its paper."""
     turned_weight: float = 1.5
     """Of the evidence from turning each character."""
-    glance: Look = Look(window=10, scraps=2, convincing=6, smallest_type=16)
+    glance: Sampling = Sampling(window=10, scraps=2, convincing=6, smallest_type=16)
     """Enough to pass a clear page as upright, as most are."""
-    study: Look = Look(window=20, scraps=6, convincing=9)
+    study: Sampling = Sampling(window=20, scraps=6, convincing=9)
 
 
 ORIENTING = Orienting()
@@ -80,7 +80,7 @@ def upright_turns(networks: Engines, grey: Pixels, p: Orienting = ORIENTING) -> 
     return best if votes[best] > max(p.lead * votes[0], p.needed) else 0
 
 
-def _votes(networks: Engines, grey: Pixels, look: Look, p: Orienting) -> list[float]:
+def _votes(networks: Engines, grey: Pixels, look: Sampling, p: Orienting) -> list[float]:
     """For each number of turns, the well-read characters that speak for it."""
     votes = [0.0] * 4
     marks = blobs(ink_mask(grey))[1][1:]

@@ -23,7 +23,7 @@ _READINGS_KEPT = 3
 """Two jobs may read one scan in two ways, and a change may be taken back."""
 
 
-class Entry(BaseModel, frozen=True):
+class StoredOutput(BaseModel, frozen=True):
     stage: str
     kind: str
     """The output's class."""
@@ -34,7 +34,7 @@ class Entry(BaseModel, frozen=True):
 
 
 class StageResults(Document):
-    entries: dict[str, Entry]
+    entries: dict[str, StoredOutput]
     """The last used last."""
     lines: list[str]
 
@@ -81,14 +81,14 @@ class StageCache:
         self.used[key] = stage.name, digest
         return output, digest
 
-    def _entry(self, stage: str, output: Output) -> Entry:
+    def _entry(self, stage: str, output: Output) -> StoredOutput:
         kind = _name_of(type(output))
         if not isinstance(output, Transcript):
-            return Entry(stage=stage, kind=kind, fields=output.model_dump_json())
+            return StoredOutput(stage=stage, kind=kind, fields=output.model_dump_json())
         places = tuple(self._lines.setdefault(line.model_dump_json(), len(self._lines)) for line in output.lines)
-        return Entry(stage=stage, kind=kind, fields=output.model_dump_json(exclude={"lines"}), lines=places)
+        return StoredOutput(stage=stage, kind=kind, fields=output.model_dump_json(exclude={"lines"}), lines=places)
 
-    def _opened(self, entry: Entry, base: type[Out]) -> Out | None:
+    def _opened(self, entry: StoredOutput, base: type[Out]) -> Out | None:
         """Nothing is imported on the word of a stored file: the class must be one that is already there."""
         for kind in _with_subclasses(base):
             if _name_of(kind) == entry.kind:
@@ -97,7 +97,7 @@ class StageCache:
                     return kind.model_validate(json.loads(entry.fields) | lines)
         return None
 
-    def _lines_of(self, entry: Entry) -> list[str]:
+    def _lines_of(self, entry: StoredOutput) -> list[str]:
         known = list(self._lines)
         return [known[place] for place in entry.lines or ()]
 

@@ -17,7 +17,7 @@ from chengpin.ocr.profiles.guji.marks import grown, runs, smoothed
 from chengpin.records import Box, Char, Line
 
 
-class Notes(Parameters):
+class NoteEvidence(Parameters):
     """Weighing the evidence that a cell holds two rows. Lengths and places are in the column's widths."""
 
     parting_from: float = 0.4
@@ -92,7 +92,7 @@ class Notes(Parameters):
     """No note is believed at or under this."""
 
 
-NOTES = Notes()
+NOTES = NoteEvidence()
 
 
 class Columns(Parameters):
@@ -150,7 +150,7 @@ class Columns(Parameters):
     """A slight mark that reads less surely is dirt."""
     smallest: float = 0.22
     """So is any mark smaller than this."""
-    notes: Notes = NOTES
+    notes: NoteEvidence = NOTES
 
 
 COLUMNS = Columns()
@@ -309,7 +309,7 @@ def _is_dirt(char: Char, column: Column, p: Columns) -> bool:
     )
 
 
-def _parting(ink: Pixels, box: Box, step: float, p: Notes) -> tuple[int, float]:
+def _parting(ink: Pixels, box: Box, step: float, p: NoteEvidence) -> tuple[int, float]:
     """Where near the middle of the column the least ink lies, and what share of the cell's height it is."""
     width = ink.shape[1]
     first, last = round(p.parting_from * width), round(p.parting_to * width) + 1
@@ -318,7 +318,7 @@ def _parting(ink: Pixels, box: Box, step: float, p: Notes) -> tuple[int, float]:
     return first + place, float(crossing[place])
 
 
-def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step: float, p: Notes) -> list[float]:
+def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step: float, p: NoteEvidence) -> list[float]:
     """Two small characters leave the middle clear, and read together as nothing or as just one of the two."""
     width = column.ink.shape[1]
     evidence, halves = [], {}
@@ -355,7 +355,7 @@ def _tightened(ink: Pixels, box: Box) -> Box:
     return Box(box.left + x, box.top + y, box.left + x + width, box.top + y + height) if width else box
 
 
-def _note_flags(evidence_of_each: list[float], p: Notes) -> list[bool]:
+def _note_flags(evidence_of_each: list[float], p: NoteEvidence) -> list[bool]:
     """The likeliest account of the column, given that notes come in runs."""
     paths: list[tuple[float, list[bool]]] = [(0.0, []), (0.0, [])]
     for evidence in evidence_of_each:
@@ -369,7 +369,7 @@ def _note_flags(evidence_of_each: list[float], p: Notes) -> list[bool]:
     return max(paths)[1]
 
 
-def _seam(ink: Pixels, middle: int, p: Notes) -> NDArray[np.intp]:
+def _seam(ink: Pixels, middle: int, p: NoteEvidence) -> NDArray[np.intp]:
     """For each row, where the two rows of a note part. Written ones weave about the middle."""
     reach = min(max(ink.shape[1] // p.weave_part, 1), middle - 1, ink.shape[1] - middle - 1)
     cost = ink[:, middle - reach : middle + reach + 1] + p.weave_cost * np.abs(np.linspace(-1, 1, 2 * reach + 1))

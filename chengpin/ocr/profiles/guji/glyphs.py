@@ -22,7 +22,7 @@ _SIDE = 48
 _LOOKALIKES = {**dict.fromkeys("-—_－ー", "一"), "+": "十", "=": "二", "□": "口", "○": "〇", "ニ": "二", "エ": "工"}
 
 
-class Glyphs(Parameters):
+class GlyphReading(Parameters):
     """A step is the usual distance between characters, and the pitch the width of a column."""
 
     legible: float = 0.15
@@ -126,14 +126,14 @@ class Glyphs(Parameters):
     cells: Cells = CELLS
 
 
-GLYPHS = Glyphs()
+GLYPHS = GlyphReading()
 
 
 @dataclass(frozen=True)
 class GlyphReader:
     networks: Recogniser
     script: Script
-    parameters: Glyphs = GLYPHS
+    parameters: GlyphReading = GLYPHS
 
     def read(self, grey: Pixels, ink: Pixels, step: float) -> list[Char]:
         """Boxes are in the run's own pixels."""
@@ -254,11 +254,11 @@ class GlyphReader:
         return white.model_copy(update={"ornament": "reversed"})
 
 
-def _gaps(seen: list[Guess], p: Glyphs) -> list[float]:
+def _gaps(seen: list[Guess], p: GlyphReading) -> list[float]:
     return [b.centre - a.centre for a, b in pairwise(seen) if min(a.confidence, b.confidence) > p.sure_gap]
 
 
-def _usual(gaps: list[float], p: Glyphs) -> float:
+def _usual(gaps: list[float], p: GlyphReading) -> float:
     """Finer than the network's steps, and not led astray where it passed over a character."""
     low = sorted(gaps)[len(gaps) * 2 // 5]
     return fmean(gap for gap in gaps if p.shortest_usual * low <= gap <= p.longest_usual * low)
@@ -269,7 +269,7 @@ def _han(guess: Guess) -> list[tuple[str, float]]:
     return [(text, probability) for text, probability in named if is_han(text)]
 
 
-def _is_black_square(ink: Pixels, p: Glyphs) -> bool:
+def _is_black_square(ink: Pixels, p: GlyphReading) -> bool:
     """Inked all round its rim, and more solidly than even a heavy 圖."""
     side = min(ink.shape)
     if side < max(p.smallest_square, p.square_shape * max(ink.shape)) or ink.mean() < p.square_ink:
@@ -279,7 +279,7 @@ def _is_black_square(ink: Pixels, p: Glyphs) -> bool:
     return bool(rim > p.rim_ink and opened(ink, p.solid_size * side, p.solid_size * side).mean() > p.solid_share)
 
 
-def _is_spoilt(grey: Pixels, ink: Pixels, p: Glyphs) -> bool:
+def _is_spoilt(grey: Pixels, ink: Pixels, p: GlyphReading) -> bool:
     """Faint, crumbled or clogged, where a rare character has clean strokes."""
     side = max(ink.shape)
     crumbs = len(blobs(ink)[1]) > p.crumbs or ink.mean() < p.sparse_ink

@@ -11,13 +11,13 @@ from chengpin.ocr.engines.line_reader import LineReader, finished
 from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.marks import grown
-from chengpin.ocr.profiles.guji.pictures import PICTURES, Pictures, find_pictures
+from chengpin.ocr.profiles.guji.pictures import PICTURES, LeafPictures, find_pictures
 from chengpin.ocr.profiles.guji.regions import LeafRegions
 from chengpin.ocr.profiles.guji.transcript import LeafTranscript
 from chengpin.records import Block, Box, Line, Script, placed
 
 
-class Leftovers(Parameters):
+class LeafLeftovers(Parameters):
     """The pitch is the width of a column."""
 
     frame_part: float = 3
@@ -36,14 +36,14 @@ class Leftovers(Parameters):
     """Of a note."""
     least_confidence_if_short: float = 0.97
     """Specks read as a doubtful character or two."""
-    pictures: Pictures = PICTURES
+    pictures: LeafPictures = PICTURES
 
 
-LEFTOVERS = Leftovers()
+LEFTOVERS = LeafLeftovers()
 
 
 def with_leftovers(
-    networks: Engines, ink: LeafInk, content: Pixels, transcript: LeafTranscript, p: Leftovers = LEFTOVERS
+    networks: Engines, ink: LeafInk, content: Pixels, transcript: LeafTranscript, p: LeafLeftovers = LEFTOVERS
 ) -> LeafTranscript:
     regions, size, enlarge = transcript.regions, ink.page_size, 1 / ink.factor
     frame, pitch = regions.leaf.frame, regions.pitch
@@ -69,7 +69,7 @@ def _inside(like: Pixels, box: Box) -> Pixels:
     return mask
 
 
-def _outside(lines: Iterable[Line], pictures: list[Box], ink: LeafInk, p: Leftovers) -> list[Line]:
+def _outside(lines: Iterable[Line], pictures: list[Box], ink: LeafInk, p: LeafLeftovers) -> list[Line]:
     kept = []
     for line in lines:
         chars = [
@@ -83,7 +83,7 @@ def _outside(lines: Iterable[Line], pictures: list[Box], ink: LeafInk, p: Leftov
 
 
 def _margin_lines(
-    networks: Engines, ink: LeafInk, content: Pixels, regions: LeafRegions, script: Script, p: Leftovers
+    networks: Engines, ink: LeafInk, content: Pixels, regions: LeafRegions, script: Script, p: LeafLeftovers
 ) -> list[Line]:
     """Notes outside the frame follow no grid, so the detector finds them."""
     outside, pitch = content.copy(), regions.pitch
@@ -98,6 +98,6 @@ def _margin_lines(
     return sorted((line for line in lines if line and _is_note(line, p)), key=lambda line: -line.box.right)
 
 
-def _is_note(line: Line, p: Leftovers) -> bool:
+def _is_note(line: Line, p: LeafLeftovers) -> bool:
     least = p.least_confidence if len(line.chars) > p.short_note else p.least_confidence_if_short
     return line.confidence > least and any(map(str.isalnum, line.text))

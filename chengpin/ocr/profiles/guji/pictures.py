@@ -5,7 +5,7 @@ from chengpin.imaging.ink import Pixels, blob_boxes, closed
 from chengpin.records import Box, Char
 
 
-class Pictures(Parameters):
+class LeafPictures(Parameters):
     """The pitch is the width of a column, and a step the distance between its characters."""
 
     gap_part: float = 20
@@ -32,11 +32,11 @@ class Pictures(Parameters):
     """The greatest share of a picture's characters, by area, that are."""
 
 
-PICTURES = Pictures()
+PICTURES = LeafPictures()
 
 
 def find_pictures(
-    content: Pixels, frame: Box, chars: list[Char], pitch: float, step: float, p: Pictures = PICTURES
+    content: Pixels, frame: Box, chars: list[Char], pitch: float, step: float, p: LeafPictures = PICTURES
 ) -> list[Box]:
     shapes = [
         box
@@ -60,7 +60,7 @@ def find_pictures(
     return pictures
 
 
-def _is_unreadable(box: Box, chars: list[Char], p: Pictures) -> bool:
+def _is_unreadable(box: Box, chars: list[Char], p: LeafPictures) -> bool:
     """By area, since any level stroke of a drawing reads as a sure 一."""
     inside = [char for char in chars if char.box.overlap(box) > p.inside * char.box.area]
     return sum(char.box.area for char in inside if char.confidence > p.readable) <= p.most_readable * sum(

@@ -18,7 +18,7 @@ from chengpin.ocr.profiles.book.stages import (
 )
 from chengpin.ocr.profiles.guji.leaf_ink import Inks, LeafInk
 from chengpin.ocr.profiles.guji.leaves import LEAVES, Leaves, leaf_geometries
-from chengpin.ocr.profiles.guji.leftovers import Leftovers, with_leftovers
+from chengpin.ocr.profiles.guji.leftovers import LeafLeftovers, with_leftovers
 from chengpin.ocr.profiles.guji.reader import leaf_blocks
 from chengpin.ocr.profiles.guji.regions import LeafFinding, LeafRegions, find_columns
 from chengpin.ocr.profiles.guji.transcript import LeafReading, LeafTranscript, read_columns
@@ -28,7 +28,7 @@ from chengpin.ocr.stages.contracts import BaseStage, Context, Cut, Cuts, PageIma
 from chengpin.ocr.stages.profile import Profile
 from chengpin.records import Script
 
-__all__ = ["GUJI", "ArrangeLeaf", "FindColumns", "LookAgain", "PrepareLeaves", "ReadColumns"]
+__all__ = ["GUJI", "ArrangeLeaf", "FindColumns", "PrepareLeaves", "ReadColumns", "ReadLeafLeftovers"]
 
 
 class PreparingLeaves(Preparing):
@@ -99,12 +99,12 @@ class ReadColumns(BaseStage):
         return ReadLines(p.cover).recognise(page, regions, context)
 
 
-class LookingAtLeftovers(Leftovers):
+class LookingAtLeftovers(LeafLeftovers):
     cover: LookingAgain = LookingAgain(tables=False)
 
 
 @dataclass(frozen=True)
-class LookAgain(BaseStage):
+class ReadLeafLeftovers(BaseStage):
     name = "guji.second-look"
     version = 1
     parameters: LookingAtLeftovers = LookingAtLeftovers()
@@ -129,4 +129,4 @@ class ArrangeLeaf(ArrangeBlocks):
         return PageText(blocks, unread, transcript.direction, transcript.script, leaf=transcript.leaf)
 
 
-GUJI = Profile(PrepareLeaves(), FindColumns(), ReadColumns(), (LookAgain(),), ArrangeLeaf())
+GUJI = Profile(PrepareLeaves(), FindColumns(), ReadColumns(), (ReadLeafLeftovers(),), ArrangeLeaf())

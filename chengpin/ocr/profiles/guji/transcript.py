@@ -6,7 +6,7 @@ from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.profiles.guji.column import COLUMNS, Column, Columns, read_column
-from chengpin.ocr.profiles.guji.glyphs import GLYPHS, GlyphReader, Glyphs
+from chengpin.ocr.profiles.guji.glyphs import GLYPHS, GlyphReader, GlyphReading
 from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.regions import LeafRegions
 from chengpin.ocr.stages.contracts import Transcript
@@ -29,7 +29,7 @@ class LeafReading(Parameters):
     phrase_gap: float = 0.7
     """So many steps part two phrases of the 版心."""
     columns: Columns = COLUMNS
-    glyphs: Glyphs = GLYPHS
+    glyphs: GlyphReading = GLYPHS
 
 
 LEAF_READING = LeafReading()

@@ -14,7 +14,7 @@ from chengpin.records import Line, Script
 _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉〈】【〕〔")
 
 
-class Finishing(Parameters):
+class NewsprintFinishing(Parameters):
     """Sense is in the units of `strangeness`."""
 
     words: WordChoice = WORDS
@@ -26,7 +26,7 @@ class Finishing(Parameters):
     """Only a row with more than this share of Han characters may run leftwards."""
 
 
-FINISHING = Finishing()
+FINISHING = NewsprintFinishing()
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class LineFinisher:
     custom: float | None
     """Among columns, how far rows are presumed to run leftwards."""
     page_size: tuple[int, int]
-    p: Finishing = FINISHING
+    p: NewsprintFinishing = FINISHING
 
     def line(self, draft: Draft) -> Line | None:
         lead = _leftward_lead(draft, self.p) if self.custom is not None else None
@@ -52,7 +52,7 @@ class LineFinisher:
         return line
 
 
-def reads_as_columns(drafts: list[Draft], p: Finishing = FINISHING) -> bool:
+def reads_as_columns(drafts: list[Draft], p: NewsprintFinishing = FINISHING) -> bool:
     """On a page of old adverts most lines are found as rows. Its columns, and its rows backwards, make the words."""
     balance = 0.0
     for draft in drafts:
@@ -62,13 +62,13 @@ def reads_as_columns(drafts: list[Draft], p: Finishing = FINISHING) -> bool:
     return balance > p.plainly_columns
 
 
-def custom_of_rows(drafts: list[Draft], p: Finishing = FINISHING) -> float:
+def custom_of_rows(drafts: list[Draft], p: NewsprintFinishing = FINISHING) -> float:
     """Among columns, rows run leftwards in old papers and rightwards in new ones. The words tell which."""
     votes = sum(max(min(_leftward_lead(draft, p) or 0, p.plainly), -p.plainly) for draft in drafts)
     return p.plainly if votes >= 0 else -p.plainly
 
 
-def _leftward_lead(draft: Draft, p: Finishing) -> float | None:
+def _leftward_lead(draft: Draft, p: NewsprintFinishing) -> float | None:
     """How much more sense a row of Chinese makes from the right."""
     text, printed = "".join(filter(is_han, draft.text)), draft.text.replace(" ", "")
     if draft.inked.strip.direction == "vertical" or len(text) <= max(p.han_share * len(printed), 1):
@@ -76,7 +76,7 @@ def _leftward_lead(draft: Draft, p: Finishing) -> float | None:
     return _gain_backwards(text, p)
 
 
-def _gain_backwards(text: str, p: Finishing) -> float:
+def _gain_backwards(text: str, p: NewsprintFinishing) -> float:
     return strangeness(text, p.words) - strangeness(text[::-1], p.words)
 
 

@@ -9,7 +9,7 @@ from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs
 from chengpin.records import Box, Direction, Line
 
 
-class Leftovers(Parameters):
+class NewsprintLeftovers(Parameters):
     """Lengths are in sizes of the body type."""
 
     largest_mark: float = 6
@@ -54,10 +54,10 @@ class Leftovers(Parameters):
     """and shorter than this."""
 
 
-LEFTOVERS = Leftovers()
+LEFTOVERS = NewsprintLeftovers()
 
 
-def solid_lines(rest: Pixels, size: float, direction: Direction, p: Leftovers = LEFTOVERS) -> list[Box]:
+def solid_lines(rest: Pixels, size: float, direction: Direction, p: NewsprintLeftovers = LEFTOVERS) -> list[Box]:
     """Cuts each patch of ink into lines at its emptiest places, about one size of type apart."""
     labels, stats = blobs(rest)
     marks = (stats[:, 2:4].min(axis=1) < p.largest_mark * size) & (stats[:, 4] > size**2 / p.specks_per_square)
@@ -77,7 +77,7 @@ def solid_lines(rest: Pixels, size: float, direction: Direction, p: Leftovers = 
     return found if direction == "horizontal" else [Box(b.top, b.left, b.bottom, b.right) for b in found]
 
 
-def is_part_of_a_drawing(rest: Pixels, box: Box, size: float, p: Leftovers = LEFTOVERS) -> bool:
+def is_part_of_a_drawing(rest: Pixels, box: Box, size: float, p: NewsprintLeftovers = LEFTOVERS) -> bool:
     """A slice of a vignette is as busy as a line, but its ink runs on to both sides in one mass."""
     around = box.grown(round(p.drawing_reach * size)).within(*rest.shape[::-1])
     labels, stats = blobs(np.ascontiguousarray(rest[around.slices]))
@@ -85,7 +85,7 @@ def is_part_of_a_drawing(rest: Pixels, box: Box, size: float, p: Leftovers = LEF
     return bool((stats[:, 2:4].min(axis=1) > p.drawing_mass * size)[own[own > 0]].mean() > p.drawing_share)
 
 
-def _bands(patch: Pixels, size: float, p: Leftovers) -> Iterator[tuple[int, int]]:
+def _bands(patch: Pixels, size: float, p: NewsprintLeftovers) -> Iterator[tuple[int, int]]:
     rows = patch.sum(axis=1)
     inked = np.flatnonzero(rows > p.band_start * rows.max())
     end = 0
@@ -97,13 +97,13 @@ def _bands(patch: Pixels, size: float, p: Leftovers) -> Iterator[tuple[int, int]
             yield start, end
 
 
-def _stretches(band: Pixels, gap: float, p: Leftovers) -> list[tuple[int, int]]:
+def _stretches(band: Pixels, gap: float, p: NewsprintLeftovers) -> list[tuple[int, int]]:
     inked = np.flatnonzero(band.mean(axis=0) > p.inked_share)
     runs = np.split(inked, np.flatnonzero(np.diff(inked) > gap) + 1) if len(inked) else []
     return [(int(run[0]), int(run[-1]) + 1) for run in runs]
 
 
-def whole_rows(rest: Pixels, scraps: list[Line], size: float, p: Leftovers = LEFTOVERS) -> list[Box]:
+def whole_rows(rest: Pixels, scraps: list[Line], size: float, p: NewsprintLeftovers = LEFTOVERS) -> list[Box]:
     """A headline across the tops of columns is often found in scraps. Each is followed to both ends of its row."""
     rows: list[Box] = []
     seeds = [line.box for line in scraps if line.direction == "horizontal"]

@@ -9,10 +9,10 @@ from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.profiles.book.leftovers import looks_like_text, without
 from chengpin.ocr.profiles.book.stages import LookingAgain, SecondLook
-from chengpin.ocr.profiles.newspaper.finishing import FINISHING, Finishing, LineFinisher
+from chengpin.ocr.profiles.newspaper.finishing import FINISHING, LineFinisher, NewsprintFinishing
 from chengpin.ocr.profiles.newspaper.leftovers import (
     LEFTOVERS,
-    Leftovers,
+    NewsprintLeftovers,
     is_part_of_a_drawing,
     solid_lines,
     whole_rows,
@@ -40,10 +40,10 @@ class LookingAtNewsprint(Parameters):
     """Lengths are in sizes of the body type, and margins in the line's own."""
 
     reading: NewsprintReading = READING
-    finishing: Finishing = FINISHING
+    finishing: NewsprintFinishing = FINISHING
     overlaps: Overlaps = OVERLAPS
     pictures: PictureFinding = PICTURES
-    leftovers: Leftovers = LEFTOVERS
+    leftovers: NewsprintLeftovers = LEFTOVERS
     given: LookingAgain = LookingAgain(tables=False)
     """For typeset and imported text, which is completed as a book's is."""
     margin_for_pictures: float = 0.15
@@ -82,7 +82,7 @@ class LookingAtNewsprint(Parameters):
 
 
 @dataclass(frozen=True)
-class LookAgain(BaseStage):
+class RecheckNewsprint(BaseStage):
     """Accounts for all the ink: as one line's, as a rule or a picture, or as a line that was missed or is unread."""
 
     name = "newspaper.second-look"

@@ -6,7 +6,7 @@ from itertools import pairwise
 from chengpin.core.parameters import Parameters
 from chengpin.documents.articles import in_article_order
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
-from chengpin.imaging.newsprint import RULES, TYPE_SIZING, RuleFinding, TypeSizing, body_type_size, find_rules
+from chengpin.imaging.newsprint import RULES, TYPE_SIZING, NewsprintRules, NewsprintSizing, body_type_size, find_rules
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
@@ -14,25 +14,25 @@ from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.profiles.book.stages import ArrangeBlocks, Arranging
 from chengpin.ocr.profiles.newspaper.finishing import (
     FINISHING,
-    Finishing,
     LineFinisher,
+    NewsprintFinishing,
     custom_of_rows,
     reads_as_columns,
 )
 from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
 from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_type
-from chengpin.ocr.profiles.newspaper.second_look import LookAgain, NewsprintTranscript
+from chengpin.ocr.profiles.newspaper.second_look import NewsprintTranscript, RecheckNewsprint
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
 from chengpin.records import Box, Line
 
-__all__ = ["NEWSPAPER", "ArrangeArticles", "DetectNewsprint", "LookAgain", "ReadNewsprint"]
+__all__ = ["NEWSPAPER", "ArrangeArticles", "DetectNewsprint", "ReadNewsprint", "RecheckNewsprint"]
 
 
 class DetectingNewsprint(Parameters):
-    type_sizing: TypeSizing = TYPE_SIZING
-    rules: RuleFinding = RULES
+    type_sizing: NewsprintSizing = TYPE_SIZING
+    rules: NewsprintRules = RULES
     fewest_lines: float = 40
     """Type is presumed small enough for so many lines a page."""
     small_type: float = 40
@@ -80,7 +80,7 @@ class DetectNewsprint(BaseStage):
 
 class RecognisingNewsprint(Parameters):
     reading: NewsprintReading = READING
-    finishing: Finishing = FINISHING
+    finishing: NewsprintFinishing = FINISHING
     least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.4))
     """For lines of up to so many characters. Specks, wavy rules and ornaments read as a few doubtful ones."""
     least_confidence_if_long: float = 0.2
@@ -121,7 +121,7 @@ class ArrangingGivenText(Parameters):
     """Typeset and imported text is first arranged as a book's, and its rules are found only now."""
 
     blocks: Arranging = Arranging()
-    rules: RuleFinding = RULES
+    rules: NewsprintRules = RULES
     overlaps: Overlaps = OVERLAPS
     presumed_type: float = 40
     """Pixels, for a page without lines."""
@@ -158,5 +158,5 @@ class ArrangeArticles(BaseStage):
 
 
 NEWSPAPER = Profile(
-    PreparePages(Preparing(spreads=False)), DetectNewsprint(), ReadNewsprint(), (LookAgain(),), ArrangeArticles()
+    PreparePages(Preparing(spreads=False)), DetectNewsprint(), ReadNewsprint(), (RecheckNewsprint(),), ArrangeArticles()
 )
