@@ -46,7 +46,7 @@ def _make_plate(page: Page, edit: SetRole) -> bool:
             continue
         plate.lines += inside
         if replaced and plate.kind == "table" and len(inside) == len(block.lines):
-            plate.cells = block.cells
+            plate.cells, plate.grid = block.cells, block.grid
         first = block.lines.index(inside[0]) if inside else len(block.lines)
         for index, part in enumerate((block.lines[:first], block.lines[first:])):
             if index and at is None:

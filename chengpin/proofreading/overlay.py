@@ -20,7 +20,7 @@ from chengpin.proofreading.edits import (
 )
 from chengpin.proofreading.log import in_force
 from chengpin.proofreading.places import carried, side_of, with_boxes
-from chengpin.records import Page
+from chengpin.records import Block, Cell, Page
 
 
 @dataclass
@@ -66,6 +66,24 @@ def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> l
 
 
 def _apply(page: Page, edit: Edit) -> bool:
+    """A cell of a table's grid is worded anew if the edit changes the characters in it."""
+    before = {cell.box: _text_in(cell, block) for block, cell in _cells(page)}
+    fitted = _lay(page, edit)
+    for block, cell in _cells(page):
+        if (now := _text_in(cell, block)) != before.get(cell.box, now):
+            block.grid[block.grid.index(cell)] = cell.model_copy(update={"text": now})
+    return fitted
+
+
+def _cells(page: Page) -> list[tuple[Block, Cell]]:
+    return [(block, cell) for block in page.blocks for cell in block.grid]
+
+
+def _text_in(cell: Cell, table: Block) -> str:
+    return "".join(char.text for line in table.lines for char in line.chars if cell.box.holds(char.box)).strip()
+
+
+def _lay(page: Page, edit: Edit) -> bool:
     match edit:
         case Retype():
             return text.retype(page, edit)

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from chengpin.records import Box, Geometry, Line, Page
+from chengpin.records import Box, Geometry, Line, Page, Point
 
 M = TypeVar("M", bound=BaseModel)
 _SAME_PLACE = 0.4
@@ -25,11 +25,13 @@ def carried(box: Box, source: Geometry, target: Geometry) -> Box:
 
 
 def with_boxes(model: M, move: Callable[[Box], Box]) -> M:
-    """A copy with every box moved, but for those of a geometry, which are the scan's."""
+    """A copy with every box and polygon moved, but for those of a geometry, which are the scan's."""
 
     def convert(value: Any) -> Any:
         if isinstance(value, Box):
             return move(value)
+        if isinstance(value, Point):
+            return Point(*move(Box(*value, *value))[:2])
         if isinstance(value, BaseModel) and not isinstance(value, Geometry):
             return with_boxes(value, move)
         return [convert(item) for item in value] if isinstance(value, list) else value

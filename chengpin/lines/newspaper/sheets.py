@@ -45,7 +45,7 @@ def part_of(page: Page, window: Box, size: tuple[int, int] | None = None) -> Pag
     def moved_line(line: Line) -> Line | None:
         chars = [char.model_copy(update={"box": moved(char.box)}) for char in line.chars if inside(char.box)]
         kept = any(not char.text.isspace() for char in chars)
-        return line.model_copy(update={"box": moved(line.box), "chars": chars}) if kept else None
+        return line.model_copy(update={"box": moved(line.box), "chars": chars, "polygon": []}) if kept else None
 
     blocks = []
     for block in page.blocks:

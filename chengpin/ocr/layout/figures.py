@@ -173,14 +173,15 @@ def _text_share(box: Box, lines: list[Line]) -> float:
 
 
 def _merged(figures: list[Block], lines: list[Line], p: FigureFinding) -> list[Block]:
-    """Overlapping figures become one, of the kind of the first."""
+    """Overlapping figures become one, with the kind, label and grid of the first."""
     merged: list[Block] = []
     for figure in figures:
         while other := next(
             (m for m in merged if m.box.overlap(figure.box) > p.merge * min(m.box.area, figure.box.area)), None
         ):
             merged.remove(other)
-            figure = Block(kind=other.kind, label=other.label, box=Box.around([other.box, figure.box]))
+            box = Box.around([other.box, figure.box])
+            figure = other.model_copy(update={"box": box, "polygon": other.polygon if box == other.box else []})
         merged.append(figure)
     return [
         figure for figure in merged if figure.kind == "table" or _text_share(figure.box, lines) < p.most_merged_text

@@ -9,7 +9,7 @@ from chengpin.proofreading.edits import AddLine, Reframe, Restyle, SetRole, Styl
 from chengpin.proofreading.keying import as_ids, as_typed, line_edits
 from chengpin.proofreading.overlay import corrected
 from chengpin.proofreading.places import carried, with_boxes
-from chengpin.records import Block, Box, Geometry, Leaf, Role
+from chengpin.records import Block, Box, Cell, Geometry, Leaf, Point, Role
 from tests.helpers.desk import correction
 from tests.helpers.support import line_of, page_of
 
@@ -111,6 +111,32 @@ def test_a_tables_cells_follow_or_go(second, cells):
     read = page_of([])
     read.blocks = [Block(kind="table", box=Box(80, 80, 600, 160), lines=lines, cells=[["名称", second]])]
     assert over(read, retyped(read, "名你")).page.blocks[0].cells == cells
+
+
+def gridded():
+    read, lines = page_of([]), [line_of("名称", 100, 100), line_of("名称", 400, 100)]
+    grid = [
+        Cell(row=0, column=0, column_span=2, box=Box(80, 80, 380, 160), text="名称"),
+        Cell(row=0, column=2, box=Box(380, 80, 600, 160), text="名 称"),
+    ]
+    polygon = [Point(80, 80), Point(600, 80), Point(600, 160)]
+    read.blocks = [Block(kind="table", box=Box(80, 80, 600, 160), lines=lines, grid=grid, polygon=polygon)]
+    return read
+
+
+@pytest.mark.parametrize("text", ["名你", "名", "名称表"])
+def test_a_cell_of_a_grid_follows_its_characters_and_the_others_stay(text):
+    read = gridded()
+    marked = correction(read, 1, SetRole(box=Box(70, 70, 610, 170), role=Role(name="table")))
+    first, second = over(read, marked, retyped(read, text, 2)).page.blocks[0].grid
+    assert (first.text, first.column_span, second) == (text, 2, read.blocks[0].grid[1])
+
+
+def test_cropping_moves_polygons_and_cells():
+    read = gridded()
+    crop = read.geometry.model_copy(update={"crop": Box(30, 50, 800, 1000)})
+    (table,) = over(read, correction(read, 1, Reframe(box=Box(0, 0, 900, 1200), geometry=crop))).page.blocks
+    assert table.polygon == [(50, 30), (570, 30), (570, 110)] and table.grid[0].box == (50, 30, 350, 110)
 
 
 def test_cropping_moves_the_text_and_later_edits_outlive_its_undoing():
