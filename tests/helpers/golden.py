@@ -1,7 +1,7 @@
 """Golden records: how some drawn pages were read, by which version, and on what kind of processor.
 
 A page is an image or a PDF in tests/chengpin/ocr/golden, whose name begins with its profile. After raising a version,
-or adding a page, run `python -m tests.helpers.golden`.
+or adding a page or a parameter, run `python -m tests.helpers.golden`.
 """
 
 import json
@@ -16,7 +16,7 @@ from numpy._core._multiarray_umath import __cpu_features__
 from chengpin.intake.scans import decode
 from chengpin.ocr import pipeline
 from chengpin.ocr.engines.runtime import core
-from chengpin.ocr.profiles.choice import departure
+from chengpin.ocr.profiles.choice import PROFILES, RELEASED, departure
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import StageCache, caching
 from tests.helpers.support import scan_file
@@ -122,6 +122,18 @@ def _write(scan, record):
     scan.with_suffix(".json").write_text(f"{text}\n", encoding="utf-8")
 
 
+def add_new_parameters():
+    """At their defaults. A value that is already there stays."""
+    released, profiles = json.loads(RELEASED.read_text(encoding="utf-8")), []
+    for name, profile in PROFILES.items():
+        stages = [[stage.name, stage.version] for stage in profile.stages.values()]
+        values = {"stages": stages, **profile.values, **released.get(name, {})}
+        rows = (f'"{path}": {json.dumps(value, ensure_ascii=False)}' for path, value in values.items())
+        profiles.append(f'"{name}": {{\n' + ",\n".join(rows) + "\n}")
+    RELEASED.write_text("{\n" + ",\n".join(profiles) + "\n}\n", encoding="utf-8")
+
+
 if __name__ == "__main__":
+    add_new_parameters()
     if refusals := renew(SCANS):
         sys.exit("\n".join([*refusals, "Nothing was recorded. Reading has changed: raise the stage's version first."]))

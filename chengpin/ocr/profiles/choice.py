@@ -25,6 +25,7 @@ RELEASED = Path(__file__).with_name("released.json")
 """What a record's key means by naming no stage: each profile's stages and parameters. Never change a value there.
 
 To keep stored records, add a new parameter with the value under which pages are read as they were before it.
+`python -m tests.helpers.golden` adds it at its default.
 """
 
 message = Catalogue(__name__)
@@ -52,10 +53,8 @@ def departure(settings: PageSettings) -> str:
 
 @cache
 def _released(name: str) -> dict[str, object]:
-    """A parameter that the table lacks is taken to be as released at its default."""
-    profile = PROFILES[name]
-    stages = [[stage.name, 1] for stage in profile.stages.values()]
-    return {"stages": stages, **profile.values, **json.loads(RELEASED.read_text(encoding="utf-8")).get(name, {})}
+    released: dict[str, object] = json.loads(RELEASED.read_text(encoding="utf-8"))[name]
+    return released
 
 
 @lru_cache(maxsize=64)

@@ -23,7 +23,7 @@ from chengpin.ocr.stages.cache import StageCache, caching
 from chengpin.ocr.stages.contracts import BaseStage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import identity_of
 from chengpin.proofreading.edits import Turn
-from chengpin.records import Block, Box
+from chengpin.records import Block, Box, Cell, Label, Page, Point
 from tests.helpers import golden
 from tests.helpers.desk import correction
 from tests.helpers.fake_recogniser import faked
@@ -104,6 +104,19 @@ def test_every_kind_of_page_is_assembled_again_from_what_is_stored(scan, changed
     assert [page.model_dump(mode="json", exclude_defaults=True) for page in pages] == expected
 
 
+@pytest.mark.parametrize("stem", ["book-horizontal", "newspaper-vertical", "guji-leaf-with-notes"])
+def test_another_layout_recognises_nothing_again_in_any_profile(stem, changed, calls):
+    scan = golden.FOLDER / f"{stem}.jpg"
+    stored = StageCache.from_bytes(library.ENGINE_VERSION, golden.stages(scan).to_bytes())
+    (was,) = map(Page.model_validate, golden.read(scan))
+    settings = changed(lambda profile: replace(profile, assemble=LineByLine()), profile=stem.split("-")[0])
+    calls.clear()
+    with caching(stored):
+        (page,) = read_frame(decode(scan_file(scan), 0), settings)
+    assert not calls and len(page.blocks) > len(was.blocks)
+    assert sorted(page.text.split()) == sorted(was.text.split())
+
+
 def test_only_the_stage_that_changed_runs_again(read, changed, calls, monkeypatch):
     def networks_for(change):
         calls.clear()
@@ -144,6 +157,33 @@ def test_a_key_changes_with_every_stage_and_parameter_and_with_nothing_else(name
     for path in list(profile.values)[::7]:
         keys.append(key(lambda p, path=path: p.tuned({path: another(profile.values[path])})))
     assert len({released, *keys}) == len(keys) + 1
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_a_changed_default_changes_the_key(name, monkeypatch):
+    profile, settings = PROFILES[name], PageSettings(profile=name)
+    assert profile.values.keys() <= choice._released(name).keys(), f"A parameter is new. Run `{golden.RENEW}`."
+    before = record_key("ab", 0, settings)
+    monkeypatch.setitem(PROFILES, name, profile.tuned({"prepare.most_dirt": 0.123}))
+    choice._released.cache_clear()  # as in a later release's process
+    assert record_key("ab", 0, settings) != before
+
+
+@pytest.mark.parametrize("name", ["book", "newspaper"])
+def test_a_stages_labels_polygons_and_cells_reach_the_stored_record(name, read, changed):
+    box, corners = Box(0, 0, 700, 500), [Point(0, 0), Point(700, 0), Point(700, 500), Point(0, 490)]
+    cell = Cell(row=0, column=0, row_span=2, box=box, text="表")
+    table = Block(kind="table", box=box, label=Label(name="table", score=0.8), polygon=corners, grid=[cell])
+
+    class Labelling(BaseStage):
+        name = "labelling"
+
+        def rescore(self, page, transcript, context):
+            return transcript.model_copy(update={"figures": (table, Block(kind="table", box=box.grown(-9)))})
+
+    _, page = read(changed(lambda p: replace(faked(p), rescore=(Labelling(), *p.rescore)), profile=name))
+    (found,) = (block for block in page.blocks if block.label)
+    assert (found.label, found.polygon, found.grid) == (table.label, corners, [cell])
 
 
 def test_a_stage_is_known_by_its_own_models_too(changed):
