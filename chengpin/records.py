@@ -9,6 +9,29 @@ from pydantic import BaseModel, Field
 
 from chengpin.core.stored import Document
 
+__all__ = [
+    "ASSUMED_DPI",
+    "Block",
+    "Box",
+    "Bracket",
+    "Cell",
+    "Char",
+    "Direction",
+    "Geometry",
+    "Label",
+    "Leaf",
+    "Line",
+    "Page",
+    "PageRecord",
+    "Point",
+    "Role",
+    "Script",
+    "StatedArticle",
+    "TextSource",
+    "Tone",
+    "placed",
+]
+
 Direction = Literal["horizontal", "vertical"]
 Script = Literal["simplified", "traditional", "mixed", "none"]
 Tone = Literal["bw", "grey", "colour"]

@@ -9,6 +9,8 @@ from prefect.types.entrypoint import EntrypointType
 from chengpin.delivery.model import Outcome
 from chengpin.lines import LINES
 
+__all__ = ["flow_of", "serve_lines"]
+
 
 def flow_of(line: str) -> Flow[..., Outcome]:
     flow: Flow[..., Outcome] = getattr(import_module(f"flows.{line}"), line)

@@ -69,6 +69,26 @@ def test_every_alias_leads_somewhere():
         assert first is second
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "chengpin.core.errors.BadInput",
+        "chengpin.delivery.revisions.pruning.prune",
+        "chengpin.lines.check",
+        "chengpin.ocr.settings.PageSettings",
+        "chengpin.ocr.stages.contracts.BaseStage",
+        "chengpin.records.PageRecord",
+        "chengpin.site.build.build_site",
+        "chengpin.storage.open_store",
+        "deployments.lines.flow_of",
+    ],
+)
+def test_what_is_recommended_is_marked_and_is_there(name):
+    module, _, last = name.rpartition(".")
+    marked = import_module(module).__all__
+    assert last in marked and set(marked) <= vars(import_module(module)).keys()
+
+
 def test_an_old_script_is_told_the_new_names_at_its_own_lines():
     script = """
 from chengpin import errors

@@ -7,6 +7,17 @@ from typing import Self
 
 from chengpin.core.messages import Message
 
+__all__ = [
+    "BadInput",
+    "Cancelled",
+    "CheckFailed",
+    "ChengpinError",
+    "DiskFull",
+    "Problem",
+    "StorageUnavailable",
+    "gathered_into",
+]
+
 
 @dataclass(frozen=True)
 class Problem:

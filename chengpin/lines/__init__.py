@@ -17,6 +17,8 @@ from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import Store, open_store
 
+__all__ = ["LINES", "check", "known_line", "line_of_job", "standard_of", "write_template"]
+
 message = Catalogue(__name__)
 
 LINES = ("book", "export", "moc", "guji", "newspaper")

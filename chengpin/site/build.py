@@ -24,6 +24,8 @@ from chengpin.site.turns import taking_turn
 from chengpin.site.units import UNITS, Summary, finished, folder_of, write_unit
 from chengpin.storage import Store, open_store
 
+__all__ = ["Built", "build_site", "update_site", "write_site"]
+
 message = Catalogue(__name__)
 
 DEFAULT_NAME = "地方文献数字阅览"

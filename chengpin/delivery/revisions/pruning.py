@@ -21,6 +21,8 @@ from chengpin.delivery.revisions.precedence import later_run
 from chengpin.delivery.revisions.presence import Presence, abandoned_marks, present
 from chengpin.storage import Entry, Store, open_store
 
+__all__ = ["Removal", "plan_pruning", "prune"]
+
 message = Catalogue(__name__)
 
 _REVISION = re.compile(r"([^/_][^/]*)/revisions/(\d{4,})/.+", re.DOTALL)
