@@ -105,7 +105,7 @@ def check(
 @app.command()
 def ocr(
     inputs: Annotated[list[str], Argument(metavar="INPUT...", help="Scans, or folders or ZIPs of them.")],
-    out: Annotated[str, Option("--out", metavar="DIR", help="Where STEM.txt and STEM.pdf go.")],
+    out: Annotated[str, Option("--out", metavar="DIR", help="Where STEM.txt, STEM.pdf and the others go.")],
     profile: Annotated[Literal["book", "newspaper", "guji"], Option(help="The kind of page.")] = "book",
     dpi: Annotated[
         float | None, Option(min=30, max=9600, help="The true resolution, if the scans' own is wrong.")
@@ -122,8 +122,10 @@ def ocr(
     models: Annotated[str, Option(help="A folder of PP-OCR models.")] = "",
     only: Annotated[list[str] | None, Option(metavar="PATTERN", help="Read only these of a folder's files.")] = None,
     skip: Annotated[list[str] | None, Option(metavar="PATTERN", help="Leave these of a folder's files out.")] = None,
+    formats: Annotated[str, Option(metavar="LIST", help="Any of txt,pdf,md,alto,page,hocr.")] = "txt,pdf",
+    merge: Annotated[bool, Option("--merge", help="Make one output of each folder or ZIP of pages.")] = False,
 ) -> None:
-    """Read scans into text and dual-layer PDFs, with no server and no job."""
+    """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
 
     with starting_up():
@@ -148,7 +150,9 @@ def ocr(
         models=models,
     )
     with progress_bars():
-        result = read(inputs, out, settings, ScanOptions(only=only or [], skip=skip or []))
+        result = read(
+            inputs, out, settings, ScanOptions(only=only or [], skip=skip or []), formats=formats, merge=merge
+        )
     for path in result.written:
         print(path)
     for note in result.notes:

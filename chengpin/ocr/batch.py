@@ -1,10 +1,10 @@
-"""The page pipeline alone: a text file and a dual-layer PDF for each input, with no server and no job."""
+"""The page pipeline alone: text, a dual-layer PDF or other formats for each input, with no server and no job."""
 
 import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -15,9 +15,9 @@ from typing import TypeVar
 from chengpin.core import progress
 from chengpin.core.errors import BadInput, ChengpinError, Problem
 from chengpin.core.messages import Catalogue
+from chengpin.core.text import printable
 from chengpin.core.workers import worker_count
 from chengpin.formats.originals import original_g4, original_jpeg
-from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
 from chengpin.intake.archives import is_zip
@@ -26,6 +26,7 @@ from chengpin.intake.kinds import may_hold_pages, not_used, unreadable
 from chengpin.intake.names import has_scan_suffix, is_litter
 from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
 from chengpin.intake.selection import ScanOptions, sift
+from chengpin.ocr.outputs import DEFAULT_FORMATS, SUFFIXES, ReadFrame, chosen_formats, write_outputs
 from chengpin.ocr.pipeline import read_frame
 from chengpin.ocr.settings import PageSettings
 from chengpin.records import Geometry
@@ -53,39 +54,98 @@ class OcrResult:
     """Files in a folder that were not used, and those that seem to repeat others."""
 
 
+@dataclass
+class _Output:
+    """The scans that make one set of files."""
+
+    stem: str
+    where: str
+    files: list[ScanFile]
+    merged: bool = False
+    whole: bool = True
+    """False once one of its files is known to be unusable."""
+
+
 def ocr(
     inputs: Sequence[str | Path],
     out: str | Path,
     settings: PageSettings | None = None,
     scans: ScanOptions | None = None,
+    *,
+    formats: str | Iterable[str] = DEFAULT_FORMATS,
+    merge: bool = False,
 ) -> OcrResult:
-    """An input is a file, or a folder, prefix or ZIP that stands for every scan in it. `scans` chooses among those."""
-    settings = settings or PageSettings()
+    """An input is a file, or a folder, prefix or ZIP that stands for every scan in it. `scans` chooses among those.
+
+    With `merge`, each folder, prefix or ZIP gives one output, and so do the files that are named from one folder.
+    """
+    settings, formats = settings or PageSettings(), chosen_formats(formats)
     destination, result = open_store(out), OcrResult()
-    files = _named(_listed(inputs, scans or ScanOptions(), result), destination)
+    outputs = _listed(inputs, scans or ScanOptions(), result, merge)
+    run = _Run(destination, settings, formats, result, {file.url for output in outputs for file in output.files})
+    run.refuse_clashes(outputs)
     workers = worker_count()
     pool = ThreadPoolExecutor(workers)
     try:
-        opened = []
-        for file, inspection in [(file, pool.submit(inspect_scan, file, decoding=False)) for file in files]:
-            with _failing_alone(file, result):
-                opened.append(inspection.result())
-        work = [partial(_read, scan, frame, settings) for scan in opened for frame in scan.frames]
+        opened = _opened(pool, outputs, result)
+        work = [
+            partial(run.read, scan, frame, output.stem)
+            for output, own in opened
+            for scan in own
+            for frame in scan.frames
+        ]
         futures = _submitted(pool, work, ahead=2 * workers)
-        for scan in opened:
-            mine = islice(futures, len(scan.frames))
-            with _failing_alone(scan.file, result):
-                _write(
-                    scan, (page for future in mine for page in future.result()), destination, files[scan.file], result
-                )
+        for output, own in opened:
+            urls = [scan.file.url for scan in own for _ in scan.frames]
+            mine = zip(urls, islice(futures, len(urls)), strict=True)
+            with _failing_alone(output.where, result), suppress(_LacksPages):
+                run.write(output, _results(mine, output, result))
             deque(mine, maxlen=0)
     finally:
         pool.shutdown(cancel_futures=True)
+    lacking = (output for output in outputs if output.merged and not output.whole)
+    result.problems += [Problem.of(output.where, message("ocr.merge-incomplete")) for output in lacking]
     return result
 
 
+def _opened(pool: ThreadPoolExecutor, outputs: list[_Output], result: OcrResult) -> list[tuple[_Output, list[Scan]]]:
+    """The outputs whose files all open."""
+    started = [[pool.submit(inspect_scan, file, decoding=False) for file in output.files] for output in outputs]
+    opened = []
+    for output, inspections in zip(outputs, started, strict=True):
+        scans = []
+        for file, inspection in zip(output.files, inspections, strict=True):
+            with _failing_alone(file.url, result):
+                scans.append(inspection.result())
+        output.whole &= len(scans) == len(output.files)
+        if output.whole:
+            opened.append((output, scans))
+    return opened
+
+
+class _LacksPages(Exception):
+    """The reasons are already noted."""
+
+
+def _results(
+    futures: Iterable[tuple[str, Future[ReadFrame]]], output: _Output, result: OcrResult
+) -> Iterator[ReadFrame]:
+    """After a failure the rest are still looked at, so that one run names every bad file."""
+    failed = set()
+    for url, future in futures:
+        if future.exception() and url not in failed:
+            failed.add(url)
+            with _failing_alone(url, result):
+                future.result()
+        elif not failed:
+            yield future.result()
+    if failed:
+        output.whole = False
+        raise _LacksPages
+
+
 @contextmanager
-def _failing_alone(file: ScanFile, result: OcrResult) -> Iterator[None]:
+def _failing_alone(where: str, result: OcrResult) -> Iterator[None]:
     """Notes what goes wrong with one file. Only what would befall every file, such as a silent store, ends the run."""
     try:
         yield
@@ -94,25 +154,35 @@ def _failing_alone(file: ScanFile, result: OcrResult) -> Iterator[None]:
     except Exception as error:
         if isinstance(error, ChengpinError) or os.environ.get("CHENGPIN_DEBUG"):
             raise
-        result.problems.append(Fault.of(file.url, message("ocr.fault", error=f"{type(error).__name__}: {error}")))
+        result.problems.append(Fault.of(where, message("ocr.fault", error=f"{type(error).__name__}: {error}")))
 
 
-def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult) -> dict[ScanFile, PurePosixPath]:
-    files: dict[ScanFile, PurePosixPath] = {}
+def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult, merge: bool) -> list[_Output]:
+    outputs: dict[object, _Output] = {}
     for location in inputs:
-        store = open_store(location)
+        home = store = open_store(location)
+        title, known = store.name, len(result.problems)
         if store.url() != store.parent().url() and (entry := store.parent().stat(store.name)):
             # A link's own name, not its target's, names the output.
             name = readable(Path(location)).name
             if is_zip(name) or (may_hold_pages(name) and not has_scan_suffix(name)):
-                files |= _sifted(store.parent(), {name: entry}, options, result, store.url())
+                files = _sifted(store.parent(), {name: entry}, options, result, store.url())
             else:
                 file = ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)
-                files[file] = PurePosixPath(name)
+                files = {file: PurePosixPath(name)}
+            if not is_zip(name):
+                home = store.parent()
+            title = PurePosixPath(name).stem if is_zip(name) or len(inputs) == 1 else home.name
         else:
             entries = {entry.key: entry for entry in store.entries() if not is_litter(entry.key)}
-            files |= _sifted(store, entries, options, result, store.url())
-    return files
+            files = _sifted(store, entries, options, result, store.url())
+        if merge:
+            output = outputs.setdefault(home.url(), _Output(title or "merged", home.url(), [], merged=True))
+            output.files = list(dict.fromkeys([*output.files, *files]))
+            output.whole &= len(result.problems) == known
+        else:
+            outputs |= {file: _Output(str(path.with_suffix("")), file.url, [file]) for file, path in files.items()}
+    return [output for output in outputs.values() if output.files]
 
 
 def _sifted(
@@ -144,34 +214,6 @@ def _sifted(
     return {file: PurePosixPath(path) for path, file in sifted.scans.items()}
 
 
-def _named(files: dict[ScanFile, PurePosixPath], destination: Store) -> dict[ScanFile, str]:
-    """Each file's output name, once it is certain that no output overwrites another, or an input."""
-    stems = {file: str(path.with_suffix("")) for file, path in files.items()}
-    uses = Counter(stem.casefold() for stem in stems.values())
-    sources = {file.url for file in files}
-    problems = []
-    for file, stem in stems.items():
-        if uses[stem.casefold()] > 1:
-            problems.append(
-                Problem(
-                    file.url,
-                    "与另一个输入同名，结果会互相覆盖。请改名、分开运行，或用 --skip 排除一个。",
-                    "Another input has the same stem. Rename one, run them apart, or --skip one.",
-                )
-            )
-        elif destination.url(f"{stem}.pdf") in sources:
-            problems.append(
-                Problem(
-                    file.url,
-                    "结果会覆盖原件。请另选 --out 文件夹。",
-                    "The output would overwrite an input. Choose another --out.",
-                )
-            )
-    if problems:
-        raise BadInput(problems)
-    return stems
-
-
 def _submitted(
     pool: ThreadPoolExecutor, work: list[Callable[[], T]] | list[partial[T]], ahead: int
 ) -> Iterator[Future[T]]:
@@ -187,16 +229,6 @@ def _submitted(
         yield future
 
 
-def _read(scan: Scan, index: int, settings: PageSettings) -> list[PdfPage]:
-    frame = decode(scan.file, index)
-    pages = []
-    for page in read_frame(frame, settings):
-        if settings.dpi and page.text_source != "pdf":
-            page.dpi = settings.dpi
-        pages.append(PdfPage(page, _image(scan.file, index, frame, page.geometry)))
-    return pages
-
-
 def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfImage:
     if is_bilevel(frame.image):
         return original_g4(file, index, geometry) or PdfImage.encode(frame.page(geometry), bilevel=True)
@@ -204,25 +236,82 @@ def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfI
     return PdfImage.from_jpeg(original) if original else PdfImage.encode(frame.page(geometry), bilevel=False)
 
 
-def _write(scan: Scan, pages: Iterable[PdfPage], destination: Store, stem: str, result: OcrResult) -> None:
-    texts = []
+@dataclass
+class _Run:
+    destination: Store
+    settings: PageSettings
+    formats: list[str]
+    result: OcrResult
+    taken: set[str]
+    """The URLs of the inputs, and of what has been written."""
 
-    def noted() -> Iterator[PdfPage]:
-        for number, item in enumerate(pages, 1):
-            texts.append(item.page.text)
-            result.unread += [
+    def refuse_clashes(self, outputs: list[_Output]) -> None:
+        """Before any work, makes certain that no output overwrites another, or an input."""
+        uses = Counter(output.stem.casefold() for output in outputs)
+        problems = []
+        for output in outputs:
+            if uses[output.stem.casefold()] > 1:
+                problems.append(
+                    Problem(
+                        output.where,
+                        "与另一个输入同名，结果会互相覆盖。请改名、分开运行，或用 --skip 排除一个。",
+                        "Another input has the same stem. Rename one, run them apart, or --skip one.",
+                    )
+                )
+            elif any(self.destination.url(output.stem + SUFFIXES[name]) in self.taken for name in self.formats):
+                problems.append(
+                    Problem(
+                        output.where,
+                        "结果会覆盖原件。请另选 --out 文件夹。",
+                        "The output would overwrite an input. Choose another --out.",
+                    )
+                )
+        if problems:
+            raise BadInput(problems)
+
+    def read(self, scan: Scan, index: int, stem: str) -> ReadFrame:
+        frame = decode(scan.file, index)
+        pages = read_frame(frame, self.settings)
+        for page in pages:
+            if self.settings.dpi and page.text_source != "pdf":
+                page.dpi = self.settings.dpi
+        images = [_image(scan.file, index, frame, page.geometry) for page in pages if "pdf" in self.formats]
+        return ReadFrame(scan, index, self._image_name(scan, index, stem), pages, images)
+
+    def _image_name(self, scan: Scan, index: int, stem: str) -> str:
+        """A path from the output, where both are on a disk, so that a viewer finds the scan."""
+        name, source, output = scan.file.url, scan.file.url, self.destination.url(f"{stem}.txt")
+        if "://" not in source + output:
+            with suppress(ValueError):  # they are on two of Windows' drives
+                name = Path(os.path.relpath(source, Path(output).parent)).as_posix()
+        return printable(name) + f"#page={scan.frames.index(index) + 1}" * (len(scan.frames) > 1)
+
+    def write(self, output: _Output, frames: Iterable[ReadFrame]) -> None:
+        counts: Counter[str] = Counter()
+        with TemporaryDirectory(prefix=scratch_prefix()) as folder:
+            stem, noted = PurePosixPath(output.stem).name, (self._noted(frame, counts) for frame in frames)
+            files = write_outputs(Path(folder), stem, noted, self.formats, self.settings.profile)
+            urls = [self.destination.url(output.stem + ending) for ending in files]
+            # The names of numbered files are known only now.
+            if clash := next((url for url in urls if url in self.taken), None):
+                raise BadInput.of(clash, message("ocr.output-taken"))
+            for ending, path in files.items():
+                self.destination.upload(output.stem + ending, path)
+        self.taken.update(urls)
+        self.result.written += urls
+        self.result.pages += counts.total()
+
+    def _noted(self, frame: ReadFrame, counts: Counter[str]) -> ReadFrame:
+        """`counts` has each file's pages so far."""
+        url = frame.scan.file.url
+        for page in frame.pages:
+            counts[url] += 1
+            self.result.unread += [
                 Problem(
-                    f"{scan.file.url} p.{number}",
+                    f"{url} p.{counts[url]}",
                     f"像素 {tuple(box)} 处有一行读不出。请核对原件，必要时重扫。",
                     f"A line at pixels {tuple(box)} could not be read. Look at the scan, and rescan it if need be.",
                 )
-                for box in item.page.unread
+                for box in page.unread
             ]
-            yield item
-
-    with TemporaryDirectory(prefix=scratch_prefix()) as folder:
-        write_pdf(Path(folder, "out.pdf"), noted())
-        destination.upload(f"{stem}.pdf", Path(folder, "out.pdf"))
-    destination.write(f"{stem}.txt", "\f".join(texts).encode())
-    result.written += [destination.url(f"{stem}.{suffix}") for suffix in ("txt", "pdf")]
-    result.pages += len(texts)
+        return frame

@@ -14,7 +14,7 @@ def run(tmp_path, monkeypatch, step, error):
     real = getattr(batch, step)
 
     def failing(*arguments, **options):
-        if any(getattr(getattr(given, "file", given), "key", "") == "b.tif" for given in arguments):
+        if any(getattr(given, "key", given) in ("b.tif", "b") for given in arguments):
             raise error
         return real(*arguments, **options)
 
@@ -23,7 +23,7 @@ def run(tmp_path, monkeypatch, step, error):
     return batch.ocr([tmp_path / f"{name}.tif" for name in "abc"], tmp_path / "out")
 
 
-@pytest.mark.parametrize("step", ["inspect_scan", "decode", "_write"])
+@pytest.mark.parametrize("step", ["inspect_scan", "decode", "write_outputs"])
 def test_an_unforeseen_error_names_its_file_and_stops_no_other(tmp_path, monkeypatch, step):
     result = run(tmp_path, monkeypatch, step, ZeroDivisionError("by nought"))
     (problem,) = result.problems
