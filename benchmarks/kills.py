@@ -14,6 +14,7 @@ from chengpin.storage import open_store
 from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
 from chengpin_app.stack.server import environment
+from tests.helpers import epub_verdicts
 
 
 def kill_runs(folder: Path, bucket: str, kills: int, seed: int, only: list[str]) -> None:
@@ -23,6 +24,7 @@ def kill_runs(folder: Path, bucket: str, kills: int, seed: int, only: list[str])
     from tests.helpers.small_jobs import LINES
 
     logging.disable(logging.ERROR)
+    epub_verdicts.remember_epub_verdicts()
     each = kills // (2 * len(LINES))
     for line in only or LINES:
         scene = Scene.of(line, open_store(f"s3://{bucket}/{line}/batch"), folder / line)
@@ -42,7 +44,7 @@ def main() -> None:
         TemporaryDirectory(prefix="chengpin-") as folder,
         LocalS3(Path(folder, "s3")) as s3,
         LocalPrefect(Path(folder, "prefect"), ui=False, history=False) as prefect,
-        environment({**s3.variables, **prefect.variables}),
+        environment({**s3.variables, **prefect.variables, epub_verdicts.FOLDER: folder}),
     ):
         prefect.wait()
         kill_runs(Path(folder), s3.bucket, arguments.kills, arguments.seed, arguments.lines)

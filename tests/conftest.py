@@ -11,6 +11,7 @@ import pytest
 from chengpin.storage import open_store
 from chengpin_app.stack.prefect_server import LocalPrefect
 from chengpin_app.stack.s3 import LocalS3
+from tests.helpers import epub_verdicts
 
 _TESTS = Path(__file__).parent
 _SERVERS = Path(tempfile.mkdtemp(prefix="chengpin-tests-"))
@@ -22,6 +23,10 @@ for name, value in {**_S3.variables, **_PREFECT.variables, **_QUICKER}.items():
     os.environ.pop(name, None)
     if value is not None:
         os.environ[name] = value
+
+# Parallel processes inherit the first one's folder.
+os.environ.setdefault(epub_verdicts.FOLDER, str(_SERVERS))
+epub_verdicts.remember_epub_verdicts()
 
 
 def pytest_collection_modifyitems(items):

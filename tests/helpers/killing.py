@@ -21,6 +21,7 @@ from chengpin.lines import check
 from chengpin.proofreading.edits import Correction, Retype
 from chengpin.storage import Store, open_store
 from deployments.lines import flow_of
+from tests.helpers.epub_verdicts import remember_epub_verdicts
 from tests.helpers.small_jobs import LINES, TEXTS, SmallJob, current_tree, hashes
 from tests.helpers.support import copy_tree
 
@@ -126,6 +127,7 @@ def run_until(flow, job, destination, moment):
 
 
 if __name__ == "__main__":
+    remember_epub_verdicts()
     flows = {line: flow_of(line) for line in LINES}
     for request in sys.stdin:
         line, job, destination, moment = request.split()

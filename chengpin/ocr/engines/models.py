@@ -14,11 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.core.errors import BadInput
+from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.models import known_model, verified_folder
 from chengpin.ocr.engines import graphs
 from chengpin.ocr.engines.runtime import compiled, core, has_bf16, network_input
 from chengpin.storage.store import file_sha256
+
+message = Catalogue(__name__)
 
 DEFAULT_MODEL = "pp-ocrv6-small"
 RANGES = Path(__file__).with_name("ranges.npz")
@@ -43,11 +46,7 @@ def model_files(folder: str = "") -> ModelFiles:
     root = Path(folder).expanduser()
     detectors, recognisers = sorted(root.glob("*det*.onnx")), sorted(root.glob("*rec*.onnx"))
     if len(detectors) != 1 or len(recognisers) != 1:
-        raise BadInput.in_setup(
-            root,
-            "模型文件夹里须恰有一个 *det*.onnx 和一个 *rec*.onnx。",
-            "The model folder must hold exactly one *det*.onnx and one *rec*.onnx.",
-        )
+        raise BadInput.of_setup(root, message("models.not-one-of-each"))
     alphabet = next(iter(sorted(root.glob("*.txt"))), None)
     identity = fingerprint([file_sha256(path) for path in (detectors[0], recognisers[0], alphabet) if path])
     return ModelFiles(detectors[0], recognisers[0], alphabet, identity[:16])
@@ -119,11 +118,7 @@ def _alphabet(files: ModelFiles) -> list[str]:
     elif (recogniser := core().read_model(files.recogniser)).has_rt_info(["framework", "character"]):
         listed = recogniser.get_rt_info(["framework", "character"]).astype(str)
     else:
-        raise BadInput.in_setup(
-            files.recogniser,
-            "模型里没有字表。请把字表（每行一字的 .txt）放进同一文件夹。",
-            "The model has no alphabet. Put its .txt, one character a line, in the same folder.",
-        )
+        raise BadInput.of_setup(files.recogniser, message("models.no-alphabet"))
     return ["", *listed.rstrip("\n").split("\n"), " "]
 
 
