@@ -124,6 +124,13 @@ def ocr(
     skip: Annotated[list[str] | None, Option(metavar="PATTERN", help="Leave these of a folder's files out.")] = None,
     formats: Annotated[str, Option(metavar="LIST", help="Any of txt,pdf,md,alto,page,hocr.")] = "txt,pdf",
     merge: Annotated[bool, Option("--merge", help="Make one output of each folder or ZIP of pages.")] = False,
+    readings: Annotated[
+        Literal["none", "auto", "page", "alto", "hocr", "paddle"],
+        Option(help="Take each scan's text from another program's file beside it."),
+    ] = "none",
+    missing_readings: Annotated[
+        Literal["stop", "recognise"], Option(help="What becomes of a scan that has no such file.")
+    ] = "stop",
 ) -> None:
     """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
@@ -149,10 +156,9 @@ def ocr(
         pdf_text=pdf_text,
         models=models,
     )
+    chosen = ScanOptions(only=only or [], skip=skip or [], readings=readings, missing_readings=missing_readings)
     with progress_bars():
-        result = read(
-            inputs, out, settings, ScanOptions(only=only or [], skip=skip or []), formats=formats, merge=merge
-        )
+        result = read(inputs, out, settings, chosen, formats=formats, merge=merge)
     for path in result.written:
         print(path)
     for note in result.notes:

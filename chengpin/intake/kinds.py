@@ -17,6 +17,7 @@ message = Catalogue(__name__)
 COMPANIONS: tuple[str, ...] = (".txt", ".xml", ".json", ".md", ".md5", ".sha256", ".log", ".csv", ".xls", ".xlsx")
 """Notes and checksums that lie among scans. Any other file that is not a scan may be a lost page."""
 COMPANIONS += (".sha1", ".sfv", ".ini", ".xmp", ".opf", ".scantailor", "bookinfo.dat", "bookcontents.dat")
+COMPANIONS += (".hocr", ".hocr.html")
 
 _ARCHIVES = {".rar": "RAR", ".7z": "7z", ".tar": "tar", ".tgz": "tar", ".gz": "gzip", ".xz": "xz", ".bz2": "bzip2"}
 _ARCHIVES |= {".zip": "ZIP", ".uvz": "UVZ", ".cbz": "CBZ", ".cbr": "CBR"}

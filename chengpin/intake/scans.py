@@ -1,12 +1,16 @@
 """Scan files in storage: what each holds, and its pixels when they are needed."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import lru_cache
+from operator import not_
 from pathlib import Path
 
 from PIL.JpegImagePlugin import JpegImageFile
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.core import limits
 from chengpin.core.cache_only import before_heavy_work, recalled
@@ -19,6 +23,8 @@ from chengpin.intake.djvu import Unbundled, decode_djvu, djvu_frames, is_djvu
 from chengpin.intake.frame import MAX_PIXELS, Frame, Locked, PdfBookmark, TooLarge, TooLong, Undecodable
 from chengpin.intake.images import decode_image, image_frames
 from chengpin.intake.pdfs import decode_pdf, is_pdf, pdf_bookmarks, pdf_frames
+from chengpin.intake.readings.model import ImportedPage
+from chengpin.intake.readings.parsing import miscounted, open_reading
 from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256
@@ -38,10 +44,22 @@ class ScanFile(BaseModel, frozen=True):
     folder: str
     key: str
     version: str
+    readings: tuple["ScanFile", ...] = Field(default=(), exclude_if=not_)
+    """The files with another program's reading of it, where the job asks for those."""
 
     @property
     def url(self) -> str:
         return open_store(self.folder).url(self.key)
+
+
+class ReadingPlace(BaseModel, frozen=True):
+    """Where one image's reading is."""
+
+    file: int
+    """Its index in `ScanFile.readings`."""
+    page: int
+    digest: str
+    """Of what the file says of this page, so that a change to another page or to a date remakes nothing."""
 
 
 class Scan(Document):
@@ -52,6 +70,8 @@ class Scan(Document):
     frames: list[int]
     is_pdf: bool = False
     bookmarks: Sequence[PdfBookmark] = ()
+    readings: Sequence[ReadingPlace] = Field(default=(), exclude_if=not_)
+    """One for each frame, or none."""
 
 
 def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool = True) -> Scan:
@@ -81,9 +101,31 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
         scan = Scan(
             file=file, sha256=file_sha256(path), frames=frames, is_pdf=pdf, bookmarks=pdf_bookmarks(path) if pdf else ()
         )
+    if file.readings:
+        scan.readings = _reading_places(scan)
     if cache:
         cache.write(key, scan.to_json())
     return scan
+
+
+def _reading_places(scan: Scan) -> list[ReadingPlace]:
+    places = [
+        ReadingPlace(
+            file=number, page=index, digest=hashlib.sha256(repr(replace(page, source="")).encode()).hexdigest()
+        )
+        for number, file in enumerate(scan.file.readings)
+        for index, page in enumerate(reading_pages(file))
+    ]
+    if len(places) != len(scan.frames):
+        raise miscounted(scan.file.readings[0].url, len(places), scan.file.key, len(scan.frames))
+    return places
+
+
+@lru_cache(maxsize=2)
+def reading_pages(file: ScanFile) -> list[ImportedPage]:
+    """Kept, since one file may hold a whole book's, and each page asks for it."""
+    before_heavy_work()
+    return open_reading(open_store(file.folder), file.key, file.version)
 
 
 @contextmanager

@@ -13,6 +13,8 @@ from chengpin.intake.job_file import NAME, JobFile
 from chengpin.intake.kinds import COMPANIONS, is_readable, kind_of, may_hold_pages, not_used, unreadable
 from chengpin.intake.names import natural_order
 from chengpin.intake.patterns import Patterns
+from chengpin.intake.readings.beside import MissingReadings, ReadingFormat, is_named_as_a_reading
+from chengpin.intake.readings.choice import lacking, unclaimed, with_readings
 from chengpin.intake.scans import ScanFile, count_pages
 from chengpin.intake.values import Texts
 from chengpin.storage import Entry, Store
@@ -32,11 +34,23 @@ class ScanOptions(BaseModel, frozen=True):
     skip: Texts = Field([], title="skip|跳过|不用")
     all_different: bool = Field(False, title="all_different|都是不同的页")
     """Files that seem to repeat others do not."""
+    readings: ReadingFormat = Field("none", title="readings|已有的识别结果")
+    """Another program's reading beside a scan is taken in the place of ours."""
+    missing_readings: MissingReadings = Field("stop", title="missing_readings|缺少识别结果时")
 
     def leaves_out(self, path: str) -> bool:
         """For a path under scans/. `only` may want a part of a ZIP, and so never leaves out the whole."""
         unwanted = self.only and not is_zip(path) and not _patterns(tuple(self.only)).match(path)
         return bool(unwanted) or _patterns(tuple(self.skip)).match(path)
+
+    def lacks_reading(self, file: ScanFile) -> bool:
+        return self.readings != "none" and not file.readings
+
+    def on_missing_readings(self, files: Iterable[ScanFile]) -> tuple[list[Problem], list[Problem]]:
+        """What stops the work, and what is only noted."""
+        stops = self.missing_readings == "stop"
+        said = lacking(list(filter(self.lacks_reading, files)), self.readings, stops=stops)
+        return (said, []) if stops else ([], said)
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,8 @@ class Sifted:
     problems: list[Problem] = field(default_factory=list)
     """Of archives."""
     doubling: Doubling | None = None
+    readings: list[str] = field(default_factory=list)
+    """Those that no scan takes."""
 
 
 def sift(store: Store, entries: Mapping[str, Entry], options: ScanOptions) -> Sifted:
@@ -78,12 +94,23 @@ def sift(store: Store, entries: Mapping[str, Entry], options: ScanOptions) -> Si
                 sifted.skipped.append(entry.key)
             else:
                 sifted.problems += error.problems
-    found = {}
+    found = {
+        path: ScanFile(folder=store.url(), key=entry.key, version=entry.version)
+        for path, entry in files.items()
+        if not options.leaves_out(path) and is_readable(path)
+    }
+    if options.readings != "none":
+        # `only` chooses scans, and their readings come with them.
+        kept = {path: entry for path, entry in files.items() if not _patterns(tuple(options.skip)).match(path)}
+        found = with_readings(found, kept, options.readings)
+    used = {file.key for scan in found.values() for file in (scan, *scan.readings)}
     for path, entry in files.items():
+        if entry.key in used:
+            continue
         if options.leaves_out(path):
             sifted.skipped.append(entry.key)
-        elif is_readable(path):
-            found[path] = ScanFile(folder=store.url(), key=entry.key, version=entry.version)
+        elif is_named_as_a_reading(path):
+            sifted.readings.append(entry.key)
         else:
             (sifted.companions if path.lower().endswith(COMPANIONS) else sifted.unreadable).append(entry.key)
     paths: dict[str, str] = {}
@@ -141,6 +168,9 @@ def select_scans(job: Store, entries: Mapping[str, Entry], options: ScanOptions)
             )
         )
         problems += unused  # which is where they are
+    missing, recognised = options.on_missing_readings(sifted.scans.values())
+    problems += missing
+    unused += [*recognised, *unclaimed(job, sifted.readings, options.readings)]
     unused += not_used(job, sifted.companions, "是说明或校验文件，不是页面。", "Notes and checksums are no pages.")
     unused += not_used(
         job, (key for key in strays if not may_hold_pages(key)), "任务没有用到它。", "Nothing in the job calls for it."

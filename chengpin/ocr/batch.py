@@ -24,8 +24,10 @@ from chengpin.intake.archives import is_zip
 from chengpin.intake.frame import Frame
 from chengpin.intake.kinds import may_hold_pages, not_used, unreadable
 from chengpin.intake.names import has_scan_suffix, is_litter
+from chengpin.intake.readings.choice import Neighbours, unclaimed
 from chengpin.intake.scans import Scan, ScanFile, decode, inspect_scan
 from chengpin.intake.selection import ScanOptions, sift
+from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.outputs import DEFAULT_FORMATS, SUFFIXES, ReadFrame, chosen_formats, write_outputs
 from chengpin.ocr.pipeline import read_frame
 from chengpin.ocr.settings import PageSettings
@@ -82,7 +84,8 @@ def ocr(
     settings, formats = settings or PageSettings(), chosen_formats(formats)
     destination, result = open_store(out), OcrResult()
     outputs = _listed(inputs, scans or ScanOptions(), result, merge)
-    run = _Run(destination, settings, formats, result, {file.url for output in outputs for file in output.files})
+    sources = {file.url for output in outputs for scan in output.files for file in (scan, *scan.readings)}
+    run = _Run(destination, settings, formats, result, sources)
     run.refuse_clashes(outputs)
     workers = worker_count()
     pool = ThreadPoolExecutor(workers)
@@ -159,6 +162,7 @@ def _failing_alone(where: str, result: OcrResult) -> Iterator[None]:
 
 def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResult, merge: bool) -> list[_Output]:
     outputs: dict[object, _Output] = {}
+    neighbours: dict[str, Neighbours] = {}
     for location in inputs:
         home = store = open_store(location)
         title, known = store.name, len(result.problems)
@@ -169,7 +173,8 @@ def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResul
                 files = _sifted(store.parent(), {name: entry}, options, result, store.url())
             else:
                 file = ScanFile(folder=store.parent().url(), key=entry.key, version=entry.version)
-                files = {file: PurePosixPath(name)}
+                beside = neighbours.setdefault(file.folder, Neighbours(store.parent(), options.readings))
+                files = {beside.with_reading(file): PurePosixPath(name)}
             if not is_zip(name):
                 home = store.parent()
             title = PurePosixPath(name).stem if is_zip(name) or len(inputs) == 1 else home.name
@@ -182,6 +187,11 @@ def _listed(inputs: Sequence[str | Path], options: ScanOptions, result: OcrResul
             output.whole &= len(result.problems) == known
         else:
             outputs |= {file: _Output(str(path.with_suffix("")), file.url, [file]) for file, path in files.items()}
+    missing, recognised = options.on_missing_readings(file for output in outputs.values() for file in output.files)
+    result.problems += missing
+    result.notes += recognised
+    for output in outputs.values() if missing else ():
+        output.whole &= not any(map(options.lacks_reading, output.files))
     return [output for output in outputs.values() if output.files]
 
 
@@ -200,6 +210,7 @@ def _sifted(
     others = [*sifted.companions, *(key for key in sifted.unreadable if not may_hold_pages(key))]
     result.notes += not_used(store, sifted.skipped, "被 --only 或 --skip 排除。", "--only or --skip leaves it out.")
     result.notes += not_used(store, others, "不是扫描件。", "It is not a scan.")
+    result.notes += unclaimed(store, sifted.readings, options.readings)
     if doubling := sifted.doubling:
         (extra, kept), count = doubling.pairs[0], len(doubling.pairs)
         flags = " ".join(f'--skip "{pattern}"' for pattern in doubling.skips[0])
@@ -271,7 +282,8 @@ class _Run:
 
     def read(self, scan: Scan, index: int, stem: str) -> ReadFrame:
         frame = decode(scan.file, index)
-        pages = read_frame(frame, self.settings)
+        imported = imported_reading(scan, index, lambda: frame)
+        pages = read_frame(frame, self.settings, imported) if imported else read_frame(frame, self.settings)
         for page in pages:
             if self.settings.dpi and page.text_source != "pdf":
                 page.dpi = self.settings.dpi

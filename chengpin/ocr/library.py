@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import pyvips
 from pydantic import BaseModel
@@ -18,11 +18,13 @@ from chengpin.imaging.transform import thumbnail, turned
 from chengpin.intake.frame import Frame
 from chengpin.intake.scans import Scan, ScanFile, decode
 from chengpin.ocr.engines.models import model_files
+from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.pipeline import ENGINE_VERSION, read_frame
 from chengpin.ocr.profiles.choice import departure
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import StageCache, caching
 from chengpin.ocr.stages.contracts import ImportedReading, Transcript
+from chengpin.ocr.stages.profile import Profile, adapted_to
 from chengpin.proofreading.edits import Correction
 from chengpin.proofreading.log import CorrectionLog, last_number
 from chengpin.proofreading.overlay import corrected, stated_turns
@@ -137,15 +139,16 @@ class PageLibrary:
         """The pages of one image of a scan as corrected, recognised only if no run has done so before.
 
         `decoded` gives the image, for a caller that has a use for it too. `log` is the page's own corrections;
-        without it, all that were made on this scan apply. `imported` is another engine's reading of the image.
+        without it, all that were made on this scan apply. `imported` is another engine's reading of the image,
+        and by default the one that the scan came with.
         """
+        decoded = cache(decoded or partial(decode, scan.file, frame))
+        imported = imported or imported_reading(scan, frame, decoded)
         if known := recalled((scan.file, record_key(scan.sha256, frame, settings, None, imported)), list):
             return known
         if log is None:
             log = self.corrections.read(scan.sha256, frame) if self.corrections else []
-        key, record, fresh = self._recognised(
-            scan, frame, settings, stated_turns(log), decoded or partial(decode, scan.file, frame), imported
-        )
+        key, record, fresh = self._recognised(scan, frame, settings, stated_turns(log), decoded, imported)
         refs = []
         for side, result in enumerate(corrected(record.pages, log)):
             page, read = result.page, record.pages[side]
@@ -221,13 +224,13 @@ class PageLibrary:
             return
         key, scope = f"{scan_sha256[:2]}/{scan_sha256}.{frame}.json.gz", (scan_sha256, frame, turns, ENGINE_VERSION)
         try:
-            cache = StageCache.from_bytes(scope, self.stages.read(key))
+            kept = StageCache.from_bytes(scope, self.stages.read(key))
         except FileNotFoundError:
-            cache = StageCache(scope)
-        with caching(cache):
+            kept = StageCache(scope)
+        with caching(kept):
             yield
-        if cache.changed:
-            self.stages.write(key, cache.to_bytes())
+        if kept.changed:
+            self.stages.write(key, kept.to_bytes())
 
     def _keep_corrected(self, file: ScanFile, key: str, record: PageRecord, side: int, page: Page) -> str:
         """A record of its own, so that all that is made from the page sees the corrections, and is made anew."""
@@ -344,6 +347,9 @@ class _Turned:
 
     def transcribe(self, geometry: Geometry) -> Transcript:
         return self.reading.transcribe(geometry.model_copy(update=self.turn))
+
+    def adapted(self, profile: Profile) -> Profile:
+        return adapted_to(self.reading, profile)
 
 
 def _read_turned(frame: Frame, settings: PageSettings, turns: int, imported: ImportedReading | None) -> list[Page]:

@@ -15,7 +15,7 @@ from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import Out, StageCache, current_cache
 from chengpin.ocr.stages.contracts import Context, Cut, Cuts, ImportedReading, PageImage, Regions, Stage, Transcript
-from chengpin.ocr.stages.profile import Profile, identity_of
+from chengpin.ocr.stages.profile import Profile, adapted_to, identity_of
 from chengpin.records import Page
 
 __all__ = ["ENGINE_VERSION", "read_frame"]
@@ -26,7 +26,7 @@ ENGINE_VERSION = 3
 
 def read_frame(frame: Frame, settings: PageSettings, imported: ImportedReading | None = None) -> list[Page]:
     """One page, or the two of a spread in reading order."""
-    profile = profile_of(settings)
+    profile = adapted_to(imported, profile_of(settings))
     if imported:
         settings = settings.model_copy(update={"pdf_text": False})
     with cpu_slot(), borrowed_networks(settings.models) as networks:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from threading import Lock
 
 from chengpin.core.errors import BadInput
@@ -13,7 +13,8 @@ from chengpin.core.messages import Catalogue
 from chengpin.delivery.review.corrections import sheets_of
 from chengpin.delivery.review.proofs import Proofs
 from chengpin.delivery.workspace import Workspace
-from chengpin.intake.scans import Scan
+from chengpin.intake.scans import Scan, decode, inspect_scan
+from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.library import PageRef, record_key
 from chengpin.proofreading.belonging import Binding
 from chengpin.proofreading.edits import Correction, Edit
@@ -235,8 +236,11 @@ class OpenJob:
             return
         scan = Scan(file=ref.file, sha256=ref.scan_sha256, frames=[ref.frame])
         with self._restoring, suppress(BadInput):  # the scan has changed, and only a run can take it up
+            if ref.file.readings:
+                scan = inspect_scan(ref.file, self.workspace.scan_cache)
+            imported = imported_reading(scan, ref.frame, partial(decode, ref.file, ref.frame))
             # Another engine's reading would not be the one that was delivered.
-            if record_key(ref.scan_sha256, ref.frame, settings, stated_turns(log)) == ref.as_read:
+            if record_key(ref.scan_sha256, ref.frame, settings, stated_turns(log), imported) == ref.as_read:
                 library.read(scan, ref.frame, settings, log=log)
 
 

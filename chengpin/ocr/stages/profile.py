@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 from pydantic import create_model
 
@@ -63,3 +63,14 @@ class Profile:
                 stages[place] = replace(stages[place], parameters=part)
         prepare, find_regions, recognise, *rescore, assemble = stages.values()
         return type(self)(prepare, find_regions, recognise, tuple(rescore), assemble)
+
+
+@runtime_checkable
+class Adapting(Protocol):
+    """An imported reading that brings stages of its own."""
+
+    def adapted(self, profile: Profile) -> Profile: ...
+
+
+def adapted_to(reading: object, profile: Profile) -> Profile:
+    return reading.adapted(profile) if isinstance(reading, Adapting) else profile

@@ -1,0 +1,1 @@
+"""Another engine's reading in the place of ours."""
