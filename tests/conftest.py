@@ -24,6 +24,8 @@ for name, value in {**_S3.variables, **_PREFECT.variables, **_QUICKER}.items():
     if value is not None:
         os.environ[name] = value
 
+# Tests start hundreds of processes, and each would compile the whole package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # Parallel processes inherit the first one's folder.
 os.environ.setdefault(epub_verdicts.FOLDER, str(_SERVERS))
 epub_verdicts.remember_epub_verdicts()
