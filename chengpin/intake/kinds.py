@@ -82,18 +82,18 @@ def by_kind(keys: Iterable[str]) -> list[Group]:
     return [Group(kind, own) for kind, own in kinds.items()]
 
 
-def not_used(store: Store, keys: Iterable[str], zh: str, en: str) -> Iterator[Problem]:
+def not_used(store: Store, keys: Iterable[str], reason: Message) -> Iterator[Problem]:
     """One for each folder and kind, with the reason. A kind that is in many folders is named once."""
     for kind in by_kind(keys):
         folders: dict[str, list[str]] = {}
         for key in kind.keys:
             folders.setdefault(key.rpartition("/")[0], []).append(key)
         for group in [kind] if len(folders) > _MOST_FOLDERS else [Group(kind.kind, own) for own in folders.values()]:
-            yield Problem.of(group.where(store), message("files.unused", files=group.named, reason=Message(zh, en)))
+            yield Problem.of(group.where(store), message("files.unused", files=group.named, reason=reason))
 
 
-def unreadable(store: Store, keys: Iterable[str], zh: str = "", en: str = "") -> Iterator[Problem]:
-    """One for each kind. `zh` and `en` give a further remedy, with {} for the kind's pattern."""
+def unreadable(store: Store, keys: Iterable[str], *, in_job: bool = False) -> Iterator[Problem]:
+    """One for each kind. In a job, it also tells how job.toml can leave the kind out."""
     for group in by_kind(keys):
         where = group.where(store)
         if group.kind in DJVU_SUFFIXES:
@@ -103,7 +103,7 @@ def unreadable(store: Store, keys: Iterable[str], zh: str = "", en: str = "") ->
         name = PurePosixPath(group.keys[0]).name
         pattern = f"*{group.kind}{'*' * (not name.lower().endswith(group.kind))}" if group.kind else name
         which = f" ({group.named.en})" if len(group.keys) > 1 else ""
-        further = Message(zh.format(pattern), f" {en.format(pattern)}".rstrip())
+        further = message("files.or-skip", pattern=pattern) if in_job else ""
         yield Problem.of(
             where,
             message("files.unsupported", files=group.named, kind=what, which=which, remedy=remedy, further=further),

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pydantic import BaseModel, Field
 
 from chengpin.core.errors import BadInput, Problem
+from chengpin.core.messages import Catalogue
 from chengpin.intake.archives import as_folders, is_zip, members
 from chengpin.intake.doubles import Doubling, find_doubles
 from chengpin.intake.job_file import NAME, JobFile
@@ -20,6 +21,8 @@ from chengpin.intake.values import Texts
 from chengpin.storage import Entry, Store
 
 __all__ = ["COMPANIONS", "ScanOptions", "Selection", "Sifted", "select_scans", "sift"]
+
+message = Catalogue(__name__)
 
 _LISTS = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".et", ".ods", ".csv.txt", ".tsv.txt")
 """Beside job.toml these may be catalogues, which are accounted for where they are read."""
@@ -140,41 +143,22 @@ def select_scans(job: Store, entries: Mapping[str, Entry], options: ScanOptions)
         else:
             outside.append(key)
     sifted = sift(job, inside, options)
-    problems = [
-        *sifted.problems,
-        *unreadable(
-            job,
-            sifted.unreadable,
-            '若不需要，请移出 scans，或在 job.toml 的 [scans] 下写 skip = ["{}"]。',
-            'If it is not needed, move it out of scans, or write skip = ["{}"] under [scans] in job.toml.',
-        ),
-    ]
+    problems = [*sifted.problems, *unreadable(job, sifted.unreadable, in_job=True)]
     if sifted.doubling:
         problems.append(sifted.doubling.problem(job.url("scans"), options.skip))
     strays = _strays(job, outside)
     unused = [
-        *not_used(job, sifted.skipped, "job.toml 的 [scans] 排除了它。", "[scans] in job.toml leaves it out."),
-        *not_used(
-            job,
-            filter(may_hold_pages, strays),
-            "不在 scans 里。若是要交付的页，请移进 scans。",
-            "It lies outside scans. Move it there if it belongs in the delivery.",
-        ),
+        *not_used(job, sifted.skipped, message("unused.skipped")),
+        *not_used(job, filter(may_hold_pages, strays), message("unused.outside-scans")),
     ]
     if not sifted.scans and not problems:
-        problems.append(
-            Problem(
-                job.url("scans"), "没有扫描件。请把它们放进这个文件夹。", "There are no scans. Put them in this folder."
-            )
-        )
+        problems.append(Problem.of(job.url("scans"), message("scans.none")))
         problems += unused  # which is where they are
     missing, recognised = options.on_missing_readings(sifted.scans.values())
     problems += missing
     unused += [*recognised, *unclaimed(job, sifted.readings, options.readings)]
-    unused += not_used(job, sifted.companions, "是说明或校验文件，不是页面。", "Notes and checksums are no pages.")
-    unused += not_used(
-        job, (key for key in strays if not may_hold_pages(key)), "任务没有用到它。", "Nothing in the job calls for it."
-    )
+    unused += not_used(job, sifted.companions, message("unused.companion"))
+    unused += not_used(job, (key for key in strays if not may_hold_pages(key)), message("unused.stray"))
     unused += _idle_patterns(job, [key.partition("/")[2] for key in sifted.skipped], options.skip)
     return Selection(sifted.scans, problems, unused)
 
@@ -184,11 +168,7 @@ def _idle_patterns(job: Store, skipped: Collection[str], patterns: Iterable[str]
     exact = {f"/{path}" for path in skipped} | set(skipped)
     for pattern in patterns:
         if pattern not in exact and not any(map(Patterns([pattern]).match, skipped)):
-            yield Problem(
-                job.url(NAME),
-                f"skip 里的“{pattern}”没有排除任何文件。请核对，或删去它。",
-                f'"{pattern}" in `skip` leaves nothing out. Correct or remove it.',
-            )
+            yield Problem.of(job.url(NAME), message("scans.idle-skip", pattern=pattern))
 
 
 def _strays(job: Store, keys: list[str]) -> list[str]:

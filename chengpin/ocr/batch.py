@@ -36,6 +36,8 @@ from chengpin.storage import Entry, Store, open_store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.spelling import readable
 
+__all__ = ["Fault", "OcrResult", "ocr"]
+
 T = TypeVar("T")
 message = Catalogue(__name__)
 
@@ -201,27 +203,16 @@ def _sifted(
     sifted = sift(store, entries, options)
     problems = [*sifted.problems, *unreadable(store, filter(may_hold_pages, sifted.unreadable))]
     if not sifted.scans and not problems:
-        problems.append(
-            Problem(
-                where, "这里没有扫描件。请核对路径。", "There is no such file, nor a folder with scans. Check the path."
-            )
-        )
+        problems.append(Problem.of(where, message("ocr.no-scans")))
     result.problems += problems
     others = [*sifted.companions, *(key for key in sifted.unreadable if not may_hold_pages(key))]
-    result.notes += not_used(store, sifted.skipped, "被 --only 或 --skip 排除。", "--only or --skip leaves it out.")
-    result.notes += not_used(store, others, "不是扫描件。", "It is not a scan.")
+    result.notes += not_used(store, sifted.skipped, message("ocr.skipped"))
+    result.notes += not_used(store, others, message("ocr.not-a-scan"))
     result.notes += unclaimed(store, sifted.readings, options.readings)
     if doubling := sifted.doubling:
         (extra, kept), count = doubling.pairs[0], len(doubling.pairs)
         flags = " ".join(f'--skip "{pattern}"' for pattern in doubling.skips[0])
-        result.notes.append(
-            Problem(
-                where,
-                f"有 {count} 个文件看来与别的重复，如 {extra} 与 {kept}。不想识别它们，可加上 {flags}。",
-                f"{count} of the files seem to repeat others, such as {extra} and {kept}. "
-                f"To leave them out, add {flags}.",
-            )
-        )
+        result.notes.append(Problem.of(where, message("ocr.doubles", count=count, extra=extra, kept=kept, flags=flags)))
     return {file: PurePosixPath(path) for path, file in sifted.scans.items()}
 
 
@@ -262,21 +253,9 @@ class _Run:
         problems = []
         for output in outputs:
             if uses[output.stem.casefold()] > 1:
-                problems.append(
-                    Problem(
-                        output.where,
-                        "与另一个输入同名，结果会互相覆盖。请改名、分开运行，或用 --skip 排除一个。",
-                        "Another input has the same stem. Rename one, run them apart, or --skip one.",
-                    )
-                )
+                problems.append(Problem.of(output.where, message("ocr.same-stem")))
             elif any(self.destination.url(output.stem + SUFFIXES[name]) in self.taken for name in self.formats):
-                problems.append(
-                    Problem(
-                        output.where,
-                        "结果会覆盖原件。请另选 --out 文件夹。",
-                        "The output would overwrite an input. Choose another --out.",
-                    )
-                )
+                problems.append(Problem.of(output.where, message("ocr.overwrites-input")))
         if problems:
             raise BadInput(problems)
 
@@ -319,11 +298,6 @@ class _Run:
         for page in frame.pages:
             counts[url] += 1
             self.result.unread += [
-                Problem(
-                    f"{url} p.{counts[url]}",
-                    f"像素 {tuple(box)} 处有一行读不出。请核对原件，必要时重扫。",
-                    f"A line at pixels {tuple(box)} could not be read. Look at the scan, and rescan it if need be.",
-                )
-                for box in page.unread
+                Problem.of(f"{url} p.{counts[url]}", message("ocr.unread-line", box=tuple(box))) for box in page.unread
             ]
         return frame

@@ -44,7 +44,8 @@ def assert_the_desk_shows_what_it_showed():
     for job, views in json.loads(open_store(HOME).read("desk.json")).items():
         desk = desk_of(job)
         assert lacking({view: desk.get(view).json() for view in views}, views, job) == []
-        assert desk.get(views["pages/0"]["picture"].removeprefix("api/")).headers["content-type"].startswith("image/")
+        corner = views["pages/0"]["picture"].removeprefix("api/") + "&left=0&top=0&right=200&bottom=200"
+        assert desk.get(corner).headers["content-type"] == "image/jpeg"
 
 
 def delivered(job):

@@ -61,4 +61,4 @@ def lacking(scans: Collection[ScanFile], wanted: ReadingFormat, *, stops: bool) 
 
 def unclaimed(store: Store, keys: Collection[str], wanted: ReadingFormat) -> Iterator[Problem]:
     reason = message("reading.not-asked-for") if wanted == "none" else message("reading.no-scan")
-    return not_used(store, keys, reason.zh, reason.en)
+    return not_used(store, keys, reason)
