@@ -2,6 +2,6 @@
 
 from chengpin import aliases
 
-__version__ = "0.3.1"
+__version__ = "0.4.0"
 
 aliases.install()
