@@ -141,7 +141,8 @@ def test_a_pool_worker_dies_midway_and_the_other_carries_on(up, job, start, by_o
 def test_a_run_that_keeps_crashing_is_given_up(up, job, start):
     worker, run, killed = start("worker"), up.start("moc", job=job, to="s3://chengpin/never"), set()
     for _ in range(2):
-        (process,) = until(lambda: set(worker.family()[1:]) - killed, "the run's process")
+        # Not its grandchildren: a killed run's sentinel outlives it for a moment.
+        (process,) = until(lambda: set(worker.family()[0].children()) - killed, "the run's process")
         until(lambda: up.run(run)["state_name"] == "Running", "its start")
         psutil.Process(process.pid).kill()
         killed.add(process)
