@@ -54,7 +54,7 @@ def test_a_page_is_fetched_while_the_workers_read(monkeypatch, bucket, tmp_path)
     monkeypatch.setenv("CHENGPIN_WORKERS", "2")
     job, files = job_of(bucket, tmp_path, 5)
     inspected = run(lambda: inspect_scans(job, files))
-    fetching, reading = watched(monkeypatch, scans, "decode_image", 3), watched(monkeypatch, pipeline, "_geometries", 2)
+    fetching, reading = watched(monkeypatch, scans, "decode_image", 3), watched(monkeypatch, pipeline._Run, "cuts", 2)
     pages = run(lambda: read_pages(job, inspected))
     assert [pages[file][0].geometry.scan_size[0] for file in files] == [201, 202, 203, 204, 205]
     assert (fetching.most, reading.most) == (3, 2)

@@ -82,9 +82,8 @@ def test_only_old_revisions_unused_records_and_the_cache_go(out):
 def test_the_stages_results_last_as_long_as_a_revision_has_their_scan(filled, tmp_path):
     copy_tree(filled, open_store(tmp_path))
     stages = list(tmp_path.glob("_cache/stages/*/*"))
-    for path in stages:
-        os.utime(path, (0, 0))
-    prune(str(tmp_path), plan_pruning(str(tmp_path), keep=0), keep=0)
+    instant = 1e-9  # makes every file old, where 0 would clear the whole cache
+    prune(str(tmp_path), plan_pruning(str(tmp_path), keep=0, days=instant), keep=0, days=instant)
     (used,) = json.loads((tmp_path / "book/revisions/0003/receipt.json").read_bytes())["scans"].values()
     assert len(stages) == 2 and [path.name[:64] for path in stages if path.exists()] == [used]
 

@@ -18,7 +18,7 @@ from chengpin.ocr.engines.line_reader import LineReader
 from chengpin.ocr.engines.script import in_script
 from chengpin.ocr.library import PageLibrary
 from chengpin.ocr.pipeline import read_frame
-from chengpin.ocr.profiles.book import page_reader
+from chengpin.ocr.profiles.book import stages
 from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
 from chengpin_app.demo.drawing import Sheet, scanned, side_by_side
@@ -122,10 +122,8 @@ def test_each_step_can_be_switched_off():
 
 
 def test_a_line_that_the_detector_misses_is_still_read(monkeypatch):
-    detect = page_reader.detect_all_lines
-    monkeypatch.setattr(
-        page_reader, "detect_all_lines", lambda *given: sorted(detect(*given), key=lambda s: s.length)[:-1]
-    )
+    detect = stages.detect_all_lines
+    monkeypatch.setattr(stages, "detect_all_lines", lambda *given: sorted(detect(*given), key=lambda s: s.length)[:-1])
     assert text_of(read(scanned(small_page().image, 1))[0]) == TRADITIONAL
 
 
