@@ -2,13 +2,16 @@
 PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 
-.PHONY: demo test lint rules
+.PHONY: demo test quick lint rules
 
 demo: $(UV)
 	$(UV) run --frozen chengpin demo
 
 test: $(UV)
 	$(UV) run --frozen pytest -n 3
+
+quick: $(UV)
+	$(UV) run --frozen pytest -n 2 -m "not slow"
 
 lint: $(UV) node_modules/.package-lock.json
 	$(UV) run --frozen ruff check

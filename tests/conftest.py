@@ -31,8 +31,21 @@ os.environ.setdefault(epub_verdicts.FOLDER, str(_SERVERS))
 epub_verdicts.remember_epub_verdicts()
 
 
+def _is_slow(item):
+    """Whether it starts whole programs, reads real scans or encodes video."""
+    folders = {"flows", "deployments", "stack", "up", "video", "site"}
+    return bool(
+        folders & set(item.path.relative_to(_TESTS).parts)
+        or {"prefect_server", "browser", "corpus"} & set(item.fixturenames)
+        or item.path.name == "test_cli.py"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest modules first, so that parallel processes end together."""
+    """Marks what `make quick` leaves out. The longest modules go first, so that parallel processes end together."""
+    for item in filter(_is_slow, items):
+        item.add_marker("slow")
     longest = ("test_machines.py", "test_stack.py", "test_hangs.py", "test_faults.py", "test_cli.py")
     items.sort(key=lambda item: (item.path.name not in longest, "chengpin" in item.path.relative_to(_TESTS).parts))
 
