@@ -15,6 +15,7 @@ MODULES: dict[str, str] = _TABLE["modules"]
 NAMES: dict[str, str] = _TABLE["names"]
 _PACKAGES = {old.rpartition(".")[0] for old in MODULES}
 _WITH_OLD_NAMES = {old.rpartition(".")[0] for old in NAMES} | (_PACKAGES - MODULES.keys())
+_UNPATCHED: dict[str, object] = {}
 
 
 def _warn(old: str, new: str) -> None:
@@ -46,9 +47,18 @@ class _WithOldNames(ModuleType):
 
     def __setattr__(self, name: str, value: object) -> None:
         if (old := f"{self.__name__}.{name}") in NAMES:
-            setattr(*_present(old), value)
+            module, present = _present(old)
+            _UNPATCHED.setdefault(old, getattr(module, present))
+            setattr(module, present, value)
         else:
             super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        # Mocking tools undo a patch by deleting it, when the name was not in the module's own dictionary.
+        if (old := f"{self.__name__}.{name}") in _UNPATCHED:
+            setattr(*_present(old), _UNPATCHED.pop(old))
+        else:
+            super().__delattr__(name)
 
 
 class _MovedPackage(ModuleType):

@@ -108,3 +108,13 @@ assert chengpin.pages.settings.PageSettings is chengpin.ocr.settings.PageSetting
         ":5: DeprecationWarning: tasks.reuse is now tasks.lookups.",
     ]:
         assert warning in run.stderr
+
+
+def test_a_patch_under_an_old_name_takes_effect_and_is_undone():
+    old = import_module("chengpin.recognition.page_reader")
+    stages = import_module("chengpin.ocr.profiles.book.stages")
+    detect = stages.detect_all_lines
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(old, "detect_all_lines", print)
+        assert stages.detect_all_lines is print
+    assert stages.detect_all_lines is old.detect_all_lines is detect
