@@ -191,6 +191,12 @@ def blob_boxes(mask: Pixels) -> list[Box]:
     return [Box(x, y, x + width, y + height) for x, y, width, height in map(cv2.boundingRect, contours)]
 
 
+def tightened(ink: Pixels, box: Box) -> Box:
+    """The box around the ink inside `box`, or `box` itself if it holds none."""
+    x, y, width, height = cv2.boundingRect(np.ascontiguousarray(ink[box.slices]))
+    return Box(box.left + x, box.top + y, box.left + x + width, box.top + y + height) if width else box
+
+
 def only_blobs(labels: NDArray[np.int32], stats: NDArray[np.int32], wanted: NDArray[np.bool_]) -> Pixels:
     """The mask of the blobs that are wanted, which paper never is. Usually few are, or few are not."""
     kept, dropped = (np.flatnonzero(chosen[1:]) + 1 for chosen in (wanted, ~wanted))

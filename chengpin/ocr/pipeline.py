@@ -52,9 +52,8 @@ class _Run:
 
     def cuts(self) -> Cuts:
         stage, chosen = self.profile.prepare, self.settings.model_dump(exclude={"dpi", "models", "plugins"})
-        return self._through(stage, chosen, Cuts, partial(stage.cut, self.frame, self.settings, self.context.networks))[
-            0
-        ]
+        cut = partial(stage.cut, self.frame, self.settings, self.context.networks)
+        return self._through(stage, chosen, Cuts, cut)[0]
 
     def page(self, cut: Cut) -> Page:
         image = self.profile.prepare.clean(self.frame, cut, self.settings)

@@ -19,6 +19,7 @@ from chengpin.intake.readings.model import (
     share,
     size_of,
 )
+from chengpin.intake.readings.order import in_named_order
 
 message = Catalogue(__name__)
 _UNITS_PER_INCH = {"pixel": None, "mm10": 254.0, "inch1200": 1200.0}
@@ -30,10 +31,9 @@ def alto_pages(root: etree._Element) -> list[ImportedPage]:
     if unit not in _UNITS_PER_INCH:
         raise Unusable(message("reading.unit", unit=unit[:40]))
     named = [name for ref in root.iter("{*}ElementRef") for name in ref.get("REF", "").split()]
-    order = {name: index for index, name in enumerate(dict.fromkeys(named))}
     return [
         ImportedPage(
-            regions=[_region(block) for block in _in_order(list(_blocks(page)), order)],
+            regions=[_region(block) for block in _in_order(list(_blocks(page)), named)],
             size=size_of(page.get("WIDTH"), page.get("HEIGHT")),
             units_per_inch=_UNITS_PER_INCH[unit],
         )
@@ -57,14 +57,10 @@ def _kind(block: etree._Element) -> str:
     return kind if name == "ComposedBlock" and kind in ("table", "picture") else "text"
 
 
-def _in_order(blocks: list[etree._Element], order: dict[str, int]) -> list[etree._Element]:
+def _in_order(blocks: list[etree._Element], named: list[str]) -> list[etree._Element]:
     """By the ReadingOrder, or else by IDNEXT, or else as they stand."""
-    if order:
-        places, last = {}, -1
-        for block in blocks:
-            kin = (element.get("ID", "") for element in (*block.iter("{*}*"), *block.iterancestors()))
-            places[block] = last = next((order[name] for name in kin if name in order), last)
-        return sorted(blocks, key=places.__getitem__)
+    if named:
+        return in_named_order(blocks, named, "ID")
     by_id = {block.get("ID", ""): block for block in blocks if block.get("ID")}
     following = {by_id.get(block.get("IDNEXT", "")) for block in blocks}
     chained: dict[etree._Element, None] = {}

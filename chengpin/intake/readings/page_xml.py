@@ -19,6 +19,7 @@ from chengpin.intake.readings.model import (
     share,
     size_of,
 )
+from chengpin.intake.readings.order import in_named_order
 
 message = Catalogue(__name__)
 _PICTURES = {"ImageRegion", "LineDrawingRegion", "GraphicRegion", "ChartRegion", "MapRegion"}
@@ -31,15 +32,11 @@ def page_xml_pages(root: etree._Element) -> list[ImportedPage]:
 
 def _page(page: etree._Element) -> ImportedPage:
     named = [name for group in page.iterfind("{*}ReadingOrder") for name in _named(group)]
-    order = {name: index for index, name in enumerate(dict.fromkeys(named))}
-    places, last = {}, -1
-    for region in _regions(page):  # one that the order leaves out stays after its neighbour
-        kin = (element.get("id", "") for element in (*region.iter("{*}*"), *region.iterancestors()))
-        places[region] = last = next((order[name] for name in kin if name in order), last)
+    regions = in_named_order(_regions(page), named, "id")
     return ImportedPage(
-        regions=[_region(region) for region in sorted(places, key=places.__getitem__)],
+        regions=list(map(_region, regions)),
         size=size_of(page.get("imageWidth"), page.get("imageHeight")),
-        ordered=bool(order) or len(places) == 1,
+        ordered=bool(named) or len(regions) == 1,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
-from chengpin.imaging.ink import Pixels
+from chengpin.imaging.ink import Pixels, tightened
 from chengpin.records import Box, Char, Direction, Line
 
 
@@ -38,7 +38,7 @@ FITTING = Fitting()
 
 
 def fitted(line: Line, ink: Pixels, p: Fitting = FITTING) -> Line:
-    box = _inked(line.box, ink) or line.box
+    box = tightened(ink, line.box)
     thickness = box.along(line.direction).height
     printed = [char for char in line.chars if char.text != " "]
     words = [list(chars) for _, chars in groupby(printed, lambda char: char.box)]
@@ -66,15 +66,6 @@ def fitted(line: Line, ink: Pixels, p: Fitting = FITTING) -> Line:
     return line.model_copy(update={"chars": chars, "box": Box.around([box, *boxes]), "size": round(size, 1)})
 
 
-def _inked(box: Box, ink: Pixels) -> Box | None:
-    window = ink[box.slices]
-    rows, columns = np.flatnonzero(window.any(axis=1)), np.flatnonzero(window.any(axis=0))
-    if not len(rows):
-        return None
-    left, top, right, bottom = map(int, (columns[0], rows[0], columns[-1] + 1, rows[-1] + 1))
-    return Box(box.left + left, box.top + top, box.left + right, box.top + bottom)
-
-
 def _cut_to(box: Box, outer: Box) -> Box:
     if not box.overlap(outer):
         return box
@@ -98,7 +89,7 @@ def _are_sound(words: list[list[Char]], line: Line, box: Box, ink: Pixels, p: Fi
 
 def _parted(chars: list[Char], span: Box, line: Line, ink: Pixels, thickness: int, p: Fitting) -> list[Box]:
     """The inked length is shared out by the characters' usual widths."""
-    span = _inked(span, ink) or span
+    span = tightened(ink, span)
     if len(chars) == 1:
         return [span]
     marked = np.flatnonzero(ink[span.slices].any(axis=0 if line.direction == "horizontal" else 1))
@@ -119,7 +110,7 @@ def _parted(chars: list[Char], span: Box, line: Line, ink: Pixels, thickness: in
         wide = [(distance, edge) for distance, edge in near if not kept[edge]]
         edges.append(max(min(wide or near)[1] if near else int(places[min(int(at), len(places) - 1)]), edges[-1]))
     slots = [_slot(span, min(start, length - 1), end, line.direction) for start, end in pairwise([*edges, length])]
-    boxes = [_inked(slot, ink) or slot for slot in slots]
+    boxes = [tightened(ink, slot) for slot in slots]
     return boxes[::-1] if line.leftwards else boxes
 
 

@@ -79,7 +79,7 @@ class Reconcile(BaseStage):
         # A leaf's columns are found by their characters, so the guji profile is shown the whole page.
         whole = not confirmed or self.profile.recognise.name.startswith("guji.")
         rest = page if whole else self._without(page, lines)
-        own = self._read(rest, context) if rest.ink.sum() > self.parameters.least_ink * given.size**2 else None
+        own = self.profile.read(rest, context) if rest.ink.sum() > self.parameters.least_ink * given.size**2 else None
         if own and not confirmed:
             self._refuse_if_unlike(lines, own)
         if own and own.leaf:
@@ -138,14 +138,6 @@ class Reconcile(BaseStage):
             window = line.box.grown(round(self.parameters.margin * line.size)).slices
             grey[window], ink[window] = paper, 0
         return replace(page, grey=pixels(grey), ink=pixels(ink))
-
-    def _read(self, page: PageImage, context: Context) -> PageText:
-        transcript = self.profile.recognise.recognise(
-            page, self.profile.find_regions.find_regions(page, context), context
-        )
-        for stage in self.profile.rescore:
-            transcript = stage.rescore(page, transcript, context)
-        return self.profile.assemble.assemble(page, transcript)
 
     def _completed(self, given: Transcript, own: PageText) -> Transcript:
         p = self.parameters

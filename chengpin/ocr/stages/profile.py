@@ -8,7 +8,17 @@ from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 from pydantic import create_model
 
 from chengpin.core.parameters import Parameters
-from chengpin.ocr.stages.contracts import Assemble, FindRegions, Prepare, Recognise, Rescore, Stage
+from chengpin.ocr.stages.contracts import (
+    Assemble,
+    Context,
+    FindRegions,
+    PageImage,
+    PageText,
+    Prepare,
+    Recognise,
+    Rescore,
+    Stage,
+)
 
 __all__ = ["Identity", "Profile", "identity_of"]
 
@@ -54,6 +64,13 @@ class Profile:
     def values(self) -> Mapping[str, object]:
         """The parameters by path."""
         return self.parameters.by_path()
+
+    def read(self, page: PageImage, context: Context) -> PageText:
+        """Runs every stage after `prepare`, with no cache."""
+        transcript = self.recognise.recognise(page, self.find_regions.find_regions(page, context), context)
+        for stage in self.rescore:
+            transcript = stage.rescore(page, transcript, context)
+        return self.assemble.assemble(page, transcript)
 
     def tuned(self, values: Mapping[str, object]) -> Self:
         """A copy with other values for parameters such as `assemble.blocks.line_gap`."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, only_blobs, opened, pixels
+from chengpin.imaging.ink import Pixels, blobs, only_blobs, opened, pixels, tightened
 from chengpin.ocr.profiles.guji.design import Lane
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
 from chengpin.ocr.profiles.guji.marks import grown, runs, smoothed
@@ -338,7 +338,7 @@ def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step:
         evidence.append(max(clear, p.least_for_middle) + doubt + wide)
         if severed <= p.most_severed and box.left < middle < box.right:
             halves[index] = box._replace(right=middle), box._replace(left=middle)
-    sides = [_tightened(column.ink, half) for pair in halves.values() for half in pair]
+    sides = [tightened(column.ink, half) for pair in halves.values() for half in pair]
     # Only weighed, and never delivered, so the quicker reading does.
     guesses = iter(reader.upright(column.clean, sides, p.half_step * step, exact=False))
     for index in halves:
@@ -348,11 +348,6 @@ def _note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step:
             repeated = any(guess.text == chars[index].text for guess in pair)
             evidence[index] += (p.repeat_weight * both if repeated else p.halves_weight * both) - p.halves_doubt
     return evidence
-
-
-def _tightened(ink: Pixels, box: Box) -> Box:
-    x, y, width, height = cv2.boundingRect(np.ascontiguousarray(ink[box.slices]))
-    return Box(box.left + x, box.top + y, box.left + x + width, box.top + y + height) if width else box
 
 
 def _note_flags(evidence_of_each: list[float], p: NoteEvidence) -> list[bool]:

@@ -22,11 +22,7 @@ class NewsprintReader:
     direction: Direction | Literal["auto"] = "auto"
 
     def recognise(self) -> PageText:
-        page, context = self._page, Context(self.networks, self.script, self.direction)
-        transcript = NEWSPAPER.recognise.recognise(page, NEWSPAPER.find_regions.find_regions(page, context), context)
-        for stage in NEWSPAPER.rescore:
-            transcript = stage.rescore(page, transcript, context)
-        return NEWSPAPER.assemble.assemble(page, transcript)
+        return NEWSPAPER.read(self._page, Context(self.networks, self.script, self.direction))
 
     def rearranged(self, text: PageText) -> PageText:
         """A typeset page's own text, in the order of its articles."""
