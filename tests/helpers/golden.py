@@ -15,7 +15,7 @@ from numpy._core._multiarray_umath import __cpu_features__
 
 from chengpin.intake.scans import decode
 from chengpin.ocr import pipeline
-from chengpin.ocr.engines.runtime import core
+from chengpin.ocr.engines.runtime import core, has_bf16
 from chengpin.ocr.profiles.choice import PROFILES, RELEASED, departure
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import StageCache, caching
@@ -71,6 +71,15 @@ def recorded(scan):
     return json.loads(scan.with_suffix(".json").read_text(encoding="utf-8"))
 
 
+def expected(scan):
+    """Without bf16 the networks run in integers. Where they read a page differently, NAME.int8.json has its pages."""
+    record, path = recorded(scan), scan.with_suffix(".int8.json")
+    if has_bf16() or not path.exists():
+        return record
+    own = json.loads(path.read_text(encoding="utf-8"))
+    return record | own if str(own["version"]) == str(record["version"]) else record
+
+
 def differences(then, now, *, exact, at="pages"):
     """Unless `exact`, scores are passed over and lengths may move a little. Text, order and kinds never may."""
     if isinstance(then, dict) and isinstance(now, dict):
@@ -93,7 +102,7 @@ def renew(scans):
     """Records the pages anew, unless one has changed under the same version. Returns such changes."""
     refused, due = [], []
     for scan in scans:
-        old = recorded(scan) if scan.with_suffix(".json").exists() else None
+        old = expected(scan) if scan.with_suffix(".json").exists() else None
         alike = old and old["arithmetic"] == arithmetic()
         changes = list(differences(old["pages"], read(scan), exact=alike)) if old else []
         raised = old is None or version(scan) != str(old["version"])

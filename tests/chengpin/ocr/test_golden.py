@@ -13,7 +13,7 @@ CHANGED = f"Reading has changed. If that is meant, raise the stage's version and
 
 @each_scan
 def test_text_order_and_places_are_as_recorded(scan):
-    record = golden.recorded(scan)
+    record = golden.expected(scan)
     assert str(record["version"]) == golden.version(scan), f"The version has changed. Run `{golden.RENEW}`."
     assert not list(golden.differences(record["pages"], golden.read(scan), exact=False)), CHANGED
 
