@@ -26,6 +26,10 @@ chance = random.Random(0)
 noise = np.random.default_rng(0)
 DICTIONARY = Path(importlib.util.find_spec("jieba").origin).with_name("dict.txt")
 WORDS = [line.split()[0] for line in DICTIONARY.read_text(encoding="utf-8").splitlines()]
+ROOM = 0.2
+"""A channel's least range, against the usual one. One that this text leaves quiet may speak on a real page."""
+LAST_ROOM = 2
+"""The recogniser's last channels stand for whole shapes. Clipped, they lose letters of faces that are not drawn here."""
 
 
 def words(length: int) -> str:
@@ -34,6 +38,20 @@ def words(length: int) -> str:
         latin = "".join(chance.choices(string.ascii_letters + string.digits + "  .,-(%", k=chance.randint(2, 12)))
         text += chance.choices([chance.choice(WORDS), chance.choice("，。、；：“”（）《》？—"), latin], [10, 2, 1])[0]
     return text[:length]
+
+
+def latin_line(size: int, length: int) -> np.ndarray:
+    """Words and numbers, some leaning and some so tight that they touch. They wake channels that Chinese does not."""
+    font = ImageFont.truetype(pylopdf_fonts_zh_cn.serif_path(), size)
+    alphabets = [string.ascii_lowercase + "aeiourtnlm"] * 4 + [string.ascii_uppercase, "IVXL", string.digits + ",."]
+    text = " ".join("".join(chance.choices(chance.choice(alphabets), k=chance.randint(1, 9))) for _ in range(length))
+    tracking, stroke = chance.uniform(-0.08, 0.02) * size, chance.choice([0, size / 60, size / 35])
+    line, x = Image.new("L", (size * len(text), round(1.1 * size)), 255), size / 4
+    for char in text:
+        ImageDraw.Draw(line).text((x, 0.85 * size), char, 0, font, anchor="ls", stroke_width=stroke)
+        x += font.getlength(char) + tracking
+    lean = (1, chance.choice([0, 0, 0.25]), 0, 0, 1, 0)
+    return np.asarray(line.transform((round(x), line.height), Image.Transform.AFFINE, lean, fillcolor=255))
 
 
 def drawn_line(size: int, length: int, sideways: bool) -> np.ndarray:
@@ -61,9 +79,11 @@ def worn(image: np.ndarray, size: float) -> np.ndarray:
 
 def strip(height: int) -> np.ndarray:
     size = chance.choice([22, 30, 44])
-    line = drawn_line(size, chance.randint(2, 20), sideways=chance.random() < 0.3)
+    is_latin = chance.random() < 0.3
+    length, sideways = chance.randint(2, 20), chance.random() < 0.3
+    line = latin_line(size, length // 3 + 1) if is_latin else drawn_line(size, length, sideways)
     line = worn(np.pad(line, round(chance.uniform(0.03, 0.17) * size), constant_values=255), size)
-    width = round(line.shape[1] * height / len(line) * chance.uniform(0.6, 1.0))
+    width = round(line.shape[1] * height / len(line) * chance.uniform(0.6, 1.2))
     line = cv2.resize(line, (width, height), interpolation=cv2.INTER_AREA)
     return np.pad(line, [(0, 0), (0, -width % 64)], constant_values=int(np.median(line)))
 
@@ -86,8 +106,9 @@ def tile() -> np.ndarray:
     return cv2.resize(255 - page if chance.random() < 0.1 else page, (320, 320), interpolation=cv2.INTER_AREA)
 
 
-def measured(model, images: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+def measured(model, images: Iterable[np.ndarray], last_room: float = ROOM) -> dict[str, np.ndarray]:
     layers = list(graphs.heavy_layers(model))
+    last = [layer for layer in layers if layer.get_type_name() == "Convolution"][-1]
     ops, extremes = openvino().opset13, []
     for layer in layers:
         axes = np.array([0, 1] if layer.get_type_name() == "MatMul" else [0, 2, 3])
@@ -98,8 +119,7 @@ def measured(model, images: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
     for index, layer in enumerate(layers):
         low = np.minimum(np.percentile([values[2 * index] for values in seen], 1, axis=0), 0)
         high = np.maximum(np.percentile([values[2 * index + 1] for values in seen], 99, axis=0), 0)
-        # A channel that this text leaves quiet may speak on a real page.
-        high = np.maximum(high, low + 0.2 * np.median(high - low))
+        high = np.maximum(high, low + (last_room if layer is last else ROOM) * np.median(high - low))
         ranges[layer.get_friendly_name()] = np.array([low, high], np.float16)
     return ranges
 
@@ -111,7 +131,7 @@ def main() -> None:
     for model in (recogniser, detector):
         graphs.take_grey(model)
     found = {
-        "recogniser": measured(recogniser, (strip(chance.choice([32, 32, 48])) for _ in range(240))),
+        "recogniser": measured(recogniser, (strip(chance.choice([32, 32, 48])) for _ in range(400)), LAST_ROOM),
         "detector": measured(detector, (tile() for _ in range(100))),
     }
     arrays = {f"{files.identity}/{net}/{name}": rows for net, ranges in found.items() for name, rows in ranges.items()}

@@ -20,7 +20,7 @@ from chengpin.records import Page
 
 __all__ = ["ENGINE_VERSION", "read_frame"]
 
-ENGINE_VERSION = 3
+ENGINE_VERSION = 4
 """Raising it has every page read anew, in every stage. For a change in one stage, raise that stage's version."""
 
 
