@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from operator import not_
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -21,9 +22,11 @@ __all__ = [
     "Label",
     "Leaf",
     "Line",
+    "Mark",
     "Page",
     "PageRecord",
     "Point",
+    "Query",
     "Role",
     "Script",
     "StatedArticle",
@@ -90,6 +93,13 @@ class Box(NamedTuple):
     def along(self, direction: Direction) -> "Box":
         """The box on a page turned so that lines of this direction run rightwards and follow downwards."""
         return self if direction == "horizontal" else Box(self.top, -self.right, self.bottom, -self.left)
+
+    def turned(self, turns: int) -> "Box":
+        """After so many quarter turns clockwise about the page's corner."""
+        box = self
+        for _ in range(turns % 4):
+            box = Box(-box.bottom, box.left, -box.top, box.right)
+        return box
 
     def gap_to(self, following: "Box", direction: Direction) -> "Box":
         both = Box.around([self, following])
@@ -166,6 +176,23 @@ class StatedArticle(BaseModel, frozen=True):
     comes_from: str | None = None
 
 
+class Query(BaseModel, frozen=True):
+    """Ink that may be print, and of which nothing was read. It waits in the desk's queue."""
+
+    box: Box
+    doubt: float = Field(ge=0, le=1)
+    """How likely it is to be print."""
+    offers: tuple[str, ...] = ()
+    """What it might be."""
+
+
+class Mark(BaseModel, frozen=True):
+    """Ink that is neither text nor a picture or rule."""
+
+    kind: Literal["stamp", "watermark", "show-through", "ornament"]
+    box: Box
+
+
 class Char(BaseModel):
     text: str
     box: Box
@@ -195,7 +222,9 @@ class Line(BaseModel):
     small: bool = False
     """One side of a note in two rows (双行小字)."""
     leftwards: bool = False
-    """A horizontal line that is read from the right, as old headlines are. `chars` are in reading order."""
+    """It is read against its direction, as an old headline is from the right. `chars` are in reading order."""
+    turns: Literal[0, 1, 3] = Field(default=0, exclude_if=not_)
+    """The quarter turns clockwise by which a row lies on its side. It is then `vertical`, and with 3 `leftwards`."""
     role: Role | None = Field(default=None, exclude_if=not_)
     polygon: list[Point] = Field(default=[], exclude_if=not_)
     """Its outline, where the box says too little."""
@@ -222,6 +251,16 @@ class Block(BaseModel):
     """Its outline, where the box says too little."""
     grid: list[Cell] = Field(default=[], exclude_if=not_)
     """A table's cells with their spans and boxes, where a stage gives them."""
+
+    @property
+    def text(self) -> str:
+        """A printed line a line. The cells of a table's row share one."""
+        text = "".join(line.text for line in self.lines[:1])
+        for before, line in pairwise(self.lines):
+            one, other = before.box.turned(-before.turns), line.box.turned(-line.turns)
+            level = one.top < other.bottom and other.top < one.bottom and one.right <= other.left
+            text += (" " if self.kind == "table" and level else "\n") + line.text
+        return text + "\n" * bool(self.lines)
 
 
 class Leaf(BaseModel):
@@ -317,6 +356,8 @@ class Page(BaseModel):
     """Printed rules that run with the text, as above footnotes; on a newspaper, those across it too."""
     unread: list[Box] = []
     """Ink that looks like a line of text and could not be read."""
+    queries: list[Query] = Field(default=[], exclude_if=not_)
+    marks: list[Mark] = Field(default=[], exclude_if=not_)
     leaf: Leaf | None = None
     """Under the guji profile, where the page is set in columns."""
     articles: list[StatedArticle] = Field(default=[], exclude_if=not_)
@@ -341,7 +382,7 @@ class Page(BaseModel):
     @property
     def text(self) -> str:
         """A printed line a line, and an empty line between blocks."""
-        return "\n".join("".join(f"{line.text}\n" for line in block.lines) for block in self.blocks if block.lines)
+        return "\n".join(block.text for block in self.blocks if block.lines)
 
 
 M = TypeVar("M", bound=BaseModel)
@@ -363,6 +404,26 @@ def placed(model: M, size: tuple[int, int], *, factor: float = 1, shift: tuple[i
         return round(value * factor, 1) if name in _LENGTHS else value
 
     return model.model_copy(update={name: convert(name, value) for name, value in model})
+
+
+def upright(line: Line) -> Line:
+    """A row that lies on its side, as it stands once the page is turned back about its corner."""
+    if not line.turns:
+        return line
+    chars = [char.model_copy(update={"box": char.box.turned(-line.turns)}) for char in line.chars]
+    standing = {"direction": "horizontal", "leftwards": False, "turns": 0, "polygon": []}
+    return line.model_copy(update={"box": line.box.turned(-line.turns), "chars": chars, **standing})
+
+
+def laid_down(line: Line, turns: Literal[1, 3], shift: tuple[int, int] = (0, 0)) -> Line:
+    """The reverse of `upright`. The turned boxes are then moved by `shift`."""
+
+    def moved(box: Box) -> Box:
+        return Box(*(edge + shift[index % 2] for index, edge in enumerate(box.turned(turns))))
+
+    chars = [char.model_copy(update={"box": moved(char.box)}) for char in line.chars]
+    lying = {"direction": "vertical", "leftwards": turns == 3, "turns": turns}
+    return line.model_copy(update={"box": moved(line.box), "chars": chars, **lying})
 
 
 class PageRecord(Document):

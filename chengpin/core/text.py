@@ -46,6 +46,11 @@ def traditional(text: str) -> str:
     return str(_converter("s2t").convert(text))
 
 
+def taiwanese(text: str) -> str:
+    """Traditional text in the forms of Taiwan's standard, which are those of Big5."""
+    return str(_converter("t2tw").convert(text))
+
+
 def from_japanese_forms(text: str) -> str:
     return str(_converter("jp2t").convert(text))
 

@@ -14,7 +14,7 @@ from pikepdf import Dictionary, Name
 from chengpin.core.stored import fingerprint
 from chengpin.core.text import is_han, is_wide
 from chengpin.formats.fonts import ASCENT, DESCENT, EM, WIDEST, Shape, advance, ink_middle, subset_font
-from chengpin.records import Char, Line, Page
+from chengpin.records import Char, Line, Page, upright
 
 _LONGEST_STRETCH = 2.2
 """In ems. A wider gap between Chinese characters separates two things, and stays a space."""
@@ -35,12 +35,16 @@ class TextLayer:
         return f"BT 3 Tr {font} 1 Tf\n{''.join(lines)}ET\n" if lines else ""
 
     def _line(self, line: Line, page: Page) -> str:
+        turns = line.turns or int(line.direction == "vertical")
+        line = upright(line)
         chars = _printed_chars(line)
         edges = _cell_edges(chars, line, centred_marks=page.script == "traditional")
         band = line.box.along(line.direction)
         size = max(line.size, 1.0)
         baseline = (band.top + band.bottom) / 2 + (ASCENT + DESCENT) / EM / 2 * size
-        if line.direction == "horizontal":
+        if turns == 3:
+            matrix = f"0 {size:.1f} {-size:.1f} 0 {baseline:.1f} {page.height + edges[0]:.1f}"
+        elif not turns:
             matrix = f"{size:.1f} 0 0 {size:.1f} {edges[0]:.1f} {page.height - baseline:.1f}"
         else:
             matrix = f"0 {-size:.1f} {size:.1f} 0 {-baseline:.1f} {page.height - edges[0]:.1f}"
@@ -61,7 +65,7 @@ class TextLayer:
             shown.append(f"<{code:04X}>{round(1000 * kerning) or ''}")
             position += (advance(shape) - kerning) * em
         # pdfium takes runs that start level for one line and sorts them rightwards. A second run parts the columns.
-        cut = len(shown) - 2 if line.direction == "vertical" and len(shown) >= 4 else 0
+        cut = len(shown) - 2 if turns and len(shown) >= 4 else 0
         runs = "".join(f"[{''.join(run).replace('><', '')}]TJ" for run in (shown[:cut], shown[cut:]) if run)
         return f"{matrix} Tm {max(stretch, 1)} Tz{runs}\n"
 
@@ -112,7 +116,7 @@ class TextLayer:
 
 def _runs(line: Line) -> list[Line]:
     """A line that is read leftwards is columns of one character each."""
-    if not line.leftwards:
+    if line.turns or not line.leftwards:
         return [line]
     return [Line(box=char.box, direction="vertical", size=line.size, chars=[char]) for char in line.chars]
 

@@ -60,8 +60,9 @@ class _Run:
         page = Page(geometry=cut.geometry, dpi=self.frame.dpi, tone=image.tone)
         given = self.imported.transcribe(cut.geometry) if self.imported else cut.text
         if image.blank and not (given and given.lines):
-            return page.model_copy(update={"blank": True})
-        text = self.profile.assemble.assemble(image, self._transcript(cut, image, given))
+            return page.model_copy(update={"blank": True, "marks": list(image.marks)})
+        transcript = self._transcript(cut, image, given)
+        text = self.profile.assemble.assemble(image, transcript).with_notes_of(transcript)
         blank = image.nearly_blank and not (text.blocks or text.unread or text.leaf)
         source = given.source if given else "recognition"
         return page.model_copy(update={**vars(text), "blank": blank, "text_source": source})

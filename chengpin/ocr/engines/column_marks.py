@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
@@ -16,6 +15,7 @@ from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
+from chengpin.ocr.engines.shapes.pieces import runs
 from chengpin.records import Box
 
 
@@ -64,6 +64,10 @@ class ColumnMarks(Parameters):
     """The most, either way."""
     centred_width: float = 0.1
     """The least, across the column."""
+    roomy: float = 1.35
+    """In the column's steps: the least between the characters around a stop that has room."""
+    roomless: float = 1.18
+    """The most, around one that has none."""
     shortest_bracket: float = 0.16
     """Along the column."""
     longest_bracket: float = 0.45
@@ -94,6 +98,7 @@ def with_marks(
     size = line.type_height
     brackets = _brackets(line, guesses, p)
     stops = [box for box in _stops(line, p) if not any(box.overlap(other) for other in brackets)]
+    stops = _with_room(stops, guesses, p)
     marks = [*stops, *brackets]
     kept = [
         guess
@@ -150,8 +155,21 @@ def with_marks(
             for char, odds in reading.forced(start, end).candidates
             if char in known and odds > p.least_odds
         ]:
-            result.append(Guess(centre, named))
+            result.append(Guess(centre, named, (box.left, box.right)))
     return result
+
+
+def _with_room(stops: list[Box], guesses: list[Guess], p: ColumnMarks) -> list[Box]:
+    """Where stops are given room in the column, a dot that has none is part of a character, as that of 或 is."""
+    centres = np.array([guess.centre for guess in guesses if is_han(guess.text)])
+    if len(centres) < 5:
+        return stops
+    steps = np.diff(centres)
+    rooms = np.concatenate([[np.inf], steps / np.percentile(steps, 40), [np.inf]])
+    own = rooms[np.searchsorted(centres, [box.centre[0] for box in stops])]
+    if np.sum(np.isfinite(own) & (own > p.roomy)) <= np.sum(own < p.roomless):
+        return stops
+    return [box for box, room in zip(stops, own, strict=True) if room >= p.roomless]
 
 
 def _near(guess: Guess, box: Box, slack: float) -> bool:
@@ -166,11 +184,6 @@ def _cell(image: Pixels, line: InkedStrip, paper: int, height_share: float, side
     return np.pad(image, [(above, spare - above), (side // 2, side + side // 2)], constant_values=paper)
 
 
-def _runs(flags: ArrayLike) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(np.asarray(flags, np.int8), prepend=0, append=0))
-    return [(int(start), int(end)) for start, end in zip(edges[::2], edges[1::2], strict=True)]
-
-
 def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
     """Small ink on the column's right, which is the strip's top, where its middle is empty."""
     size = line.type_height
@@ -183,7 +196,7 @@ def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
         and y + height < line.top + p.piece_reach * size
     ]
     stops = []
-    for start, end in _runs(~middle.any(axis=0)):
+    for start, end in runs(~middle.any(axis=0)):
         inside = [box for box in pieces if min(box.right, end) - max(box.left, start) > p.piece_in_gap * box.width]
         if (
             inside
@@ -193,8 +206,8 @@ def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
         ):
             stops.append(box)
     # Taiwan sets its stops in the middle, each in a square of its own.
-    runs = _runs(line.ink.any(axis=0))
-    for before, (start, end), after in zip([(0, 0), *runs], runs, [*runs[1:], (10**9, 0)], strict=False):
+    inked = runs(line.ink.any(axis=0))
+    for before, (start, end), after in zip([(0, 0), *inked], inked, [*inked[1:], (10**9, 0)], strict=False):
         rows = np.flatnonzero(line.ink[:, start:end].any(axis=1))
         box = Box(start, int(rows[0]), end, int(rows[-1]) + 1)
         small = (

@@ -1,7 +1,7 @@
 """Fitting strips and characters to the ink. The networks give only rough places."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import cv2
@@ -93,6 +93,10 @@ class InkedStrip:
     def type_height(self) -> int:
         return self.bottom - self.top
 
+    def stretch(self, start: int, end: int) -> "InkedStrip":
+        strip = self.strip.part(start, 0, end, self.strip.thickness)
+        return replace(self, strip=strip, grey=self.grey[:, start:end], ink=self.ink[:, start:end])
+
 
 def fitted(strip: Strip, page: Pixels, p: Cutting = CUTTING) -> InkedStrip:
     """The strip with the margins that the recogniser reads best, dark on light."""
@@ -133,7 +137,9 @@ def _own_ink(ink: Pixels, p: Cutting) -> Pixels:
 
 def _type_rows(ink: Pixels, p: Cutting) -> tuple[int, int]:
     rows = ink.sum(axis=1, dtype=np.uint32)
-    inked = np.flatnonzero(rows > p.inked_row * rows.max())
+    # A leader or a dash fills a few rows far more than type does.
+    fullest = min(rows.max(), 2 * np.percentile(rows[rows > 0], 75)) if rows.any() else 0
+    inked = np.flatnonzero(rows > p.inked_row * fullest)
     return (int(inked[0]), int(inked[-1]) + 1) if len(inked) else (0, 0)
 
 
@@ -180,6 +186,13 @@ def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
         starts.append(cut)
     last = guesses[-1]
     ends.append(cut_between(last.centre, last.centre + 2 * reach(last), last.centre + reach(last)))
+    for index, guess in enumerate(guesses):
+        if guess.span:
+            starts[index], ends[index] = guess.span
+            if index and not guesses[index - 1].span and guess.span[0] - ends[index - 1] < p.reach * size:
+                ends[index - 1] = guess.span[0]
+            if index + 1 < len(guesses) and starts[index + 1] - guess.span[1] < p.reach * size:
+                starts[index + 1] = guess.span[1]
     boxes = []
     for start, end in zip(starts, ends, strict=True):
         x, y, width, height = cv2.boundingRect(line.ink[:, start : max(end, start + 1)])

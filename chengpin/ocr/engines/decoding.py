@@ -1,7 +1,7 @@
 """From the recogniser's probabilities to characters, each with its place and its runners-up."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import nlargest
 from itertools import groupby
 from operator import itemgetter
@@ -27,6 +27,8 @@ class Guess:
     """Roughly, in pixels along the strip."""
     candidates: list[tuple[str, float]]
     """The likeliest first."""
+    span: tuple[int, int] | None = None
+    """Where its ink begins and ends, if it was found by that."""
 
     @property
     def text(self) -> str:
@@ -35,6 +37,18 @@ class Guess:
     @property
     def confidence(self) -> float:
         return self.candidates[0][1]
+
+    def moved(self, distance: int) -> "Guess":
+        """For a guess at a part of a strip, which begins so far along it."""
+        return Guess(self.centre + distance, self.candidates)
+
+    def doubted(self, share: float) -> "Guess":
+        """With only this share of each probability."""
+        return replace(self, candidates=[(char, odds * share) for char, odds in self.candidates])
+
+
+def printed(guesses: list[Guess]) -> list[Guess]:
+    return [guess for guess in guesses if guess.text != " "]
 
 
 class Reading:
@@ -68,11 +82,19 @@ class Reading:
 
     def forced(self, start: float, end: float) -> Guess:
         """The best character for a stretch where the network preferred to say nothing."""
-        first = min(int(start / self._pixels_a_step), len(self._logits) - 1)
-        steps = self._logits[first : max(int(end / self._pixels_a_step), first + 1)]
-        best = softmax(steps).max(axis=0)
+        best = self._best_within(start, end)
         best[-1] = 0  # the space
         return Guess((start + end) / 2, self._candidates(best, np.arange(len(best))))
+
+    def odds_of(self, chars: str, start: float, end: float) -> dict[str, float]:
+        """The most that the network gives each of these characters within a stretch."""
+        best = self._best_within(start, end)
+        return {char: float(best[self._alphabet.index(char)]) for char in chars if char in self._alphabet}
+
+    def _best_within(self, start: float, end: float) -> NDArray[np.float32]:
+        first = min(max(int(start / self._pixels_a_step), 0), len(self._logits) - 1)
+        best: NDArray[np.float32] = softmax(self._logits[first : max(int(end / self._pixels_a_step), first + 1)]).max(0)
+        return best
 
     def _collapse(self) -> list[Guess]:
         """A guess for each run of steps that name one character, from the step that is surest of it."""

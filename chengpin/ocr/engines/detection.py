@@ -67,6 +67,14 @@ class Detection(Parameters):
     """In thicknesses: the rise over a strip's length below which it is level."""
     shortest_slanted: float = 4
     """In thicknesses. A shorter strip is level."""
+    straight_fill: float = 0.8
+    """A core that fills so much of its rectangle is straight."""
+    shortest_curved: float = 10
+    """In thicknesses of the core."""
+    uneven_core: float = 1.5
+    """A core that is in places so many times its usual thickness is two lines that touch."""
+    least_bow: float = 0.5
+    """In thicknesses of the core: how far a curved one leaves the straight."""
     unshrink: float = 1.6
     """The margin put back around a core, against its area over half its outline."""
 
@@ -186,10 +194,11 @@ def _strip(contour: cv2.typing.MatLike, x_scale: float, y_scale: float, p: Detec
         length, thickness, angle = thickness, length, angle + 90
     angle = (angle + 45) % 180 - 45
     strip = Strip(x + 0.5, y + 0.5, length + 1, thickness + 1, angle)
+    if curved := _curved(contour, strip, p):
+        strip = curved
     slope = abs(np.sin(np.radians((angle + 45) % 90 - 45)))
-    if (
-        length * slope < p.least_slant * thickness or length < p.shortest_slanted * thickness
-    ):  # the slant is noise in the outline
+    is_level = length * slope < p.least_slant * thickness or length < p.shortest_slanted * thickness
+    if is_level and not curved:  # the slant is noise in the outline
         strip = Strip.of(strip.box, strip.direction)
     # The network marks a line shrunk by this much on every side.
     margin = p.unshrink * strip.length * strip.thickness / (strip.length + strip.thickness)
@@ -199,4 +208,26 @@ def _strip(contour: cv2.typing.MatLike, x_scale: float, y_scale: float, p: Detec
         y=strip.y * y_scale,
         length=(strip.length + margin) * x_scale,
         thickness=(strip.thickness + margin) * x_scale,
+        bow=tuple(round(sag * x_scale, 1) for sag in strip.bow),
     )
+
+
+def _curved(contour: cv2.typing.MatLike, straight: Strip, p: Detection) -> Strip | None:
+    """A line that bends into the binding, as a strip along its own middle. None if it is straight enough."""
+    if cv2.contourArea(contour) > p.straight_fill * (straight.length - 1) * (straight.thickness - 1):
+        return None
+    x, y, width, height = cv2.boundingRect(contour)
+    core = np.zeros((height, width), np.uint8)
+    cv2.drawContours(core, [contour], -1, 1, cv2.FILLED, offset=(-x, -y))
+    core = core if straight.direction == "horizontal" else np.rot90(core)
+    depths = core.sum(axis=0)
+    thickness, length = float(np.median(depths)), len(depths)
+    if length < p.shortest_curved * thickness or np.percentile(depths, 90) > p.uneven_core * thickness:
+        return None
+    along = np.arange(length) + 0.5
+    middles = (core * (np.arange(len(core)) + 0.5)[:, None]).sum(axis=0) / np.maximum(depths, 1)
+    curve = np.polynomial.Polynomial.fit(along, middles, 4 if length > 3 * p.shortest_curved * thickness else 2)
+    if np.ptp(curve(along) - np.polynomial.Polynomial.fit(along, middles, 1)(along)) < p.least_bow * thickness:
+        return None
+    level = Strip.of(Box(x, y, x + width, y + height), straight.direction)
+    return replace(level, thickness=thickness, bow=tuple(curve(np.linspace(0, length, 17)) - len(core) / 2))

@@ -9,14 +9,18 @@ import numpy as np
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
 from chengpin.imaging.ink import Pixels
-from chengpin.ocr.engines.column_marks import COLUMN_MARKS, ColumnMarks, with_marks
+from chengpin.ocr.engines.column_marks import COLUMN_MARKS, ColumnMarks
 from chengpin.ocr.engines.cutting import CUTTING, Cutting, InkedStrip, fitted, ink_boxes, skipped_stretches
-from chengpin.ocr.engines.decoding import Guess, Reading
+from chengpin.ocr.engines.decoding import Guess, Reading, printed
 from chengpin.ocr.engines.ellipses import ELLIPSES, Ellipses, with_ellipses
 from chengpin.ocr.engines.mending import MENDING, Mending, mended
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.script import FOREIGN_FORMS, ForeignForms, in_script
+from chengpin.ocr.engines.shapes.dots import beside_leaders
+from chengpin.ocr.engines.shapes.pieces import Pieces
+from chengpin.ocr.engines.shapes.reading import SHAPES, Shapes, column_with_shapes, row_with_shapes
 from chengpin.ocr.engines.strips import Strip
+from chengpin.ocr.engines.voting import VOTING, Opinion, Voting, arbitrated, voted
 from chengpin.records import Box, Char, Line, Script
 
 
@@ -25,12 +29,6 @@ class Finishing(Parameters):
     """So many are kept."""
     least_odds: float = 0.00005
     """Of a runner-up."""
-    dash_odds: float = 0.005
-    """The least that the network gives a dash which it names 一."""
-    dash_width: float = 1.07
-    """The least, against the line's usual character."""
-    dash_slimness: float = 9
-    """The least length of a dash, in its thicknesses."""
     han_size: float = 1.1
     """The type's size against a Chinese character's ink."""
     x_height: float = 0.5
@@ -86,6 +84,12 @@ class LineReading(Parameters):
     cutting: Cutting = CUTTING
     mending: Mending = MENDING
     column_marks: ColumnMarks = COLUMN_MARKS
+    voting: Voting = VOTING
+    shapes: Shapes = SHAPES
+    careful: bool = False
+    """Whether every line is read in three ways, and not only the places in doubt."""
+    stretch: float = 1.25
+    """Of the third of those, which is low."""
 
 
 LINE_READING = LineReading()
@@ -116,17 +120,19 @@ class LineReader:
 
     def read(self, strip: Strip) -> Draft:
         inked = fitted(strip, self._page, self._p.cutting)
-        guesses = self._guesses(inked)
-        return Draft(
-            inked,
-            with_marks(self._networks, inked, guesses, self._p.column_marks)
-            if strip.direction == "vertical"
-            else guesses,
-        )
+        p, networks, pieces = self._p, self._networks, Pieces(inked)
+        if strip.direction == "vertical":
+            return Draft(inked, column_with_shapes(networks, pieces, self._guesses(inked), p.column_marks, p.shapes))
+        stretches = beside_leaders(pieces, p.shapes.dots)
+        if stretches == [(0, inked.grey.shape[1])]:
+            guesses = self._guesses(inked)
+        else:
+            guesses = [g.moved(start) for start, end in stretches for g in self._guesses(inked.stretch(start, end))]
+        return Draft(inked, row_with_shapes(networks, pieces, guesses, p.shapes))
 
     def unstacked(self, draft: Draft) -> list[Draft]:
         """Page numbers down the side of a list, or figures down a table, are detected as one column."""
-        p, inked, guesses = self._p, draft.inked, _inked(draft.guesses)
+        p, inked, guesses = self._p, draft.inked, printed(draft.guesses)
         if sum(is_han(guess.text) and guess.confidence > p.sure for guess in guesses) > len(guesses) / 2:
             return [draft]
         rows = np.flatnonzero(inked.ink.any(axis=0))
@@ -142,7 +148,12 @@ class LineReader:
         return pieces if sure >= p.sure_rows * len(pieces) else [draft]
 
     def _guesses(self, inked: InkedStrip) -> list[Guess]:
-        p, strip = self._p, inked.strip
+        p, strip, networks = self._p, inked.strip, self._networks
+        if p.careful:
+            ways = Reading(networks, inked.grey), Reading(networks, inked.grey, p.stretch, low=True, exact=True)
+            opinions = [Opinion(p.voting.exact, self._in_full(inked, exact=True))]
+            return voted([*opinions, *(Opinion(1, way.guesses) for way in ways)], inked.type_height, p.voting)
+        others = []
         # On a poor page most quick readings fail, and trying them first would double the work.
         if (
             self._quickly
@@ -151,13 +162,22 @@ class LineReader:
         ):
             self._quick_tries += 1
             quick = Reading(self._networks, inked.grey, self._squeeze, low=True).guesses
-            if guesses := mended(self._networks, inked, quick, p=p.mending):
+            others.append(Opinion(p.voting.quick, quick))
+            if guesses := mended(networks, inked, quick, p=p.mending):
                 self._fit_squeeze(inked, guesses)
-                return guesses
+                return guesses if guesses is quick else self._settled(inked, guesses, others)
             self._quick_failures += 1
-        reading = Reading(self._networks, inked.grey)
+        return self._settled(inked, self._in_full(inked), others)
+
+    def _settled(self, inked: InkedStrip, guesses: list[Guess], others: list[Opinion]) -> list[Guess]:
+        if inked.strip.direction == "vertical":  # whose marks are named later, and are no matter for dispute
+            others = [Opinion(weight, _with_marks_of(guesses, some)) for weight, some in others]
+        return arbitrated(self._networks, inked, guesses, others, self._p.voting)
+
+    def _in_full(self, inked: InkedStrip, exact: bool = False) -> list[Guess]:
+        reading = Reading(self._networks, inked.grey, exact=exact)
         guesses = list(reading.guesses)
-        for start, end in skipped_stretches(inked, _inked(guesses)):
+        for start, end in skipped_stretches(inked, printed(guesses)):
             guesses += self._recovered(inked, reading, start, end)
         return sorted(guesses, key=lambda guess: guess.centre)
 
@@ -174,7 +194,7 @@ class LineReader:
         left = max(start - size // 10, 0)
         alone = Reading(self._networks, inked.grey[:, left : end + size // 10])
         if alone.confidence > p.sure_alone:
-            return [Guess(guess.centre + left, guess.candidates) for guess in alone.guesses]
+            return [guess.moved(left) for guess in alone.guesses]
         if reading.confidence < p.good_line:
             return []
         # A doubtful character in a good line is kept, for a proofreader to find.
@@ -186,22 +206,19 @@ class LineReader:
         ]
 
 
-def _inked(guesses: list[Guess]) -> list[Guess]:
-    return [guess for guess in guesses if guess.text != " "]
+def _with_marks_of(source: list[Guess], guesses: list[Guess]) -> list[Guess]:
+    both = [*(g for g in guesses if g.text.isalnum()), *(g for g in source if not g.text.isalnum())]
+    return sorted(both, key=lambda guess: guess.centre)
 
 
 def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finishing = FINISHING) -> Line | None:
     """The draft as a line of the page, or None if it holds nothing."""
-    guesses = _inked(draft.guesses)
+    guesses = printed(draft.guesses)
     if not guesses:
         return None
     inked, strip = draft.inked, draft.inked.strip
     boxes = ink_boxes(inked, guesses)
-    usual_width = max(median(box.width for box in boxes), inked.type_height)
-    guesses = [
-        _as_dash(in_script(guess, script, p.foreign_forms), box, usual_width, p)
-        for guess, box in zip(guesses, boxes, strict=True)
-    ]
+    guesses = [in_script(guess, script, p.foreign_forms) for guess in guesses]
     texts = _with_chinese_punctuation([guess.text for guess in guesses])
     size = _type_size(texts, boxes, p) or inked.type_height * p.han_size
     spaces = [guess.centre for guess in draft.guesses if guess.text == " "]
@@ -230,20 +247,6 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finish
     chars = with_ellipses(chars, strip.direction, size, p.ellipses)
     band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
     return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
-
-
-def _as_dash(guess: Guess, box: Box, usual_width: float, p: Finishing) -> Guess:
-    """The network takes a dash for 一. But a dash fills its square, and a character does not."""
-    odds = dict(guess.candidates)
-    if (
-        guess.text != "一"
-        or odds.get("—", 0) < p.dash_odds
-        or box.width < p.dash_width * usual_width
-        or box.height > box.width / p.dash_slimness
-    ):
-        return guess
-    swapped = {"一": "—", "—": "一"}
-    return Guess(guess.centre, [(swapped.get(char, char), share) for char, share in guess.candidates])
 
 
 def _type_size(texts: list[str], boxes: list[Box], p: Finishing) -> float | None:

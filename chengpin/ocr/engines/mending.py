@@ -77,11 +77,6 @@ def mended(
         guesses = [guess for guess in guesses if not start < guess.centre < end] + again
     guesses.sort(key=lambda guess: guess.centre)
     now = [guess for guess in guesses if guess.text != " "]
-    # A dash is told from 一 only by the whole sentence.
-    if sum(guess.text == "一" for guess in now) > sum(
-        guess.text == "一" and guess.confidence >= sure for guess in printed
-    ):
-        return None
     return guesses if len(now) >= len(printed) and not skipped_stretches(line, now) else None
 
 
@@ -91,7 +86,7 @@ def _between(
     """What a second reading finds between two sure characters, if it finds those two as well."""
     if right <= left:
         return None
-    found = [Guess(g.centre + left, g.candidates) for g in Reading(networks, line.grey[:, left:right]).guesses]
+    found = [g.moved(left) for g in Reading(networks, line.grey[:, left:right]).guesses]
     for anchor, end in ((before, 0), (after, -1)):
         while found and found[end].text == " ":
             found.pop(end)

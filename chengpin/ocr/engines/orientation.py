@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
-from chengpin.imaging.ink import Pixels, blobs, halved, ink_mask, percentile, pixels, reduced, scaled, size_of_marks
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, halved, ink_mask, percentile, pixels, reduced, scaled, size_of_marks
 from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes
 from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.detection import detect_lines, main_direction
@@ -67,7 +67,7 @@ class _Scrap:
 
     @property
     def score(self) -> float:
-        return _legibility(self.reading)
+        return legibility(self.reading)
 
 
 def upright_turns(networks: Engines, grey: Pixels, p: Orienting = ORIENTING) -> int:
@@ -75,9 +75,27 @@ def upright_turns(networks: Engines, grey: Pixels, p: Orienting = ORIENTING) -> 
     glance = _votes(networks, halved(grey, p.glance_side), p.glance, p)
     if glance[0] - max(glance[1:]) > p.glance.convincing:
         return 0
-    votes = _votes(networks, reduced(grey, p.study_side)[0], p.study, p)
+    studied = reduced(grey, p.study_side)[0]
+    votes = _votes(networks, studied, p.study, p)
     best = int(np.argmax(votes))
-    return best if votes[best] > max(p.lead * votes[0], p.needed) else 0
+    if votes[best] <= max(p.lead * votes[0], p.needed) or (best % 2 and _has_upright_furniture(networks, studied, p)):
+        return 0
+    return best
+
+
+def _has_upright_furniture(networks: Engines, grey: Pixels, p: Orienting) -> bool:
+    """A table on its side leaves the page's head and foot standing, and the page is bound that way."""
+    ink = ink_mask(grey)
+    size = size_of_marks(blobs(ink)[1][1:], max(grey.shape)) or 1
+    rows = [box for box in blob_boxes(closed(ink, size, 1)) if p.smallest_letter * size < box.height]
+    top, bottom = min((box.top for box in rows), default=0), max((box.bottom for box in rows), default=0)
+    ends = [box for box in rows if box.top < top + size or box.bottom > bottom - size]
+    lines = [box for box in ends if p.shortest * box.height < box.width and box.height < p.largest_letter * size]
+    for box in sorted(lines, key=lambda box: -box.width)[:2]:
+        turns, weight = turn_of(networks, grey, Strip.of(box.grown(round(size / 6)), "horizontal"), p)
+        if turns == 0 and weight > p.needed:
+            return True
+    return False
 
 
 def _votes(networks: Engines, grey: Pixels, look: Sampling, p: Orienting) -> list[float]:
@@ -87,20 +105,19 @@ def _votes(networks: Engines, grey: Pixels, look: Sampling, p: Orienting) -> lis
     size = size_of_marks(marks, max(grey.shape))
     if size is None or size < look.smallest_type:
         return votes
-    window = _busiest_window(grey, marks, size, look.window, p)
+    window = busiest_window(grey, marks, size, look.window, p)
     strips = detect_lines(networks, window, size)
     direction = main_direction(strips)
     strips = [s for s in strips if s.direction == direction and s.length > p.shortest * s.thickness]
     for strip in sorted(strips, key=lambda strip: -strip.length)[: look.scraps]:
-        strip = strip.part(0, 0, min(strip.length, p.scrap * strip.thickness), strip.thickness)
-        turns, weight = _vote(networks, window, strip, p)
+        turns, weight = turn_of(networks, window, strip, p)
         votes[turns] += weight
         if max(votes) - sorted(votes)[-2] > look.convincing:
             break
     return votes
 
 
-def _busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, characters: int, p: Orienting) -> Pixels:
+def busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, characters: int, p: Orienting = ORIENTING) -> Pixels:
     extent = stats[:, 2:4].max(axis=1)
     letters = stats[(extent > p.smallest_letter * size) & (extent < p.largest_letter * size)]
     counts = np.zeros((int(len(grey) / size) + 1, int(grey.shape[1] / size) + 1), np.float32)
@@ -114,7 +131,10 @@ def _busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, charact
     return np.ascontiguousarray(grey[top : top + side, left : left + side])
 
 
-def _vote(networks: Engines, window: Pixels, strip: Strip, p: Orienting) -> tuple[int, float]:
+def turn_of(networks: Engines, window: Pixels, strip: Strip, p: Orienting = ORIENTING) -> tuple[int, float]:
+    """The quarter turns that would stand this line up, and the well-read characters that speak for them."""
+    strip = strip.part(0, 0, min(strip.length, p.scrap * strip.thickness), strip.thickness)
+
     def read(angle: float) -> _Scrap:
         inked = fitted(Strip(strip.x, strip.y, strip.length, strip.thickness, angle), window)
         return _Scrap(inked, Reading(networks, inked.grey, low=True))
@@ -143,11 +163,11 @@ def _is_column(networks: Engines, scrap: _Scrap, p: Orienting) -> tuple[bool, fl
             pads = [((side - length) // 2, (side - length + 1) // 2) for length in cell.shape]
             cells.append(np.pad(cell, pads, constant_values=paper))
     stood_up, laid_down = (
-        _legibility(Reading(networks, pixels(np.hstack([np.rot90(cell, turn) for cell in cells])), low=True))
+        legibility(Reading(networks, pixels(np.hstack([np.rot90(cell, turn) for cell in cells])), low=True))
         for turn in (-1, 1)
     )
     return stood_up > laid_down, p.turned_weight * abs(stood_up - laid_down)
 
 
-def _legibility(reading: Reading) -> float:
+def legibility(reading: Reading) -> float:
     return sum(guess.confidence**4 for guess in reading.guesses if guess.text.isalnum())

@@ -1,23 +1,25 @@
-"""Keeping a simplified page simplified and a traditional one traditional, which the network does not."""
+"""A page's script, and what it says of a character that the network is torn over."""
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 from chengpin.core.parameters import Parameters
-from chengpin.core.text import from_japanese_forms, is_han, simplified, traditional
+from chengpin.core.text import from_japanese_forms, is_han, simplified, taiwanese, traditional
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.records import Script
 
 
 class ForeignForms(Parameters):
-    odds: float = 0.002
-    """A form of the other script must be this much likelier to stand: books do quote it."""
-    sure: float = 0.9
-    """The confidence from which it stands if the network did not think of its twin."""
+    odds: float = 0.1
+    """A form of the other script stands unless its twin has this share of its probability: books do quote it."""
 
 
 FOREIGN_FORMS = ForeignForms()
+
+_NEW_SHAPES = frozenset("吴娱虞黄横内户税悦脱兑荆温媪愠没殁换唤涣焕痪奂奥粤别吕宫侣强晋争静净峥挣狰睁筝虚嘘册删姗栅彦既氲卧秃毁恒")
+"""The mainland prints these in its traditional books too (新字形), so they say nothing of the script."""
 
 
 def _encodable(char: str, encoding: str) -> bool:
@@ -26,7 +28,7 @@ def _encodable(char: str, encoding: str) -> bool:
 
 @cache
 def _only_in(char: str) -> Script:
-    if is_han(char):
+    if is_han(char) and char not in _NEW_SHAPES:
         if traditional(char) != char and not _encodable(char, "big5"):
             return "simplified"
         if simplified(char) != char and not _encodable(char, "gb2312"):
@@ -55,13 +57,23 @@ def script_of(text: Iterable[str]) -> Script:
 
 
 def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> Guess:
-    """Gives a foreign form's probability to its native twin, where the network thought of that too."""
-    offered = {char for char, _ in guess.candidates}
-    scores: dict[str, float] = {}
-    for char, probability in guess.candidates:
-        native = _native_form(char, script)
-        if native != char and (native in offered or probability < p.sure):
-            scores[native] = scores.get(native, 0) + probability * (1 - p.odds)
-            probability *= p.odds
-        scores[char] = scores.get(char, 0) + probability
-    return Guess(guess.centre, sorted(scores.items(), key=lambda item: -item[1]))
+    """Where the network wavers between a form and its twin of the page's script, the twin is the likelier print.
+
+    No form is made up, and none gains confidence.
+    """
+    offered = dict(guess.candidates)
+    if len(offered) < 2 or guess.text in _NEW_SHAPES:
+        return guess
+    native = _native_form(guess.text, script)
+    if native == guess.text or offered.get(native, 0) < p.odds * guess.confidence:
+        return guess
+    others = [(char, min(odds, p.odds * guess.confidence)) for char, odds in guess.candidates if char != native]
+    return replace(guess, candidates=[(native, offered[native]), *others])
+
+
+def standard_form(char: str, script: Script) -> str:
+    """As GB 2312 or Big5 has the character, for a job that wants no variants."""
+    if script == "traditional" and is_han(char) and not _encodable(char, "big5"):
+        forms = (taiwanese(traditional(char)), taiwanese(from_japanese_forms(char)))
+        return next((form for form in forms if _encodable(form, "big5")), char)
+    return _native_form(char, script)

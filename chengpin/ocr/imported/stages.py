@@ -137,7 +137,7 @@ class Reconcile(BaseStage):
         for line in lines:
             window = line.box.grown(round(self.parameters.margin * line.size)).slices
             grey[window], ink[window] = paper, 0
-        return replace(page, grey=pixels(grey), ink=pixels(ink))
+        return replace(page, grey=pixels(grey), ink=pixels(ink), uncleaned=None, marks=())
 
     def _completed(self, given: Transcript, own: PageText) -> Transcript:
         p = self.parameters

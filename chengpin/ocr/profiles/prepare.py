@@ -1,13 +1,16 @@
 """The prepare stage: from a scan to its straight pages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.borders import TRIMMING, Trimming, inside_borders
-from chengpin.imaging.ink import INKING, Inking, Pixels, dark_on_light, grey_pixels, ink_mask
+from chengpin.imaging.ink import INKING, Inking, Pixels, dark_on_light, grey_pixels, ink_mask, pixels_of
+from chengpin.imaging.pale import cleaned, pale_strokes
+from chengpin.imaging.stamps import STAMPS, Stamps, without_stamps
+from chengpin.ocr.engines.pale_layers import PALE_LAYERS, PaleLayers, pale_layer
 from chengpin.imaging.skew import DESKEWING, Deskewing, straightening_angle
 from chengpin.imaging.spreads import FOLD_FINDING, FoldFinding, fold_position
 from chengpin.imaging.tone import BLANKNESS, TONING, Blankness, Toning, is_blank, tone_of
@@ -18,7 +21,7 @@ from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.typeset import TYPESETTING, Typesetting, is_sound, typeset_lines
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.contracts import BaseStage, Cut, Cuts, PageImage, Transcript
-from chengpin.records import Box, Geometry, Tone
+from chengpin.records import Box, Geometry, Mark, Tone
 
 
 class Preparing(Parameters):
@@ -26,6 +29,10 @@ class Preparing(Parameters):
     """Whether a wide scan may be two pages."""
     most_dirt: float = 0.002
     """The share of ink up to which a page on which nothing is found is blank."""
+    cleaning: bool = True
+    """Whether the copy that is read has its faint print deepened, and loses stamps, watermarks and show-through."""
+    pale: PaleLayers = PALE_LAYERS
+    stamps: Stamps = STAMPS
     typeset: Typesetting = TYPESETTING
     orientation: Orienting = ORIENTING
     fold: FoldFinding = FOLD_FINDING
@@ -52,7 +59,11 @@ class PreparePages(BaseStage):
                 whole = Geometry.unchanged(frame.image.width, frame.image.height)
                 return Cuts(pages=(Cut(geometry=whole, text=Transcript.given(lines, "pdf", frame.pictures)),))
         turns = upright_turns(networks, grey, p.orientation) if settings.upright else 0
-        return self.parted(frame, grey, turns, settings)
+        cuts = self.parted(frame, grey, turns, settings)
+        if not p.cleaning or is_bilevel(frame.image):
+            return cuts
+        pale = pale_layer(networks, dark_on_light(np.ascontiguousarray(np.rot90(grey, -turns)), p.ink), p.pale)
+        return cuts.model_copy(update={"pages": tuple(cut.model_copy(update={"pale": pale}) for cut in cuts.pages)})
 
     def parted(self, frame: Frame, grey: Pixels, turns: int, settings: PageSettings) -> Cuts:
         """`grey` is the scan's, which these quarter turns stand up."""
@@ -77,14 +88,24 @@ class PreparePages(BaseStage):
     def clean(self, frame: Frame, cut: Cut, settings: PageSettings) -> PageImage:
         p = self.parameters
         image = frame.image if cut.text else frame.page(cut.geometry)
-        grey = grey_pixels(image) if cut.text else dark_on_light(grey_pixels(image), p.ink)
-        ink = ink_mask(grey, p.ink)
+        scanned = grey_pixels(image)
+        grey = uncleaned = scanned if cut.text else dark_on_light(scanned, p.ink)
         seen = cache(lambda: tone_of(image, p.tone))
         stated: Tone = "colour" if image.bands == 3 else "grey"
         tone = "bw" if is_bilevel(frame.image) else seen() if settings.detect_tone else stated
+        marks = []
+        if p.cleaning and not cut.text and grey is scanned and image.bands == 3 and seen() == "colour":
+            grey, stamps = without_stamps(pixels_of(image), grey, p.stamps)
+            marks += [Mark(kind="stamp", box=box) for box in stamps]
+        if cut.pale:
+            if cut.pale.kind != "print" and (strokes := pale_strokes(grey, p.pale.ink)):
+                marks.append(Mark(kind=cut.pale.kind, box=strokes.box))
+            grey = cleaned(grey, cut.pale, p.pale.ink)
+        ink = ink_mask(grey, p.ink)
+        page = PageImage(image, grey, ink, tone, uncleaned=None if grey is uncleaned else uncleaned, marks=tuple(marks))
         if cut.text or not settings.detect_blank:
-            return PageImage(image, grey, ink, tone)
+            return page
         # A tint or a pale picture is no ink, so only plain paper can be blank.
         blank = is_blank(ink, p.blank) and seen() == "bw"
         nearly_blank = bool(np.count_nonzero(ink) / ink.size < p.most_dirt) and seen() == "bw"
-        return PageImage(image, grey, ink, tone, blank, nearly_blank)
+        return replace(page, blank=blank, nearly_blank=nearly_blank)

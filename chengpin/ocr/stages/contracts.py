@@ -36,7 +36,7 @@ profile's rescore and assemble must therefore take a plain `Transcript`, whose `
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Protocol, Self, TypeVar, TypeVarTuple, cast
 
 import pyvips
@@ -44,13 +44,14 @@ from pydantic import BaseModel, ConfigDict
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels
+from chengpin.imaging.pale import PaleLayer
 from chengpin.intake.frame import Frame
 from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size, direction_of
 from chengpin.ocr.settings import PageSettings
-from chengpin.records import Block, Box, Direction, Geometry, Leaf, Line, Script, TextSource, Tone
+from chengpin.records import Block, Box, Direction, Geometry, Leaf, Line, Mark, Query, Script, TextSource, Tone
 
 __all__ = [
     "Assemble",
@@ -106,6 +107,8 @@ class Transcript(Output):
     unread: tuple[Box, ...] = ()
     leaf: Leaf | None = None
     source: TextSource = "recognition"
+    queries: tuple[Query, ...] = ()
+    marks: tuple[Mark, ...] = ()
 
     @classmethod
     def given(cls, lines: Sequence[Line], source: TextSource, pictures: Sequence[Box] = ()) -> Self:
@@ -126,6 +129,8 @@ class Cut(Output):
     geometry: Geometry
     text: Transcript | None = None
     """A typeset page's own."""
+    pale: PaleLayer | None = None
+    """What the scan's pale ink was found to be."""
 
 
 class Cuts(Output):
@@ -148,6 +153,10 @@ class PageImage:
     """Nothing on it needs reading."""
     nearly_blank: bool = False
     """It is blank if nothing is found on it."""
+    uncleaned: Pixels | None = None
+    """The greys as they were scanned, if `grey` is cleaned."""
+    marks: tuple[Mark, ...] = ()
+    """What cleaning took off."""
     _made: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -176,6 +185,13 @@ class PageText:
     script: Script
     rules: list[Box] = field(default_factory=list)
     leaf: Leaf | None = None
+    queries: list[Query] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+
+    def with_notes_of(self, transcript: Transcript) -> "PageText":
+        """Queries and marks need no arranging, so an assembler need not know of them."""
+        queries, marks = self.queries or list(transcript.queries), self.marks or list(transcript.marks)
+        return replace(self, queries=queries, marks=marks)
 
 
 @dataclass(frozen=True)

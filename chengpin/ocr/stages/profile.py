@@ -70,7 +70,7 @@ class Profile:
         transcript = self.recognise.recognise(page, self.find_regions.find_regions(page, context), context)
         for stage in self.rescore:
             transcript = stage.rescore(page, transcript, context)
-        return self.assemble.assemble(page, transcript)
+        return self.assemble.assemble(page, transcript).with_notes_of(transcript)
 
     def tuned(self, values: Mapping[str, object]) -> Self:
         """A copy with other values for parameters such as `assemble.blocks.line_gap`."""

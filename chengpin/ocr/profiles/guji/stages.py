@@ -32,6 +32,8 @@ __all__ = ["GUJI", "ArrangeLeaf", "FindColumns", "PrepareLeaves", "ReadColumns",
 
 
 class PreparingLeaves(Preparing):
+    cleaning: bool = False
+    """A leaf's ink is told from its paper and seals by `LeafInk`."""
     leaves: Leaves = LEAVES
 
 

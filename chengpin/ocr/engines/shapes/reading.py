@@ -1,0 +1,60 @@
+"""All the shapes, looked for in one line."""
+
+from dataclasses import replace
+
+from chengpin.core.parameters import Parameters
+from chengpin.ocr.engines.column_marks import COLUMN_MARKS, ColumnMarks, with_marks
+from chengpin.ocr.engines.decoding import Guess
+from chengpin.ocr.engines.protocols import Recogniser
+from chengpin.ocr.engines.shapes.circled import CIRCLES, Circles, with_circles
+from chengpin.ocr.engines.shapes.dashes import DASHES, Dashes, with_dashes
+from chengpin.ocr.engines.shapes.dots import DOTS, Dots, with_dots
+from chengpin.ocr.engines.shapes.letters import LETTERS, Letters, with_letters
+from chengpin.ocr.engines.shapes.note_marks import NOTE_MARKS, NoteMarks, note_marks
+from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
+from chengpin.ocr.engines.shapes.small_marks import SMALL_MARKS, SmallMarks, with_small_marks
+from chengpin.ocr.engines.shapes.stops import STOPS, Stops, with_stops
+
+
+class Shapes(Parameters):
+    smallest_type: int = 16
+    """Pixels. Smaller type has too few to show a shape."""
+    dashes: Dashes = DASHES
+    dots: Dots = DOTS
+    circles: Circles = CIRCLES
+    note_marks: NoteMarks = NOTE_MARKS
+    small_marks: SmallMarks = SMALL_MARKS
+    stops: Stops = STOPS
+    letters: Letters = LETTERS
+
+
+SHAPES = Shapes()
+
+
+def row_with_shapes(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: Shapes = SHAPES) -> list[Guess]:
+    if pieces.size < p.smallest_type:
+        return guesses
+    guesses = with_dashes(pieces, with_dots(pieces, guesses, p.dots), p.dashes)
+    guesses = with_small_marks(networks, pieces, with_circles(networks, pieces, guesses, p.circles), p.small_marks)
+    return with_letters(pieces, with_stops(pieces, guesses, p.stops), p.letters)
+
+
+def column_with_shapes(
+    networks: Recogniser,
+    pieces: Pieces,
+    guesses: list[Guess],
+    marks: ColumnMarks = COLUMN_MARKS,
+    p: Shapes = SHAPES,
+) -> list[Guess]:
+    """The note marks are lifted out before the stops are looked for, since their strokes would pass for more."""
+    line = pieces.line
+    notes = note_marks(networks, pieces, p.note_marks) if pieces.size >= p.smallest_type else []
+    rest, slack = line.ink.copy(), line.type_height / 8
+    for first, *_, last in notes:
+        assert first.span and last.span
+        start, end = first.span[0], last.span[1]
+        rest[:, start:end] = 0
+        guesses = [guess for guess in guesses if not start - slack <= guess.centre <= end + slack]
+    line = replace(line, ink=rest)
+    guesses = with_stops(Pieces(line), with_marks(networks, line, guesses, marks), p.stops)
+    return replaced(guesses, [], [guess for note in notes for guess in note])

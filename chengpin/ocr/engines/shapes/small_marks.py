@@ -1,0 +1,94 @@
+"""Quotes and stops in a row that the network passed over. Their place in the square says what they can be."""
+
+from chengpin.core.parameters import Parameters
+from chengpin.core.text import is_han
+from chengpin.imaging.ink import Pixels, blobs, pixels
+from chengpin.ocr.engines.cutting import ink_boxes
+from chengpin.ocr.engines.decoding import Guess, Reading, printed
+from chengpin.ocr.engines.protocols import Recogniser
+from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
+from chengpin.records import Box
+
+
+class SmallMarks(Parameters):
+    """Lengths are in heights of the type."""
+
+    smallest: float = 0.2
+    """Across a mark."""
+    largest: float = 0.48
+    least_ink: float = 0.012
+    """In squares of the type."""
+    high: float = 0.48
+    """As a depth in the type: a quote ends above this."""
+    low: float = 0.55
+    """A stop begins below this."""
+    widest_han: float = 1.12
+    """A wider character has taken in a mark beside it."""
+    least_odds: float = 0.002
+    """That the network must give some mark of that place."""
+    confidence: float = 0.75
+
+
+SMALL_MARKS = SmallMarks()
+_QUOTES, _STOPS = "‘’“”'\"", "，。、,."
+
+
+def with_small_marks(
+    networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL_MARKS
+) -> list[Guess]:
+    own = printed(guesses)
+    if sum(is_han(guess.text) for guess in own) < 2:
+        return guesses
+    size, line = pieces.size, pieces.line
+    boxes = ink_boxes(line, own)
+    for mark in _small_clumps(pieces, p):
+        owner = next(((g, box) for g, box in zip(own, boxes, strict=True) if box.overlap(mark) > mark.area / 2), None)
+        if owner:
+            guess, box = owner
+            rest = max(box.right - mark.right, mark.left - box.left)
+            at_an_end = mark.left <= box.left or mark.right >= box.right
+            if not (is_han(guess.text) and at_an_end and box.width > p.widest_han * size and rest > 0.8 * size):
+                continue
+        # A mark is named anywhere in its square, and may have been given other ink.
+        is_high = pieces.depth(mark.bottom) < p.high
+        near = (g for g in own if not g.text.isalnum() and abs(g.centre - mark.centre[0]) < size)
+        if any((g.text in _QUOTES) == is_high or abs(g.centre - mark.centre[0]) < size / 3 for g in near):
+            continue
+        if named := _named(networks, pieces, mark, p):
+            guesses = replaced(guesses, [], [Guess(mark.centre[0], named, (mark.left, mark.right))])
+    return guesses
+
+
+def _small_clumps(pieces: Pieces, p: SmallMarks) -> list[Box]:
+    size, found = pieces.size, []
+    for box in pieces.clumps:
+        placed = pieces.depth(box.bottom) < p.high or pieces.depth(box.top) > p.low
+        if not placed or not p.smallest * size < max(box.width, box.height) < p.largest * size:
+            continue
+        if pieces.line.ink[box.slices].sum() < p.least_ink * size**2:
+            continue
+        twin = found and box.left - found[-1].right < box.width and abs(box.top - found[-1].top) < box.height / 3
+        found.append(Box.around([found.pop(), box]) if twin else box)
+    return found
+
+
+def _named(networks: Recogniser, pieces: Pieces, mark: Box, p: SmallMarks) -> list[tuple[str, float]]:
+    line, size = pieces.line, pieces.size
+    is_high = pieces.depth(mark.bottom) < p.high
+    left = max(mark.left - 2 * size, 0)
+    reading = Reading(networks, line.grey[:, left : mark.right + 2 * size], exact=True)
+    odds = reading.odds_of(_QUOTES if is_high else _STOPS, mark.left - left - size / 6, mark.right - left + size / 6)
+    if sum(odds.values()) < p.least_odds:
+        return []
+    if is_high:
+        return [(_quote(line.ink[mark.slices]), p.confidence)]
+    best = max(odds, key=odds.__getitem__)
+    return [(best, p.confidence * odds[best] / sum(odds.values()))]
+
+
+def _quote(ink: Pixels) -> str:
+    """An opening quote is heavy at the foot, and a closing one at the head."""
+    half = len(ink) // 2
+    opens = ink[-half:].sum() > ink[:half].sum()
+    double = len(blobs(pixels(ink.copy()))[1]) > 2 or ink.shape[1] > len(ink)
+    return ("“”" if double else "‘’")[not opens]
