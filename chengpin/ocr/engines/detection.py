@@ -75,6 +75,10 @@ class Detection(Parameters):
     """A core that is in places so many times its usual thickness is two lines that touch."""
     least_bow: float = 0.5
     """In thicknesses of the core: how far a curved one leaves the straight."""
+    fewest_long: int = 3
+    """So many long lines show the size of the type."""
+    strip_to_type: float = 1.2
+    """A strip's thickness against that size."""
     unshrink: float = 1.6
     """The margin put back around a core, against its area over half its outline."""
 
@@ -140,6 +144,15 @@ def detect_all_lines(
         if not whole and rows < p.fewest_display:
             boxes = {s: place for s, place in boxes.items() if s not in pieces} | {headline: box}
     return list(boxes)
+
+
+def size_of_strips(strips: list[Strip], p: Detection = DETECTION) -> float:
+    """The type's size, by the thickness of the long lines. 0 where there are too few."""
+    long = sorted((s for s in strips if s.length > p.shortest_curved * s.thickness), key=lambda s: s.thickness)
+    if len(long) < p.fewest_long:
+        return 0
+    lengths = np.cumsum([strip.length for strip in long])
+    return long[int(lengths.searchsorted(lengths[-1] / 2))].thickness / p.strip_to_type
 
 
 def main_direction(strips: list[Strip]) -> Direction:

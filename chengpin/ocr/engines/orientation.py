@@ -8,7 +8,19 @@ from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, halved, ink_mask, percentile, pixels, reduced, scaled, size_of_marks
+from chengpin.imaging.ink import (
+    Pixels,
+    blob_boxes,
+    blobs,
+    closed,
+    halved,
+    ink_mask,
+    percentile,
+    pixels,
+    reduced,
+    scaled,
+    size_of_marks,
+)
 from chengpin.ocr.engines.cutting import InkedStrip, fitted, ink_boxes
 from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.detection import detect_lines, main_direction
@@ -117,7 +129,9 @@ def _votes(networks: Engines, grey: Pixels, look: Sampling, p: Orienting) -> lis
     return votes
 
 
-def busiest_window(grey: Pixels, stats: NDArray[np.int32], size: float, characters: int, p: Orienting = ORIENTING) -> Pixels:
+def busiest_window(
+    grey: Pixels, stats: NDArray[np.int32], size: float, characters: int, p: Orienting = ORIENTING
+) -> Pixels:
     extent = stats[:, 2:4].max(axis=1)
     letters = stats[(extent > p.smallest_letter * size) & (extent < p.largest_letter * size)]
     counts = np.zeros((int(len(grey) / size) + 1, int(grey.shape[1] / size) + 1), np.float32)

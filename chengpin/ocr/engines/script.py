@@ -18,7 +18,9 @@ class ForeignForms(Parameters):
 
 FOREIGN_FORMS = ForeignForms()
 
-_NEW_SHAPES = frozenset("吴娱虞黄横内户税悦脱兑荆温媪愠没殁换唤涣焕痪奂奥粤别吕宫侣强晋争静净峥挣狰睁筝虚嘘册删姗栅彦既氲卧秃毁恒")
+_NEW_SHAPES = frozenset(
+    "吴娱虞黄横内户税悦脱兑荆温媪愠没殁换唤涣焕痪奂奥粤别吕宫侣强晋争静净峥挣狰睁筝虚嘘册删姗栅彦既氲卧秃毁恒"
+)
 """The mainland prints these in its traditional books too (新字形), so they say nothing of the script."""
 
 

@@ -89,7 +89,9 @@ def arbitrated(
     slots = _slots(opinions, size, p)
     settled = _counted([slot for slot in slots if is_heard(slot.centre)], opinions, p)
     rest = [slot.guesses[1] for slot in slots if not is_heard(slot.centre) and 1 in slot.guesses]
-    spaces = [g for some, inside in ((exact, True), (best, False)) for g in _spaces(some) if is_heard(g.centre) == inside]
+    spaces = [
+        g for some, inside in ((exact, True), (best, False)) for g in _spaces(some) if is_heard(g.centre) == inside
+    ]
     return sorted([*settled, *rest, *spaces], key=lambda guess: guess.centre)
 
 

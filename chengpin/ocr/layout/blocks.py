@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_wide
+from chengpin.ocr.layout.numbers import NUMBERS, Numbers, numbers_apart
 from chengpin.ocr.layout.order import ORDERING, Ordering, reading_order, share_a_row
-from chengpin.records import Block, Box, Char, Direction, Line
+from chengpin.records import Block, Box, Char, Direction, Line, laid_down, upright
 
 
 class Joining(Parameters):
@@ -33,6 +34,7 @@ class Joining(Parameters):
     latin_space: float = 0.2
     """The same, in Latin."""
     order: Ordering = ORDERING
+    numbers: Numbers = NUMBERS
 
 
 JOINING = Joining()
@@ -49,13 +51,16 @@ def body_size(lines: Iterable[Line]) -> float | None:
 
 
 def direction_of(lines: Iterable[Line]) -> Direction:
-    balance = sum((len(line.chars) - 1) * (1 if line.direction == "vertical" else -1) for line in lines)
+    balance = sum((len(x.chars) - 1) * (1 if x.direction == "vertical" and not x.turns else -1) for x in lines)
     return "vertical" if balance > 0 else "horizontal"
 
 
 def arrange(lines: list[Line], figures: list[Block], direction: Direction, p: Joining = JOINING) -> list[Block]:
     """Every line in exactly one block, and the blocks in reading order. A figure takes the lines on it."""
     size = body_size(lines) or 1.0
+    sideways = _sideways(lines, figures, p)
+    figures = [figure for figure in figures if not any(figure.box == b.box for some in sideways.values() for b in some)]
+    lines, numbers = numbers_apart([line for line in lines if not line.turns], p.numbers)
     free: list[Line] = []
     held: list[list[Line]] = [[] for _ in figures]
     for line in lines:
@@ -67,16 +72,31 @@ def arrange(lines: list[Line], figures: list[Block], direction: Direction, p: Jo
         # With so large a size nothing is a column, and a table is read row by row.
         order = reading_order([line.box.along(direction) for line in inside], figure.box.area, p.order)
         parts.append(figure.model_copy(update={"lines": [inside[index] for index in order]}))
+    parts += [Block(box=box) for box in sideways]
     blocks: list[Block] = []
     for index in reading_order([part.box.along(direction) for part in parts], size, p.order):
         part = parts[index]
         if isinstance(part, Block):
-            blocks.append(part)
-        elif blocks and blocks[-1].kind == "text" and _takes(blocks[-1], part, p):
+            blocks += sideways.get(part.box, [part])
+        elif blocks and blocks[-1].kind == "text" and blocks[-1].lines and _takes(blocks[-1], part, numbers, p):
             blocks[-1].box = Box.around([blocks[-1].box, part.box])
         else:
             blocks.append(Block(box=part.box, lines=[part]))
     return blocks
+
+
+def _sideways(lines: list[Line], figures: list[Block], p: Joining) -> dict[Box, list[Block]]:
+    """What lies on its side is arranged standing up, and takes one place in the page's order."""
+    found = {}
+    for turns in (1, 3):
+        if own := [line for line in lines if line.turns == turns]:
+            held = [figure for figure in figures if sum(figure.box.holds(line.box) for line in own) > len(own) / 2]
+            standing = [figure.model_copy(update={"box": figure.box.turned(-turns)}) for figure in held]
+            blocks = arrange([upright(line) for line in own], standing, "horizontal", p)
+            for block in blocks:
+                block.box, block.lines = block.box.turned(turns), [laid_down(line, turns) for line in block.lines]
+            found[Box.around(block.box for block in blocks)] = blocks
+    return found
 
 
 def _joined_by_leaders(lines: list[Line], p: Joining) -> list[Line]:
@@ -103,7 +123,7 @@ def _joined_by_leaders(lines: list[Line], p: Joining) -> list[Line]:
     return joined
 
 
-def _takes(block: Block, line: Line, p: Joining) -> bool:
+def _takes(block: Block, line: Line, numbers: list[Line], p: Joining) -> bool:
     """Adds the line to the block if it carries on the block's last line, or follows it closely."""
     last = block.lines[-1]
     if last.direction != line.direction:
@@ -112,7 +132,8 @@ def _takes(block: Block, line: Line, p: Joining) -> bool:
     size = max(last.size, line.size)
     if share_a_row(before, after, p.order) and after.left > before.left:
         alike = min(last.size, line.size) > p.alike_in_row * size
-        if after.left - before.right < (p.row_gap if alike else p.row_gap_if_unlike) * size:
+        is_close = after.left - before.right < (p.row_gap if alike else p.row_gap_if_unlike) * size
+        if is_close and last not in numbers and line not in numbers:
             block.lines[-1] = _joined(last, line, (after.left - before.right) / size, p)
         else:
             block.lines.append(line)
@@ -135,6 +156,11 @@ def _joined(first: Line, second: Line, gap: float, p: Joining) -> Line:
     # Neighbouring strips overlap a little, and both may have read the character between them.
     while rest and any(rest[0].box.overlap(char.box) > p.repeat * rest[0].box.area for char in first.chars[-3:]):
         rest = rest[1:]
+    if first.text.endswith("……") and second.text.startswith("……"):  # one leader, found in two pieces
+        halves = [
+            Char(text="…", box=Box.around(char.box for char in some)) for some in (first.chars[-2:], second.chars[:2])
+        ]
+        first, rest, gap = first.model_copy(update={"chars": first.chars[:-2]}), [*halves, *second.chars[2:]], 0
     box = Box.around([first.box, second.box])
     punctuated = not (end.text.isalnum() and start.text.isalnum())
     needed = (p.space_at_mark if punctuated else p.space) if is_wide(end.text) or is_wide(start.text) else p.latin_space

@@ -7,7 +7,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, closed, opened
-from chengpin.records import Block
+from chengpin.records import Block, upright
 
 
 class CellFinding(Parameters):
@@ -33,6 +33,9 @@ CELL_FINDING = CellFinding()
 def table_cells(ink: Pixels, table: Block, size: float, p: CellFinding = CELL_FINDING) -> list[list[str]]:
     """Empty unless every rule runs right across, no character lies on one, and all are read surely."""
     window = ink[table.box.slices]
+    if turns := next((line.turns for line in table.lines), 0):
+        window = np.ascontiguousarray(np.rot90(window, turns))
+        table = Block(box=table.box.turned(-turns), lines=[upright(line) for line in table.lines])
     across = _rule_positions(opened(closed(window, 3, 3), p.rule_across * size, 1), size, p)
     down = _rule_positions(opened(closed(window, 3, 3), 1, p.rule_down * size).T, size, p)
     if across is None or down is None or any(line.direction != "horizontal" for line in table.lines):

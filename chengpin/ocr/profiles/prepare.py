@@ -9,14 +9,14 @@ from chengpin.core.parameters import Parameters
 from chengpin.imaging.borders import TRIMMING, Trimming, inside_borders
 from chengpin.imaging.ink import INKING, Inking, Pixels, dark_on_light, grey_pixels, ink_mask, pixels_of
 from chengpin.imaging.pale import cleaned, pale_strokes
-from chengpin.imaging.stamps import STAMPS, Stamps, without_stamps
-from chengpin.ocr.engines.pale_layers import PALE_LAYERS, PaleLayers, pale_layer
 from chengpin.imaging.skew import DESKEWING, Deskewing, straightening_angle
 from chengpin.imaging.spreads import FOLD_FINDING, FoldFinding, fold_position
+from chengpin.imaging.stamps import STAMPS, Stamps, without_stamps
 from chengpin.imaging.tone import BLANKNESS, TONING, Blankness, Toning, is_blank, tone_of
 from chengpin.imaging.transform import cropped, is_bilevel, turned
 from chengpin.intake.frame import Frame
 from chengpin.ocr.engines.orientation import ORIENTING, Orienting, upright_turns
+from chengpin.ocr.engines.pale_layers import PALE_LAYERS, PaleLayers, pale_layer
 from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.typeset import TYPESETTING, Typesetting, is_sound, typeset_lines
 from chengpin.ocr.settings import PageSettings

@@ -54,7 +54,9 @@ def with_circles(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: 
             continue
         slack = box.width / 6
         named = printed(within(guesses, box.left - slack, box.right + slack))
-        named = [g for g in named if box.left <= g.centre <= box.right or not (g.text.isalpha() or g.text in "，。、,.")]
+        named = [
+            g for g in named if box.left <= g.centre <= box.right or not (g.text.isalpha() or g.text in "，。、,.")
+        ]
         if ink[radius < p.inside].mean() < p.least_number:
             candidates = _zero(pieces, guesses, named, box, p)
         else:

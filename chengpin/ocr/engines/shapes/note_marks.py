@@ -97,7 +97,9 @@ def _bars_that_touch(pieces: Pieces, p: NoteMarks) -> list[Box]:
     for clump in pieces.clumps:
         for left in (clump.left, clump.right - depth) if clump.width > pieces.size / 2 else ():
             stats = blobs(np.ascontiguousarray(ink[:, left : left + depth]))[1][1:].tolist()
-            found += [Box(left + x, y, left + x + w, y + h) for x, y, w, h, _ in stats if h > 1.5 * p.shortest * pieces.size]
+            found += [
+                Box(left + x, y, left + x + w, y + h) for x, y, w, h, _ in stats if h > 1.5 * p.shortest * pieces.size
+            ]
     return found
 
 

@@ -52,7 +52,9 @@ class Pieces:
 def spread(text: str, start: int, end: int, confidence: float = 1.0) -> list[Guess]:
     """Characters that share a stretch evenly."""
     edges = [start + (end - start) * index // len(text) for index in range(len(text) + 1)]
-    return [Guess((a + b) / 2, [(char, confidence)], (a, b)) for char, a, b in zip(text, edges, edges[1:], strict=False)]
+    return [
+        Guess((a + b) / 2, [(char, confidence)], (a, b)) for char, a, b in zip(text, edges, edges[1:], strict=False)
+    ]
 
 
 def within(guesses: list[Guess], start: float, end: float) -> list[Guess]:

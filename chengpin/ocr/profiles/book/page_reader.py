@@ -8,6 +8,7 @@ import pyvips
 
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.protocols import Engines
+from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.book.stages import BOOK, LookingAgain, SecondLook
 from chengpin.ocr.stages.contracts import Context, PageImage, PageText, Transcript
 from chengpin.records import Box, Direction, Line, Script
@@ -36,7 +37,8 @@ class PageReader:
 
     def _finished(self, transcript: Transcript) -> PageText:
         transcript = SecondLook(LookingAgain(tables=self.tables)).rescore(self._page, transcript, self._context)
-        return BOOK.assemble.assemble(self._page, transcript)
+        transcript = AuditInk().rescore(self._page, transcript, self._context)
+        return BOOK.assemble.assemble(self._page, transcript).with_notes_of(transcript)
 
     @cached_property
     def _page(self) -> PageImage:

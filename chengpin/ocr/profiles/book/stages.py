@@ -1,18 +1,31 @@
 """The book profile: detect lines, read them, look again at the ink that is left, and put it all in order."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import TYPE_SIZING, TypeSizing, blobs, size_of_marks
-from chengpin.ocr.engines.detection import DETECTION, Detection, detect_all_lines, following, main_direction
+from chengpin.imaging.ink import TYPE_SIZING, Pixels, TypeSizing, blobs, size_of_marks
+from chengpin.ocr.engines.detection import (
+    DETECTION,
+    Detection,
+    detect_all_lines,
+    detect_lines,
+    following,
+    main_direction,
+    size_of_strips,
+)
 from chengpin.ocr.engines.line_reader import FINISHING, LINE_READING, Finishing, LineReader, LineReading, finished
+from chengpin.ocr.engines.ornaments import ORNAMENTS, Ornaments, is_ornament, is_pattern
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import JOINING, Joining, arrange, body_size, direction_of
 from chengpin.ocr.layout.figures import FIGURE_FINDING, FigureFinding, find_figures
+from chengpin.ocr.layout.pairs import match_pairs
 from chengpin.ocr.layout.strokes import RULE_FINDING, RuleFinding, find_rules, stroke_weight
 from chengpin.ocr.layout.tables import CELL_FINDING, CellFinding, table_cells
+from chengpin.ocr.profiles.audit.stage import AuditInk
+from chengpin.ocr.profiles.book.cells import CELL_READING, CellReading, with_cells_read
 from chengpin.ocr.profiles.book.leftovers import (
     LEFTOVERS,
     Leftovers,
@@ -21,10 +34,11 @@ from chengpin.ocr.profiles.book.leftovers import (
     looks_like_text,
     without,
 )
+from chengpin.ocr.profiles.book.sideways import SIDEWAYS, Sideways, standing_rows, turned_areas
 from chengpin.ocr.profiles.prepare import PreparePages
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
-from chengpin.records import Line, Script
+from chengpin.records import Direction, Line, Mark, Script
 
 __all__ = ["BOOK", "ArrangeBlocks", "DetectLines", "ReadLines", "SecondLook"]
 
@@ -34,6 +48,8 @@ class Detecting(Parameters):
     """Type is presumed small enough for so many lines a page: on a title page the commonest is not the smallest."""
     small_type: float = 40
     """Pixels. Type up to this size is believed on a page of any size."""
+    misjudged: float = 1.6
+    """Lines that are so many times larger than the ink suggested are looked for again."""
     detection: Detection = DETECTION
     type_size: TypeSizing = TYPE_SIZING
 
@@ -49,6 +65,10 @@ class DetectLines(BaseStage):
         marks, side = blobs(page.ink)[1][1:], max(page.size)
         size = min(size_of_marks(marks, side, p.type_size) or math.inf, max(side / p.fewest_lines, p.small_type))
         strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
+        # Broken type falls into pieces that pass for small type. The lines that were found show its true size.
+        if (seen := size_of_strips(strips, p.detection)) > p.misjudged * size:
+            size = seen
+            strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
         direction = main_direction(strips) if context.direction == "auto" else context.direction
         return Regions(
             size=size, direction=direction, strips=tuple(following(strip, direction, p.detection) for strip in strips)
@@ -64,6 +84,8 @@ class Recognising(Parameters):
     """A long doubtful line is text, badly printed."""
     reading: LineReading = LINE_READING
     finishing: Finishing = FINISHING
+    sideways: Sideways = SIDEWAYS
+    ornaments: Ornaments = ORNAMENTS
 
 
 @dataclass(frozen=True)
@@ -74,9 +96,37 @@ class ReadLines(BaseStage):
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p = self.parameters
-        reader = LineReader(context.networks, page.grey, p=p.reading)
-        drafts = [reader.read(strip) for strip in regions.strips]
-        if regions.direction == "horizontal":
+        areas = turned_areas(context.networks, page.grey, page.ink, regions.strips, regions.size, p.sideways)
+        rows = standing_rows(regions.strips, p.sideways)
+        strips = [s for s in regions.strips if s.box in rows or not any(area.box.holds(s.box) for area in areas)]
+        direction = main_direction(strips) if areas and context.direction == "auto" else regions.direction
+        if direction != regions.direction:
+            strips = [following(strip, direction) for strip in strips]
+
+        def read_turned(grey: Pixels) -> list[Line]:
+            found = [following(strip, "horizontal") for strip in detect_lines(context.networks, grey, regions.size)]
+            return self._lines(grey, found, "horizontal", context)[0]
+
+        lines, script = self._lines(page.grey, strips, direction, context)
+        lines += [line for area in areas for line in area.lines(page.grey, rows, read_turned)]
+        ornaments = [line for line in lines if is_ornament(page.grey, line, p.ornaments)]
+        return Transcript(
+            size=regions.size,
+            direction=direction,
+            script=script_of("".join(line.text for line in lines)) if areas and script == "none" else script,
+            lines=tuple(line for line in lines if self._is_text(line) and line not in ornaments),
+            figures=regions.figures,
+            rules=regions.rules,
+            marks=tuple(Mark(kind="ornament", box=line.box) for line in ornaments),
+        )
+
+    def _lines(
+        self, grey: Pixels, strips: Sequence[Strip], direction: Direction, context: Context
+    ) -> tuple[list[Line], Script]:
+        p = self.parameters
+        reader = LineReader(context.networks, grey, p=p.reading)
+        drafts = [reader.read(strip) for strip in strips]
+        if direction == "horizontal":
             drafts = [
                 piece
                 for d in drafts
@@ -87,17 +137,9 @@ class ReadLines(BaseStage):
         for draft in drafts:
             own = script_of(draft.text)
             quoted = context.script == "auto" and own != script and self._is_plainly(own, draft.text)
-            line = finished(draft, own if quoted else script, page.size, p.finishing)
-            if line and self._is_text(line):
-                lines.append(line)
-        return Transcript(
-            size=regions.size,
-            direction=regions.direction,
-            script=script,
-            lines=tuple(lines),
-            figures=regions.figures,
-            rules=regions.rules,
-        )
+            line = finished(draft, own if quoted else script, grey.shape[::-1], p.finishing)
+            lines += [line] if line else []
+        return lines, script
 
     def _is_plainly(self, script: Script, text: str) -> bool:
         count = sum(script_of(char) == script for char in text)
@@ -126,6 +168,7 @@ class LookingAgain(Parameters):
     figures: FigureFinding = FIGURE_FINDING
     rules: RuleFinding = RULE_FINDING
     leftovers: Leftovers = LEFTOVERS
+    cells: CellReading = CELL_READING
     reading: LineReading = LINE_READING
     finishing: Finishing = FINISHING
 
@@ -143,10 +186,22 @@ class SecondLook(BaseStage):
         size = body_size(lines) or transcript.size
         direction = direction_of(lines) if context.direction == "auto" else context.direction
         rest = without(page.ink, [line.box.grown(round(p.margin * line.size)) for line in lines])
+        rest = (
+            without(rest, [mark.box.grown(round(p.margin * size)) for mark in transcript.marks])
+            if transcript.marks
+            else rest
+        )
         unit = min(size, max(rest.shape) / p.fewest_lines)
         figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures, p.figures)
-        rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
         reader = LineReader(context.networks, page.grey, p=p.reading)
+
+        def read(strip: Strip) -> Line | None:
+            return finished(reader.read(strip), transcript.script, page.size, p.finishing)
+
+        for table in (figure for figure in figures if figure.kind == "table" and transcript.source == "recognition"):
+            lines = with_cells_read(page.ink, table.box, lines, size, read, p.cells)
+            rest = without(rest, [line.box.grown(round(p.margin * line.size)) for line in lines])
+        rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
         found, unread = [], list(transcript.unread)
         candidates = sorted(
             line_candidates(rest, size, direction, p.leftovers), key=lambda box: -box.along(direction).width
@@ -155,8 +210,9 @@ class SecondLook(BaseStage):
             text_like = looks_like_text(rest, box, size, direction, p.leftovers)
             if index >= p.most_looks and not text_like:
                 continue
-            draft = reader.read(Strip.of(box.grown(round(p.margin * size)), direction))
-            line = finished(draft, transcript.script, page.size, p.finishing)
+            line = read(Strip.of(box.grown(round(p.margin * size)), direction))
+            if (line and is_ornament(page.grey, line)) or (not line and is_pattern(page.grey, box)):
+                continue  # which the audit names
             repeats = line and any(line.box.overlap(other.box) > p.repeat * line.box.area for other in lines)
             least = p.least_confidence if text_like else p.least_confidence_elsewhere
             if line and not repeats and line.confidence > least and any(map(str.isalnum, line.text)):
@@ -186,9 +242,11 @@ class ArrangeBlocks(BaseStage):
             if block.kind == "table":
                 block.cells = table_cells(page.ink, block, body_size(block.lines) or transcript.size, p.cells)
             block.lines = [line.model_copy(update={"weight": stroke_weight(page.ink, line)}) for line in block.lines]
+        if transcript.source == "recognition":
+            match_pairs(line for block in blocks for line in block.lines)
         return PageText(
             blocks, list(transcript.unread), transcript.direction, transcript.script, list(transcript.rules)
         )
 
 
-BOOK = Profile(PreparePages(), DetectLines(), ReadLines(), (SecondLook(),), ArrangeBlocks())
+BOOK = Profile(PreparePages(), DetectLines(), ReadLines(), (SecondLook(), AuditInk()), ArrangeBlocks())

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from chengpin.imaging.ink import Pixels, grey_pixels
 from chengpin.intake.frame import Frame
+from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.book.stages import (
     ArrangeBlocks,
     Detecting,
@@ -131,4 +132,4 @@ class ArrangeLeaf(ArrangeBlocks):
         return PageText(blocks, unread, transcript.direction, transcript.script, leaf=transcript.leaf)
 
 
-GUJI = Profile(PrepareLeaves(), FindColumns(), ReadColumns(), (ReadLeafLeftovers(),), ArrangeLeaf())
+GUJI = Profile(PrepareLeaves(), FindColumns(), ReadColumns(), (ReadLeafLeftovers(), AuditInk()), ArrangeLeaf())

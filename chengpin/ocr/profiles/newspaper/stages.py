@@ -11,6 +11,7 @@ from chengpin.ocr.engines.detection import detect_all_lines, following, main_dir
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size
+from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.book.stages import ArrangeBlocks, Arranging
 from chengpin.ocr.profiles.newspaper.finishing import (
     FINISHING,
@@ -158,5 +159,9 @@ class ArrangeArticles(BaseStage):
 
 
 NEWSPAPER = Profile(
-    PreparePages(Preparing(spreads=False)), DetectNewsprint(), ReadNewsprint(), (RecheckNewsprint(),), ArrangeArticles()
+    PreparePages(Preparing(spreads=False)),
+    DetectNewsprint(),
+    ReadNewsprint(),
+    (RecheckNewsprint(), AuditInk()),
+    ArrangeArticles(),
 )

@@ -1,0 +1,67 @@
+"""Borders, bars and arrows, which the detector takes for lines and the recogniser finds letters in."""
+
+import cv2
+import numpy as np
+
+from chengpin.core.parameters import Parameters
+from chengpin.core.text import is_han
+from chengpin.imaging.ink import Pixels, pixels, scaled
+from chengpin.ocr.layout.strokes import stroke_weight
+from chengpin.records import Box, Line
+
+
+class Ornaments(Parameters):
+    height: int = 16
+    """Pixels: of the copy in which a pattern is looked for."""
+    shortest: float = 3
+    """In thicknesses: the least length that shows a pattern."""
+    repeats: float = 0.5
+    """The correlation with itself, some way further along, from which ink is a pattern."""
+    even: float = 0.1
+    """A bar varies along its length by less than this share of its darkness."""
+    sure: float = 0.92
+    """A line that is read so surely is text, whatever it repeats."""
+    babble: float = 0.7
+    """A long line without Chinese that is read less surely than this, and repeats half as much, is a pattern too."""
+    solid: float = 0.25
+    """Against its size: the width of strokes from which one or two characters are a solid shape."""
+
+
+ORNAMENTS = Ornaments()
+
+
+def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
+    if len(line.chars) <= 2 and all(map(is_han, line.text)) and line.text != "一":
+        window = grey[line.box.slices]
+        ink = pixels(cv2.threshold(window, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]) if window.size else window
+        own = line.model_copy(update={"box": Box(0, 0, line.box.width, line.box.height)})
+        if ink.size and ink[[0, -1]].mean() < 0.7 and stroke_weight(ink, own) > p.solid:
+            return True
+    if line.confidence > p.sure:
+        return False
+    babbles = line.confidence < p.babble and 4 * sum(map(is_han, line.text)) < len(line.chars)
+    return _repetition(grey, line.box, p) > p.repeats * (0.6 if babbles else 1)
+
+
+def is_pattern(grey: Pixels, box: Box, p: Ornaments = ORNAMENTS) -> bool:
+    return _repetition(grey, box, p) > p.repeats
+
+
+def _repetition(grey: Pixels, box: Box, p: Ornaments) -> float:
+    """From 0 for print to 1 for an even bar or an exact pattern."""
+    window = grey[box.slices]
+    window = np.ascontiguousarray(window if window.shape[1] >= len(window) else window.T)
+    if not window.size or window.shape[1] < p.shortest * len(window):
+        return 0
+    small = scaled(window, p.height / len(window)).astype(np.float32)
+    varying = small - small.mean(axis=1, keepdims=True)
+    coarse = cv2.blur(varying, (5, 5))
+    if coarse.std() < p.even * (float(grey[box.grown(min(box.width, box.height)).slices].max()) - small.mean()):
+        return 1
+    length = small.shape[1]
+    power = np.abs(np.fft.rfft(varying, 2 * length)) ** 2
+    likeness = np.fft.irfft(power.sum(axis=0))[:length] / np.arange(length, 0, -1)
+    lags = likeness[: min(4 * p.height, length // 2)] / max(float(likeness[0]), 1e-6)
+    # Any ink is like itself close by, so only what comes after the first dip counts.
+    dips = np.flatnonzero(lags < 0.1)
+    return float(lags[dips[0] :].max()) if len(dips) else 0

@@ -1,0 +1,1 @@
+"""The last rescorer of every profile: it holds what was read against the marks on the scan."""

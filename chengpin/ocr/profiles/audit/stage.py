@@ -1,0 +1,105 @@
+"""Every mark ends as a character, a picture, a rule, a named mark, dirt, an unread line or a query."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from chengpin.core.parameters import Parameters
+from chengpin.imaging.ink import percentile
+from chengpin.ocr.engines.ornaments import is_pattern
+from chengpin.ocr.profiles.audit.lost_lines import SEARCHING, Found, Searching, lost_lines
+from chengpin.ocr.profiles.audit.patches import JUDGING, Judge, Judging
+from chengpin.ocr.profiles.audit.unclaimed import EDGES, Edges, MarkedPage
+from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
+from chengpin.records import Box, Line, Mark, Query
+
+__all__ = ["AuditInk"]
+
+
+class Auditing(Parameters):
+    edges: Edges = EDGES
+    searching: Searching = SEARCHING
+    judging: Judging = JUDGING
+    paper: int = 25
+    """Of 255: how far from the page's paper a picture's ground may be, if it is to be searched for text."""
+    text_in_picture: float = 0.3
+    """A picture with lines on so much of it was text."""
+    lost_share: float = 0.3
+    """Illegible lines that cover so much, against those that were read, fail the page. Fewer are queries."""
+    illegible_doubt: float = 0.5
+
+
+@dataclass(frozen=True)
+class AuditInk(BaseStage):
+    name = "audit"
+    version = 1
+    parameters: Auditing = Auditing()
+
+    def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
+        p, leaf = self.parameters, transcript.leaf
+        cleaned = MarkedPage(page.grey, p.edges)
+        scanned = cleaned if page.uncleaned is None else MarkedPage(page.uncleaned, p.edges)
+        marks, lines = [*page.marks, *transcript.marks], list(transcript.lines)
+        aside = [*leaf.centre_text, *leaf.beside] if leaf else []
+        named = [*transcript.rules, *transcript.unread, *(mark.box for mark in transcript.marks)]
+        named += [*leaf.fishtails, *leaf.red_marks, *filter(None, [leaf.centre])] if leaf else []
+        pictures = [figure.box for figure in transcript.figures if figure.kind == "picture"]
+        drawn = [box for box in pictures if self._may_be_text(cleaned, box, transcript)]
+        hidden = [*named, *(box for box in pictures if box not in drawn), *(m.box for m in marks if m.kind == "stamp")]
+        rest = scanned.unclaimed([*lines, *aside], hidden)
+        patches = scanned.patches(rest, lines)
+        found = lost_lines(context.networks, scanned, rest, patches, transcript, p.searching)
+        # A leaf's lines have their places in its columns, which only its own reader knows.
+        lines += [] if leaf else found.lines
+        figures = [f for f in transcript.figures if f.box not in drawn or not self._is_text(f.box, found.lines)]
+        pictures = [figure.box for figure in figures if figure.kind == "picture"]
+        unread, queries, ornaments = self._illegible(cleaned, found, transcript, pictures)
+        if found.lines or found.illegible or scanned is not cleaned or hidden != [*named, *pictures]:
+            areas = [*named, *pictures, *unread, *(other.box for other in (*queries, *ornaments))]
+            patches = cleaned.patches(cleaned.unclaimed([*lines, *aside], areas), lines)
+        judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, not leaf, p.judging)
+        judge.judge(patches)
+        parts = {
+            "lines": judge.lines,
+            "figures": figures,
+            "unread": [*transcript.unread, *unread],
+            "queries": [*transcript.queries, *queries, *judge.queries],
+            "marks": dict.fromkeys([*marks, *ornaments, *judge.marks]),
+        }
+        return transcript.model_copy(update={name: tuple(some) for name, some in parts.items()})
+
+    def _may_be_text(self, page: MarkedPage, picture: Box, transcript: Transcript) -> bool:
+        """Type that the reader could not see ends as a picture on bare paper. What a PDF places is a picture."""
+        if transcript.source == "pdf" and 2 * picture.area < page.grey.size:
+            return False
+        own = page.small[page.reduced(picture).slices]
+        return bool(own.size) and percentile(own, 60) > percentile(page.small[::4, ::4], 75) - self.parameters.paper
+
+    def _is_text(self, picture: Box, lines: list[Line]) -> bool:
+        return sum(picture.overlap(line.box) for line in lines) > self.parameters.text_in_picture * picture.area
+
+    def _illegible(
+        self, page: MarkedPage, found: Found, transcript: Transcript, pictures: list[Box]
+    ) -> tuple[list[Box], list[Query], list[Mark]]:
+        """The lines that were found and could not be added."""
+        p = self.parameters
+        unplaced = [line for line in found.lines if transcript.leaf and not any(b.holds(line.box) for b in pictures)]
+        unread = [line.box for line in unplaced if len(line.chars) > 3]
+        queries = [
+            Query(box=x.box, doubt=round(x.confidence, 3), offers=(x.text,)) for x in unplaced if len(x.chars) <= 3
+        ]
+        boxes = [box.within(*page.grey.shape[::-1]) for box in found.illegible]
+        # What cleaning took off is named already, and a picture's lettering is the picture's.
+        boxes = [box for box in boxes if _has_edges(page, box) and not any(other.holds(box) for other in pictures)]
+        ornaments = [Mark(kind="ornament", box=box) for box in boxes if is_pattern(page.grey, box)]
+        boxes = [box for box in boxes if not any(mark.box == box for mark in ornaments)]
+        read = sum(line.box.area for line in (*transcript.lines, *found.lines))
+        if len(boxes) > 2 and sum(box.area for box in boxes) > p.lost_share * read:
+            return [*unread, *boxes], queries, ornaments
+        return unread, [*queries, *(Query(box=box, doubt=p.illegible_doubt) for box in boxes)], ornaments
+
+
+def _has_edges(page: MarkedPage, box: Box) -> bool:
+    own = np.ascontiguousarray(page.edges[page.reduced(box).slices])
+    return bool(own.size) and cv2.countNonZero(own) > own.size / 10

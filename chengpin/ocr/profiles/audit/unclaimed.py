@@ -1,0 +1,110 @@
+"""The marks that nothing on a page claims.
+
+They are found by their edges alone. The reader's threshold of ink and its guess at the type's size play no part,
+since a page is lost just when those are wrong.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from chengpin.core.parameters import Parameters
+from chengpin.imaging.ink import Pixels, blob_boxes, closed, halved, opened, percentile, pixels, tightened
+from chengpin.records import Box, Line
+
+
+class Edges(Parameters):
+    """Lengths are shares of the page's length, unless they say otherwise."""
+
+    side: int = 1700
+    """Pixels: the least of the copy that is searched."""
+    least_step: int = 16
+    """Of 255: the least difference between neighbouring pixels that is an edge."""
+    grain: float = 3.5
+    """The same, in multiples of the paper's usual difference."""
+    along: float = 0.1
+    """In a line's type sizes: how far beyond its box a character claims ink."""
+    across: float = 0.22
+    """The same, across the line."""
+    rule_length: float = 0.03
+    rule_thickness: float = 0.005
+    gap: float = 0.006
+    """Closer marks are one patch."""
+    smallest: int = 6
+    """Pixels of that copy: across a patch."""
+
+
+EDGES = Edges()
+
+
+@dataclass(frozen=True)
+class Patch:
+    box: Box
+    """On the page."""
+    fill: float
+    """The share of its box that has edges."""
+    strength: float
+    """Of its sharpest edges, against those of the text that was read. 1 on a page without any."""
+
+
+@dataclass(frozen=True)
+class MarkedPage:
+    grey: Pixels
+    p: Edges = EDGES
+
+    @cached_property
+    def small(self) -> Pixels:
+        return halved(self.grey, self.p.side)
+
+    @property
+    def factor(self) -> float:
+        return self.small.shape[1] / self.grey.shape[1]
+
+    @cached_property
+    def steps(self) -> Pixels:
+        return pixels(cv2.morphologyEx(self.small, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)))
+
+    @cached_property
+    def edges(self) -> Pixels:
+        grain = percentile(np.ascontiguousarray(self.steps[::3, ::3]), 35)
+        return pixels((self.steps > max(self.p.least_step, self.p.grain * grain)).view(np.uint8))
+
+    def reduced(self, box: Box) -> Box:
+        return Box(*(round(edge * self.factor) for edge in box))
+
+    def unclaimed(self, lines: Iterable[Line], areas: Iterable[Box]) -> Pixels:
+        """The edges outside the characters, the areas and all thin straight lines."""
+        p, rest = self.p, self.edges.copy()
+        for line in lines:
+            along, across = (round(share * line.size * self.factor) + 2 for share in (p.along, p.across))
+            x, y = (along, across) if line.direction == "horizontal" else (across, along)
+            for char in line.chars:
+                if char.text != " ":
+                    left, top, right, bottom = self.reduced(char.box)
+                    rest[max(top - y, 0) : bottom + y, max(left - x, 0) : right + x] = 0
+        for box in areas:
+            rest[self.reduced(box).grown(3).slices] = 0
+        length, thickness = (max(share * max(rest.shape), 7) for share in (p.rule_length, p.rule_thickness))
+        if rest.any():
+            rules = opened(rest, length, 1) | opened(rest, 1, length)
+            rules &= 1 - opened(rest, thickness, thickness)
+            rest[cv2.dilate(rules, np.ones((5, 5), np.uint8)) > 0] = 0
+        return rest
+
+    def patches(self, rest: Pixels, lines: Iterable[Line]) -> list[Patch]:
+        """The largest first."""
+        p, gap = self.p, self.p.gap * max(rest.shape)
+        read = [self.steps[self.reduced(line.box).slices] for line in lines]
+        usual = float(np.median([int(steps.max(initial=0)) for steps in read])) if read else 0
+        found = []
+        for group in blob_boxes(closed(rest, gap, gap)):
+            box = tightened(rest, group)
+            if max(box.width, box.height) >= p.smallest and (own := rest[box.slices] > 0).any():
+                sharpest = percentile(self.steps[box.slices][own], 97)
+                # An edge lies one pixel outside its ink.
+                whole = Box(*(round(edge / self.factor) for edge in box.grown(-(min(box.width, box.height) > 3))))
+                found.append(Patch(whole, float(own.mean()), sharpest / usual if usual else 1.0))
+        return sorted(found, key=lambda patch: -patch.box.area * patch.fill)
