@@ -26,6 +26,8 @@ class Stamps(Parameters):
     """Against the paper: the lightest of black print, in the stamp's own colour."""
     least_crossed: float = 0.02
     """The share of the stamp's ink that touches black print."""
+    fewest_parts: int = 8
+    """Of black print within it."""
     one_hue: float = 0.85
     """The share of its ink in which the same colour is the strongest."""
 
@@ -48,8 +50,11 @@ def without_stamps(colours: Pixels, grey: Pixels, p: Stamps = STAMPS) -> tuple[P
         own = coloured[box.slices] > 0
         strongest = np.bincount(np.argmax([band[box.slices][own] for band in bands], axis=0), minlength=3)
         crossed = cv2.dilate(black[box.slices].astype(np.uint8), np.ones((3, 3), np.uint8))[own].mean()
+        # Type that runs through a stamp is far smaller than it. An outline or a shadow is as large as its letters.
+        parts = [max(part.width, part.height) for part in blob_boxes(black[box.slices].astype(np.uint8))]
         if (
-            own.mean() < p.most_ink
+            sum(3 < part < min(box.width, box.height) / 4 for part in parts) > max(p.fewest_parts, len(parts) / 2)
+            and own.mean() < p.most_ink
             and np.mean(darkest[box.slices] > 225) > p.least_paper
             and strongest.max() > p.one_hue * own.sum()
             and crossed > p.least_crossed

@@ -15,6 +15,7 @@ import pyvips
 
 from chengpin.core.hangs import may_hang
 from chengpin.core.text import printable
+from chengpin.imaging.ink import Pixels, as_grey, blobs, flattened, ink_mask, pixels
 from chengpin.intake.frame import (
     Frame,
     Glyph,
@@ -82,10 +83,8 @@ def decode_pdf(path: Path, index: int) -> Frame:
         covered = _covered(page, images) > _MOSTLY
         text = page.get_textpage()
         visible = [number for number in range(text.count_chars()) if _is_visible(text, number)]
-        if covered and len(visible) >= _FEW_CHARACTERS:
-            visible = _not_painted_over(page, text, visible)
-        # A scan may carry a visible stamp or page number; a typeset page may have a picture behind its text.
-        scanned = covered and len(visible) < _FEW_CHARACTERS
+        # A scan may carry a typed notice or page number; a typeset page may have a picture behind its text.
+        scanned = covered and (len(visible) < _FEW_CHARACTERS or _is_scan_with_text(page, text, visible))
         dpi = _native_dpi(images) if scanned else TYPESET_DPI
         size = max(round(width * dpi / 72), 1), max(round(height * dpi / 72), 1)
         refuse_if_too_large(*size)
@@ -115,8 +114,8 @@ def _covered(page: pdfium.PdfPage, images: list[tuple[pdfium.PdfImage, pdfium.Pd
     return float(sum(_sides(place)[0] * _sides(place)[1] for _, place in images) / (width * height))
 
 
-def _not_painted_over(page: pdfium.PdfPage, text: pdfium.PdfTextPage, numbers: list[int]) -> list[int]:
-    """An old text layer may lie under the scan, or be transparent. The page then looks the same without it."""
+def _is_scan_with_text(page: pdfium.PdfPage, text: pdfium.PdfTextPage, numbers: list[int]) -> bool:
+    """Whether the text is an old layer that does not show, or is typed over images that hold print of their own."""
     scale = 1500 / max(page.get_size())
     size = max(round(page.get_width() * scale), 1), max(round(page.get_height() * scale), 1)
     boxes = {number: _in_pixels(page, size, text.get_charbox(number)).within(*size) for number in numbers}
@@ -128,8 +127,14 @@ def _not_painted_over(page: pdfium.PdfPage, text: pdfium.PdfTextPage, numbers: l
         views.append(np.atleast_3d(_render(page, size).numpy()))
     changed = (views[0] != views[1]).any(axis=2)
     shown = [number for number, box in boxes.items() if changed[box.top : box.bottom, box.left : box.right].any()]
-    # Spaces leave no mark either, so a page that does show its text keeps all of it.
-    return shown if len(shown) < min(_FEW_CHARACTERS, len(numbers) / 2) else numbers
+    return len(shown) < min(_FEW_CHARACTERS, len(numbers) / 2) or _holds_print(as_grey(pixels(views[0])))
+
+
+def _holds_print(grey: Pixels) -> bool:
+    """Many marks of the size of type, on paper. A photograph has no paper, and a frame or a tint no such marks."""
+    flat = flattened(grey)
+    sizes = blobs(ink_mask(grey))[1][1:, 2:4].max(axis=1)
+    return bool(np.mean(flat > 235) > 0.7 and np.sum((sizes > 6) & (sizes < 60)) > 3 * _FEW_CHARACTERS)
 
 
 def _placed(image: pdfium.PdfImage) -> pdfium.PdfMatrix:

@@ -12,10 +12,11 @@ import numpy as np
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
 from chengpin.imaging.ink import Pixels, blobs, pixels
-from chengpin.ocr.engines.cutting import InkedStrip, ink_boxes
+from chengpin.ocr.engines.cutting import InkedStrip, han_step, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.shapes.pieces import runs
+from chengpin.ocr.engines.shapes.small_marks import is_part_of_a_character
 from chengpin.records import Box
 
 
@@ -64,10 +65,6 @@ class ColumnMarks(Parameters):
     """The most, either way."""
     centred_width: float = 0.1
     """The least, across the column."""
-    roomy: float = 1.35
-    """In the column's steps: the least between the characters around a stop that has room."""
-    roomless: float = 1.18
-    """The most, around one that has none."""
     shortest_bracket: float = 0.16
     """Along the column."""
     longest_bracket: float = 0.45
@@ -98,7 +95,7 @@ def with_marks(
     size = line.type_height
     brackets = _brackets(line, guesses, p)
     stops = [box for box in _stops(line, p) if not any(box.overlap(other) for other in brackets)]
-    stops = _with_room(stops, guesses, p)
+    stops = _with_room(line, stops, guesses)
     marks = [*stops, *brackets]
     kept = [
         guess
@@ -159,17 +156,16 @@ def with_marks(
     return result
 
 
-def _with_room(stops: list[Box], guesses: list[Guess], p: ColumnMarks) -> list[Box]:
+def _with_room(line: InkedStrip, stops: list[Box], guesses: list[Guess]) -> list[Box]:
     """Where stops are given room in the column, a dot that has none is part of a character, as that of 或 is."""
-    centres = np.array([guess.centre for guess in guesses if is_han(guess.text)])
-    if len(centres) < 5:
+    characters, body = [guess for guess in guesses if is_han(guess.text)], line.ink.copy()
+    if len(stops) < 2 or not (step := han_step(characters)):
         return stops
-    steps = np.diff(centres)
-    rooms = np.concatenate([[np.inf], steps / np.percentile(steps, 40), [np.inf]])
-    own = rooms[np.searchsorted(centres, [box.centre[0] for box in stops])]
-    if np.sum(np.isfinite(own) & (own > p.roomy)) <= np.sum(own < p.roomless):
-        return stops
-    return [box for box, room in zip(stops, own, strict=True) if room >= p.roomless]
+    for box in stops:
+        body[box.slices] = 0
+    boxes = ink_boxes(replace(line, ink=body), characters)
+    roomy = [box for box in stops if not is_part_of_a_character(box, boxes, step)]
+    return roomy if 3 * len(roomy) > 2 * len(stops) else stops
 
 
 def _near(guess: Guess, box: Box, slack: float) -> bool:

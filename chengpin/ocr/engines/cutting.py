@@ -3,13 +3,14 @@
 import unicodedata
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import fmean
 
 import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
-from chengpin.imaging.ink import Pixels, blobs, only_blobs, pixels
+from chengpin.imaging.ink import Pixels, blobs, only_blobs, percentile, pixels
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box
@@ -22,6 +23,8 @@ class Cutting(Parameters):
     """The dark share of a strip's rim from which it is white on black."""
     reverse_area: float = 0.5
     """The same, of the whole strip."""
+    beyond_otsu: float = 0.25
+    """The share of the way from Otsu's level to the paper that is still ink. Hairlines break without it."""
     lowest_type: float = 0.4
     """The share of a strip's height below which its ink is only dashes or dots."""
     presumed_top: float = 0.15
@@ -66,6 +69,8 @@ class Cutting(Parameters):
     """A wider gap ends a stretch."""
     stretch_height: float = 0.7
     """The share of the type's rows that a stretch must have ink in."""
+    skipped_step: float = 1.7
+    """Against the usual step between Chinese characters: one that has room for another."""
     least_ink: float = 0.1
     """As a share of its area."""
     most_ink: float = 0.75
@@ -104,6 +109,8 @@ def fitted(strip: Strip, page: Pixels, p: Cutting = CUTTING) -> InkedStrip:
     level, _ = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU)
     rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
     reverse = np.mean(rim <= level) > p.reverse_rim and np.mean(grey <= level) > p.reverse_area
+    if not reverse:
+        level += p.beyond_otsu * max(percentile(grey, 85) - level, 0)
 
     def ink_of(cut: Pixels) -> Pixels:
         return _own_ink(pixels(((cut > level) if reverse else (cut <= level)).view(np.uint8)), p)
@@ -194,14 +201,22 @@ def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
             if index + 1 < len(guesses) and starts[index + 1] - guess.span[1] < p.reach * size:
                 starts[index + 1] = guess.span[1]
     boxes = []
-    for start, end in zip(starts, ends, strict=True):
+    for guess, start, end in zip(guesses, starts, ends, strict=True):
         x, y, width, height = cv2.boundingRect(line.ink[:, start : max(end, start + 1)])
+        if guess.span and width:  # which may hold strokes that are too pale for the line's ink
+            x, width = 0, max(end - start, 1)
         boxes.append(
             Box(start + x, y, start + x + width, y + height)
             if width
             else Box(start, line.top, max(end, start + 1), line.bottom)
         )
     return boxes
+
+
+def han_step(guesses: list[Guess]) -> float:
+    """The usual distance from one Chinese character to the next. 0 where too few show it."""
+    steps = sorted(b.centre - a.centre for a, b in pairwise(guesses) if is_han(a.text) and is_han(b.text))
+    return fmean(steps[len(steps) // 5 : len(steps) * 2 // 3]) if len(steps) > 3 else 0
 
 
 def skipped_stretches(line: InkedStrip, guesses: list[Guess], boxes: list[Box] | None = None) -> list[tuple[int, int]]:
@@ -213,6 +228,12 @@ def skipped_stretches(line: InkedStrip, guesses: list[Guess], boxes: list[Box] |
     ink = line.ink.copy()
     for box in boxes or (ink_boxes(line, guesses) if guesses else []):
         ink[:, box.left : box.right] = 0
+    # The neighbours of a character that was passed over may have shared its ink between them.
+    step = han_step(guesses)
+    for before, after in pairwise(guesses) if step else ():
+        if is_han(before.text) and is_han(after.text) and after.centre - before.centre > p.skipped_step * step:
+            between = slice(round(before.centre + step / 2), round(after.centre - step / 2))
+            ink[:, between] = line.ink[:, between]
     inked = np.flatnonzero(ink.any(axis=0))
     stretches = []
     for run in np.split(inked, np.flatnonzero(np.diff(inked) > p.stretch_gap * size) + 1) if len(inked) else []:

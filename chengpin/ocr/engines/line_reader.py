@@ -16,7 +16,7 @@ from chengpin.ocr.engines.ellipses import ELLIPSES, Ellipses, with_ellipses
 from chengpin.ocr.engines.mending import MENDING, Mending, mended
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.script import FOREIGN_FORMS, ForeignForms, in_script
-from chengpin.ocr.engines.shapes.dots import beside_leaders
+from chengpin.ocr.engines.shapes.dots import DOTS, Dots, beside_leaders, with_leaders
 from chengpin.ocr.engines.shapes.pieces import Pieces
 from chengpin.ocr.engines.shapes.reading import SHAPES, Shapes, column_with_shapes, row_with_shapes
 from chengpin.ocr.engines.strips import Strip
@@ -42,6 +42,7 @@ class Finishing(Parameters):
     space_before_capital: float = 0.22
     """The same, after a small letter."""
     ellipses: Ellipses = ELLIPSES
+    dots: Dots = DOTS
     foreign_forms: ForeignForms = FOREIGN_FORMS
 
 
@@ -244,7 +245,7 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finish
                 runners_up=others[: p.runners_up],
             )
         )
-    chars = with_ellipses(chars, strip.direction, size, p.ellipses)
+    chars = with_leaders(with_ellipses(chars, strip.direction, size, p.ellipses), strip.direction, size, p.dots)
     band = strip.on_page(boxes[0].left, inked.top, boxes[-1].right, inked.bottom).within(*page_size)
     return Line(box=Box.around([band]), direction=strip.direction, size=round(size, 1), chars=chars)
 

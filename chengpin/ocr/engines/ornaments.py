@@ -1,12 +1,13 @@
 """Borders, bars and arrows, which the detector takes for lines and the recogniser finds letters in."""
 
+from itertools import pairwise
+
 import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, pixels, scaled
-from chengpin.ocr.layout.strokes import stroke_weight
 from chengpin.records import Box, Line
 
 
@@ -23,8 +24,8 @@ class Ornaments(Parameters):
     """A line that is read so surely is text, whatever it repeats."""
     babble: float = 0.7
     """A long line without Chinese that is read less surely than this, and repeats half as much, is a pattern too."""
-    solid: float = 0.25
-    """Against its size: the width of strokes from which one or two characters are a solid shape."""
+    solid: float = 0.45
+    """Against its size: the thickness of ink from which one or two characters are a solid shape."""
 
 
 ORNAMENTS = Ornaments()
@@ -33,11 +34,13 @@ ORNAMENTS = Ornaments()
 def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
     if len(line.chars) <= 2 and all(map(is_han, line.text)) and line.text != "一":
         window = grey[line.box.slices]
+        window = pixels(cv2.blur(window, (len(window) // 24 + 1,) * 2)) if window.size else window  # a half-tone's dots
         ink = pixels(cv2.threshold(window, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]) if window.size else window
-        own = line.model_copy(update={"box": Box(0, 0, line.box.width, line.box.height)})
-        if ink.size and ink[[0, -1]].mean() < 0.7 and stroke_weight(ink, own) > p.solid:
+        thickest = 2 * cv2.distanceTransform(np.pad(ink, 1), cv2.DIST_L2, 3).max()
+        if ink.size and ink[[0, -1]].mean() < 0.7 and thickest > p.solid * max(ink.shape):
             return True
-    if line.confidence > p.sure:
+    sure = [char.text.isalnum() and char.confidence > p.sure for char in line.chars]
+    if line.confidence > p.sure or "…" in line.text or any(map(all, pairwise(sure))):
         return False
     babbles = line.confidence < p.babble and 4 * sum(map(is_han, line.text)) < len(line.chars)
     return _repetition(grey, line.box, p) > p.repeats * (0.6 if babbles else 1)
@@ -55,8 +58,11 @@ def _repetition(grey: Pixels, box: Box, p: Ornaments) -> float:
         return 0
     small = scaled(window, p.height / len(window)).astype(np.float32)
     varying = small - small.mean(axis=1, keepdims=True)
-    coarse = cv2.blur(varying, (5, 5))
-    if coarse.std() < p.even * (float(grey[box.grown(min(box.width, box.height)).slices].max()) - small.mean()):
+    # A bar may fade along its length.
+    coarse = cv2.blur(varying, (4, 4)) - cv2.blur(varying, (2 * p.height, 4))
+    if np.percentile(np.abs(coarse), 80) < p.even * (
+        float(grey[box.grown(min(box.width, box.height)).slices].max()) - small.mean()
+    ):
         return 1
     length = small.shape[1]
     power = np.abs(np.fft.rfft(varying, 2 * length)) ** 2

@@ -14,6 +14,8 @@ from chengpin.records import Script
 class ForeignForms(Parameters):
     odds: float = 0.1
     """A form of the other script stands unless its twin has this share of its probability: books do quote it."""
+    old_shape_odds: float = 0.002
+    """The same, for an old shape such as 粵 on a simplified page, whose type seldom has it."""
 
 
 FOREIGN_FORMS = ForeignForms()
@@ -67,9 +69,10 @@ def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> 
     if len(offered) < 2 or guess.text in _NEW_SHAPES:
         return guess
     native = _native_form(guess.text, script)
-    if native == guess.text or offered.get(native, 0) < p.odds * guess.confidence:
+    least = guess.confidence * (p.old_shape_odds if native in _NEW_SHAPES else p.odds)
+    if native == guess.text or offered.get(native, 0) <= least:
         return guess
-    others = [(char, min(odds, p.odds * guess.confidence)) for char, odds in guess.candidates if char != native]
+    others = [(char, min(odds, least)) for char, odds in guess.candidates if char != native]
     return replace(guess, candidates=[(native, offered[native]), *others])
 
 

@@ -1,19 +1,16 @@
 """Using a born-digital PDF's own text, where it says what the page shows."""
 
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 from statistics import median
 
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.core.text import fold, is_han, is_wide
+from chengpin.core.text import is_wide
 from chengpin.imaging.ink import Pixels
 from chengpin.intake.frame import Glyph
-from chengpin.ocr.engines.cutting import fitted
-from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.engines.strips import Strip
+from chengpin.ocr.engines.typeset_check import CHECKING, Checking, as_printed, composed
 from chengpin.records import Box, Char, Direction, Line
 
 
@@ -42,14 +39,9 @@ class Typesetting(Parameters):
     """The share of glyphs without a character."""
     most_with_brackets: float = 0.3
     """The same, with the pieces of brackets."""
-    sample: int = 12
-    """Characters that are read to check a line."""
-    fewest_seen: int = 4
-    """Characters."""
-    sure: float = 0.9
-    """The confidence from which the reading is believed against the PDF."""
-    least_agreement: float = 0.5
-    """Between the two, of 1."""
+    most_wrong: float = 0.25
+    """The share of the letters and characters that may be mended."""
+    checking: Checking = CHECKING
 
 
 TYPESETTING = Typesetting()
@@ -127,28 +119,20 @@ def _is_bracket_piece(box: Box, line: Line, p: Typesetting) -> bool:
 
 
 def is_sound(networks: Recogniser, lines: list[Line], grey: Pixels, p: Typesetting = TYPESETTING) -> bool:
-    """False where fonts map to the wrong characters or to none. Samples are read and compared."""
+    """False where fonts map to the wrong characters or to none, over so much of the page that it must be read."""
+    return checked_lines(networks, lines, grey, p) is not None
+
+
+def checked_lines(
+    networks: Recogniser, lines: list[Line], grey: Pixels, p: Typesetting = TYPESETTING
+) -> list[Line] | None:
+    """Every line held against its print, and mended where they differ. None if the page is not sound."""
     text = "".join(line.text for line in lines)
     unmapped = sum(
         char.text == "〓" and not _is_bracket_piece(char.box, line, p) for line in lines for char in line.chars
     )
     if not text or unmapped > p.most_unmapped * len(text) or text.count("〓") > p.most_with_brackets * len(text):
-        return False
-    # The first sample is the line with the most Chinese, the second that with the most of anything else.
-    samples = [
-        max(lines, key=lambda line: sum(map(is_han, line.text))),
-        max(lines, key=lambda line: sum(char.isalpha() and not is_han(char) for char in line.text)),
-    ]
-    for line in samples[: 1 if samples[0] is samples[1] else 2]:
-        scrap = line.chars[: p.sample]
-        strip = Strip.of(Box.around(char.box for char in scrap).grown(round(line.size / 6)), line.direction)
-        reading = Reading(networks, fitted(strip, grey).grey)
-        seen = fold("".join(guess.text for guess in reading.guesses if guess.text.isalnum()))
-        claimed = fold("".join(char.text for char in scrap if char.text.isalnum()))
-        if (
-            len(seen) >= p.fewest_seen
-            and reading.confidence > p.sure
-            and SequenceMatcher(None, seen, claimed).ratio() < p.least_agreement
-        ):
-            return False
-    return True
+        return None
+    checked = [as_printed(networks, composed(line), grey, p.checking) for line in lines]
+    wrong = sum(count for _, count in checked)
+    return [line for line, _ in checked] if wrong <= p.most_wrong * sum(map(str.isalnum, text)) else None

@@ -18,7 +18,7 @@ from chengpin.intake.frame import Frame
 from chengpin.ocr.engines.orientation import ORIENTING, Orienting, upright_turns
 from chengpin.ocr.engines.pale_layers import PALE_LAYERS, PaleLayers, pale_layer
 from chengpin.ocr.engines.protocols import Engines
-from chengpin.ocr.engines.typeset import TYPESETTING, Typesetting, is_sound, typeset_lines
+from chengpin.ocr.engines.typeset import TYPESETTING, Typesetting, checked_lines, typeset_lines
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.contracts import BaseStage, Cut, Cuts, PageImage, Transcript
 from chengpin.records import Box, Geometry, Mark, Tone
@@ -54,8 +54,7 @@ class PreparePages(BaseStage):
     def cut(self, frame: Frame, settings: PageSettings, networks: Engines) -> Cuts:
         p, grey = self.parameters, grey_pixels(frame.image)
         if frame.typeset and settings.pdf_text:
-            lines = typeset_lines(frame.typeset, grey, p.typeset)
-            if is_sound(networks, lines, grey, p.typeset):
+            if lines := checked_lines(networks, typeset_lines(frame.typeset, grey, p.typeset), grey, p.typeset):
                 whole = Geometry.unchanged(frame.image.width, frame.image.height)
                 return Cuts(pages=(Cut(geometry=whole, text=Transcript.given(lines, "pdf", frame.pictures)),))
         turns = upright_turns(networks, grey, p.orientation) if settings.upright else 0

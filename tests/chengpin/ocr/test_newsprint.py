@@ -6,8 +6,8 @@ from chengpin.imaging.ink import ink_mask
 from chengpin.imaging.newsprint import body_type_size, find_rules
 from chengpin.ocr.batch import ocr
 from chengpin.ocr.engines.decoding import Guess
+from chengpin.ocr.engines.words import with_likely_words
 from chengpin.ocr.profiles.newspaper import stages
-from chengpin.ocr.profiles.newspaper.words import with_likely_words
 from chengpin.ocr.settings import PageSettings
 from chengpin_app.demo.drawing import INK, scanned
 from chengpin_app.demo.newspaper import tiered_page

@@ -2,14 +2,12 @@
 
 import math
 import re
-from itertools import pairwise
-from statistics import median
 
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.core.text import is_han
 from chengpin.imaging.ink import percentile
+from chengpin.ocr.engines.cutting import han_step
 from chengpin.ocr.engines.decoding import Guess, printed
 from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, runs, spread, within
 
@@ -25,6 +23,8 @@ class Dashes(Parameters):
     """The foot of that band."""
     thickest: float = 0.22
     shortest_piece: float = 0.12
+    least_slimness: float = 2
+    """A piece's length in its thicknesses. A dot is no piece of a bar."""
     break_in_bar: float = 0.14
     """A narrower gap is a fault of the print, if one side is a fragment."""
     fragment: float = 0.65
@@ -34,7 +34,7 @@ class Dashes(Parameters):
     """A longer bar is a rule."""
     em: float = 0.72
     """The least length of — between figures."""
-    en: float = 0.42
+    en: float = 0.38
     """The least length of –."""
     fills: float = 0.87
     """A dash fills its square further, and 一 less far."""
@@ -49,11 +49,12 @@ class Dashes(Parameters):
     odds: float = 0.003
     """What the network usually gives a dash which it names 一."""
     odds_weight: float = 0.5
-    in_range: float = 3
+    in_range: float = 4.5
     """The log-odds that are added between two numbers."""
-    after_date: float = 1.5
+    after_date: float = 3
     """The same, after a month or a day."""
-    needed: float = 1
+    between_numerals: float = 1.5
+    needed: float = 2.5
     """The log-odds by which the ink overrules the network."""
     sure: float = 0.97
     """The confidence of a dash that its ink and the network agree on."""
@@ -65,6 +66,7 @@ DASHES = Dashes()
 _BARS = "一—–-－―_ー━−~～ "
 _RANGE = re.compile(r"[一二三四五六七八九]—[一二三四五六七八九十]{1,3}[月日]|\d—\d")
 """Months and days are counted with 十, so 一 has no place between two of their numerals."""
+_BETWEEN_NUMERALS = re.compile("[一二三四五六七八九]—[一二三四五六七八九十]")
 _AFTER_DATE = re.compile(r"[\d一二三四五六七八九十][月日]—(?![日号號])")
 
 
@@ -86,10 +88,9 @@ def with_dashes(pieces: Pieces, guesses: list[Guess], p: Dashes = DASHES) -> lis
 
 
 def _square(pieces: Pieces, guesses: list[Guess], p: Dashes) -> float:
-    steps = [b.centre - a.centre for a, b in pairwise(guesses) if is_han(a.text) and is_han(b.text)]
-    usual = p.square * pieces.size
+    step, usual = han_step(guesses), p.square * pieces.size
     # Spaced type has steps that are wider than its squares.
-    return min(max(median(steps), pieces.size), 1.1 * usual) if len(steps) > 3 else usual
+    return min(max(step, pieces.size), 1.1 * usual) if step else usual
 
 
 def _bars(pieces: Pieces, square: float, p: Dashes) -> list[tuple[int, int]]:
@@ -103,6 +104,8 @@ def _bars(pieces: Pieces, square: float, p: Dashes) -> list[tuple[int, int]]:
         length = end - start
         # The arm of 十 is thin too, but short, and ends in its character.
         if length < p.shortest_piece * square or (length < p.double * square and not (bare[start] and bare[end + 1])):
+            continue
+        if length < p.least_slimness * np.median(bottoms[start:end] - tops[start:end]):
             continue
         broken = bars and min(length, bars[-1][1] - bars[-1][0]) < p.fragment * square
         if broken and start - bars[-1][1] < p.break_in_bar * square:
@@ -137,6 +140,7 @@ def _one_or_dash(
         + p.odds_weight * math.log(max(dict(one.candidates).get("—", 0), p.odds / 100) / p.odds)
         + p.in_range * bool(_RANGE.match(f"{before[-1:]}—{after}"))
         + p.after_date * bool(_AFTER_DATE.match(f"{before[-2:]}—{after}"))
+        + p.between_numerals * bool(_BETWEEN_NUMERALS.match(f"{before[-1:]}—{after}"))
         - p.needed
     )
     dash = min(1 / (1 + math.exp(min(-2 * evidence, 50))), p.overruling)

@@ -1,5 +1,6 @@
 """Rows of dots: an ellipsis is counted, and a leader is two of its halves however long it is."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
@@ -8,9 +9,10 @@ from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, spread, within
-from chengpin.records import Box
+from chengpin.records import Box, Char, Direction
 
 LEADER = "……"
+_DOTTED = re.compile(r"[.·…⋯・•‥][.·…⋯・•‥ ]*[.·…⋯・•‥]")
 
 
 class Dots(Parameters):
@@ -32,6 +34,8 @@ class Dots(Parameters):
     """The dots of …, which fills one square."""
     fewest_whole: int = 5
     """Of the six of ……, or of a leader."""
+    shortest_leader: float = 2.4
+    """In type sizes."""
     sure: float = 0.98
 
 
@@ -75,12 +79,35 @@ def beside_leaders(pieces: Pieces, p: Dots = DOTS) -> list[tuple[int, int]]:
     return [(start, end) for start, end in stretches if not leaders or pieces.line.ink[:, start:end].any()]
 
 
+def _room(pieces: Pieces, start: int, end: int, reach: float) -> tuple[float, float]:
+    """Where a row's dots may have been named: as far as `reach`, but clear of a stop beside it."""
+    marks = [box for box in pieces.clumps if box.width < pieces.size / 2]
+    low = max([start - reach, *((box.right + start) / 2 for box in marks if box.right <= start)])
+    return low, min([end + reach, *((box.left + end) / 2 for box in marks if box.left >= end)])
+
+
+def with_leaders(chars: list[Char], direction: Direction, size: float, p: Dots = DOTS) -> list[Char]:
+    """For dots that ran together in the scan, and that the network read as any number of marks."""
+    text, result = "".join(char.text[0] for char in chars), list(chars)
+    for run in reversed(list(_DOTTED.finditer(text))):
+        box = Box.around(char.box for char in chars[run.start() : run.end()])
+        if run[0] != LEADER and box.along(direction).width > p.shortest_leader * size:
+            result[run.start() : run.end()] = leader_chars(box, direction, p.sure)
+    return result
+
+
+def leader_chars(box: Box, direction: Direction, confidence: float) -> list[Char]:
+    own = box.along(direction)
+    halves = own._replace(right=round(own.centre[0])), own._replace(left=round(own.centre[0]))
+    return [Char(text="…", box=half.turned(direction == "vertical"), confidence=confidence) for half in halves]
+
+
 def with_dots(pieces: Pieces, guesses: list[Guess], p: Dots = DOTS) -> list[Guess]:
     is_chinese = any(is_han(guess.text) for guess in guesses)
     size = pieces.size if any(guess.text.isalnum() for guess in guesses) else len(pieces.line.grey) * 1.5
     for row in dot_rows(pieces.clumps, size, p):
         start, end, step = row[0].left, row[-1].right, (row[-1].left - row[0].left) / (len(row) - 1)
-        named = within(guesses, start - step, end + step)
+        named = within(guesses, *_room(pieces, start, end, max(step, size / 2)))
         # Broken type has dots too, and the network reads them as what they were.
         if any(guess.text.isalnum() and guess.confidence > p.sure for guess in within(named, start + step, end - step)):
             continue

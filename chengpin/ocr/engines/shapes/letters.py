@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import replace
+from string import ascii_letters, ascii_lowercase
 
 import numpy as np
 
@@ -25,6 +26,9 @@ class Letters(Parameters):
     """Of the other case, for the ink to choose it."""
     overruling: float = 0.85
     """The confidence of what the ink chose."""
+    unsure: float = 0.7
+    plain: float = 0.1
+    """The share of a doubtful symbol's probability from which a plain letter takes its place."""
     level: float = 0.18
     """The steepest macron."""
     caron: float = 0.22
@@ -43,11 +47,12 @@ _PINYIN_ALONE = "āǎēěīǐōǒūǔǖǘǚǜ"
 
 
 def with_letters(pieces: Pieces, guesses: list[Guess], p: Letters = LETTERS) -> list[Guess]:
+    guesses = _with_plain_words(guesses, p)
     own = printed(guesses)
     is_chinese = sum(is_han(guess.text) for guess in own) >= 2
     toned = [guess.text for guess in own if guess.text in _TONED + "ü"]
     is_pinyin = bool(toned) and (is_chinese or len(own) <= 6 or any(char in _PINYIN_ALONE for char in toned))
-    if not (is_pinyin or (is_chinese and any(guess.text.lower() in _SAME_SHAPE + "ρν" for guess in own))):
+    if not (is_pinyin or (is_chinese and any(guess.text.lower() in _SAME_SHAPE for guess in own))):
         return guesses
     chosen = {}
     for guess, box in zip(own, ink_boxes(pieces.line, own), strict=True):
@@ -57,6 +62,24 @@ def with_letters(pieces: Pieces, guesses: list[Guess], p: Letters = LETTERS) -> 
         elif is_chinese:
             chosen[id(guess)] = _in_its_case(pieces, guess, box, p)
     return [_led_by(guess, chosen.get(id(guess), guess.text), p) for guess in guesses]
+
+
+def _with_plain_words(guesses: list[Guess], p: Letters) -> list[Guess]:
+    """A doubtful digit, symbol or Greek letter in a run of small letters is likelier a worn one of those."""
+    result = list(guesses)
+    for index, guess in enumerate(guesses):
+        if guess.confidence > p.unsure or is_han(guess.text) or unicodedata.category(guess.text[0])[0] in "PZ":
+            continue
+        if unicodedata.normalize("NFD", guess.text)[0] in ascii_letters:
+            continue
+        beside = [other.text for other in guesses[max(index - 1, 0) : index + 2] if other is not guess]
+        letter = next(
+            (c for c, odds in guess.candidates if c in ascii_letters and odds > p.plain * guess.confidence), ""
+        )
+        if letter and any(text in ascii_lowercase for text in beside) and not any(map(str.isdecimal, beside)):
+            others = [(char, min(odds, guess.confidence / 2)) for char, odds in guess.candidates if char != letter]
+            result[index] = replace(guess, candidates=[(letter, guess.confidence), *others])
+    return result
 
 
 def _led_by(guess: Guess, char: str, p: Letters) -> Guess:
@@ -96,7 +119,7 @@ def _with_tone(pieces: Pieces, base: str, box: Box, guess: Guess, p: Letters) ->
 
 def _accent(ink: Pixels, p: Letters) -> str:
     height, width = ink.shape
-    if max(width, height) <= p.dot * min(width, height) and ink.mean() > p.dot_ink:
+    if max(width, height) <= p.dot * min(width, height) + 0.5 and ink.mean() > p.dot_ink:
         return "."
     weights = np.maximum(ink.sum(axis=0), 1)
     rows = (ink * np.arange(height)[:, None]).sum(axis=0) / weights

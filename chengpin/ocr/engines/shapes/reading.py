@@ -12,7 +12,8 @@ from chengpin.ocr.engines.shapes.dots import DOTS, Dots, with_dots
 from chengpin.ocr.engines.shapes.letters import LETTERS, Letters, with_letters
 from chengpin.ocr.engines.shapes.note_marks import NOTE_MARKS, NoteMarks, note_marks
 from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
-from chengpin.ocr.engines.shapes.small_marks import SMALL_MARKS, SmallMarks, with_small_marks
+from chengpin.ocr.engines.shapes.roman import ROMAN, Roman, with_roman_numerals
+from chengpin.ocr.engines.shapes.small_marks import SMALL_MARKS, SmallMarks, with_small_marks, without_phantoms
 from chengpin.ocr.engines.shapes.stops import STOPS, Stops, with_stops
 
 
@@ -25,6 +26,7 @@ class Shapes(Parameters):
     note_marks: NoteMarks = NOTE_MARKS
     small_marks: SmallMarks = SMALL_MARKS
     stops: Stops = STOPS
+    roman: Roman = ROMAN
     letters: Letters = LETTERS
 
 
@@ -34,9 +36,11 @@ SHAPES = Shapes()
 def row_with_shapes(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: Shapes = SHAPES) -> list[Guess]:
     if pieces.size < p.smallest_type:
         return guesses
-    guesses = with_dashes(pieces, with_dots(pieces, guesses, p.dots), p.dashes)
+    guesses = without_phantoms(pieces, with_dots(pieces, guesses, p.dots), p.small_marks)
+    guesses = with_dashes(pieces, guesses, p.dashes)
     guesses = with_small_marks(networks, pieces, with_circles(networks, pieces, guesses, p.circles), p.small_marks)
-    return with_letters(pieces, with_stops(pieces, guesses, p.stops), p.letters)
+    guesses = with_roman_numerals(pieces, with_stops(pieces, guesses, p.stops), p.roman)
+    return with_letters(pieces, guesses, p.letters)
 
 
 def column_with_shapes(

@@ -3,7 +3,7 @@
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blobs, pixels
-from chengpin.ocr.engines.cutting import ink_boxes
+from chengpin.ocr.engines.cutting import han_step, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading, printed
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
@@ -27,6 +27,8 @@ class SmallMarks(Parameters):
     least_odds: float = 0.002
     """That the network must give some mark of that place."""
     confidence: float = 0.75
+    sure_stop: float = 0.9
+    """A stop that is read less surely is held against its ink."""
 
 
 SMALL_MARKS = SmallMarks()
@@ -49,6 +51,8 @@ def with_small_marks(
             at_an_end = mark.left <= box.left or mark.right >= box.right
             if not (is_han(guess.text) and at_an_end and box.width > p.widest_han * size and rest > 0.8 * size):
                 continue
+        if is_part_of_a_character(mark, boxes, han_step(own)):
+            continue
         # A mark is named anywhere in its square, and may have been given other ink.
         is_high = pieces.depth(mark.bottom) < p.high
         near = (g for g in own if not g.text.isalnum() and abs(g.centre - mark.centre[0]) < size)
@@ -57,6 +61,28 @@ def with_small_marks(
         if named := _named(networks, pieces, mark, p):
             guesses = replaced(guesses, [], [Guess(mark.centre[0], named, (mark.left, mark.right))])
     return guesses
+
+
+def is_part_of_a_character(mark: Box, boxes: list[Box], step: float) -> bool:
+    """Whether it fits in one square with a character beside it, as the first dot of 点 does."""
+    wide = (box for box in boxes if box.width > step / 2)
+    return any(max(box.right, mark.right) - min(box.left, mark.left) < step for box in wide)
+
+
+def without_phantoms(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL_MARKS) -> list[Guess]:
+    """Without the stops that the network expected and that have no room. One whose ink is high is a quote."""
+    own = printed(guesses)
+    unsure = [at for at, guess in enumerate(own) if guess.text in _STOPS + "：；:;" and guess.confidence < p.sure_stop]
+    boxes, phantoms, quotes = ink_boxes(pieces.line, own) if unsure else [], [], []
+    for at in unsure:
+        ink = pieces.line.ink[boxes[at].slices]
+        han = [box for guess, box in zip(own, boxes, strict=True) if is_han(guess.text)]
+        if is_part_of_a_character(boxes[at], han, han_step(own)) and own[at].confidence < p.confidence:
+            phantoms.append(own[at])
+        elif ink.any() and han and pieces.depth(boxes[at].bottom) < p.high:
+            phantoms.append(own[at])
+            quotes.append(Guess(own[at].centre, [(_quote(ink), p.confidence)]))
+    return replaced(guesses, phantoms, quotes)
 
 
 def _small_clumps(pieces: Pieces, p: SmallMarks) -> list[Box]:

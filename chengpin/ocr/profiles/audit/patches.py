@@ -8,12 +8,10 @@ import numpy as np
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blob_boxes, pixels
-from chengpin.ocr.engines.cutting import fitted
-from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.line_reader import LineReader, finished
 from chengpin.ocr.engines.ornaments import is_ornament, is_pattern
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.engines.shapes.dots import LEADER, dot_rows
+from chengpin.ocr.engines.shapes.dots import dot_rows, leader_chars
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.profiles.audit.unclaimed import Patch
 from chengpin.records import Box, Char, Direction, Line, Mark, Query, Script
@@ -45,6 +43,14 @@ class Judging(Parameters):
     """The confidence from which a patch that is read by itself stands."""
     sure_in_line: float = 0.3
     """The same, for a whole character in a gap of a line."""
+    sure_mark: float = 0.75
+    """The same, for anything else there."""
+    context: float = 2.2
+    """Read on each side of a mark in a line."""
+    doubt_in_line: float = 0.6
+    """Of a mark as large as a character that reads as nothing."""
+    doubt_alone: float = 0.25
+    """The same, outside the lines."""
     most_confidence: float = 0.8
     """Of what is put into a line."""
     most_looks: int = 80
@@ -121,21 +127,36 @@ class Judge:
         extent = max(own.width, own.height) / line.size
         if extent < p.least_in_line or min(own.width, own.height) < max(line.size / 14, 2):
             return
-        band = own._replace(top=line.box.along(line.direction).top, bottom=line.box.along(line.direction).bottom)
-        place = band if line.direction == "horizontal" else band.turned(1)
-        read, offers = self._read(place, line.direction, line.size)
+        # It is read with its neighbours, without which a mark has no size and no place in its square.
+        band, context = line.box.along(line.direction), round(p.context * line.size)
+        start, end = max(own.left - context, band.left), min(own.right + context, band.right)
+        scrap = band._replace(left=min(start, own.left), right=max(end, own.right))
+        read = (
+            self._read(scrap.turned(line.direction == "vertical"), line.direction, line.size)
+            if not line.turns
+            else None
+        )
+        found = [
+            char
+            for char in (read.chars if read else [])
+            if char.text != " " and char.box.overlap(box.grown(2)) > char.box.area / 2
+            if not any(other.text != " " and other.box.holds(char.box) for other in line.chars)
+        ]
         is_whole = min(own.width, own.height) > p.character * line.size
-        is_han_line = 2 * sum(map(is_han, line.text)) > len(line.chars)
-        if self.adding and not line.leftwards and is_whole and is_han_line and not is_pattern(self.grey, box):
-            legible = read and read.confidence > p.sure_in_line and any(map(is_han, read.text))
-            if read and legible:
-                found = [
-                    char.model_copy(update={"confidence": min(char.confidence, p.most_confidence)})
-                    for char in read.chars
-                ]
-                self.lines[home] = _with_chars(line, found)
-                return
-        self.queries.append(Query(box=box, doubt=_doubt(extent, read, 0.6), offers=offers))
+        least = p.sure_in_line if is_whole and all(is_han(char.text) for char in found) else p.sure_mark
+        if self.adding and found and not line.leftwards and all(char.confidence > least for char in found):
+            self.lines[home] = _with_chars(line, found, p.most_confidence)
+        else:
+            read = self._read(box, line.direction, line.size) if not found else None
+            self._ask(box, found or (read.chars if read else []), extent, p.doubt_in_line)
+
+    def _ask(self, box: Box, read: list[Char], extent: float, most: float) -> None:
+        """Larger marks are likelier to be print, and so are those that read as something."""
+        legible = min((char.confidence for char in read), default=0) ** 2
+        doubt = most * min(extent, 1) + (1 - most) * legible * min(2 * extent, 1)
+        others = [text for text, _ in read[0].runners_up] if len(read) == 1 else []
+        offers = ["".join(char.text for char in read), *others][:4] if read else []
+        self.queries.append(Query(box=box, doubt=round(min(doubt, 0.99), 3), offers=tuple(offers)))
 
     def _alone(self, patch: Patch, size: float) -> None:
         p, box = self.p, patch.box
@@ -146,27 +167,20 @@ class Judge:
             self.marks.append(Mark(kind="ornament", box=box))
             return
         way: Direction = self.direction if long < 1.5 * short or long < size else _lengthwise(box)
-        read, offers = self._read(box, way, short) if short < p.thickest_line * size else (None, ())
+        read = self._read(box, way, short) if short < p.thickest_line * size else None
         if read and is_ornament(self.grey, read):
             self.marks.append(Mark(kind="ornament", box=box))
         elif read and self.adding and read.confidence > p.sure and _is_wording(read, size):
             self.lines.append(read)
         else:
-            self.queries.append(Query(box=box, doubt=_doubt(short / size, read, 0.25), offers=offers))
+            self._ask(box, read.chars if read else [], short / size, p.doubt_alone)
 
-    def _read(self, box: Box, direction: Direction, size: float) -> tuple[Line | None, tuple[str, ...]]:
-        """With the likeliest texts."""
+    def _read(self, box: Box, direction: Direction, size: float) -> Line | None:
         self._looks += 1
         if self._looks > self.p.most_looks:
-            return None, ()
+            return None
         strip = Strip.of(box.grown(max(round(size / 8), 2)), direction)
-        line = finished(LineReader(self.networks, self.grey).read(strip), self.script, self.grey.shape[::-1])
-        if line:
-            others = [text for text, _ in line.chars[0].runners_up] if len(line.chars) == 1 else []
-            return line, (line.text, *others)[:4]
-        grey = fitted(strip, self.grey).grey
-        forced = Reading(self.networks, grey).forced(0, grey.shape[1])
-        return None, tuple(char for char, _ in forced.candidates[:4] if char.strip())
+        return finished(LineReader(self.networks, self.grey).read(strip), self.script, self.grey.shape[::-1])
 
 
 def _lengthwise(box: Box) -> Direction:
@@ -185,13 +199,8 @@ def _is_wording(line: Line, size: float) -> bool:
     return any(char.isalnum() and char not in "一丨1Il" for char in line.text) and line.size > size / 2
 
 
-def _doubt(extent: float, read: Line | None, most: float) -> float:
-    """Larger marks are likelier to be print, and so are those that read as something."""
-    legible = read.confidence**2 if read else 0
-    return round(min(most * min(extent, 1) + (1 - most) * legible * min(2 * extent, 1), 0.99), 3)
-
-
-def _with_chars(line: Line, found: list[Char]) -> Line:
+def _with_chars(line: Line, found: list[Char], most: float) -> Line:
+    found = [char.model_copy(update={"confidence": min(char.confidence, most)}) for char in found]
     box = Box.around(char.box for char in found)
     kept = [char for char in line.chars if not (char.text == " " and char.box.overlap(box))]
     chars = sorted([*kept, *found], key=lambda char: char.box.along(line.direction).centre[0])
@@ -200,12 +209,6 @@ def _with_chars(line: Line, found: list[Char]) -> Line:
 
 def _leader(box: Box, direction: Direction, size: float) -> Line:
     own = box.along(direction)
-    middle, spare = round(own.centre[0]), round((0.9 * size - own.height) / 2)
-    parts = (
-        own._replace(right=middle),
-        own._replace(left=middle),
-        own._replace(top=own.top - spare, bottom=own.bottom + spare),
-    )
-    first, second, band = (part if direction == "horizontal" else part.turned(1) for part in parts)
-    chars = [Char(text=text, box=half, confidence=0.95) for text, half in zip(LEADER, (first, second), strict=True)]
-    return Line(box=band, direction=direction, size=size, chars=chars)
+    spare = round((0.9 * size - own.height) / 2)
+    band = own._replace(top=own.top - spare, bottom=own.bottom + spare).turned(direction == "vertical")
+    return Line(box=band, direction=direction, size=size, chars=leader_chars(box, direction, 0.95))

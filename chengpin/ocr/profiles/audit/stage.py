@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-import cv2
-import numpy as np
-
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import percentile
+from chengpin.imaging.ink import Pixels, percentile
 from chengpin.ocr.engines.ornaments import is_pattern
 from chengpin.ocr.profiles.audit.lost_lines import SEARCHING, Found, Searching, lost_lines
 from chengpin.ocr.profiles.audit.patches import JUDGING, Judge, Judging
@@ -27,7 +24,7 @@ class Auditing(Parameters):
     """A picture with lines on so much of it was text."""
     lost_share: float = 0.3
     """Illegible lines that cover so much, against those that were read, fail the page. Fewer are queries."""
-    illegible_doubt: float = 0.5
+    illegible_doubt: float = 0.4
 
 
 @dataclass(frozen=True)
@@ -91,7 +88,12 @@ class AuditInk(BaseStage):
         ]
         boxes = [box.within(*page.grey.shape[::-1]) for box in found.illegible]
         # What cleaning took off is named already, and a picture's lettering is the picture's.
-        boxes = [box for box in boxes if _has_edges(page, box) and not any(other.holds(box) for other in pictures)]
+        rest = page.unclaimed(transcript.lines, []) if boxes else page.edges
+        boxes = [
+            box
+            for box in boxes
+            if _is_marked(rest[page.reduced(box).slices]) and not any(other.holds(box) for other in pictures)
+        ]
         ornaments = [Mark(kind="ornament", box=box) for box in boxes if is_pattern(page.grey, box)]
         boxes = [box for box in boxes if not any(mark.box == box for mark in ornaments)]
         read = sum(line.box.area for line in (*transcript.lines, *found.lines))
@@ -100,6 +102,5 @@ class AuditInk(BaseStage):
         return unread, [*queries, *(Query(box=box, doubt=p.illegible_doubt) for box in boxes)], ornaments
 
 
-def _has_edges(page: MarkedPage, box: Box) -> bool:
-    own = np.ascontiguousarray(page.edges[page.reduced(box).slices])
-    return bool(own.size) and cv2.countNonZero(own) > own.size / 10
+def _is_marked(edges: Pixels) -> bool:
+    return bool(edges.sum() > edges.size / 10)

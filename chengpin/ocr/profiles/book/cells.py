@@ -1,15 +1,17 @@
 """Reading a ruled table's cells one by one, where the detector ran over its rules or passed a cell by."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
+from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blobs, closed, opened, pixels, tightened
 from chengpin.ocr.engines.shapes.pieces import runs
 from chengpin.ocr.engines.strips import Strip
-from chengpin.records import Box, Line
+from chengpin.records import Box, Line, laid_down, placed, upright
 
 
 class CellReading(Parameters):
@@ -36,15 +38,23 @@ CELL_READING = CellReading()
 
 
 def with_cells_read(
+    grey: Pixels,
     ink: Pixels,
     table: Box,
     lines: list[Line],
     size: float,
-    read: Callable[[Strip], Line | None],
+    read: Callable[[Strip, Pixels], Line | None],
     p: CellReading = CELL_READING,
 ) -> list[Line]:
-    if any(line.turns for line in lines if table.holds(line.box)):
-        return lines
+    if lying := [line for line in lines if line.turns and table.holds(line.box)]:
+        turns: Literal[1, 3] = 1 if lying[0].turns == 1 else 3
+        grey, ink = (np.ascontiguousarray(np.rot90(image[table.slices], turns)) for image in (grey, ink))
+        whole, (left, top, _, _) = Box(0, 0, *ink.shape[::-1]), table.turned(-turns)
+        standing = [placed(upright(line), ink.shape[::-1], shift=(-left, -top)) for line in lying]
+        corner = (table.right, table.top) if turns == 1 else (table.left, table.bottom)
+        again = with_cells_read(grey, ink, whole, standing, size, read, p)
+        rows = [laid_down(line, turns, corner) for line in again if line.direction == "horizontal"]
+        return [*(line for line in lines if line not in lying), *rows]
     cells, rest = _cells(ink, table, size, p)
     unsound = [
         x for x in lines if sum(any(cell.holds(c.box) for c in x.chars) for cell in cells if cell.overlap(x.box)) > 1
@@ -58,9 +68,10 @@ def with_cells_read(
         for line in own:
             left, top, right, bottom = line.box.grown(2)
             bare[Box(left - cell.left, top - cell.top, right - cell.left, bottom - cell.top).slices] = 0
-        if bare.sum() < (1 - p.covered) * rest[cell.slices].sum():
+        is_stacked = len(own) > 1 and all(len(line.chars) == 1 and is_han(line.text) for line in own)
+        if not is_stacked and bare.sum() < (1 - p.covered) * rest[cell.slices].sum():
             continue
-        again = [line for strip in _strips(rest, cell, size, p) if (line := read(strip))]
+        again = [line for strip in _strips(rest, cell, size, p) if (line := read(strip, grey))]
         again = [line for line in again if line.confidence > p.least_confidence]
         if sum(len(line.chars) for line in again) >= sum(len(line.chars) for line in own):
             kept, found = [line for line in kept if line not in own], found + again

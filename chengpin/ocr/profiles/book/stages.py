@@ -15,6 +15,7 @@ from chengpin.ocr.engines.detection import (
     main_direction,
     size_of_strips,
 )
+from chengpin.ocr.engines.leaders import LEADERS, Leaders, with_whole_entries
 from chengpin.ocr.engines.line_reader import FINISHING, LINE_READING, Finishing, LineReader, LineReading, finished
 from chengpin.ocr.engines.ornaments import ORNAMENTS, Ornaments, is_ornament, is_pattern
 from chengpin.ocr.engines.script import script_of
@@ -26,6 +27,7 @@ from chengpin.ocr.layout.strokes import RULE_FINDING, RuleFinding, find_rules, s
 from chengpin.ocr.layout.tables import CELL_FINDING, CellFinding, table_cells
 from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.book.cells import CELL_READING, CellReading, with_cells_read
+from chengpin.ocr.profiles.book.choosing import ChooseAmongShapes
 from chengpin.ocr.profiles.book.leftovers import (
     LEFTOVERS,
     Leftovers,
@@ -51,6 +53,7 @@ class Detecting(Parameters):
     misjudged: float = 1.6
     """Lines that are so many times larger than the ink suggested are looked for again."""
     detection: Detection = DETECTION
+    leaders: Leaders = LEADERS
     type_size: TypeSizing = TYPE_SIZING
 
 
@@ -70,9 +73,10 @@ class DetectLines(BaseStage):
             size = seen
             strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
         direction = main_direction(strips) if context.direction == "auto" else context.direction
-        return Regions(
-            size=size, direction=direction, strips=tuple(following(strip, direction, p.detection) for strip in strips)
-        )
+        strips = [following(strip, direction, p.detection) for strip in strips]
+        if direction == "horizontal":
+            strips = with_whole_entries(strips, marks, size, p.leaders)
+        return Regions(size=size, direction=direction, strips=tuple(strips))
 
 
 class Recognising(Parameters):
@@ -195,11 +199,12 @@ class SecondLook(BaseStage):
         figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures, p.figures)
         reader = LineReader(context.networks, page.grey, p=p.reading)
 
-        def read(strip: Strip) -> Line | None:
-            return finished(reader.read(strip), transcript.script, page.size, p.finishing)
+        def read(strip: Strip, grey: Pixels = page.grey) -> Line | None:
+            own = reader if grey is page.grey else LineReader(context.networks, grey, p=p.reading)
+            return finished(own.read(strip), transcript.script, grey.shape[::-1], p.finishing)
 
         for table in (figure for figure in figures if figure.kind == "table" and transcript.source == "recognition"):
-            lines = with_cells_read(page.ink, table.box, lines, size, read, p.cells)
+            lines = with_cells_read(page.grey, page.ink, table.box, lines, size, read, p.cells)
             rest = without(rest, [line.box.grown(round(p.margin * line.size)) for line in lines])
         rest = without(rest, [figure.box for figure in figures if figure.kind == "picture"])
         found, unread = [], list(transcript.unread)
@@ -249,4 +254,6 @@ class ArrangeBlocks(BaseStage):
         )
 
 
-BOOK = Profile(PreparePages(), DetectLines(), ReadLines(), (SecondLook(), AuditInk()), ArrangeBlocks())
+BOOK = Profile(
+    PreparePages(), DetectLines(), ReadLines(), (SecondLook(), ChooseAmongShapes(), AuditInk()), ArrangeBlocks()
+)

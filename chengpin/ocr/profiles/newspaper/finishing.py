@@ -7,8 +7,8 @@ from chengpin.core.text import is_han
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.line_reader import Draft, finished
 from chengpin.ocr.engines.script import in_script
+from chengpin.ocr.engines.words import WORDS, WordChoice, sense, strangeness, with_likely_words
 from chengpin.ocr.profiles.newspaper.lines import NewsprintLineReader
-from chengpin.ocr.profiles.newspaper.words import WORDS, WordChoice, sense, strangeness, with_likely_words
 from chengpin.records import Line, Script
 
 _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉〈】【〕〔")

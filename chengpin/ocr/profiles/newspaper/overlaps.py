@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.documents.articles.pieces import type_size
-from chengpin.ocr.profiles.newspaper.words import WORDS, WordChoice, sense
+from chengpin.ocr.engines.words import WORDS, WordChoice, sense
 from chengpin.records import Box, Direction, Line
 
 
