@@ -17,6 +17,7 @@ from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.shapes.pieces import runs
 from chengpin.ocr.engines.shapes.small_marks import is_part_of_a_character
+from chengpin.ocr.engines.voting import Opinion, voted
 from chengpin.records import Box
 
 
@@ -39,6 +40,8 @@ class ColumnMarks(Parameters):
     """Of the line that is set again."""
     sure: float = 0.9
     """The confidence from which a character is believed."""
+    set_again: float = 0.7
+    """The weight of what a character reads as there, against its reading in the column."""
     least_odds: float = 0.02
     """For a mark to be named."""
     middle_from: float = 0.45
@@ -145,8 +148,10 @@ def with_marks(
         centre = (box.left + box.right) / 2
         if isinstance(known, Guess):
             again = [guess for guess in reading.guesses if start <= guess.centre < end and is_han(guess.text)]
-            better = len(again) == 1 and known.confidence < min(p.sure, again[0].confidence)
-            result.append(Guess(centre, again[0].candidates if better else known.candidates))
+            if len(again) == 1 and is_han(known.text) and known.confidence < p.sure:
+                both = [Opinion(1, [known]), Opinion(p.set_again, [replace(again[0], centre=known.centre)])]
+                known = next(iter(voted(both, size)), known)
+            result.append(replace(known, centre=centre))
         elif named := [
             (known[char], odds)
             for char, odds in reading.forced(start, end).candidates

@@ -1,7 +1,7 @@
 """Fitting strips and characters to the ink. The networks give only rough places."""
 
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import fmean
 
@@ -34,9 +34,9 @@ class Cutting(Parameters):
     margin: float = 0.17
     """Around the type, as the recogniser reads best."""
     closing_reach: float = 0.8
-    """How far beyond a strip its closing mark may end."""
+    """How far beyond a strip its first or last mark may end."""
     closing_size: float = 0.5
-    """The largest that such a mark is."""
+    """The longest that such a mark is."""
     from_above: float = 0.3
     """The share of a strip's height, from its top, that ink of the line above reaches."""
     from_below: float = 0.75
@@ -93,6 +93,7 @@ class InkedStrip:
     """The rows between which the type lies."""
     cutting: Cutting = CUTTING
     """What it was fitted by, and its characters are cut by."""
+    _boxes: dict[object, list[Box]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def type_height(self) -> int:
@@ -112,22 +113,39 @@ def fitted(strip: Strip, page: Pixels, p: Cutting = CUTTING) -> InkedStrip:
     if not reverse:
         level += p.beyond_otsu * max(percentile(grey, 85) - level, 0)
 
+    def dark(cut: Pixels) -> Pixels:
+        return pixels(((cut > level) if reverse else (cut <= level)).view(np.uint8))
+
     def ink_of(cut: Pixels) -> Pixels:
-        return _own_ink(pixels(((cut > level) if reverse else (cut <= level)).view(np.uint8)), p)
+        return _own_ink(dark(cut), p)
 
     top, bottom = _type_rows(ink_of(grey), p)
     if bottom - top < p.lowest_type * len(grey):  # dashes, dots or 一 alone say nothing of the type's size
         top, bottom = round(p.presumed_top * len(grey)), max(round(p.presumed_bottom * len(grey)), 1)
     margin = max(round(p.margin * (bottom - top)), 1)
     length, size = grey.shape[1], bottom - top
-    # The detector often stops short of a closing stop or comma.
-    beyond = blobs(ink_of(strip.part(length - size, top - margin, length + size, bottom + margin).cut(page)))[1][1:]
-    ends = beyond[:, 0] + beyond[:, 2] - size
-    if len(ends) and 0 < ends.max() < p.closing_reach * size and beyond[ends > 0, 2:4].max() < p.closing_size * size:
-        length += int(ends.max())
-    strip = strip.part(-margin, top - margin, length + margin, bottom + margin)
+    # The detector often stops short of a stop, a quote or a bracket at either end.
+    before, after = (
+        _overhang(dark(strip.part(end - size, top - margin, end + size, bottom + margin).cut(page))[:, ::way], p)
+        for end, way in ((0, -1), (length, 1))
+    )
+    strip = strip.part(-before - margin, top - margin, length + after + margin, bottom + margin)
     grey = strip.cut(page)
     return InkedStrip(strip, 255 - grey if reverse else grey, ink_of(grey), margin, margin + bottom - top, p)
+
+
+def _overhang(ink: Pixels, p: Cutting) -> int:
+    """How far a mark reaches past the middle of this ink, which is where a strip ends."""
+    size = ink.shape[1] // 2
+    if not ink[:, size:].any():
+        return 0
+    marks = blobs(_own_ink(np.ascontiguousarray(ink), p))[1][1:]
+    if not len(marks):
+        return 0
+    ends = marks[:, 0] + marks[:, 2] - size
+    beyond = marks[ends > 0]
+    is_mark = (beyond[:, 2] < p.closing_size * size) & (beyond[:, 3] < len(ink) - 1)  # a rule runs right across
+    return int(ends.max()) if 0 < ends.max() < p.closing_reach * size and is_mark.all() else 0
 
 
 def _own_ink(ink: Pixels, p: Cutting) -> Pixels:
@@ -158,6 +176,13 @@ def _nominal_width(char: str, p: Cutting) -> float:
 
 def ink_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
     """A box in the strip's own pixels for each guess; none of them may be a space."""
+    key = tuple((guess.centre, guess.text, guess.span) for guess in guesses)
+    if key not in line._boxes:
+        line._boxes[key] = _cut_boxes(line, guesses)
+    return list(line._boxes[key])
+
+
+def _cut_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
     p = line.cutting
     columns = line.ink.sum(axis=0, dtype=np.uint32)
     size, length = line.type_height, len(columns)

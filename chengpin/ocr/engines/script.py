@@ -13,9 +13,9 @@ from chengpin.records import Script
 
 class ForeignForms(Parameters):
     odds: float = 0.1
-    """A form of the other script stands unless its twin has this share of its probability: books do quote it."""
-    old_shape_odds: float = 0.002
-    """The same, for an old shape such as 粵 on a simplified page, whose type seldom has it."""
+    """A traditional form on a simplified page stands unless its twin has this share of its probability."""
+    seldom_odds: float = 0.002
+    """The same, for what is seldom printed: a simplified form on a traditional page, or 粵 on a simplified one."""
 
 
 FOREIGN_FORMS = ForeignForms()
@@ -33,7 +33,7 @@ def _encodable(char: str, encoding: str) -> bool:
 @cache
 def _only_in(char: str) -> Script:
     if is_han(char) and char not in _NEW_SHAPES:
-        if traditional(char) != char and not _encodable(char, "big5"):
+        if traditional(char) != char and _encodable(char, "gb2312") and not _encodable(char, "big5"):
             return "simplified"
         if simplified(char) != char and not _encodable(char, "gb2312"):
             return "traditional"
@@ -66,10 +66,10 @@ def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> 
     No form is made up, and none gains confidence.
     """
     offered = dict(guess.candidates)
-    if len(offered) < 2 or guess.text in _NEW_SHAPES:
+    if len(offered) < 2:
         return guess
     native = _native_form(guess.text, script)
-    least = guess.confidence * (p.old_shape_odds if native in _NEW_SHAPES else p.odds)
+    least = guess.confidence * (p.seldom_odds if script == "traditional" or native in _NEW_SHAPES else p.odds)
     if native == guess.text or offered.get(native, 0) <= least:
         return guess
     others = [(char, min(odds, least)) for char, odds in guess.candidates if char != native]

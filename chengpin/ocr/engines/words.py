@@ -2,9 +2,9 @@
 
 import importlib.util
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from chengpin.core.parameters import Parameters
@@ -12,6 +12,8 @@ from chengpin.core.text import is_han, simplified
 from chengpin.ocr.engines.decoding import Guess
 
 _LONGEST_WORD = 4
+_ALL_WORDS = math.log(60e6)
+"""The size of the corpus that the list was counted in."""
 
 
 class WordChoice(Parameters):
@@ -26,23 +28,21 @@ class WordChoice(Parameters):
 WORDS = WordChoice()
 
 
-@dataclass(frozen=True)
-class _Lexicon:
-    costs: dict[str, float]
-    """The negative logarithm of each word's frequency."""
-    beginnings: frozenset[str]
-    unknown: float
-
-
 @cache
-def _lexicon() -> _Lexicon:
+def _entries() -> list[str]:
+    """Lines of `word count kind`. They are searched as they are, since parsing them all takes as long as a page."""
     spec = importlib.util.find_spec("jieba")  # not imported: only its word list is used
     assert spec and spec.origin
-    with Path(spec.origin).with_name("dict.txt").open(encoding="utf-8") as file:
-        counts = {word: int(count) for word, count, _ in map(str.split, file) if len(word) <= _LONGEST_WORD}
-    total = math.log(sum(counts.values()))
-    costs = {word: total - math.log(count) for word, count in counts.items()}
-    return _Lexicon(costs, frozenset(word[:end] for word in costs for end in range(2, len(word))), total - 1)
+    return sorted(Path(spec.origin).with_name("dict.txt").read_text(encoding="utf-8").splitlines())
+
+
+@lru_cache(1 << 16)
+def _looked_up(word: str) -> tuple[float | None, bool]:
+    """The negative logarithm of its frequency, if it is a word; and whether a longer one begins with it."""
+    entries = _entries()
+    at, end = (bisect_left(entries, word + after) for after in " !")
+    cost = _ALL_WORDS - math.log(int(entries[at].split()[1])) if at < end else None
+    return cost, end < len(entries) and entries[end].startswith(word)
 
 
 @cache
@@ -77,7 +77,6 @@ def sense(text: str, p: WordChoice = WORDS) -> float:
 
 
 def _cheapest(choices: Sequence[Sequence[tuple[str, float]]], p: WordChoice) -> tuple[float, tuple[str, ...]]:
-    lexicon = _lexicon()
     best: list[tuple[float, tuple[str, ...]]] = [(0.0, ()), *[(math.inf, ())] * len(choices)]
     for start in range(len(choices)):
         open_words = [("", *best[start])]
@@ -85,11 +84,11 @@ def _cheapest(choices: Sequence[Sequence[tuple[str, float]]], p: WordChoice) -> 
             open_words = [
                 (word + _plain(char), cost + doubt, (*chars, char))
                 for word, cost, chars in open_words
-                if len(word) < 2 or word in lexicon.beginnings
+                if len(word) < 2 or _looked_up(word)[1]
                 for char, doubt in choices[end]
             ]
             for word, cost, chars in open_words:
-                if end == start or word in lexicon.costs:
-                    offer = cost + p.weight * lexicon.costs.get(word, lexicon.unknown), chars
+                if (rarity := _looked_up(word)[0]) or end == start:
+                    offer = cost + p.weight * (rarity or _ALL_WORDS - 1), chars
                     best[end + 1] = min(best[end + 1], offer)
     return best[-1]

@@ -1,5 +1,7 @@
 """Numbers in circles, and the bare circle 〇. The network drops small ones, and knows few past ⑩."""
 
+from itertools import pairwise
+
 import cv2
 import numpy as np
 
@@ -45,7 +47,7 @@ _ROUND = np.linspace(0, 2 * np.pi, 48, endpoint=False)
 
 def with_circles(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: Circles = CIRCLES) -> list[Guess]:
     sure = [guess.centre for guess in guesses if is_han(guess.text) and guess.confidence > p.sure_han]
-    for box in _round_boxes(pieces, p):
+    for box in _round_boxes(pieces, sure, p):
         if any(box.left <= centre <= box.right for centre in sure):
             continue
         ink = pieces.line.ink[box.slices]
@@ -66,11 +68,16 @@ def with_circles(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: 
     return guesses
 
 
-def _round_boxes(pieces: Pieces, p: Circles) -> list[Box]:
+def _round_boxes(pieces: Pieces, sure: list[float], p: Circles) -> list[Box]:
     """Square clumps and blobs, and the squares of a few that touch."""
     least = max(p.smallest * pieces.size, p.fewest_pixels)
     found: list[Box] = []
-    for box in [*pieces.boxes, *pieces.clumps]:
+    # Labelling all of every line would cost a twentieth of the time.
+    reach, length = round(pieces.size / 5), pieces.line.ink.shape[1]
+    between = pairwise([-reach, *map(round, sure), length + reach])
+    rooms = [(a + reach, b - reach) for a, b in between if b - a > pieces.size + least or a < 0 or b > length]
+    own = [box for start, end in rooms if end - start > least for box in pieces.boxes_within(start, end)]
+    for box in [*own, *pieces.clumps]:
         count = round(box.width / box.height)
         if box.height >= least and 0 < count <= 3 and 1 / p.oval < box.width / count / box.height < p.oval:
             edges = [box.left + box.width * index // count for index in range(count + 1)]

@@ -53,7 +53,7 @@ class Dashes(Parameters):
     """The log-odds that are added between two numbers."""
     after_date: float = 3
     """The same, after a month or a day."""
-    between_numerals: float = 1.5
+    between_numerals: float = 2
     needed: float = 2.5
     """The log-odds by which the ink overrules the network."""
     sure: float = 0.97

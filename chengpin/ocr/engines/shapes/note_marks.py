@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, percentile, pixels
+from chengpin.imaging.ink import Pixels, percentile, pixels
 from chengpin.ocr.engines.decoding import Guess, Reading, printed
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.shapes.pieces import Pieces, runs
@@ -93,12 +93,11 @@ def _brackets(pieces: Pieces, boxes: list[Box], p: NoteMarks) -> list[tuple[Box,
 
 def _bars_that_touch(pieces: Pieces, p: NoteMarks) -> list[Box]:
     """A bracket may touch the character outside it. It is then the end of a clump, beside the bare room inside."""
-    ink, depth, found = pieces.line.ink, max(round(pieces.size / 5.5), 3), []
+    depth, found = max(round(pieces.size / 5.5), 3), []
     for clump in pieces.clumps:
         for left in (clump.left, clump.right - depth) if clump.width > pieces.size / 2 else ():
-            stats = blobs(np.ascontiguousarray(ink[:, left : left + depth]))[1][1:].tolist()
             found += [
-                Box(left + x, y, left + x + w, y + h) for x, y, w, h, _ in stats if h > 1.5 * p.shortest * pieces.size
+                box for box in pieces.boxes_within(left, left + depth) if box.height > 1.5 * p.shortest * pieces.size
             ]
     return found
 
@@ -112,15 +111,16 @@ def _number(networks: Recogniser, pieces: Pieces, inside: Box, p: NoteMarks) -> 
         return []
     dark = pixels(((paper - grey.astype(np.float32)) * 255 / (paper - int(core.min()))).clip(0, 255).astype(np.uint8))
     ink = pixels((dark > 80).view(np.uint8))
-    ink[:, [0, -1]] = 0
+    blurred = max(grey.shape[1] // 12, 1)  # into the brackets
+    ink[:, :blurred] = ink[:, -blurred:] = 0
     x, y, width, height = cv2.boundingRect(ink)
     if not width or not dark[y : y + height].any():
         return []
     start = inside.left + x
-    along = dark[y : y + height].mean(axis=0)
+    along = dark[y : y + height].mean(axis=0) * ink.any(axis=0)
     strokes = runs(along > p.stroke_depth * along[x : x + width].max())
     # Between the strokes of 一, 二 and 三 there is only paper.
-    between = [ink[:, (end + after) // 2].any() for (_, end), (after, _) in pairwise(strokes)]
+    between = [(dark[y : y + height, (end + after) // 2] > 140).any() for (_, end), (after, _) in pairwise(strokes)]
     are_thin = all(b - a <= p.stroke * inside.height for a, b in strokes)
     spanned = strokes[-1][1] - strokes[0][0] > width - p.stroke * inside.height
     if len(strokes) <= 3 and width < 1.15 * height and are_thin and spanned and not any(between):
@@ -130,6 +130,7 @@ def _number(networks: Recogniser, pieces: Pieces, inside: Box, p: NoteMarks) -> 
     readings = [_numerals(networks, alone, p)]
     if width < 1.3 * height:
         readings.append(_numerals(networks, np.ascontiguousarray(np.rot90(alone, -1)), p))
+        readings = [reading for reading in readings if len(reading) == 1] or readings
     best = max(readings, key=lambda guesses: min((guess.confidence for guess in guesses), default=0))
     edges = [start + width * index // max(len(best), 1) for index in range(len(best) + 1)]
     return [Guess((a + b) / 2, g.candidates, (a, b)) for g, a, b in zip(best, edges, edges[1:], strict=False)]

@@ -29,7 +29,11 @@ class Pieces:
     @cached_property
     def boxes(self) -> list[Box]:
         """Of the blobs, from the left."""
-        return sorted(Box(x, y, x + w, y + h) for x, y, w, h, _ in blobs(self.line.ink)[1][1:].tolist())
+        return self.boxes_within(0, self.line.ink.shape[1])
+
+    def boxes_within(self, start: int, end: int) -> list[Box]:
+        stats = blobs(np.ascontiguousarray(self.line.ink[:, start:end]))[1][1:].tolist()
+        return sorted(Box(start + x, y, start + x + w, y + h) for x, y, w, h, _ in stats)
 
     @cached_property
     def extents(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

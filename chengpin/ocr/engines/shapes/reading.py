@@ -15,6 +15,7 @@ from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
 from chengpin.ocr.engines.shapes.roman import ROMAN, Roman, with_roman_numerals
 from chengpin.ocr.engines.shapes.small_marks import SMALL_MARKS, SmallMarks, with_small_marks, without_phantoms
 from chengpin.ocr.engines.shapes.stops import STOPS, Stops, with_stops
+from chengpin.ocr.engines.shapes.swallowed import SWALLOWED, Swallowed, with_swallowed
 
 
 class Shapes(Parameters):
@@ -27,6 +28,7 @@ class Shapes(Parameters):
     small_marks: SmallMarks = SMALL_MARKS
     stops: Stops = STOPS
     roman: Roman = ROMAN
+    swallowed: Swallowed = SWALLOWED
     letters: Letters = LETTERS
 
 
@@ -36,6 +38,7 @@ SHAPES = Shapes()
 def row_with_shapes(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p: Shapes = SHAPES) -> list[Guess]:
     if pieces.size < p.smallest_type:
         return guesses
+    guesses = with_swallowed(networks, pieces, guesses, p.swallowed)
     guesses = without_phantoms(pieces, with_dots(pieces, guesses, p.dots), p.small_marks)
     guesses = with_dashes(pieces, guesses, p.dashes)
     guesses = with_small_marks(networks, pieces, with_circles(networks, pieces, guesses, p.circles), p.small_marks)
@@ -60,5 +63,6 @@ def column_with_shapes(
         rest[:, start:end] = 0
         guesses = [guess for guess in guesses if not start - slack <= guess.centre <= end + slack]
     line = replace(line, ink=rest)
-    guesses = with_stops(Pieces(line), with_marks(networks, line, guesses, marks), p.stops)
+    pieces, guesses = Pieces(line), with_marks(networks, line, guesses, marks)
+    guesses = with_swallowed(networks, pieces, with_stops(pieces, guesses, p.stops), p.swallowed)
     return replaced(guesses, [], [guess for note in notes for guess in note])

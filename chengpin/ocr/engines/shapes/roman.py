@@ -6,7 +6,7 @@ import unicodedata
 from chengpin.core.parameters import Parameters
 from chengpin.ocr.engines.cutting import ink_boxes
 from chengpin.ocr.engines.decoding import Guess, printed
-from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, runs
+from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, runs, within
 from chengpin.records import Box
 
 
@@ -15,11 +15,14 @@ class Roman(Parameters):
 
     smallest: float = 0.55
     """Its height, in heights of the type."""
-    stem: float = 0.9
-    """The least of its height that a stem inks."""
-    thinnest: float = 0.05
-    thickest: float = 0.33
-    widest_letter: float = 1.3
+    least_ink: float = 0.15
+    """The share of the waist that is inked where a letter is."""
+    stem: float = 0.95
+    """The same, at a stem."""
+    thickest: float = 0.32
+    """Of a stem."""
+    widest_letter: float = 0.75
+    """At the waist."""
     sure: float = 0.9
 
 
@@ -34,7 +37,10 @@ def with_roman_numerals(pieces: Pieces, guesses: list[Guess], p: Roman = ROMAN) 
     boxes = ink_boxes(pieces.line, own) if found else []
     for match in found:
         read = unicodedata.normalize("NFKC", match[0])
-        letters = _letters(pieces, Box.around(boxes[slice(*match.span())]), read.replace("I", ""), p)
+        box, others = Box.around(boxes[slice(*match.span())]), [*own[: match.start()], *own[match.end() :]]
+        whole = [c for c in pieces.clumps if c.overlap(box) and not within(others, c.left, c.right)]
+        box = Box.around(whole or [box])
+        letters = _letters(pieces, box, read.replace("I", ""), p)
         spelt = "".join(letter.text for letter in letters)
         if spelt and spelt != read and _WELL_FORMED.fullmatch(spelt):
             guesses = replaced(guesses, own[slice(*match.span())], letters)
@@ -42,23 +48,14 @@ def with_roman_numerals(pieces: Pieces, guesses: list[Guess], p: Roman = ROMAN) 
 
 
 def _letters(pieces: Pieces, box: Box, others: str, p: Roman) -> list[Guess]:
-    """An I for each stem, and `others` in the slanted ink between them. Nothing if that does not come out even."""
-    ink = pieces.line.ink[box.slices]
-    stems = runs(ink.mean(axis=0) > p.stem)
-    if box.height < p.smallest * pieces.size or not stems:
-        return []
-    if not all(p.thinnest * box.height <= end - start < p.thickest * box.height for start, end in stems):
-        return []
-    edges = [0, *(edge for stem in stems for edge in stem), box.width]
-    waist = ink[box.height // 4 : -box.height // 4].any(axis=0)
-    slanted = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if waist[a:b].sum() > box.height / 3]
-    spans = [(stem, "I") for stem in stems]
-    for start, end in slanted:
-        count = len(others) if len(slanted) == 1 else max(round((end - start) / box.height), 1)
-        if not 0 < count <= len(others) or end - start > count * p.widest_letter * box.height:
+    """An I for each stem, and `others` in the slanted ink. Nothing if that does not come out even."""
+    # Serifs join the letters at the head and the foot, and not at the waist.
+    waist = pieces.line.ink[box.slices][box.height * 3 // 10 : box.height - box.height * 3 // 10]
+    letters, rest = [], list(others)
+    for start, end in runs(waist.mean(axis=0) > p.least_ink) if box.height > p.smallest * pieces.size else []:
+        is_stem = end - start < p.thickest * box.height and waist[:, start:end].mean(axis=0).max() > p.stem
+        if not is_stem and (not rest or end - start > p.widest_letter * box.height):
             return []
-        cuts = [start + (end - start) * index // count for index in range(count + 1)]
-        spans += [((a, b), char) for a, b, char in zip(cuts, cuts[1:], others, strict=False)]
-        others = others[count:]
-    placed = (((box.left + a, box.left + b), char) for (a, b), char in sorted(spans))
-    return [] if others else [Guess(sum(span) / 2, [(char, p.sure)], span) for span, char in placed]
+        span = box.left + start, box.left + end
+        letters.append(Guess(sum(span) / 2, [("I" if is_stem else rest.pop(0), p.sure)]))
+    return [] if rest else letters

@@ -81,7 +81,8 @@ def without_phantoms(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL
             phantoms.append(own[at])
         elif ink.any() and han and pieces.depth(boxes[at].bottom) < p.high:
             phantoms.append(own[at])
-            quotes.append(Guess(own[at].centre, [(_quote(ink), p.confidence)]))
+            if not any(guess.text in _QUOTES for guess in own[max(at - 1, 0) : at + 2]):
+                quotes.append(Guess(own[at].centre, [(_quote(ink), p.confidence)]))
     return replaced(guesses, phantoms, quotes)
 
 

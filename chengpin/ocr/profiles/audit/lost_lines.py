@@ -1,6 +1,5 @@
 """Lines in the unclaimed marks, looked for afresh at the sizes that those marks suggest."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
@@ -16,7 +15,7 @@ from chengpin.ocr.engines.line_reader import LineReader, finished
 from chengpin.ocr.engines.ornaments import is_ornament
 from chengpin.ocr.engines.protocols import Engines
 from chengpin.ocr.engines.strips import Strip
-from chengpin.ocr.profiles.audit.unclaimed import MarkedPage, Patch
+from chengpin.ocr.profiles.audit.unclaimed import MarkedPage
 from chengpin.ocr.stages.contracts import Transcript
 from chengpin.records import Box, Line
 
@@ -63,13 +62,12 @@ def lost_lines(
     networks: Engines,
     page: MarkedPage,
     rest: Pixels,
-    patches: Sequence[Patch],
     transcript: Transcript,
     p: Searching = SEARCHING,
 ) -> Found:
     found, side = Found(), max(page.grey.shape)
     wanted = np.zeros_like(rest)
-    for patch in patches:
+    for patch in page.patches(rest):
         short, long = sorted((patch.box.width, patch.box.height))
         if long > p.shortest * side and short > p.thinnest * side and patch.fill > p.least_fill:
             window = page.reduced(patch.box).grown(1).slices

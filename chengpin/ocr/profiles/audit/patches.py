@@ -22,12 +22,12 @@ class Judging(Parameters):
 
     presumed_size: float = 0.015
     """Against the page's length: the most that such a size counts for. The nearest line may be a headline."""
-    faint: float = 0.3
-    """A patch with weaker edges, against the text's, is a stain or shows through."""
     rim: float = 0.02
     """The share of the page along each side that holds the scanner's dirt."""
     least_in_line: float = 0.2
     """Across a mark that lies in a line."""
+    fragment: float = 0.35
+    """The same, if it touches a character."""
     least_alone: float = 0.5
     """Across one that does not."""
     thinnest: float = 0.16
@@ -39,6 +39,8 @@ class Judging(Parameters):
     thickest_line: float = 2.2
     sparse: float = 0.2
     """A large patch with a smaller share of edges is a frame or a scratch."""
+    dense: float = 0.45
+    """The share of its box that a character's edges fill."""
     sure: float = 0.93
     """The confidence from which a patch that is read by itself stands."""
     sure_in_line: float = 0.3
@@ -58,6 +60,8 @@ class Judging(Parameters):
 
 
 JUDGING = Judging()
+_SCRATCHES = "一丨1Il|—_-ー上下EFL"
+"""A scratch or a piece of a rule reads as one of these, with full confidence."""
 
 
 @dataclass
@@ -77,9 +81,8 @@ class Judge:
     def judge(self, patches: list[Patch]) -> None:
         p, (height, width) = self.p, self.grey.shape
         inner = Box(0, 0, width, height).grown(-round(p.rim * max(width, height)))
-        strong = [patch for patch in patches if patch.strength > p.faint]
         boxes = np.array([line.box for line in self.lines]).reshape(-1, 4)
-        for patch in self._without_dots(strong):
+        for patch in self._without_dots(patches):
             box, home, size = patch.box, None, p.presumed_size * max(width, height)
             if len(boxes):
                 gaps = np.maximum(np.maximum(boxes[:, :2] - box[2:], np.array(box[:2]) - boxes[:, 2:]), 0)
@@ -125,6 +128,8 @@ class Judge:
         p, box, line = self.p, patch.box, self.lines[home]
         own = box.along(line.direction)
         extent = max(own.width, own.height) / line.size
+        if any(char.text != " " and char.box.overlap(box.grown(3)) for char in line.chars) and extent < p.fragment:
+            return  # the rest of a character whose box is a little short
         if extent < p.least_in_line or min(own.width, own.height) < max(line.size / 14, 2):
             return
         # It is read with its neighbours, without which a mark has no size and no place in its square.
@@ -148,15 +153,15 @@ class Judge:
             self.lines[home] = _with_chars(line, found, p.most_confidence)
         else:
             read = self._read(box, line.direction, line.size) if not found else None
-            self._ask(box, found or (read.chars if read else []), extent, p.doubt_in_line)
+            self._ask(patch, found or (read.chars if read else []), extent, p.doubt_in_line)
 
-    def _ask(self, box: Box, read: list[Char], extent: float, most: float) -> None:
+    def _ask(self, patch: Patch, read: list[Char], extent: float, most: float) -> None:
         """Larger marks are likelier to be print, and so are those that read as something."""
-        legible = min((char.confidence for char in read), default=0) ** 2
-        doubt = most * min(extent, 1) + (1 - most) * legible * min(2 * extent, 1)
+        legible = min((char.confidence * (char.text not in _SCRATCHES) for char in read), default=0) ** 2
+        doubt = (most * min(extent, 1) + (1 - most) * legible * min(2 * extent, 1)) * min(patch.fill / self.p.dense, 1)
         others = [text for text, _ in read[0].runners_up] if len(read) == 1 else []
         offers = ["".join(char.text for char in read), *others][:4] if read else []
-        self.queries.append(Query(box=box, doubt=round(min(doubt, 0.99), 3), offers=tuple(offers)))
+        self.queries.append(Query(box=patch.box, doubt=round(min(doubt, 0.99), 3), offers=tuple(offers)))
 
     def _alone(self, patch: Patch, size: float) -> None:
         p, box = self.p, patch.box
@@ -173,7 +178,7 @@ class Judge:
         elif read and self.adding and read.confidence > p.sure and _is_wording(read, size):
             self.lines.append(read)
         else:
-            self._ask(box, read.chars if read else [], short / size, p.doubt_alone)
+            self._ask(patch, read.chars if read else [], short / size, p.doubt_alone)
 
     def _read(self, box: Box, direction: Direction, size: float) -> Line | None:
         self._looks += 1
@@ -195,8 +200,7 @@ def _lies_in(box: Box, line: Line, p: Judging) -> bool:
 
 
 def _is_wording(line: Line, size: float) -> bool:
-    """A scratch reads as 一, 1 or l with full confidence."""
-    return any(char.isalnum() and char not in "一丨1Il" for char in line.text) and line.size > size / 2
+    return any(char.isalnum() and char not in _SCRATCHES for char in line.text) and line.size > size / 2
 
 
 def _with_chars(line: Line, found: list[Char], most: float) -> Line:

@@ -9,7 +9,7 @@ from chengpin.ocr.profiles.audit.lost_lines import SEARCHING, Found, Searching, 
 from chengpin.ocr.profiles.audit.patches import JUDGING, Judge, Judging
 from chengpin.ocr.profiles.audit.unclaimed import EDGES, Edges, MarkedPage
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
-from chengpin.records import Box, Line, Mark, Query
+from chengpin.records import Box, Leaf, Line, Mark, Query
 
 __all__ = ["AuditInk"]
 
@@ -22,6 +22,8 @@ class Auditing(Parameters):
     """Of 255: how far from the page's paper a picture's ground may be, if it is to be searched for text."""
     text_in_picture: float = 0.3
     """A picture with lines on so much of it was text."""
+    sure_if_veiled: float = 0.98
+    """The confidence that a line needs among show-through or a watermark. The network reads a mirror's image too."""
     lost_share: float = 0.3
     """Illegible lines that cover so much, against those that were read, fail the page. Fewer are queries."""
     illegible_doubt: float = 0.4
@@ -40,13 +42,14 @@ class AuditInk(BaseStage):
         marks, lines = [*page.marks, *transcript.marks], list(transcript.lines)
         aside = [*leaf.centre_text, *leaf.beside] if leaf else []
         named = [*transcript.rules, *transcript.unread, *(mark.box for mark in transcript.marks)]
-        named += [*leaf.fishtails, *leaf.red_marks, *filter(None, [leaf.centre])] if leaf else []
+        named += _design(leaf) if leaf else []
         pictures = [figure.box for figure in transcript.figures if figure.kind == "picture"]
         drawn = [box for box in pictures if self._may_be_text(cleaned, box, transcript)]
         hidden = [*named, *(box for box in pictures if box not in drawn), *(m.box for m in marks if m.kind == "stamp")]
         rest = scanned.unclaimed([*lines, *aside], hidden)
-        patches = scanned.patches(rest, lines)
-        found = lost_lines(context.networks, scanned, rest, patches, transcript, p.searching)
+        veiled = any(mark.kind in ("show-through", "watermark") for mark in marks)
+        searching = p.searching.changed({"sure": p.sure_if_veiled, "legible": p.sure_if_veiled} if veiled else {})
+        found = lost_lines(context.networks, scanned, rest, transcript, searching)
         # A leaf's lines have their places in its columns, which only its own reader knows.
         lines += [] if leaf else found.lines
         figures = [f for f in transcript.figures if f.box not in drawn or not self._is_text(f.box, found.lines)]
@@ -54,9 +57,9 @@ class AuditInk(BaseStage):
         unread, queries, ornaments = self._illegible(cleaned, found, transcript, pictures)
         if found.lines or found.illegible or scanned is not cleaned or hidden != [*named, *pictures]:
             areas = [*named, *pictures, *unread, *(other.box for other in (*queries, *ornaments))]
-            patches = cleaned.patches(cleaned.unclaimed([*lines, *aside], areas), lines)
+            rest = cleaned.unclaimed([*lines, *aside], areas)
         judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, not leaf, p.judging)
-        judge.judge(patches)
+        judge.judge(cleaned.patches(cleaned.as_sharp_as(rest, lines)))
         parts = {
             "lines": judge.lines,
             "figures": figures,
@@ -100,6 +103,21 @@ class AuditInk(BaseStage):
         if len(boxes) > 2 and sum(box.area for box in boxes) > p.lost_share * read:
             return [*unread, *boxes], queries, ornaments
         return unread, [*queries, *(Query(box=box, doubt=p.illegible_doubt) for box in boxes)], ornaments
+
+
+def _design(leaf: Leaf) -> list[Box]:
+    """What a leaf prints besides its text: the frame, the lines between its columns, and the 版心."""
+    half = max(round(max((column.width for column in leaf.columns), default=0) / 8), 2)
+    frame, depth = leaf.frame.grown(half), round(leaf.outer_weight + leaf.inner_weight + max(leaf.gaps)) + 2 * half
+    sides = [
+        frame._replace(right=frame.left + depth),
+        frame._replace(bottom=frame.top + depth),
+        frame._replace(left=frame.right - depth),
+        frame._replace(top=frame.bottom - depth),
+    ]
+    edges = {edge for column in leaf.columns for edge in (column.left, column.right)}
+    between = [Box(edge - half, frame.top, edge + half, frame.bottom) for edge in edges]
+    return [*sides * bool(leaf.outer_weight), *between, *leaf.strokes, *leaf.red_marks, *filter(None, [leaf.centre])]
 
 
 def _is_marked(edges: Pixels) -> bool:

@@ -12,7 +12,18 @@ import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blob_boxes, closed, halved, opened, percentile, pixels, tightened
+from chengpin.imaging.ink import (
+    Pixels,
+    blob_boxes,
+    blobs,
+    closed,
+    halved,
+    only_blobs,
+    opened,
+    percentile,
+    pixels,
+    tightened,
+)
 from chengpin.records import Box, Line
 
 
@@ -33,6 +44,10 @@ class Edges(Parameters):
     rule_thickness: float = 0.005
     gap: float = 0.006
     """Closer marks are one patch."""
+    faint: float = 0.3
+    """The least of a mark's edges, against those of the text that was read."""
+    speck: int = 5
+    """Pixels of that copy: the least across a mark, with its edges."""
     smallest: int = 6
     """Pixels of that copy: across a patch."""
 
@@ -46,8 +61,6 @@ class Patch:
     """On the page."""
     fill: float
     """The share of its box that has edges."""
-    strength: float
-    """Of its sharpest edges, against those of the text that was read. 1 on a page without any."""
 
 
 @dataclass(frozen=True)
@@ -81,30 +94,35 @@ class MarkedPage:
         for line in lines:
             along, across = (round(share * line.size * self.factor) + 2 for share in (p.along, p.across))
             x, y = (along, across) if line.direction == "horizontal" else (across, along)
-            for char in line.chars:
-                if char.text != " ":
-                    left, top, right, bottom = self.reduced(char.box)
-                    rest[max(top - y, 0) : bottom + y, max(left - x, 0) : right + x] = 0
+            boxes = np.array([char.box for char in line.chars if char.text != " "]).reshape(-1, 4) * self.factor
+            for left, top, right, bottom in (boxes.round() + (-x, -y, x, y)).clip(0).astype(int).tolist():
+                rest[top:bottom, left:right] = 0
         for box in areas:
             rest[self.reduced(box).grown(3).slices] = 0
         length, thickness = (max(share * max(rest.shape), 7) for share in (p.rule_length, p.rule_thickness))
-        if rest.any():
+        if cv2.countNonZero(rest) > length:
             rules = opened(rest, length, 1) | opened(rest, 1, length)
             rules &= 1 - opened(rest, thickness, thickness)
             rest[cv2.dilate(rules, np.ones((5, 5), np.uint8)) > 0] = 0
         return rest
 
-    def patches(self, rest: Pixels, lines: Iterable[Line]) -> list[Patch]:
+    def patches(self, rest: Pixels) -> list[Patch]:
         """The largest first."""
         p, gap = self.p, self.p.gap * max(rest.shape)
-        read = [self.steps[self.reduced(line.box).slices] for line in lines]
-        usual = float(np.median([int(steps.max(initial=0)) for steps in read])) if read else 0
         found = []
         for group in blob_boxes(closed(rest, gap, gap)):
             box = tightened(rest, group)
-            if max(box.width, box.height) >= p.smallest and (own := rest[box.slices] > 0).any():
-                sharpest = percentile(self.steps[box.slices][own], 97)
+            if max(box.width, box.height) >= p.smallest:
                 # An edge lies one pixel outside its ink.
                 whole = Box(*(round(edge / self.factor) for edge in box.grown(-(min(box.width, box.height) > 3))))
-                found.append(Patch(whole, float(own.mean()), sharpest / usual if usual else 1.0))
+                found.append(Patch(whole, float(rest[box.slices].mean())))
         return sorted(found, key=lambda patch: -patch.box.area * patch.fill)
+
+    def as_sharp_as(self, rest: Pixels, lines: Iterable[Line]) -> Pixels:
+        """Without specks, and without stains and show-through, whose edges are far weaker than those of this text."""
+        read = [int(self.steps[self.reduced(line.box).slices].max(initial=0)) for line in lines]
+        sharp = rest & (self.steps > self.p.faint * np.median(read or [0]))
+        if not sharp.any():
+            return sharp
+        labels, stats = blobs(sharp)
+        return only_blobs(labels, stats, stats[:, 2:4].max(axis=1) >= self.p.speck)

@@ -3,6 +3,7 @@
 Only a runner-up that the ink supports can be chosen, so a clear misprint stays. Whatever is changed stays doubtful.
 """
 
+import unicodedata
 from dataclasses import dataclass
 
 import cv2
@@ -69,7 +70,9 @@ class ChooseAmongShapes(BaseStage):
 
     def _by_glyph(self, grey: Pixels, char: Char, examples: dict[str, list[Char]]) -> Char:
         p = self.parameters
-        if not (offers := [text for text, _ in self._offers(char) if text in examples]):
+        if not (
+            offers := [text for text, _ in self._offers(char) if text in examples and _base(text) != _base(char.text)]
+        ):
             return char
         own = _glyph(grey, char, p.side)
 
@@ -100,6 +103,11 @@ def led_by(char: Char, text: str) -> Char:
         return char
     others = [(char.text if other == text else other, odds) for other, odds in char.runners_up]
     return char.model_copy(update={"text": text, "runners_up": others, "confidence": min(char.confidence, 0.8)})
+
+
+def _base(text: str) -> str:
+    """A letter's accents are too small to count in a likeness."""
+    return unicodedata.normalize("NFD", text)[0]
 
 
 def _is_as_large(one: Char, other: Char, tolerance: float) -> bool:

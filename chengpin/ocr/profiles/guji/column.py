@@ -237,7 +237,8 @@ def _without_enclosures(ink: Pixels, p: Columns) -> tuple[Pixels, list[Box]]:
         outline = max(cv2.findContours(ring, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], key=cv2.contourArea)
         filled, rim = cv2.contourArea(outline) / (w * h), max(w // 7, 2)
         hollow = (
-            not ring[rim:-rim, rim:-rim].any()
+            min(w, h) > 2 * rim
+            and not ring[rim:-rim, rim:-rim].any()
             and ink[y + rim : y + h - rim, x + rim : x + w - rim].mean() > p.enclosed_ink
         )
         fine = hollow and area / (2 * (w + h)) < p.fine_line * _stroke_width(

@@ -13,6 +13,7 @@ from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.marks import grown
 from chengpin.ocr.profiles.guji.pictures import PICTURES, LeafPictures, find_pictures
 from chengpin.ocr.profiles.guji.regions import LeafRegions
+from chengpin.ocr.profiles.guji.strays import STRAYS, Strays, with_stray_columns
 from chengpin.ocr.profiles.guji.transcript import LeafTranscript
 from chengpin.records import Block, Box, Line, Script, placed
 
@@ -37,6 +38,7 @@ class LeafLeftovers(Parameters):
     least_confidence_if_short: float = 0.97
     """Specks read as a doubtful character or two."""
     pictures: LeafPictures = PICTURES
+    strays: Strays = STRAYS
 
 
 LEFTOVERS = LeafLeftovers()
@@ -57,6 +59,7 @@ def with_leftovers(
     leaf = (transcript.leaf or leaf).model_copy(update={"strokes": leaf.strokes, "beside": leaf.beside})
     lines = _outside(transcript.lines, pictures, ink, p)
     lines += [placed(line, size, factor=enlarge) for line in notes if line not in beside]
+    leaf, lines = with_stray_columns(leaf, lines, p.strays)
     figures = [placed(Block(kind="picture", box=box), size, factor=enlarge) for box in pictures]
     return transcript.model_copy(
         update={"lines": tuple(lines), "figures": (*transcript.figures, *figures), "leaf": leaf}
