@@ -29,7 +29,7 @@ WORDS = [line.split()[0] for line in DICTIONARY.read_text(encoding="utf-8").spli
 ROOM = 0.2
 """A channel's least range, against the usual one. One that this text leaves quiet may speak on a real page."""
 LAST_ROOM = 2
-"""The recogniser's last channels stand for whole shapes. Clipped, they lose letters of faces that are not drawn here."""
+"""The recogniser's last channels stand for whole shapes. Clipped, they lose the letters of other faces."""
 
 
 def words(length: int) -> str:

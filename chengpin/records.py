@@ -185,6 +185,11 @@ class Query(BaseModel, frozen=True):
     offers: tuple[str, ...] = ()
     """What it might be."""
 
+    @property
+    def is_likely(self) -> bool:
+        """Such a query is reported, and not merely queued."""
+        return self.doubt >= 0.5
+
 
 class Mark(BaseModel, frozen=True):
     """Ink that is neither text nor a picture or rule."""

@@ -131,6 +131,13 @@ def ocr(
     missing_readings: Annotated[
         Literal["stop", "recognise"], Option(help="What becomes of a scan that has no such file.")
     ] = "stop",
+    careful: Annotated[bool, Option("--careful", help="Read every line in several ways. It is slower.")] = False,
+    language_model: Annotated[
+        bool, Option("--language-model", help="Let bert-base-chinese choose among doubtful readings.")
+    ] = False,
+    forms: Annotated[
+        Literal["printed", "standard"], Option(help="Keep variant characters, or give them their standard forms.")
+    ] = "printed",
 ) -> None:
     """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
@@ -155,13 +162,16 @@ def ocr(
         detect_blank=detect_blank,
         pdf_text=pdf_text,
         models=models,
+        careful=careful,
+        language_model=language_model,
+        forms=forms,
     )
     chosen = ScanOptions(only=only or [], skip=skip or [], readings=readings, missing_readings=missing_readings)
     with progress_bars():
         result = read(inputs, out, settings, chosen, formats=formats, merge=merge)
     for path in result.written:
         print(path)
-    for note in result.notes:
+    for note in [*result.notes, *result.queries]:
         print(note, file=sys.stderr)
     if any(isinstance(problem, Fault) for problem in result.problems):
         raise ChengpinError("\n".join(map(str, [*result.problems, *result.unread])))

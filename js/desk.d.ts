@@ -127,6 +127,7 @@ interface Page {
   frame: { picture: string; size: number[]; rotation: number; crop: Box };
   lines: Line[];
   unread: Box[];
+  queries: Box[];
   pictures: Box[];
   rescan: string;
   turning: boolean;
@@ -203,7 +204,7 @@ interface CharStyle {
 type Action =
   | { kind: "chars"; chars: number[][]; text: string | null }
   | { kind: "line"; line: number; text: string }
-  | { kind: "new-line"; box: Box; text: string }
+  | { kind: "new-line" | "query"; box: Box; text: string }
   | { kind: "style"; chars: number[][]; style: CharStyle }
   | { kind: "role"; box: Box; role: { name: string; level?: number } }
   | { kind: "frame"; rotation: number; crop: Box }

@@ -134,6 +134,8 @@ class Delivery(BaseModel):
             for number, page in enumerate(item.pages, 1):
                 if page.unread:
                     found.append(Violation("page.unread", page.file.key, page=number, count=page.unread))
+                if page.queries:
+                    found.append(Violation("page.queries", page.file.key, page=number, count=page.queries))
                 if page.rescan:
                     found.append(Violation("page.rescan", page.file.key, page=number, reason=page.rescan))
                 if unfit := page.unfit - page.stranded:

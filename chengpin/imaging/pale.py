@@ -73,7 +73,7 @@ def pale_strokes(grey: Pixels, p: PaleInk = PALE_INK) -> PaleStrokes | None:
         return None
     side = max(grey.shape)
     halo = np.ones((2 * max(round(p.halo * side), 2) + 1,) * 2, np.uint8)
-    near_dark = cv2.dilate((depth > least_dark).view(np.uint8), halo)
+    near_dark = pixels(cv2.dilate((depth > least_dark).view(np.uint8), halo))
     inked = (depth > floor).view(np.uint8)
     mask = pixels(inked & (1 - near_dark))
     if cv2.countNonZero(mask) < p.least_area * mask.size:

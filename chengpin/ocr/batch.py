@@ -30,6 +30,7 @@ from chengpin.intake.selection import ScanOptions, sift
 from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.outputs import DEFAULT_FORMATS, SUFFIXES, ReadFrame, chosen_formats, write_outputs
 from chengpin.ocr.pipeline import read_frame
+from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
 from chengpin.records import Geometry
 from chengpin.storage import Entry, Store, open_store
@@ -56,6 +57,8 @@ class OcrResult:
     """Pages whose output lacks a line."""
     notes: list[Problem] = field(default_factory=list)
     """Files in a folder that were not used, and those that seem to repeat others."""
+    queries: list[Problem] = field(default_factory=list)
+    """Marks that are likely to be print, and of which nothing was read."""
 
 
 @dataclass
@@ -84,6 +87,7 @@ def ocr(
     With `merge`, each folder, prefix or ZIP gives one output, and so do the files that are named from one folder.
     """
     settings, formats = settings or PageSettings(), chosen_formats(formats)
+    profile_of(settings)  # a missing plugin or model would otherwise fail every file by itself
     destination, result = open_store(out), OcrResult()
     outputs = _listed(inputs, scans or ScanOptions(), result, merge)
     sources = {file.url for output in outputs for scan in output.files for file in (scan, *scan.readings)}
@@ -299,5 +303,10 @@ class _Run:
             counts[url] += 1
             self.result.unread += [
                 Problem.of(f"{url} p.{counts[url]}", message("ocr.unread-line", box=tuple(box))) for box in page.unread
+            ]
+            self.result.queries += [
+                Problem.of(f"{url} p.{counts[url]}", message("ocr.query", box=tuple(query.box)))
+                for query in page.queries
+                if query.is_likely
             ]
         return frame

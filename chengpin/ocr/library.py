@@ -80,6 +80,8 @@ class PageRef(BaseModel, frozen=True):
     """Those of the `unfit` that were made on an earlier scan of the page."""
     others: tuple[int, ...] | None = None
     """The corrections of its scan, up to `last_correction`, that are other pages'. None if no run has sorted them."""
+    queries: int = 0
+    """Those that are likely to be print."""
 
     def __hash__(self) -> int:
         return hash((self.file, self.record, self.side))  # a geometry has none
@@ -90,7 +92,7 @@ class PageRef(BaseModel, frozen=True):
 
     @property
     def needs_a_look(self) -> bool:
-        return self.poorly_read or self.unread > 0 or self.unfit > 0 or bool(self.rescan)
+        return self.poorly_read or self.unread > 0 or self.queries > 0 or self.unfit > 0 or bool(self.rescan)
 
     @property
     def identity(self) -> tuple[str, int, float | None]:
@@ -168,6 +170,7 @@ class PageLibrary:
                     blank=page.blank,
                     pictures=sum(block.kind == "picture" for block in page.blocks),
                     unread=len(page.unread),
+                    queries=sum(query.is_likely for query in page.queries),
                     characters=len(_letters(page)),
                     doubtful=sum(char.confidence < DOUBTFUL for char in _letters(page)),
                     scan_sha256=scan.sha256,

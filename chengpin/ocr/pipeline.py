@@ -22,6 +22,7 @@ __all__ = ["ENGINE_VERSION", "read_frame"]
 
 ENGINE_VERSION = 4
 """Raising it has every page read anew, in every stage. For a change in one stage, raise that stage's version."""
+_NOT_PREPARING = {"dpi", "models", "plugins", "careful", "language_model", "forms"}
 
 
 def read_frame(frame: Frame, settings: PageSettings, imported: ImportedReading | None = None) -> list[Page]:
@@ -51,7 +52,7 @@ class _Run:
     cache: StageCache | None
 
     def cuts(self) -> Cuts:
-        stage, chosen = self.profile.prepare, self.settings.model_dump(exclude={"dpi", "models", "plugins"})
+        stage, chosen = self.profile.prepare, self.settings.model_dump(exclude=_NOT_PREPARING)
         cut = partial(stage.cut, self.frame, self.settings, self.context.networks)
         return self._through(stage, chosen, Cuts, cut)[0]
 

@@ -30,5 +30,11 @@ class PageSettings(BaseModel):
     """Use a typeset PDF's own text where it is sound."""
     models: str = ""
     """A folder of PP-OCR models to use in place of the bundled ones."""
+    careful: bool = Field(default=False, exclude_if=not_)
+    """Read every line in several ways, and not only the places in doubt."""
+    language_model: bool = Field(default=False, exclude_if=not_)
+    """Let the optional language model choose among a doubtful character's readings."""
+    forms: Literal["printed", "standard"] = Field(default="printed", exclude_if=lambda forms: forms == "printed")
+    """Whether variants stay as they are printed, or take the form that is standard in the page's script."""
     plugins: tuple[str, ...] = Field(default=(), exclude_if=not_)
     """Names of what changes the profile's stages or parameters, in order."""

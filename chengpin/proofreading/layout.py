@@ -62,6 +62,7 @@ def _make_plate(page: Page, edit: SetRole) -> bool:
         plate.lines = []
     page.blocks, page.blank = [*blocks[:at], plate, *blocks[at:]], False
     page.unread = [lost for lost in page.unread if not box.holds(lost)]
+    page.queries = [query for query in page.queries if not box.holds(query.box)]
     return True
 
 
@@ -97,6 +98,8 @@ def reframe(page: Page, edit: Reframe) -> bool:
         if block.kind == "text":
             block.box = Box.around(line.box for line in block.lines)
     moved.rules, moved.unread = ([box for box in boxes if whole.holds(box)] for boxes in (moved.rules, moved.unread))
+    moved.queries = [query for query in moved.queries if whole.holds(query.box)]
+    moved.marks = [mark for mark in moved.marks if whole.overlap(mark.box)]
     if moved.leaf and not all(map(whole.holds, moved.leaf.columns)):
         return False  # a leaf's format has all its columns
     for name, value in with_boxes(moved, lambda box: _inside(box, whole)):

@@ -69,6 +69,8 @@ def _apply(page: Page, edit: Edit) -> bool:
     """A cell of a table's grid is worded anew if the edit changes the characters in it."""
     before = {cell.box: _text_in(cell, block) for block, cell in _cells(page)}
     fitted = _lay(page, edit)
+    if fitted and isinstance(edit, Splice | AddLine):  # a person has said what is printed there
+        page.queries = [query for query in page.queries if not edit.box.holds(query.box)]
     for block, cell in _cells(page):
         if (now := _text_in(cell, block)) != before.get(cell.box, now):
             block.grid[block.grid.index(cell)] = cell.model_copy(update={"text": now})

@@ -8,12 +8,13 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints
 
 from chengpin.core.messages import Catalogue
-from chengpin.proofreading.edits import AddLine, Edit, Reframe, Rescan, Restyle, Retype, SetRole, Style, Turn
+from chengpin.proofreading.edits import Edit, Reframe, Rescan, Restyle, Retype, SetRole, Style, Turn
 from chengpin.proofreading.keying import as_ids, as_typed, line_edits, replacement
 from chengpin.proofreading.layout import PLATE_ROLES
 from chengpin.proofreading.overlay import stated_turns
 from chengpin.proofreading.places import char_at
-from chengpin.records import Box, Bracket, Direction, Page, Role
+from chengpin.proofreading.queries import added_line, answer
+from chengpin.records import Box, Bracket, Page, Role
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
 
@@ -112,10 +113,19 @@ class NewLine(BaseModel):
     text: Words
 
     def edits(self, on: Context) -> list[Edit]:
-        box = on.box(self.box)
-        oblong = len(self.text) > 1 and max(box.width, box.height) > 1.3 * min(box.width, box.height)
-        shaped: Direction = "horizontal" if box.width > box.height else "vertical"
-        return [AddLine(box=box, text=self.text, direction=shaped if oblong else on.page.direction)]
+        return [added_line(on.page, on.box(self.box), self.text)]
+
+
+class AnswerQuery(BaseModel):
+    """What is printed at a place where nothing was read. With no text, the ink there is no print."""
+
+    kind: Literal["query"]
+    box: Box
+    text: Words
+
+    def edits(self, on: Context) -> list[Edit]:
+        # Earlier answers in the queue may have given it other neighbours.
+        return [answer(on.latest, on.box(self.box), self.text)]
 
 
 class StyleChars(BaseModel):

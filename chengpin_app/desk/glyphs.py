@@ -10,14 +10,41 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
+from chengpin.ocr.layout.blocks import body_size
+from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_in_book, doubts_of, usage
 from chengpin.proofreading.log import last_number
+from chengpin.proofreading.queries import open_places, place_in_line
+from chengpin.records import Page, Query
 from chengpin_app.desk.job import OpenJob, Seen
 from chengpin_app.desk.pictures import picture_url
 
 MOST_AT_ONCE = 3_000_000
 """Characters. A larger job is worked through item by item."""
 _LEASE_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where nothing was read, as the queue shows it."""
+
+    line: int
+    size: float
+    vertical: bool
+    offers: list[str]
+    before: str
+    after: str
+    in_line: tuple[int, int]
+
+    @classmethod
+    def of(cls, page: Page, query: Query) -> "Place":
+        if found := place_in_line(page, query.box):
+            line, at = found
+            before, after = line.text[max(at - 24, 0) : at], line.text[at : at + 24]
+            number = next(number for number, other in enumerate(page.every_line()) if other is line)
+            vertical = line.direction == "vertical"
+            return cls(number, line.size, vertical, list(query.offers), before, after, (len(before), len(after)))
+        size = max(body_size(page.lines()) or 0, max(query.box.width, query.box.height) / 16)
+        return cls(0, size, page.direction == "vertical", list(query.offers), "", "", (0, 0))
 
 
 @dataclass(frozen=True)
@@ -33,8 +60,10 @@ class PageGlyphs:
     """Each line's type size, and whether it is a column."""
     boxes: NDArray[np.int32]
     doubts: NDArray[np.float32]
+    """Like `boxes`: those of the text, and then those of the `places`."""
     offers: dict[int, str]
     """The runners-up of those that have any."""
+    places: list[Place]
 
     @classmethod
     def of(cls, job: OpenJob, index: int) -> "PageGlyphs":
@@ -42,6 +71,8 @@ class PageGlyphs:
         page = job.view(index, log).page
         lines = [] if job.is_turning(index, log) else page.every_line()
         chars = [char for line in lines for char in line.chars]
+        places = open_places(page) if not job.is_turning(index, log) else []
+        doubts = [doubt for line in doubts_of(page)[: len(lines)] for doubt in line]
         return cls(
             index=index,
             seen=job.seen(index, log),
@@ -49,29 +80,29 @@ class PageGlyphs:
             text="".join(char.text[0] for char in chars),
             starts=np.cumsum([0, *(len(line.chars) for line in lines)], dtype=np.int32),
             lines=[(line.size, line.direction == "vertical") for line in lines],
-            boxes=np.array([char.box for char in chars], np.int32),
-            doubts=np.array([doubt for line in doubts_of(page)[: len(lines)] for doubt in line], np.float32),
+            boxes=np.array([*(char.box for char in chars), *(place.box for place in places)], np.int32),
+            doubts=np.array([*doubts, *(place.doubt for place in places)], np.float32),
             offers={
                 at: offer
                 for at, char in enumerate(chars)
                 if char.runners_up and (offer := "".join(text for text, _ in char.runners_up if len(text.strip()) == 1))
             },
+            places=[Place.of(page, query) for query in places],
         )
 
     def shown(self, at: int) -> dict[str, object]:
+        where = {"page": self.index, "seen": asdict(self.seen), "picture": self.picture, "box": self.boxes[at].tolist()}
+        where["doubt"] = round(float(self.doubts[at]), 4)
+        if at >= len(self.text):
+            return where | asdict(self.places[at - len(self.text)]) | {"char": -1, "text": ""}
         line = int(np.searchsorted(self.starts, at, "right")) - 1
         start, end = self.starts[line : line + 2].tolist()
-        return {
-            "page": self.index,
-            "seen": asdict(self.seen),
-            "picture": self.picture,
+        return where | {
             "line": line,
             "char": at - start,
             "text": self.text[at],
-            "box": self.boxes[at].tolist(),
             "size": self.lines[line][0],
             "vertical": self.lines[line][1],
-            "doubt": round(float(self.doubts[at]), 4),
             "offers": list(self.offers.get(at, "")),
             "before": self.text[max(at - 24, 0) : at],
             "after": self.text[at + 1 : at + 25],
@@ -83,17 +114,26 @@ class Glyphs:
     def __init__(self) -> None:
         self._pages: dict[int, PageGlyphs] = {}
         self._leases: dict[tuple[int, bytes], tuple[str, float]] = {}
+        self._usage: dict[range, Counter[str]] = {}
         self._lock = Lock()
 
     def pages(self, job: OpenJob, indices: range) -> list[PageGlyphs]:
         with self._lock:
             if sum(len(page.text) for page in self._pages.values()) > 2 * MOST_AT_ONCE:
                 self._pages = {index: page for index, page in self._pages.items() if index in indices}
+            made = []
             for index in indices:
                 known = self._pages.get(index)
                 if known is None or known.seen.correction != last_number(job.log(index)):
                     self._pages[index] = PageGlyphs.of(job, index)
-            return [self._pages[index] for index in indices]
+                    made.append(self._pages[index])
+            pages = [self._pages[index] for index in indices]
+            if made and indices not in self._usage:
+                self._usage = {indices: usage(page.text for page in pages)}
+            for page in made:
+                for at, doubt in doubts_in_book(page.text, page.offers, self._usage[indices]).items():
+                    page.doubts[at] = max(page.doubts[at], doubt)
+            return pages
 
     def next_doubts(self, pages: list[PageGlyphs], tab: str, count: int, *, afresh: bool) -> list[dict[str, object]]:
         """The worst that no browser tab holds. The tab then holds them for a while, so two people share the queue."""
@@ -131,7 +171,7 @@ def census(pages: list[PageGlyphs]) -> list[tuple[str, int, int]]:
     doubted: Counter[str] = Counter()
     for page in pages:
         read.update(page.text)
-        doubted.update(page.text[at] for at in np.flatnonzero(page.doubts >= WORTH_A_LOOK))
+        doubted.update(page.text[at] for at in np.flatnonzero(page.doubts[: len(page.text)] >= WORTH_A_LOOK))
     order = sorted(read.keys() - {" "}, key=lambda char: (-doubted[char], -read[char], char))
     return [(char, read[char], doubted[char]) for char in order]
 

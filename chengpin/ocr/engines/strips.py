@@ -46,7 +46,7 @@ class Strip:
         return self.x + along * cos - across * sin, self.y + along * sin + across * cos
 
     def _sag(self, along: ArrayLike) -> NDArray[np.float64]:
-        return np.asarray(np.interp(along, np.linspace(0, self.length, len(self.bow)), self.bow))  # type: ignore[call-overload]
+        return np.asarray(np.interp(np.asarray(along, float), np.linspace(0, self.length, len(self.bow)), self.bow))
 
     def on_page(self, start: float, top: float, end: float, bottom: float) -> Box:
         corners = [(start, top), (end, bottom)] + ([(start, bottom), (end, top)] if self.angle % 90 else [])

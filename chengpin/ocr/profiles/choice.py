@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -9,10 +10,14 @@ from pathlib import Path
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue, listed
 from chengpin.core.stored import fingerprint
+from chengpin.models import verified_folder
+from chengpin.ocr.engines.language import LANGUAGE_MODEL
 from chengpin.ocr.profiles.book.stages import BOOK
 from chengpin.ocr.profiles.guji.stages import GUJI
 from chengpin.ocr.profiles.newspaper.stages import NEWSPAPER
+from chengpin.ocr.profiles.options import ChooseByLanguage, StandardForms
 from chengpin.ocr.settings import PageSettings
+from chengpin.ocr.stages.contracts import Rescore
 from chengpin.ocr.stages.profile import Profile
 
 __all__ = ["PROFILES", "Plugin", "profile_of", "register"]
@@ -39,6 +44,10 @@ def register(name: str, plugin: Plugin) -> None:
 
 def profile_of(settings: PageSettings) -> Profile:
     profile = PROFILES[settings.profile]
+    if settings.language_model:
+        verified_folder(LANGUAGE_MODEL)  # so that a job is refused before any work
+    if settings.careful or settings.language_model or settings.forms == "standard":
+        profile = _with_options(profile, settings.careful, settings.language_model, settings.forms == "standard")
     plugins = tuple(_registered.get(name) or _installed(name) for name in settings.plugins)
     return _applied(profile, settings, plugins) if plugins else profile
 
@@ -49,6 +58,14 @@ def departure(settings: PageSettings) -> str:
     stages = [[stage.name, stage.version, *stage.models] for stage in profile.stages.values()]
     changed = {path: value for path, value in profile.values.items() if path not in released or released[path] != value}
     return f"+{fingerprint(stages, changed)[:16]}" if changed or stages != released["stages"] else ""
+
+
+@lru_cache(maxsize=64)
+def _with_options(profile: Profile, careful: bool, language_model: bool, standard_forms: bool) -> Profile:
+    if careful:
+        profile = profile.tuned({path: True for path in profile.values if path.endswith(".careful")})
+    added: list[Rescore] = [*[ChooseByLanguage()] * language_model, *[StandardForms()] * standard_forms]
+    return replace(profile, rescore=(*profile.rescore, *added))
 
 
 @cache

@@ -53,10 +53,10 @@ class PreparePages(BaseStage):
 
     def cut(self, frame: Frame, settings: PageSettings, networks: Engines) -> Cuts:
         p, grey = self.parameters, grey_pixels(frame.image)
-        if frame.typeset and settings.pdf_text:
-            if lines := checked_lines(networks, typeset_lines(frame.typeset, grey, p.typeset), grey, p.typeset):
-                whole = Geometry.unchanged(frame.image.width, frame.image.height)
-                return Cuts(pages=(Cut(geometry=whole, text=Transcript.given(lines, "pdf", frame.pictures)),))
+        typeset = typeset_lines(frame.typeset, grey, p.typeset) if settings.pdf_text else []
+        if lines := checked_lines(networks, typeset, grey, p.typeset):
+            whole = Geometry.unchanged(frame.image.width, frame.image.height)
+            return Cuts(pages=(Cut(geometry=whole, text=Transcript.given(lines, "pdf", frame.pictures)),))
         turns = upright_turns(networks, grey, p.orientation) if settings.upright else 0
         cuts = self.parted(frame, grey, turns, settings)
         if not p.cleaning or is_bilevel(frame.image):

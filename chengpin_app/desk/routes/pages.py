@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from chengpin.core.messages import Catalogue
-from chengpin.proofreading.doubts import doubts_of
+from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.records import Box, Line, Page
 from chengpin_app.desk import actions, article_actions
@@ -33,6 +33,7 @@ class Change(BaseModel):
         actions.ReadChars
         | actions.ReadLine
         | actions.NewLine
+        | actions.AnswerQuery
         | actions.StyleChars
         | actions.MarkRole
         | actions.Frame
@@ -74,6 +75,7 @@ def page(job: TheJob, index: int) -> dict[str, object]:
         },
         "lines": list(map(_line, page.every_line(), doubts_of(page))),
         "unread": page.unread,
+        "queries": [query.box for query in page.queries if query.doubt >= WORTH_A_LOOK],
         "pictures": [block.box for block in page.blocks if block.kind == "picture"],
         "rescan": standing.rescan,
         "turning": standing.turning,

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
@@ -86,10 +87,10 @@ def _round_boxes(pieces: Pieces, sure: list[float], p: Circles) -> list[Box]:
     return found
 
 
-def _radii(box: Box) -> np.ndarray:
+def _radii(box: Box) -> NDArray[np.float64]:
     """For each pixel, its distance from the centre: 1 on the ring's outside."""
     ys, xs = ((np.arange(side) + 0.5) / side * 2 - 1 for side in (box.height, box.width))
-    return np.hypot(ys[:, None], xs[None, :])
+    return np.asarray(np.hypot(ys[:, None], xs[None, :]))
 
 
 def _faint_ink(pieces: Pieces, box: Box, p: Circles) -> Pixels:
@@ -99,7 +100,7 @@ def _faint_ink(pieces: Pieces, box: Box, p: Circles) -> Pixels:
     return pixels((grey < paper - p.faint * (paper - grey.min())).view(np.uint8))
 
 
-def _is_ring(ink: Pixels, faint: Pixels, radius: np.ndarray, p: Circles) -> bool:
+def _is_ring(ink: Pixels, faint: Pixels, radius: NDArray[np.float64], p: Circles) -> bool:
     if ink[radius > 1.12].mean() > p.corners:
         return False
     height, width = ink.shape
@@ -120,7 +121,7 @@ def _zero(pieces: Pieces, guesses: list[Guess], named: list[Guess], box: Box, p:
 
 
 def _number(
-    networks: Recogniser, pieces: Pieces, named: list[Guess], box: Box, radius: np.ndarray, p: Circles
+    networks: Recogniser, pieces: Pieces, named: list[Guess], box: Box, radius: NDArray[np.float64], p: Circles
 ) -> list[tuple[str, float]]:
     """The number is read without its ring, and weighed against what the network made of the two together."""
     if len(named) == 1 and named[0].text in "©®@Θθ◎⊙⊕⊗" and named[0].confidence > 0.99:

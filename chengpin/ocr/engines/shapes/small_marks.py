@@ -87,7 +87,8 @@ def without_phantoms(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL
 
 
 def _small_clumps(pieces: Pieces, p: SmallMarks) -> list[Box]:
-    size, found = pieces.size, []
+    size = pieces.size
+    found: list[Box] = []
     for box in pieces.clumps:
         placed = pieces.depth(box.bottom) < p.high or pieces.depth(box.top) > p.low
         if not placed or not p.smallest * size < max(box.width, box.height) < p.largest * size:

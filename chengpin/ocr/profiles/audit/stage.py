@@ -1,5 +1,6 @@
 """Every mark ends as a character, a picture, a rule, a named mark, dirt, an unread line or a query."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
@@ -56,11 +57,11 @@ class AuditInk(BaseStage):
         pictures = [figure.box for figure in figures if figure.kind == "picture"]
         unread, queries, ornaments = self._illegible(cleaned, found, transcript, pictures)
         if found.lines or found.illegible or scanned is not cleaned or hidden != [*named, *pictures]:
-            areas = [*named, *pictures, *unread, *(other.box for other in (*queries, *ornaments))]
+            areas = [*named, *pictures, *unread, *(query.box for query in queries), *(mark.box for mark in ornaments)]
             rest = cleaned.unclaimed([*lines, *aside], areas)
         judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, not leaf, p.judging)
         judge.judge(cleaned.patches(cleaned.as_sharp_as(rest, lines)))
-        parts = {
+        parts: dict[str, Iterable[object]] = {
             "lines": judge.lines,
             "figures": figures,
             "unread": [*transcript.unread, *unread],

@@ -74,7 +74,7 @@ class MarkedPage:
 
     @property
     def factor(self) -> float:
-        return self.small.shape[1] / self.grey.shape[1]
+        return float(self.small.shape[1] / self.grey.shape[1])
 
     @cached_property
     def steps(self) -> Pixels:
@@ -95,7 +95,7 @@ class MarkedPage:
             along, across = (round(share * line.size * self.factor) + 2 for share in (p.along, p.across))
             x, y = (along, across) if line.direction == "horizontal" else (across, along)
             boxes = np.array([char.box for char in line.chars if char.text != " "]).reshape(-1, 4) * self.factor
-            for left, top, right, bottom in (boxes.round() + (-x, -y, x, y)).clip(0).astype(int).tolist():
+            for left, top, right, bottom in (boxes.round() + np.array([-x, -y, x, y])).clip(0).astype(int).tolist():
                 rest[top:bottom, left:right] = 0
         for box in areas:
             rest[self.reduced(box).grown(3).slices] = 0

@@ -60,7 +60,8 @@ def with_cells_read(
         x for x in lines if sum(any(cell.holds(c.box) for c in x.chars) for cell in cells if cell.overlap(x.box)) > 1
     ]
     unsound += [line for line in lines if table.holds(line.box) and line.confidence < p.sure]
-    kept, found = [line for line in lines if line not in unsound], []
+    kept = [line for line in lines if line not in unsound]
+    found: list[Line] = []
     for cell in cells:
         own, bare = [line for line in kept if cell.holds(line.box)], rest[cell.slices].copy()
         if bare.sum() < p.least_ink * size**2:
@@ -71,7 +72,7 @@ def with_cells_read(
         is_stacked = len(own) > 1 and all(len(line.chars) == 1 and is_han(line.text) for line in own)
         if not is_stacked and bare.sum() < (1 - p.covered) * rest[cell.slices].sum():
             continue
-        again = [line for strip in _strips(rest, cell, size, p) if (line := read(strip, grey))]
+        again = [new for strip in _strips(rest, cell, size, p) if (new := read(strip, grey))]
         again = [line for line in again if line.confidence > p.least_confidence]
         if sum(len(line.chars) for line in again) >= sum(len(line.chars) for line in own):
             kept, found = [line for line in kept if line not in own], found + again

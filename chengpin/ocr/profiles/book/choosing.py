@@ -93,7 +93,8 @@ class ChooseAmongShapes(BaseStage):
 
 def running_text(lines: list[Line], transcript: Transcript) -> list[tuple[Line, int]]:
     """Each character but the spaces, by its line and its index there. A word may run on into the next line."""
-    order = reading_order([line.box.along(transcript.direction) for line in lines], transcript.size)
+    boxes = [line.box.along(transcript.direction) for line in lines]
+    order = range(len(lines)) if transcript.leaf else reading_order(boxes, transcript.size)
     return [(lines[n], index) for n in order for index, char in enumerate(lines[n].chars) if char.text != " "]
 
 

@@ -30,6 +30,8 @@ _STOPS = dict(zip("，。、：；！？,:;!?", "，。、：；！？，：；�
 class NewsprintReading(Parameters):
     """Lengths are in heights of the line's own type."""
 
+    careful: bool = False
+    """Whether lines are read at the network's full height, and in floating point."""
     column_squeeze: float = 0.75
     """The share of its length to which a column is squeezed for the network,"""
     row_squeeze: float = 0.7
@@ -108,7 +110,7 @@ class NewsprintLineReader:
             inked.grey, p.paper_percentile
         )
         squeeze = p.column_squeeze if strip.direction == "vertical" else p.row_squeeze
-        guesses = Reading(self._networks, inked.grey, squeeze, low=True).guesses
+        guesses = Reading(self._networks, inked.grey, squeeze, low=not p.careful, exact=p.careful).guesses
         printed = [guess for guess in guesses if guess.text != " "]
         if strip.direction == "vertical" and any(is_han(guess.text) for guess in printed):
             return Draft(inked, self._set_again(inked, printed, leftwards=False))
@@ -130,7 +132,9 @@ class NewsprintLineReader:
             return guesses
         cells.sort(key=lambda cell: cell[0].left + cell[0].right, reverse=leftwards)
         images = [_upright(line, box, guess, p) for box, guess in cells]
-        reading = Reading(self._networks, pixels(np.hstack(images)), p.squeeze_when_set_again, low=True)
+        reading = Reading(
+            self._networks, pixels(np.hstack(images)), p.squeeze_when_set_again, low=not p.careful, exact=p.careful
+        )
         edges = [0, *accumulate(image.shape[1] for image in images)]
         result = []
         for (box, first), start, end in zip(cells, edges, edges[1:], strict=False):

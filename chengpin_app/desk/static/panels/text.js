@@ -126,6 +126,8 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
   );
 
   viewer.onClick = (place) => {
+    const query = data.queries.find((box) => holds(grown(box, 4), place));
+    if (query) return answerQuery(query);
     const unread = data.unread.find((box) => holds(box, place));
     const element = [...list.children].map(lineAt).find((own) => own && holds(grown(own.line.box, 3), place));
     if (!element) return unread && addLine(unread);
@@ -145,6 +147,14 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
     });
     if (typed) await act({ kind: "new-line", box, text: typed }, data.seen, `的“${typed}”`);
     fill(viewer.cursor);
+  }
+
+  /** @param {Box} box */
+  async function answerQuery(box) {
+    const typed = await ask("这里的文字", {
+      hint: h("img", { class: "sample", src: piece(data.picture, grown(box, 30)), alt: "" }),
+    });
+    if (typed) await act({ kind: "query", box, text: typed }, data.seen, `的“${typed}”`);
   }
 
   const loupe = h("div", { class: "loupe" });
@@ -201,6 +211,16 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
           button("不是文字", () => act({ kind: "new-line", box, text: "" })),
         ),
       ),
+      data.queries.slice(0, 3).map((box) =>
+        h(
+          "p",
+          { class: "banner row" },
+          h("span", { class: "grow" }, `有墨迹没有读出（本页共 ${data.queries.length} 处）。`),
+          button("查看", () => viewer.reveal(grown(box, 120), 1)),
+          button("补入文字", () => answerQuery(box)),
+          button("不是文字", () => act({ kind: "query", box, text: "" })),
+        ),
+      ),
     );
     const doubted = data.lines.flatMap((line) => line.chars).filter((char) => char.doubt >= job.worth_a_look);
     fill(
@@ -208,6 +228,7 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
       data.lines.map((line) => rect(grown(line.box, 2), { class: "outline" })),
       doubted.map((char) => rect(grown(char.box, 2), { class: "doubt" })),
       data.unread.map((box) => rect(box, { class: "here" })),
+      data.queries.map((box) => rect(grown(box, 4), { class: "here" })),
     );
   };
 }

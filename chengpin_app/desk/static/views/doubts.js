@@ -81,7 +81,8 @@ export async function doubts({ root, job, signal, reload }) {
   /** @param {string | null} text */
   function answer(text) {
     const doubt = queue[at];
-    if (!doubt) return;
+    // A run of Enter must not declare that unread ink is no print.
+    if (!doubt || (!doubt.text && text === null)) return;
     if (doubt.saving) undo(doubt.saving);
     mark(doubt, text ?? doubt.text);
     doubt.refused = false;
@@ -123,7 +124,7 @@ export async function doubts({ root, job, signal, reload }) {
         h(
           "span",
           { class: "print" },
-          doubt.refused ? "未存" : doubt.answer === "" ? "删" : (doubt.answer ?? doubt.text),
+          doubt.refused ? "未存" : doubt.answer === "" ? "删" : (doubt.answer ?? (doubt.text || "漏？")),
         ),
       );
     const first = Math.max(at - 5, 0);
@@ -146,19 +147,29 @@ export async function doubts({ root, job, signal, reload }) {
       );
       fill(
         stage,
-        h("div", { class: "pair" }, cutout(doubt), h("div", { class: "read print", id: "read" }, doubt.text)),
+        h(
+          "div",
+          { class: "pair" },
+          cutout(doubt),
+          h(
+            "div",
+            { class: classes({ read: true, print: true, unread: !doubt.text }), id: "read" },
+            doubt.text || "这里没有读出字",
+          ),
+        ),
         h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)),
       );
       fill(
         choices,
-        button([key("Enter"), "无误"], () => answer(null), { class: "offer", tabindex: -1 }),
+        doubt.text
+          ? button([key("Enter"), "无误"], () => answer(null), { class: "offer", tabindex: -1 })
+          : button([key("Delete"), "不是文字"], () => answer(""), { class: "offer", tabindex: -1 }),
         offers,
       );
       fill(
         where,
         pageLink(job, doubt.page, "text", doubt.line),
-        " · ",
-        h("a", { href: `#/sheet/${encodeURIComponent(doubt.text)}` }, `纵校“${doubt.text}”`),
+        doubt.text && [" · ", h("a", { href: `#/sheet/${encodeURIComponent(doubt.text)}` }, `纵校“${doubt.text}”`)],
       );
     } else {
       fill(

@@ -65,7 +65,7 @@ export function sentence(glyph, text = glyph.text) {
     { class: "sentence print" },
     faint(before.slice(0, start)),
     before.slice(start).join(""),
-    h("mark", null, text),
+    h("mark", null, text || (glyph.text ? "" : "　")),
     after.slice(0, glyph.in_line[1]).join(""),
     faint(after.slice(glyph.in_line[1])),
   );
@@ -93,7 +93,8 @@ export function markName(text) {
 }
 
 /**
- * What `save` takes. A `text` of null says that the characters are right.
+ * What `save` takes. A `text` of null says that the characters are right. A glyph without text is a place where
+ * nothing was read.
  * @param {Glyph[]} glyphs
  * @param {string | null} text
  * @returns {Change}
@@ -101,6 +102,8 @@ export function markName(text) {
 export const reading = (glyphs, text) => ({
   page: glyphs[0].page,
   seen: glyphs[0].seen,
-  label: `的“${glyphs[0].text}”`,
-  action: { kind: "chars", chars: glyphs.map((glyph) => [glyph.line, glyph.char]), text },
+  label: glyphs[0].text ? `的“${glyphs[0].text}”` : "没读出的一处",
+  action: glyphs[0].text
+    ? { kind: "chars", chars: glyphs.map((glyph) => [glyph.line, glyph.char]), text }
+    : { kind: "query", box: glyphs[0].box, text: text ?? "" },
 });
