@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from threading import Lock
 from weakref import WeakKeyDictionary
 
@@ -63,7 +63,7 @@ class PageGlyphs:
     """Like `boxes`: those of the text, and then those of the `places`."""
     offers: dict[int, str]
     """The runners-up of those that have any."""
-    places: list[Place]
+    places: list[Place] = field(default_factory=list)
 
     @classmethod
     def of(cls, job: OpenJob, index: int) -> "PageGlyphs":

@@ -208,14 +208,24 @@ def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
             stops.append(box)
     # Taiwan sets its stops in the middle, each in a square of its own.
     inked = runs(line.ink.any(axis=0))
+    for index in reversed(range(1, len(inked))):  # the two dots of a colon
+        (start, end), (later, last) = inked[index - 1 : index + 1]
+        is_small = max(end - start, last - later, line.ink[:, start:last].any(axis=1).sum()) < p.centred_size * size
+        if is_small and last - start < p.longest_stop * size:
+            inked[index - 1 : index + 1] = [(start, last)]
     for before, (start, end), after in zip([(0, 0), *inked], inked, [*inked[1:], (10**9, 0)], strict=False):
         rows = np.flatnonzero(line.ink[:, start:end].any(axis=1))
         box = Box(start, int(rows[0]), end, int(rows[-1]) + 1)
         small = (
-            p.centred_length * size < box.width < p.centred_size * size
+            p.centred_length * size < box.width < p.longest_stop * size
+            and line.ink[box.slices].any(axis=0).sum() < 1.2 * p.centred_size * size
             and p.centred_width * size < box.height < p.centred_size * size
         )
-        if small and min(start - before[1], after[0] - end) > p.clear * size and not any(map(box.overlap, stops)):
+        if (
+            small
+            and min(start - before[1], after[0] - end) > p.clear * size / (1 + (box.width > p.centred_size * size))
+            and not any(map(box.overlap, stops))
+        ):
             stops.append(box)
     return stops
 

@@ -16,11 +16,12 @@ from chengpin.ocr.engines.ellipses import ELLIPSES, Ellipses, with_ellipses
 from chengpin.ocr.engines.mending import MENDING, Mending, mended
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.script import FOREIGN_FORMS, ForeignForms, in_script
+from chengpin.ocr.engines.shapes.dashes import DASHES, Dashes, with_dashes
 from chengpin.ocr.engines.shapes.dots import DOTS, Dots, beside_leaders, with_leaders
 from chengpin.ocr.engines.shapes.pieces import Pieces
 from chengpin.ocr.engines.shapes.reading import SHAPES, Shapes, column_with_shapes, row_with_shapes
 from chengpin.ocr.engines.strips import Strip
-from chengpin.ocr.engines.voting import VOTING, Opinion, Voting, arbitrated, voted
+from chengpin.ocr.engines.voting import VOTING, Opinion, Voting, arbitrated, plain, voted
 from chengpin.records import Box, Char, Line, Script
 
 
@@ -43,6 +44,7 @@ class Finishing(Parameters):
     """The same, after a small letter."""
     ellipses: Ellipses = ELLIPSES
     dots: Dots = DOTS
+    dashes: Dashes = DASHES
     foreign_forms: ForeignForms = FOREIGN_FORMS
 
 
@@ -214,10 +216,12 @@ def _with_marks_of(source: list[Guess], guesses: list[Guess]) -> list[Guess]:
 
 def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finishing = FINISHING) -> Line | None:
     """The draft as a line of the page, or None if it holds nothing."""
+    inked, strip = draft.inked, draft.inked.strip
+    if strip.direction == "horizontal":
+        draft = Draft(inked, with_dashes(Pieces(inked), draft.guesses, p.dashes))
     guesses = printed(draft.guesses)
     if not guesses:
         return None
-    inked, strip = draft.inked, draft.inked.strip
     boxes = ink_boxes(inked, guesses)
     guesses = [in_script(guess, script, p.foreign_forms) for guess in guesses]
     texts = _with_chinese_punctuation([guess.text for guess in guesses])
@@ -232,16 +236,18 @@ def finished(draft: Draft, script: Script, page_size: tuple[int, int], p: Finish
             if _is_space(texts[index - 1], text, (gaps[index - 1] - usual_gap) / size, said, p):
                 gap = strip.on_page(min(boxes[index - 1].right, box.left), inked.top, box.left, inked.bottom)
                 chars.append(Char(text=" ", box=gap.within(*page_size)))
+        # Wavering between ： and : is no doubt about what is printed.
+        own = sum(odds for char, odds in guess.candidates if plain(char) == plain(text))
         others = [
             (char, round(odds, 4))
             for char, odds in guess.candidates[1:]
-            if char not in (" ", text) and odds >= p.least_odds
+            if char != " " and plain(char) != plain(text) and odds >= p.least_odds
         ]
         chars.append(
             Char(
                 text=text,
                 box=strip.on_page(*box).within(*page_size),
-                confidence=round(min(guess.confidence, 1.0), 4),
+                confidence=round(min(own, 1.0), 4),
                 runners_up=others[: p.runners_up],
             )
         )

@@ -25,20 +25,15 @@ class Ornaments(Parameters):
     babble: float = 0.7
     """A long line without Chinese that is read less surely than this, and repeats half as much, is a pattern too."""
     solid: float = 0.45
-    """Against its size: the thickness of ink from which one or two characters are a solid shape."""
+    """Against its size: the thickness of ink from which a lone character is a solid shape."""
 
 
 ORNAMENTS = Ornaments()
 
 
 def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
-    if len(line.chars) <= 2 and all(map(is_han, line.text)) and line.text != "一":
-        window = grey[line.box.slices]
-        window = pixels(cv2.blur(window, (len(window) // 24 + 1,) * 2)) if window.size else window  # a half-tone's dots
-        ink = pixels(cv2.threshold(window, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]) if window.size else window
-        thickest = 2 * cv2.distanceTransform(np.pad(ink, 1), cv2.DIST_L2, 3).max()
-        if ink.size and ink[[0, -1]].mean() < 0.7 and thickest > p.solid * max(ink.shape):
-            return True
+    if len(line.chars) == 1 and is_han(line.text) and _is_solid(grey[line.box.slices], p):
+        return True
     sure = [char.text.isalnum() and char.confidence > p.sure for char in line.chars]
     if line.confidence > p.sure or "…" in line.text or any(map(all, pairwise(sure))):
         return False
@@ -48,6 +43,16 @@ def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
 
 def is_pattern(grey: Pixels, box: Box, p: Ornaments = ORNAMENTS) -> bool:
     return _repetition(grey, box, p) > p.repeats
+
+
+def _is_solid(window: Pixels, p: Ornaments) -> bool:
+    """One thick mass. The heaviest type still has paper between its strokes."""
+    if min(window.shape) < 8:
+        return False
+    ink = pixels(cv2.threshold(cv2.blur(window, (3, 3)), 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1])
+    strokes_crossed = (np.diff(ink.astype(np.int8), axis=0, prepend=0) > 0).sum(axis=0)
+    thickest = 2 * cv2.distanceTransform(np.pad(ink, 1), cv2.DIST_L2, 3).max()
+    return bool(thickest > p.solid * max(ink.shape) and np.percentile(strokes_crossed, 70) <= 1)
 
 
 def _repetition(grey: Pixels, box: Box, p: Ornaments) -> float:

@@ -16,6 +16,8 @@ class ForeignForms(Parameters):
     """A traditional form on a simplified page stands unless its twin has this share of its probability."""
     seldom_odds: float = 0.002
     """The same, for what is seldom printed: a simplified form on a traditional page, or 粵 on a simplified one."""
+    most_if_changed: float = 0.75
+    """The confidence of a character that is changed."""
 
 
 FOREIGN_FORMS = ForeignForms()
@@ -50,6 +52,13 @@ def _native_form(char: str, script: Script) -> str:
     return char
 
 
+@cache
+def old_shapes() -> dict[str, str]:
+    """By the new shape, the old one of Taiwan's and Hong Kong's type."""
+    pairs = ((char, standard_form(char, "traditional")) for char in sorted({*_NEW_SHAPES, *"録説鋭閲緑禄絶"}))
+    return {new: old for new, old in pairs if old != new}
+
+
 def script_of(text: Iterable[str]) -> Script:
     counts = Counter(map(_only_in, text))
     simple, complex_ = counts["simplified"], counts["traditional"]
@@ -63,17 +72,20 @@ def script_of(text: Iterable[str]) -> Script:
 def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> Guess:
     """Where the network wavers between a form and its twin of the page's script, the twin is the likelier print.
 
-    No form is made up, and none gains confidence.
+    No form is made up, and a character that is changed stays doubtful.
     """
-    offered = dict(guess.candidates)
-    if len(offered) < 2:
-        return guess
-    native = _native_form(guess.text, script)
-    least = guess.confidence * (p.seldom_odds if script == "traditional" or native in _NEW_SHAPES else p.odds)
-    if native == guess.text or offered.get(native, 0) <= least:
-        return guess
-    others = [(char, min(odds, least)) for char, odds in guess.candidates if char != native]
-    return replace(guess, candidates=[(native, offered[native]), *others])
+    offered, scores = dict(guess.candidates), dict[str, float]()
+    for char, odds in guess.candidates:
+        native = _native_form(char, script)
+        share = p.seldom_odds if script == "traditional" or native in _NEW_SHAPES else p.odds
+        if native != char and offered.get(native, 0) > share * odds:
+            scores[native] = scores.get(native, 0) + odds * (1 - share)
+            odds *= share
+        scores[char] = scores.get(char, 0) + odds
+    ranked = replace(guess, candidates=sorted(scores.items(), key=lambda item: -item[1]))
+    if ranked.text == guess.text:
+        return ranked
+    return ranked.doubted(min(p.most_if_changed / ranked.confidence, 1))
 
 
 def standard_form(char: str, script: Script) -> str:

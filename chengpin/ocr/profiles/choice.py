@@ -27,7 +27,8 @@ Plugin = Callable[[Profile, PageSettings], Profile]
 PROFILES = {"book": BOOK, "newspaper": NEWSPAPER, "guji": GUJI}
 ENTRY_POINTS = "chengpin.plugins"
 RELEASED = Path(__file__).with_name("released.json")
-"""What a record's key means by naming no stage: each profile's stages and parameters. Never change a value there.
+"""What a record's key means by naming no stage: each profile's stages and parameters. Change no value there, but
+with `ENGINE_VERSION`, which starts the file afresh.
 
 To keep stored records, add a new parameter with the value under which pages are read as they were before it.
 `python -m tests.helpers.golden` adds it at its default.

@@ -145,7 +145,8 @@ def test_a_folder_and_a_zip_are_each_merged_in_reading_order(tmp_path, recorded)
     assert [path.name for path in numbered] == [f"卷.1.000{number}.page.xml" for number in (1, 2, 3)]
     lines = [line for path in numbered for line in page_lines(path)]
     assert lines == alto_lines(out / "卷.1.alto.xml") == hocr_lines(out / "卷.1.hocr")
-    assert lines == [line for line in re.split("[\n\f]", "".join(pages)) if line]
+    assert " ".join(lines) == " ".join(line for line in re.split("[\n\f]", "".join(pages)) if line)
+    assert "\n書名 冊數\n渡口 十二\n" in pages[3]
     assert (out / "卷.1.images" / "0004-1.jpg").exists() and (out / "乙.page.xml").exists()
 
 

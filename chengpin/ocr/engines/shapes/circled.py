@@ -116,7 +116,7 @@ def _zero(pieces: Pieces, guesses: list[Guess], named: list[Guess], box: Box, p:
     if box.height < p.zero_size * pieces.size or any(text.isascii() and text.isalnum() for text in texts):
         return []
     if any(text in "〇一二三四五六七八九年" for text in texts):
-        return [("〇", 0.98)]
+        return [("〇", 0.99)]
     return [] if named else [("○", 0.7), ("〇", 0.3)]
 
 

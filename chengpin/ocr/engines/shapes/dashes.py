@@ -15,6 +15,8 @@ from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, runs, spread, w
 class Dashes(Parameters):
     """Lengths are in squares of the type."""
 
+    smallest_type: int = 16
+    """Pixels."""
     square: float = 1.1
     """In heights of the type, where the line's own characters do not show it."""
     highest: float = 0.25
@@ -56,7 +58,7 @@ class Dashes(Parameters):
     between_numerals: float = 2
     needed: float = 2.5
     """The log-odds by which the ink overrules the network."""
-    sure: float = 0.97
+    sure: float = 0.995
     """The confidence of a dash that its ink and the network agree on."""
     overruling: float = 0.8
     """The most, of one that the network missed or named 一."""
@@ -71,6 +73,8 @@ _AFTER_DATE = re.compile(r"[\d一二三四五六七八九十][月日]—(?![日�
 
 
 def with_dashes(pieces: Pieces, guesses: list[Guess], p: Dashes = DASHES) -> list[Guess]:
+    if pieces.size < p.smallest_type:
+        return guesses
     square = _square(pieces, guesses, p)
     for start, end in _bars(pieces, square, p):
         length, slack = (end - start) / square, 0.1 * square

@@ -36,7 +36,7 @@ class Dots(Parameters):
     """Of the six of ……, or of a leader."""
     shortest_leader: float = 2.4
     """In type sizes."""
-    sure: float = 0.98
+    sure: float = 0.99
 
 
 DOTS = Dots()

@@ -18,12 +18,14 @@ class NoteMarks(Parameters):
 
     shortest: float = 0.4
     """A bracket's span across the column."""
-    slimness: float = 2.4
+    slimness: float = 2.8
     """That span in its depths, at least."""
     least_turn: float = 0.045
     """Against that span: how far both ends of a bracket turn inwards."""
     alike: float = 0.2
     """Against that span: how far a pair's ends may be out of line."""
+    heavier: float = 2
+    """The most that one of a pair has more ink."""
     nearest: float = 0.25
     """The least room between a pair."""
     furthest: float = 2.6
@@ -58,7 +60,8 @@ def note_marks(networks: Recogniser, pieces: Pieces, p: NoteMarks = NOTE_MARKS) 
             continue
         out_of_line = max(abs(opening.top - closing.top), abs(opening.bottom - closing.bottom))
         room = (closing.left - opening.right) / pieces.size
-        if out_of_line > p.alike * opening.height or not p.nearest < room < p.furthest:
+        light, heavy = sorted(int(pieces.line.ink[box.slices].sum()) for box in (opening, closing))
+        if heavy > p.heavier * light or out_of_line > p.alike * opening.height or not p.nearest < room < p.furthest:
             continue
         inside = Box(opening.right + 1, max(opening.top - 1, 0), closing.left - 1, opening.bottom + 1)
         if number := _number(networks, pieces, inside, p):

@@ -1,4 +1,4 @@
-"""All the shapes, looked for in one line."""
+"""The shapes that are looked for as a line is read. Dashes wait until it is finished, in any profile."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ from chengpin.ocr.engines.column_marks import COLUMN_MARKS, ColumnMarks, with_ma
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.shapes.circled import CIRCLES, Circles, with_circles
-from chengpin.ocr.engines.shapes.dashes import DASHES, Dashes, with_dashes
 from chengpin.ocr.engines.shapes.dots import DOTS, Dots, with_dots
 from chengpin.ocr.engines.shapes.letters import LETTERS, Letters, with_letters
 from chengpin.ocr.engines.shapes.note_marks import NOTE_MARKS, NoteMarks, note_marks
@@ -21,7 +20,6 @@ from chengpin.ocr.engines.shapes.swallowed import SWALLOWED, Swallowed, with_swa
 class Shapes(Parameters):
     smallest_type: int = 16
     """Pixels. Smaller type has too few to show a shape."""
-    dashes: Dashes = DASHES
     dots: Dots = DOTS
     circles: Circles = CIRCLES
     note_marks: NoteMarks = NOTE_MARKS
@@ -40,7 +38,6 @@ def row_with_shapes(networks: Recogniser, pieces: Pieces, guesses: list[Guess], 
         return guesses
     guesses = with_swallowed(networks, pieces, guesses, p.swallowed)
     guesses = without_phantoms(pieces, with_dots(pieces, guesses, p.dots), p.small_marks)
-    guesses = with_dashes(pieces, guesses, p.dashes)
     guesses = with_small_marks(networks, pieces, with_circles(networks, pieces, guesses, p.circles), p.small_marks)
     guesses = with_roman_numerals(pieces, with_stops(pieces, guesses, p.stops), p.roman)
     return with_letters(pieces, guesses, p.letters)

@@ -18,8 +18,8 @@ class Swallowed(Parameters):
     """In the line's steps: the most of one character's ink."""
     spare: float = 0.65
     """In steps: the ink beyond that of one or two characters which is another."""
-    least_height: float = 0.6
-    """In heights of the type: of each cell. Less is a mark."""
+    filled: float = 0.6
+    """The share of a cell that has ink, both ways. Less is a mark."""
     least_odds: float = 0.1
     """Below it a cell is 〓."""
     most_confidence: float = 0.8
@@ -38,14 +38,24 @@ def with_swallowed(networks: Recogniser, pieces: Pieces, guesses: list[Guess], p
         for count in (1, 2):
             some, box = own[at : at + count], Box.around(boxes[at : at + count])
             is_long = box.width > (count + p.spare) * step and boxes[at].width > p.wide * step
-            if is_long and len(some) == count and all(is_han(guess.text) for guess in some):
+            # A box may be long because it was cut badly. Then the characters around it have no room for one more.
+            around = own[max(at - 1, 0) : at + count + 1]
+            has_room = around[-1].centre - around[0].centre > (len(around) - 1 + p.spare) * step
+            if is_long and has_room and len(some) == count and all(is_han(guess.text) for guess in some):
                 cells = _cells(pieces, box, count + 1)
-                if all(line.ink[:, a:b].any(axis=1).sum() > p.least_height * pieces.size for a, b in cells):
+                if all(_is_filled(pieces, cell, p) for cell in cells):
                     guesses = replaced(guesses, some, [_alone(networks, pieces, cell, some, p) for cell in cells])
                     at += count - 1
                     break
         at += 1
     return guesses
+
+
+def _is_filled(pieces: Pieces, span: tuple[int, int], p: Swallowed) -> bool:
+    """Without the foot of the line, where a rule may run."""
+    line = pieces.line
+    ink = line.ink[line.top : line.bottom - pieces.size // 6, slice(*span)]
+    return bool(min(ink.any(axis=0).mean(), ink.any(axis=1).mean()) > p.filled)
 
 
 def _cells(pieces: Pieces, box: Box, count: int) -> list[tuple[int, int]]:

@@ -24,7 +24,7 @@ class Judging(Parameters):
     """Against the page's length: the most that such a size counts for. The nearest line may be a headline."""
     rim: float = 0.02
     """The share of the page along each side that holds the scanner's dirt."""
-    least_in_line: float = 0.2
+    least_in_line: float = 0.15
     """Across a mark that lies in a line."""
     fragment: float = 0.35
     """The same, if it touches a character."""

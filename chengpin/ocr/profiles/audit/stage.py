@@ -42,7 +42,7 @@ class AuditInk(BaseStage):
         scanned = cleaned if page.uncleaned is None else MarkedPage(page.uncleaned, p.edges)
         marks, lines = [*page.marks, *transcript.marks], list(transcript.lines)
         aside = [*leaf.centre_text, *leaf.beside] if leaf else []
-        named = [*transcript.rules, *transcript.unread, *(mark.box for mark in transcript.marks)]
+        named = [*transcript.rules, *transcript.unread, *(_around(mark.box) for mark in transcript.marks)]
         named += _design(leaf) if leaf else []
         pictures = [figure.box for figure in transcript.figures if figure.kind == "picture"]
         drawn = [box for box in pictures if self._may_be_text(cleaned, box, transcript)]
@@ -104,6 +104,11 @@ class AuditInk(BaseStage):
         if len(boxes) > 2 and sum(box.area for box in boxes) > p.lost_share * read:
             return [*unread, *boxes], queries, ornaments
         return unread, [*queries, *(Query(box=box, doubt=p.illegible_doubt) for box in boxes)], ornaments
+
+
+def _around(ornament: Box) -> Box:
+    """Its box is that of what was read in it, which may not be all."""
+    return ornament.grown(min(ornament.width, ornament.height) // 4)
 
 
 def _design(leaf: Leaf) -> list[Box]:

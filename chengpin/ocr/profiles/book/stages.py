@@ -38,6 +38,7 @@ from chengpin.ocr.profiles.book.leftovers import (
 )
 from chengpin.ocr.profiles.book.sideways import SIDEWAYS, Sideways, standing_rows, turned_areas
 from chengpin.ocr.profiles.prepare import PreparePages
+from chengpin.ocr.profiles.shapes import MatchShapes
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
 from chengpin.records import Direction, Line, Mark, Script
@@ -255,5 +256,9 @@ class ArrangeBlocks(BaseStage):
 
 
 BOOK = Profile(
-    PreparePages(), DetectLines(), ReadLines(), (SecondLook(), ChooseAmongShapes(), AuditInk()), ArrangeBlocks()
+    PreparePages(),
+    DetectLines(),
+    ReadLines(),
+    (SecondLook(), ChooseAmongShapes(), MatchShapes(), AuditInk()),
+    ArrangeBlocks(),
 )

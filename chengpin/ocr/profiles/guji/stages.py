@@ -24,6 +24,7 @@ from chengpin.ocr.profiles.guji.reader import leaf_blocks
 from chengpin.ocr.profiles.guji.regions import LeafFinding, LeafRegions, find_columns
 from chengpin.ocr.profiles.guji.transcript import LeafReading, LeafTranscript, read_columns
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
+from chengpin.ocr.profiles.shapes import MatchShapes
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.contracts import BaseStage, Context, Cut, Cuts, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
@@ -132,4 +133,6 @@ class ArrangeLeaf(ArrangeBlocks):
         return PageText(blocks, unread, transcript.direction, transcript.script, leaf=transcript.leaf)
 
 
-GUJI = Profile(PrepareLeaves(), FindColumns(), ReadColumns(), (ReadLeafLeftovers(), AuditInk()), ArrangeLeaf())
+GUJI = Profile(
+    PrepareLeaves(), FindColumns(), ReadColumns(), (ReadLeafLeftovers(), MatchShapes(), AuditInk()), ArrangeLeaf()
+)

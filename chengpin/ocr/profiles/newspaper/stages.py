@@ -24,6 +24,7 @@ from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, 
 from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_type
 from chengpin.ocr.profiles.newspaper.second_look import NewsprintTranscript, RecheckNewsprint
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
+from chengpin.ocr.profiles.shapes import MatchShapes
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, PageText, Regions, Transcript
 from chengpin.ocr.stages.profile import Profile
 from chengpin.records import Box, Line
@@ -162,6 +163,6 @@ NEWSPAPER = Profile(
     PreparePages(Preparing(spreads=False)),
     DetectNewsprint(),
     ReadNewsprint(),
-    (RecheckNewsprint(), AuditInk()),
+    (RecheckNewsprint(), MatchShapes(), AuditInk()),
     ArrangeArticles(),
 )
