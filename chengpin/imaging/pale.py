@@ -27,7 +27,7 @@ class PaleInk(Parameters):
     """Against the page's length: how far pale edges reach around dark ink."""
     patch: float = 0.03
     """Against the page's length: the side of a patch in which tone is told from strokes."""
-    tone: float = 0.7
+    tone: float = 0.93
     """A patch with more of its area inked is a tint or a picture."""
     least_area: float = 0.0015
     """The share of the page that a pale layer inks, at least."""
@@ -55,6 +55,8 @@ class PaleStrokes:
     """The pale strokes alone, made black on white."""
     mask: Pixels
     depth: int
+    dark: Pixels
+    """The mask of the page's dark ink."""
 
     @property
     def box(self) -> Box:
@@ -73,7 +75,8 @@ def pale_strokes(grey: Pixels, p: PaleInk = PALE_INK) -> PaleStrokes | None:
         return None
     side = max(grey.shape)
     halo = np.ones((2 * max(round(p.halo * side), 2) + 1,) * 2, np.uint8)
-    near_dark = pixels(cv2.dilate((depth > least_dark).view(np.uint8), halo))
+    dark = pixels((depth > least_dark).view(np.uint8))
+    near_dark = pixels(cv2.dilate(dark, halo))
     inked = (depth > floor).view(np.uint8)
     mask = pixels(inked & (1 - near_dark))
     if cv2.countNonZero(mask) < p.least_area * mask.size:
@@ -86,7 +89,7 @@ def pale_strokes(grey: Pixels, p: PaleInk = PALE_INK) -> PaleStrokes | None:
     level = percentile(depth[mask > 0], p.level)
     alone = _levels(paper, level)[depth]
     alone[cv2.dilate(mask, np.ones((3, 3), np.uint8)) == 0] = 255
-    return PaleStrokes(alone, mask, round(level))
+    return PaleStrokes(alone, mask, round(level), dark)
 
 
 def _levels(white: float, black: float) -> Pixels:

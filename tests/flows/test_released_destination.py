@@ -77,10 +77,10 @@ def test_it_passes_its_checks_and_opens_at_the_desk(out):
     assert desk.get("pages/0").json()["lines"][0]["chars"][1]["text"] == TEXTS[0][1]
 
 
-def test_a_rerun_reads_nothing_again_and_keeps_corrections_and_labels(out, prefect_server):
+def test_a_rerun_reads_with_todays_engine_and_keeps_corrections_and_labels(out, prefect_server):
     work, outcomes = peoples_work(out), {job: rerun(job) for job in JOBS}
     for job, outcome in outcomes.items():
-        assert (outcome.passed, outcome.recognised) == (True, 0), job
+        assert (outcome.passed, outcome.recognised, rerun(job).recognised) == (True, 2, 0), job
         assert outcome.current or outcome.awaiting_sign_off
         first, second = delivered(job)
         assert (first[1], second[:2]) == (CORRECTED, TEXTS[1][:2])
@@ -101,4 +101,4 @@ def test_the_hardest_pruning_keeps_what_it_must(out, prefect_server):
     assert (peoples_work(out), current()) == (work, revisions)
     assert_the_desk_shows_what_it_showed()
     outcome = rerun("moc")
-    assert (outcome.passed, outcome.recognised, delivered("moc")[0][1]) == (True, 0, CORRECTED)
+    assert (outcome.passed, outcome.recognised, delivered("moc")[0][1]) == (True, 2, CORRECTED)

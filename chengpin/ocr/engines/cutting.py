@@ -153,7 +153,7 @@ def _own_ink(ink: Pixels, p: Cutting) -> Pixels:
     top, bottom, height = stats[:, 1], stats[:, 1] + stats[:, 3], len(ink)
     intruding = ((top == 0) & (bottom < p.from_above * height)) | ((bottom == height) & (top > p.from_below * height))
     rule = (
-        (stats[:, 2] > p.rule_length * height)
+        ((stats[:, 2] > p.rule_length * height) | ((stats[:, 2] == ink.shape[1]) & (stats[:, 2] > height)))
         & (stats[:, 3] < p.rule_band * height)
         & ((bottom < p.rule_band * height) | (top > p.from_below * height))
     )
@@ -225,6 +225,11 @@ def _cut_boxes(line: InkedStrip, guesses: list[Guess]) -> list[Box]:
                 ends[index - 1] = guess.span[0]
             if index + 1 < len(guesses) and starts[index + 1] - guess.span[1] < p.reach * size:
                 starts[index + 1] = guess.span[1]
+    for index in range(len(guesses)):  # a stop may be named in the empty half of its square
+        low, high = ends[index - 1] if index else 0, starts[index + 1] if index + 1 < len(guesses) else length
+        low, high = max(low, starts[index] - size // 2), min(high, ends[index] + size // 2)
+        if not columns[starts[index] : ends[index]].any() and columns[low:high].any():
+            starts[index], ends[index] = low, high
     boxes = []
     for guess, start, end in zip(guesses, starts, ends, strict=True):
         x, y, width, height = cv2.boundingRect(line.ink[:, start : max(end, start + 1)])

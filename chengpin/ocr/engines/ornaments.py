@@ -41,6 +41,26 @@ def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
     return _repetition(grey, line.box, p) > p.repeats * (0.6 if babbles else 1)
 
 
+def without_border(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> Line:
+    """A line that is level with a border may have been found as one with it, and have letters read into it."""
+    sure = [at for at, char in enumerate(line.chars) if char.text.isalnum() and char.confidence > p.sure]
+    if not sure or line.turns:
+        return line
+    way, band = line.direction, line.box.along(line.direction)
+    first, last = (line.chars[at].box.along(way) for at in (sure[0], sure[-1]))
+    ends = band._replace(right=first.left), band._replace(left=last.right)
+    head, tail = (
+        end.width > p.shortest * end.height and _repetition(grey, end.turned(way == "vertical"), p) > p.repeats / 2
+        for end in ends
+    )
+    start, end = sure[0] * head, sure[-1] + 1 if tail else len(line.chars)
+    lost = [char for char in (*line.chars[:start], *line.chars[end:]) if char.text != " "]
+    if not lost or any(char.confidence > p.babble or char.text == "…" for char in lost):
+        return line
+    chars = line.chars[start:end]
+    return line.model_copy(update={"chars": chars, "box": Box.around(char.box for char in chars)})
+
+
 def is_pattern(grey: Pixels, box: Box, p: Ornaments = ORNAMENTS) -> bool:
     return _repetition(grey, box, p) > p.repeats
 

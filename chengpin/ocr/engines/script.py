@@ -55,7 +55,7 @@ def _native_form(char: str, script: Script) -> str:
 @cache
 def old_shapes() -> dict[str, str]:
     """By the new shape, the old one of Taiwan's and Hong Kong's type."""
-    pairs = ((char, standard_form(char, "traditional")) for char in sorted({*_NEW_SHAPES, *"録説鋭閲緑禄絶"}))
+    pairs = ((char, standard_form(char, "traditional")) for char in sorted({*_NEW_SHAPES, *"産録説鋭閲緑禄絶"}))
     return {new: old for new, old in pairs if old != new}
 
 

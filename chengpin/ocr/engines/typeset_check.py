@@ -25,7 +25,7 @@ class Checking(Parameters):
     """The confidence from which the reading is believed against the PDF."""
     shortest_run: int = 3
     """So many characters in a row that differ are a font's fault. Fewer of one kind may be the network's."""
-    square: float = 0.75
+    square: float = 0.78
     """In type sizes: the least of a rare character, both ways."""
     disputed: float = 0.7
     """The confidence that is left to those."""
@@ -78,7 +78,9 @@ def as_printed(networks: Recogniser, line: Line, grey: Pixels, p: Checking = CHE
             c for c in (read.chars if read else []) if box.left <= c.box.along(line.direction).centre[0] <= box.right
         ]
         letters = [char for char in seen if char.text != " "]
-        if not letters or any(char.confidence < p.sure for char in letters[: len(claimed)]):
+        # Ink that is too slight for the Chinese character claimed is not that, however unsure the reading.
+        is_slight = all(is_han(c.text) and max(c.box.width, c.box.height) < p.square * line.size for c in claimed)
+        if not letters or (not is_slight and any(char.confidence < p.sure for char in letters[: len(claimed)])):
             continue
         if "〓" in (char.text for char in claimed) and not all(char.text.isalnum() for char in letters):
             continue  # a piece of a tall bracket

@@ -48,6 +48,12 @@ class Dashes(Parameters):
     fine: float = 0.075
     """A dash is no thicker."""
     fine_weight: float = 100
+    even: float = 0.8
+    """A face whose level strokes are so thick, against its upright ones, has even strokes."""
+    finer: float = 0.75
+    """In such a face, a dash is thinner than this share of a stroke."""
+    in_hei: float = 3
+    """The log-odds that are taken off for a bar that is not."""
     odds: float = 0.003
     """What the network usually gives a dash which it names 一."""
     odds_weight: float = 0.5
@@ -145,12 +151,20 @@ def _one_or_dash(
         + p.in_range * bool(_RANGE.match(f"{before[-1:]}—{after}"))
         + p.after_date * bool(_AFTER_DATE.match(f"{before[-2:]}—{after}"))
         + p.between_numerals * bool(_BETWEEN_NUMERALS.match(f"{before[-1:]}—{after}"))
+        - p.in_hei * (swell < p.swell * square / 2 and _is_stroke_of_hei(pieces, thickness, p))
         - p.needed
     )
     dash = min(1 / (1 + math.exp(min(-2 * evidence, 50))), p.overruling)
     if dash > 0.5:
         return Guess(one.centre, [("—", dash), ("一", 1 - dash)], span)
     return Guess(one.centre, [("一", 1 - dash), ("—", dash)], span) if 1 - dash < one.confidence else one
+
+
+def _is_stroke_of_hei(pieces: Pieces, thickness: float, p: Dashes) -> bool:
+    """In Hei, 一 is a plain bar too. But it is as heavy as the other strokes, and a dash is finer."""
+    ink = pieces.line.ink
+    level, upright = (np.median(np.diff(runs(np.pad(some, 1).ravel()), axis=1)) for some in (ink.T, ink))
+    return bool(level >= p.even * upright and thickness > p.finer * level)
 
 
 def _short_dash(guesses: list[Guess], texts: str, start: int, end: int, length: float, p: Dashes) -> str:

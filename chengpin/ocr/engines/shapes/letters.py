@@ -108,7 +108,10 @@ def _with_tone(pieces: Pieces, base: str, box: Box, guess: Guess, p: Letters) ->
     if body is None or body.width > 1.6 * body.height:
         return guess.text
     marks = [b for b in boxes if body.left - 1 <= b.centre[0] <= body.right + 1 and b.bottom <= body.top + 1]
-    shapes = [_accent(pieces.line.ink[mark.slices], p) for mark in marks if max(mark.width, mark.height) > size / 16]
+    marks = sorted((mark for mark in marks if max(mark.width, mark.height) > size / 16), key=lambda mark: mark.top)
+    shapes = [_accent(pieces.line.ink[mark.slices], p) for mark in marks]
+    if base == "u" and len(marks) == 3 and shapes[0] == ".":  # over two dots, a tone is as small as they are
+        shapes[0] = _accent(pieces.line.ink[marks[0].slices], p, may_be_dot=False)
     tones, dots = [shape for shape in shapes if shape != "."], shapes.count(".")
     if len(tones) != 1 or min(mark.width for mark in marks) < 3 or dots not in ((0, 2) if base == "u" else (0,)):
         return guess.text
@@ -117,9 +120,9 @@ def _with_tone(pieces: Pieces, base: str, box: Box, guess: Guess, p: Letters) ->
     return unicodedata.normalize("NFC", base + _DIAERESIS * (dots == 2) + tones[0])
 
 
-def _accent(ink: Pixels, p: Letters) -> str:
+def _accent(ink: Pixels, p: Letters, may_be_dot: bool = True) -> str:
     height, width = ink.shape
-    if max(width, height) <= p.dot * min(width, height) + 0.5 and ink.mean() > p.dot_ink:
+    if may_be_dot and max(width, height) <= p.dot * min(width, height) + 0.5 and ink.mean() > p.dot_ink:
         return "."
     weights = np.maximum(ink.sum(axis=0), 1)
     rows = (ink * np.arange(height)[:, None]).sum(axis=0) / weights

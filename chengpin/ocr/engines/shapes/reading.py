@@ -12,7 +12,13 @@ from chengpin.ocr.engines.shapes.letters import LETTERS, Letters, with_letters
 from chengpin.ocr.engines.shapes.note_marks import NOTE_MARKS, NoteMarks, note_marks
 from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
 from chengpin.ocr.engines.shapes.roman import ROMAN, Roman, with_roman_numerals
-from chengpin.ocr.engines.shapes.small_marks import SMALL_MARKS, SmallMarks, with_small_marks, without_phantoms
+from chengpin.ocr.engines.shapes.small_marks import (
+    SMALL_MARKS,
+    SmallMarks,
+    with_quotes,
+    with_small_marks,
+    without_phantoms,
+)
 from chengpin.ocr.engines.shapes.stops import STOPS, Stops, with_stops
 from chengpin.ocr.engines.shapes.swallowed import SWALLOWED, Swallowed, with_swallowed
 
@@ -39,6 +45,7 @@ def row_with_shapes(networks: Recogniser, pieces: Pieces, guesses: list[Guess], 
     guesses = with_swallowed(networks, pieces, guesses, p.swallowed)
     guesses = without_phantoms(pieces, with_dots(pieces, guesses, p.dots), p.small_marks)
     guesses = with_small_marks(networks, pieces, with_circles(networks, pieces, guesses, p.circles), p.small_marks)
+    guesses = with_quotes(pieces, guesses, p.small_marks)
     guesses = with_roman_numerals(pieces, with_stops(pieces, guesses, p.stops), p.roman)
     return with_letters(pieces, guesses, p.letters)
 

@@ -1,12 +1,15 @@
 """Quotes and stops in a row that the network passed over. Their place in the square says what they can be."""
 
+from itertools import pairwise
+
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blobs, pixels
 from chengpin.ocr.engines.cutting import han_step, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading, printed
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.engines.shapes.pieces import Pieces, replaced
+from chengpin.ocr.engines.shapes.pieces import Pieces, replaced, runs
+from chengpin.ocr.engines.voting import plain
 from chengpin.records import Box
 
 
@@ -27,6 +30,9 @@ class SmallMarks(Parameters):
     least_odds: float = 0.002
     """That the network must give some mark of that place."""
     confidence: float = 0.75
+    sure_quote: float = 0.97
+    smallest_quoted: int = 28
+    """Pixels: of type whose quotes show their shape."""
     sure_stop: float = 0.9
     """A stop that is read less surely is held against its ink."""
 
@@ -72,6 +78,13 @@ def is_part_of_a_character(mark: Box, boxes: list[Box], step: float) -> bool:
 def without_phantoms(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL_MARKS) -> list[Guess]:
     """Without the stops that the network expected and that have no room. One whose ink is high is a quote."""
     own = printed(guesses)
+    doubled = [
+        b
+        for a, b in pairwise(own)
+        if a.text in "，,。、" and plain(a.text) == plain(b.text) and b.centre - a.centre < pieces.size
+    ]
+    guesses = replaced(guesses, doubled, [])
+    own = printed(guesses)
     unsure = [at for at, guess in enumerate(own) if guess.text in _STOPS + "：；:;" and guess.confidence < p.sure_stop]
     boxes, phantoms, quotes = ink_boxes(pieces.line, own) if unsure else [], [], []
     for at in unsure:
@@ -84,6 +97,31 @@ def without_phantoms(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL
             if not any(guess.text in _QUOTES for guess in own[max(at - 1, 0) : at + 2]):
                 quotes.append(Guess(own[at].centre, [(_quote(ink), p.confidence)]))
     return replaced(guesses, phantoms, quotes)
+
+
+def with_quotes(pieces: Pieces, guesses: list[Guess], p: SmallMarks = SMALL_MARKS) -> list[Guess]:
+    """Where quotes stand together or are in doubt, each is single or double, and opens or closes, as its ink does."""
+    own, size = printed(guesses), pieces.size
+    found = runs([guess.text in "‘’“”" for guess in own]) if size >= p.smallest_quoted else []
+    for first, end in found:
+        quotes = own[first:end]
+        if len(quotes) == 1 and quotes[0].confidence > p.sure_quote:
+            continue
+        low, high = quotes[0].centre - size * 0.7, quotes[-1].centre + size * 0.7
+        low, high = max([low, *(g.centre for g in own[:first])]), min([high, *(g.centre for g in own[end:])])
+        marks = [b for b in _small_clumps(pieces, p) if low < b.centre[0] < high and pieces.depth(b.bottom) < p.high]
+        if len(marks) == len(quotes) and all(mark.width < 1.7 * mark.height for mark in marks):
+            named = (
+                _quote(pieces.line.ink[mark.slices], guess.text) for mark, guess in zip(marks, quotes, strict=True)
+            )
+            new = [
+                guess
+                if text == guess.text
+                else Guess(mark.centre[0], [(text, p.confidence), (guess.text, 1 - p.confidence)])
+                for text, mark, guess in zip(named, marks, quotes, strict=True)
+            ]
+            guesses = replaced(guesses, quotes, new)
+    return guesses
 
 
 def _small_clumps(pieces: Pieces, p: SmallMarks) -> list[Box]:
@@ -114,9 +152,9 @@ def _named(networks: Recogniser, pieces: Pieces, mark: Box, p: SmallMarks) -> li
     return [(best, p.confidence * odds[best] / sum(odds.values()))]
 
 
-def _quote(ink: Pixels) -> str:
-    """An opening quote is heavy at the foot, and a closing one at the head."""
-    half = len(ink) // 2
-    opens = ink[-half:].sum() > ink[:half].sum()
+def _quote(ink: Pixels, read: str = "") -> str:
+    """An opening quote is heavy at the foot, and a closing one at the head. Where neither is plain, `read` says."""
+    foot, head = int(ink[-(len(ink) // 2) :].sum()), int(ink[: len(ink) // 2].sum())
+    opens = read in "‘“" if read and max(foot, head) < 1.4 * min(foot, head) else foot > head
     double = len(blobs(pixels(ink.copy()))[1]) > 2 or ink.shape[1] > len(ink)
     return ("“”" if double else "‘’")[not opens]

@@ -67,10 +67,10 @@ def lost_lines(
 ) -> Found:
     found, side = Found(), max(page.grey.shape)
     wanted = np.zeros_like(rest)
-    for patch in page.patches(rest):
+    for patch in page.patches(page.without_rules(rest)):
         short, long = sorted((patch.box.width, patch.box.height))
         if long > p.shortest * side and short > p.thinnest * side and patch.fill > p.least_fill:
-            window = page.reduced(patch.box).grown(1).slices
+            window = page.reduced(patch.box.grown(round(p.shortest * side))).slices
             wanted[window] = rest[window]
     for number, scale in enumerate(p.scales):
         least = max(p.much * cv2.countNonZero(page.edges), p.much_of_page * rest.size) if number else 0

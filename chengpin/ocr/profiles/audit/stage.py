@@ -25,6 +25,8 @@ class Auditing(Parameters):
     """A picture with lines on so much of it was text."""
     sure_if_veiled: float = 0.98
     """The confidence that a line needs among show-through or a watermark. The network reads a mirror's image too."""
+    watermark_size: float = 1.4
+    """In type sizes. On a page with a watermark, larger pale writing is that."""
     lost_share: float = 0.3
     """Illegible lines that cover so much, against those that were read, fail the page. Fewer are queries."""
     illegible_doubt: float = 0.4
@@ -51,6 +53,8 @@ class AuditInk(BaseStage):
         veiled = any(mark.kind in ("show-through", "watermark") for mark in marks)
         searching = p.searching.changed({"sure": p.sure_if_veiled, "legible": p.sure_if_veiled} if veiled else {})
         found = lost_lines(context.networks, scanned, rest, transcript, searching)
+        if any(mark.kind == "watermark" for mark in marks):
+            found.lines = [line for line in found.lines if line.size < p.watermark_size * transcript.size]
         # A leaf's lines have their places in its columns, which only its own reader knows.
         lines += [] if leaf else found.lines
         figures = [f for f in transcript.figures if f.box not in drawn or not self._is_text(f.box, found.lines)]
@@ -60,7 +64,7 @@ class AuditInk(BaseStage):
             areas = [*named, *pictures, *unread, *(query.box for query in queries), *(mark.box for mark in ornaments)]
             rest = cleaned.unclaimed([*lines, *aside], areas)
         judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, not leaf, p.judging)
-        judge.judge(cleaned.patches(cleaned.as_sharp_as(rest, lines)))
+        judge.judge(cleaned.patches(cleaned.as_sharp_as(cleaned.without_rules(rest), lines)))
         parts: dict[str, Iterable[object]] = {
             "lines": judge.lines,
             "figures": figures,

@@ -89,7 +89,7 @@ class MarkedPage:
         return Box(*(round(edge * self.factor) for edge in box))
 
     def unclaimed(self, lines: Iterable[Line], areas: Iterable[Box]) -> Pixels:
-        """The edges outside the characters, the areas and all thin straight lines."""
+        """The edges outside the characters and the areas."""
         p, rest = self.p, self.edges.copy()
         for line in lines:
             along, across = (round(share * line.size * self.factor) + 2 for share in (p.along, p.across))
@@ -99,6 +99,10 @@ class MarkedPage:
                 rest[top:bottom, left:right] = 0
         for box in areas:
             rest[self.reduced(box).grown(3).slices] = 0
+        return rest
+
+    def without_rules(self, rest: Pixels) -> Pixels:
+        p, rest = self.p, rest.copy()
         length, thickness = (max(share * max(rest.shape), 7) for share in (p.rule_length, p.rule_thickness))
         if cv2.countNonZero(rest) > length:
             rules = opened(rest, length, 1) | opened(rest, 1, length)

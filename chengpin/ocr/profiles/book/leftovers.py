@@ -5,7 +5,7 @@ import numpy as np
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs
 from chengpin.ocr.engines.strips import Strip
-from chengpin.records import Box, Direction
+from chengpin.records import Box, Direction, Line
 
 
 class Leftovers(Parameters):
@@ -21,6 +21,8 @@ class Leftovers(Parameters):
     """In type sizes: of a line."""
     shortest: float = 0.2
     """In type sizes: of a line."""
+    largest_mark: float = 0.55
+    """In type sizes: of a quote or a stop."""
     text_length: float = 5
     """In type sizes: the least that looks like text."""
     text_height: float = 0.6
@@ -70,6 +72,12 @@ def line_candidates(rest: Pixels, size: float, direction: Direction, p: Leftover
         and box.along(direction).width > p.shortest * size
         and box.overlap(page) == box.area
     ]
+
+
+def is_beside_a_line(box: Box, lines: list[Line], size: float, p: Leftovers = LEFTOVERS) -> bool:
+    """Such a small mark is left to the audit, which reads it with that line."""
+    is_small = max(box.width, box.height) < p.largest_mark * size
+    return is_small and any(line.box != box and box.overlap(line.box.grown(round(size))) for line in lines)
 
 
 def looks_like_text(rest: Pixels, box: Box, size: float, direction: Direction, p: Leftovers = LEFTOVERS) -> bool:

@@ -17,7 +17,7 @@ from chengpin.ocr.engines.detection import (
 )
 from chengpin.ocr.engines.leaders import LEADERS, Leaders, with_whole_entries
 from chengpin.ocr.engines.line_reader import FINISHING, LINE_READING, Finishing, LineReader, LineReading, finished
-from chengpin.ocr.engines.ornaments import ORNAMENTS, Ornaments, is_ornament, is_pattern
+from chengpin.ocr.engines.ornaments import ORNAMENTS, Ornaments, is_ornament, is_pattern, without_border
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import JOINING, Joining, arrange, body_size, direction_of
@@ -31,6 +31,7 @@ from chengpin.ocr.profiles.book.choosing import ChooseAmongShapes
 from chengpin.ocr.profiles.book.leftovers import (
     LEFTOVERS,
     Leftovers,
+    is_beside_a_line,
     is_on_paper,
     line_candidates,
     looks_like_text,
@@ -143,7 +144,7 @@ class ReadLines(BaseStage):
             own = script_of(draft.text)
             quoted = context.script == "auto" and own != script and self._is_plainly(own, draft.text)
             line = finished(draft, own if quoted else script, grey.shape[::-1], p.finishing)
-            lines += [line] if line else []
+            lines += [without_border(grey, line, p.ornaments)] if line else []
         return lines, script
 
     def _is_plainly(self, script: Script, text: str) -> bool:
@@ -190,6 +191,8 @@ class SecondLook(BaseStage):
         p, lines = self.parameters, list(transcript.lines)
         size = body_size(lines) or transcript.size
         direction = direction_of(lines) if context.direction == "auto" else context.direction
+        if transcript.source == "recognition":  # a quote that is read by itself is 66 or 99
+            lines = [x for x in lines if x.text.strip("69") or not is_beside_a_line(x.box, lines, size, p.leftovers)]
         rest = without(page.ink, [line.box.grown(round(p.margin * line.size)) for line in lines])
         rest = (
             without(rest, [mark.box.grown(round(p.margin * size)) for mark in transcript.marks])
@@ -214,7 +217,7 @@ class SecondLook(BaseStage):
         )
         for index, box in enumerate(candidates):
             text_like = looks_like_text(rest, box, size, direction, p.leftovers)
-            if index >= p.most_looks and not text_like:
+            if is_beside_a_line(box, lines, size, p.leftovers) or (index >= p.most_looks and not text_like):
                 continue
             line = read(Strip.of(box.grown(round(p.margin * size)), direction))
             if (line and is_ornament(page.grey, line)) or (not line and is_pattern(page.grey, box)):
