@@ -11,6 +11,7 @@ from chengpin.core.workers import cpu_slot
 from chengpin.intake.frame import Frame
 from chengpin.ocr.engines.models import borrowed_networks, model_files
 from chengpin.ocr.layout.blocks import direction_of
+from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import Out, StageCache, current_cache
@@ -60,13 +61,18 @@ class _Run:
         image = self.profile.prepare.clean(self.frame, cut, self.settings)
         page = Page(geometry=cut.geometry, dpi=self.frame.dpi, tone=image.tone)
         given = self.imported.transcribe(cut.geometry) if self.imported else cut.text
-        if image.blank and not (given and given.lines):
+        if image.blank and not (given and given.lines) and not self._has_faint_print(image):
             return page.model_copy(update={"blank": True, "marks": list(image.marks)})
         transcript = self._transcript(cut, image, given)
         text = self.profile.assemble.assemble(image, transcript).with_notes_of(transcript)
         blank = image.nearly_blank and not (text.blocks or text.unread or text.leaf)
         source = given.source if given else "recognition"
         return page.model_copy(update={**vars(text), "blank": blank, "text_source": source})
+
+    def _has_faint_print(self, image: PageImage) -> bool:
+        return any(
+            isinstance(stage, AuditInk) and stage.finds_print(image, self.context) for stage in self.profile.rescore
+        )
 
     def _transcript(self, cut: Cut, image: PageImage, given: Transcript | None) -> Transcript:
         """Each stage's key has what the one before returned, so a change that alters nothing goes no further."""

@@ -36,6 +36,8 @@ class PaleLayers(Parameters):
     """A level watermark's strip is so many times larger than the dark text."""
     crossed: float = 0.4
     """And has so much of that text's ink on it, in squares of its type."""
+    babble: float = 0.8
+    """A scrap that is read less surely says nothing. A blur reads as digits."""
     needed: float = 2.5
     """Well-read characters."""
 
@@ -79,7 +81,8 @@ def _underlies(strokes: PaleStrokes, size: float, p: PaleLayers) -> bool:
 def _vote(networks: Engines, window: Pixels, strip: Strip, p: PaleLayers) -> tuple[Kind, float]:
     grey = fitted(strip.part(0, 0, min(strip.length, p.longest * strip.thickness), strip.thickness), window).grey
     mirrored = np.ascontiguousarray(grey[::-1] if strip.direction == "vertical" else grey[:, ::-1])
-    plain, backwards = (legibility(Reading(networks, view, low=True)) for view in (grey, mirrored))
+    readings = (Reading(networks, view, low=True) for view in (grey, mirrored))
+    plain, backwards = (legibility(reading) * (reading.confidence > p.babble) for reading in readings)
     if abs((strip.angle + 45) % 90 - 45) > p.slant:
         return "watermark", plain
     return "print" if plain > backwards else "show-through", abs(plain - backwards)

@@ -28,6 +28,10 @@ _NEW_SHAPES = frozenset(
 """The mainland prints these in its traditional books too (新字形), so they say nothing of the script."""
 
 
+_UNLISTED = dict(zip("産鋭絶", "產銳絕", strict=True))
+"""New shapes that OpenCC does not know the old ones of."""
+
+
 def _encodable(char: str, encoding: str) -> bool:
     return bool(char.encode(encoding, "ignore"))
 
@@ -90,6 +94,7 @@ def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> 
 
 def standard_form(char: str, script: Script) -> str:
     """As GB 2312 or Big5 has the character, for a job that wants no variants."""
+    char = _UNLISTED.get(char, char) if script in ("traditional", "simplified") else char
     if script == "traditional" and is_han(char) and not _encodable(char, "big5"):
         forms = (taiwanese(traditional(char)), taiwanese(from_japanese_forms(char)))
         return next((form for form in forms if _encodable(form, "big5")), char)

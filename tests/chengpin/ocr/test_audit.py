@@ -15,7 +15,7 @@ from chengpin.ocr.profiles.choice import PROFILES
 from chengpin.ocr.profiles.guji.strays import with_stray_columns
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
 from chengpin.records import Block, Box, Leaf
-from tests.helpers.marks import LEADING, LEFT, PROSE, SIZE, TOP, read, rows_of, typeset
+from tests.helpers.marks import LEADING, LEFT, PROSE, SIZE, TOP, overlaid, read, rows_of, typeset
 from tests.helpers.support import line_of, vips
 
 
@@ -126,3 +126,24 @@ def test_a_column_outside_the_frame_or_in_the_fold_is_text_if_it_runs_on_in_full
     leaf, lines = with_stray_columns(leaf.model_copy(update={"rules": [True, True]}), lines)
     assert [line.column for line in lines] == list(range(2 + is_column)) == list(range(len(leaf.columns)))
     assert len(leaf.beside + leaf.centre_text) == 1 - is_column
+
+
+def faintly(picture, depth):
+    return picture.point(lambda grey: 245 - (255 - grey) * depth // 255)
+
+
+def test_one_faint_line_makes_a_page_not_blank():
+    page = read(faintly(typeset(["献给母亲"], height=2000), 40))
+    assert (page.blank, rows_of(page)) == (False, ["献给母亲"])
+
+
+@pytest.mark.parametrize("blur", [1, 2.5, 4])
+@pytest.mark.parametrize("rows", [[], ["第二章山脚下的小学"]], ids=["a blank verso", "a part's title"])
+def test_faint_show_through_fails_no_page(rows, blur):
+    back = (
+        typeset(["", *PROSE * 2], height=1500)
+        .transpose(Image.Transpose.FLIP_LEFT_RIGHT)
+        .filter(ImageFilter.GaussianBlur(blur))
+    )
+    page = read(overlaid(typeset(rows, height=1500), faintly(back, 45)))
+    assert (rows_of(page), page.unread, page.blank) == (rows, [], not rows)

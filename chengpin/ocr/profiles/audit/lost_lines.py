@@ -56,6 +56,8 @@ class Found:
     lines: list[Line] = field(default_factory=list)
     illegible: list[Box] = field(default_factory=list)
     """What the detector takes for long lines, and nothing can read."""
+    mirrored: list[Box] = field(default_factory=list)
+    """Those that read better in a mirror."""
 
 
 def lost_lines(
@@ -124,8 +126,8 @@ def _read(networks: Engines, grey: Pixels, strips: list[Strip], known: Transcrip
             found.lines.append(line)
             continue
         failures += 1
-        if _is_long(strip, p) and backwards < p.sure:
-            found.illegible.append(box)
+        if _is_long(strip, p):
+            (found.mirrored if backwards > max(plain, p.legible) else found.illegible).append(box)
 
 
 def _stands(line: Line, strip: Strip, p: Searching) -> bool:

@@ -29,6 +29,8 @@ class Auditing(Parameters):
     """In type sizes. On a page with a watermark, larger pale writing is that."""
     lost_share: float = 0.3
     """Illegible lines that cover so much, against those that were read, fail the page. Fewer are queries."""
+    sharp_print: int = 120
+    """Of 255: the edges of print, on a page where none was read."""
     illegible_doubt: float = 0.4
 
 
@@ -74,6 +76,13 @@ class AuditInk(BaseStage):
         }
         return transcript.model_copy(update={name: tuple(some) for name, some in parts.items()})
 
+    def finds_print(self, page: PageImage, context: Context) -> bool:
+        """On a page that was found blank, which is the reader's threshold of ink speaking."""
+        marked = MarkedPage(page.grey, self.parameters.edges)
+        nothing = Transcript(size=1, direction="horizontal", script="none")
+        searching = self.parameters.searching.changed({"legible": self.parameters.searching.sure, "scales": (1,)})
+        return bool(lost_lines(context.networks, marked, marked.edges, nothing, searching).lines)
+
     def _may_be_text(self, page: MarkedPage, picture: Box, transcript: Transcript) -> bool:
         """Type that the reader could not see ends as a picture on bare paper. What a PDF places is a picture."""
         if transcript.source == "pdf" and 2 * picture.area < page.grey.size:
@@ -94,7 +103,7 @@ class AuditInk(BaseStage):
         queries = [
             Query(box=x.box, doubt=round(x.confidence, 3), offers=(x.text,)) for x in unplaced if len(x.chars) <= 3
         ]
-        boxes = [box.within(*page.grey.shape[::-1]) for box in found.illegible]
+        boxes = [box.within(*page.grey.shape[::-1]) for box in (*found.illegible, *found.mirrored)]
         # What cleaning took off is named already, and a picture's lettering is the picture's.
         rest = page.unclaimed(transcript.lines, []) if boxes else page.edges
         boxes = [
@@ -104,8 +113,20 @@ class AuditInk(BaseStage):
         ]
         ornaments = [Mark(kind="ornament", box=box) for box in boxes if is_pattern(page.grey, box)]
         boxes = [box for box in boxes if not any(mark.box == box for mark in ornaments)]
-        read = sum(line.box.area for line in (*transcript.lines, *found.lines))
-        if len(boxes) > 2 and sum(box.area for box in boxes) > p.lost_share * read:
+        mirrored = [box for box in boxes if any(map(box.holds, found.mirrored))]
+        lines = [line.box for line in (*transcript.lines, *found.lines)]
+        contrast = page.sharpness(boxes) / (page.sharpness(lines) or p.sharp_print)
+        if len(mirrored) > len(boxes) / 4 and contrast < 2 * p.edges.faint:
+            return unread, queries, [*ornaments, Mark(kind="show-through", box=Box.around(boxes))]
+        is_much = len(boxes) > 2 and sum(box.area for box in boxes) > p.lost_share * sum(box.area for box in lines)
+        if boxes and contrast < p.edges.faint:
+            # Blurred show-through looks just so, and is far commoner than print that is this much fainter.
+            return (
+                unread,
+                [*queries, Query(box=Box.around(boxes), doubt=0.5 if is_much else p.illegible_doubt)],
+                ornaments,
+            )
+        if is_much:
             return [*unread, *boxes], queries, ornaments
         return unread, [*queries, *(Query(box=box, doubt=p.illegible_doubt) for box in boxes)], ornaments
 

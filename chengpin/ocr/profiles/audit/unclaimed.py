@@ -78,12 +78,16 @@ class MarkedPage:
 
     @cached_property
     def steps(self) -> Pixels:
-        return pixels(cv2.morphologyEx(self.small, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)))
+        """Grainy paper is smoothed first, or faint print would drown in it."""
+        steps = _steps(self.small)
+        return _steps(pixels(cv2.blur(self.small, (3, 3)))) if self._floor(steps) > 1.5 * self.p.least_step else steps
 
     @cached_property
     def edges(self) -> Pixels:
-        grain = percentile(np.ascontiguousarray(self.steps[::3, ::3]), 35)
-        return pixels((self.steps > max(self.p.least_step, self.p.grain * grain)).view(np.uint8))
+        return pixels((self.steps > self._floor(self.steps)).view(np.uint8))
+
+    def _floor(self, steps: Pixels) -> float:
+        return max(self.p.least_step, self.p.grain * percentile(np.ascontiguousarray(steps[::3, ::3]), 35))
 
     def reduced(self, box: Box) -> Box:
         return Box(*(round(edge * self.factor) for edge in box))
@@ -122,11 +126,18 @@ class MarkedPage:
                 found.append(Patch(whole, float(rest[box.slices].mean())))
         return sorted(found, key=lambda patch: -patch.box.area * patch.fill)
 
+    def sharpness(self, boxes: Iterable[Box]) -> float:
+        """The strongest edge in a usual one of these boxes."""
+        return float(np.median([int(self.steps[self.reduced(box).slices].max(initial=0)) for box in boxes] or [0]))
+
     def as_sharp_as(self, rest: Pixels, lines: Iterable[Line]) -> Pixels:
         """Without specks, and without stains and show-through, whose edges are far weaker than those of this text."""
-        read = [int(self.steps[self.reduced(line.box).slices].max(initial=0)) for line in lines]
-        sharp = rest & (self.steps > self.p.faint * np.median(read or [0]))
+        sharp = rest & (self.steps > self.p.faint * self.sharpness([line.box for line in lines]))
         if not sharp.any():
             return sharp
         labels, stats = blobs(sharp)
         return only_blobs(labels, stats, stats[:, 2:4].max(axis=1) >= self.p.speck)
+
+
+def _steps(grey: Pixels) -> Pixels:
+    return pixels(cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import TYPE_SIZING, Pixels, TypeSizing, blobs, size_of_marks
+from chengpin.imaging.ink import TYPE_SIZING, Pixels, TypeSizing, blobs, percentile, size_of_marks
 from chengpin.ocr.engines.detection import (
     DETECTION,
     Detection,
@@ -88,6 +88,9 @@ class Recognising(Parameters):
     """For lines of up to so many characters. Specks and ornaments read as a doubtful character or two."""
     least_confidence_if_long: float = 0.25
     """A long doubtful line is text, badly printed."""
+    faint: int = 60
+    """Of 255: the contrast below which a line may be blurred show-through."""
+    least_if_faint: float = 0.7
     reading: LineReading = LINE_READING
     finishing: Finishing = FINISHING
     sideways: Sideways = SIDEWAYS
@@ -120,7 +123,7 @@ class ReadLines(BaseStage):
             size=regions.size,
             direction=direction,
             script=script_of("".join(line.text for line in lines)) if areas and script == "none" else script,
-            lines=tuple(line for line in lines if self._is_text(line) and line not in ornaments),
+            lines=tuple(line for line in lines if self._is_text(line, page.grey) and line not in ornaments),
             figures=regions.figures,
             rules=regions.rules,
             marks=tuple(Mark(kind="ornament", box=line.box) for line in ornaments),
@@ -151,8 +154,14 @@ class ReadLines(BaseStage):
         count = sum(script_of(char) == script for char in text)
         return script in ("simplified", "traditional") and count >= self.parameters.quotation
 
-    def _is_text(self, line: Line) -> bool:
-        p = self.parameters
+    def _is_text(self, line: Line, grey: Pixels) -> bool:
+        p, window = self.parameters, grey[line.box.slices]
+        if (
+            line.confidence < p.least_if_faint
+            and window.size
+            and percentile(window, 90) - percentile(window, 2) < p.faint
+        ):
+            return False
         steps = (least for length, least in p.least_confidence if len(line.chars) <= length)
         return line.confidence > next(steps, p.least_confidence_if_long)
 
