@@ -24,6 +24,8 @@ class Ornaments(Parameters):
     """A line that is read so surely is text, whatever it repeats."""
     babble: float = 0.7
     """A long line without Chinese that is read less surely than this, and repeats half as much, is a pattern too."""
+    most_han: int = 3
+    """Different Chinese characters. A pattern reads as the same few."""
     solid: float = 0.45
     """Against its size: the thickness of ink from which a lone character is a solid shape."""
 
@@ -37,7 +39,10 @@ def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
     sure = [char.text.isalnum() and char.confidence > p.sure for char in line.chars]
     if line.confidence > p.sure or "…" in line.text or any(map(all, pairwise(sure))):
         return False
-    babbles = line.confidence < p.babble and 4 * sum(map(is_han, line.text)) < len(line.chars)
+    han = {char for char in line.text if is_han(char)}
+    if len(han) > p.most_han:
+        return False
+    babbles = line.confidence < p.babble and 4 * len(han) < len(line.chars)
     return _repetition(grey, line.box, p) > p.repeats * (0.6 if babbles else 1)
 
 

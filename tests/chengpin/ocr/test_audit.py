@@ -147,3 +147,12 @@ def test_faint_show_through_fails_no_page(rows, blur):
     )
     page = read(overlaid(typeset(rows, height=1500), faintly(back, 45)))
     assert (rows_of(page), page.unread, page.blank) == (rows, [], not rows)
+
+
+def test_a_block_of_marks_in_which_no_line_is_found_is_a_likely_query():
+    picture = typeset(PROSE[:1])
+    grains = np.random.default_rng(1).random((60, 200)) > 0.3
+    picture.paste(Image.fromarray(grains).resize((600, 180)).convert("L"), (200, 400))
+    found = audited(picture, (line_of(PROSE[0], LEFT, TOP - 39, SIZE),), SIZE)
+    pointed = [*found.unread, *(query.box for query in found.queries if query.is_likely)]
+    assert any(Box(200, 400, 800, 580).holds(box) for box in pointed)

@@ -50,7 +50,7 @@ class Judging(Parameters):
     context: float = 2.2
     """Read on each side of a mark in a line."""
     doubt_in_line: float = 0.6
-    """Of a mark as large as a character that reads as nothing."""
+    """Of a mark as large as a character that reads as nothing, and of a whole block."""
     doubt_alone: float = 0.25
     """The same, outside the lines."""
     most_confidence: float = 0.8
@@ -168,11 +168,15 @@ class Judge:
         short, long = sorted((box.width, box.height))
         if short < p.thinnest * size and long > size:
             return  # a short rule
-        if long > p.thickest_line * size and (patch.fill < p.sparse or is_pattern(self.grey, box)):
+        is_block = short > p.thickest_line * size
+        if long > p.thickest_line * size and (patch.fill < p.sparse or (not is_block and is_pattern(self.grey, box))):
             self.marks.append(Mark(kind="ornament", box=box))
             return
+        if is_block:
+            self._ask(patch, [], 1, p.doubt_in_line)
+            return
         way: Direction = self.direction if long < 1.5 * short or long < size else _lengthwise(box)
-        read = self._read(box, way, short) if short < p.thickest_line * size else None
+        read = self._read(box, way, short)
         if read and is_ornament(self.grey, read):
             self.marks.append(Mark(kind="ornament", box=box))
         elif read and self.adding and read.confidence > p.sure and _is_wording(read, size):

@@ -62,10 +62,12 @@ class AuditInk(BaseStage):
         figures = [f for f in transcript.figures if f.box not in drawn or not self._is_text(f.box, found.lines)]
         pictures = [figure.box for figure in figures if figure.kind == "picture"]
         unread, queries, ornaments = self._illegible(cleaned, found, transcript, pictures)
-        if found.lines or found.illegible or scanned is not cleaned or hidden != [*named, *pictures]:
+        if found != Found() or scanned is not cleaned or hidden != [*named, *pictures]:
             areas = [*named, *pictures, *unread, *(query.box for query in queries), *(mark.box for mark in ornaments)]
             rest = cleaned.unclaimed([*lines, *aside], areas)
-        judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, not leaf, p.judging)
+        # What a typeset page draws beside its glyphs is seldom text.
+        adding = not leaf and transcript.source != "pdf"
+        judge = Judge(context.networks, page.grey, lines, transcript.direction, transcript.script, adding, p.judging)
         judge.judge(cleaned.patches(cleaned.as_sharp_as(cleaned.without_rules(rest), lines)))
         parts: dict[str, Iterable[object]] = {
             "lines": judge.lines,

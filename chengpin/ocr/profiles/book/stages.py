@@ -156,11 +156,8 @@ class ReadLines(BaseStage):
 
     def _is_text(self, line: Line, grey: Pixels) -> bool:
         p, window = self.parameters, grey[line.box.slices]
-        if (
-            line.confidence < p.least_if_faint
-            and window.size
-            and percentile(window, 90) - percentile(window, 2) < p.faint
-        ):
+        is_doubtful = line.confidence < p.least_if_faint and window.size > 0
+        if is_doubtful and percentile(window, 90) - percentile(window, 2) < p.faint:
             return False
         steps = (least for length, least in p.least_confidence if len(line.chars) <= length)
         return line.confidence > next(steps, p.least_confidence_if_long)
@@ -202,12 +199,8 @@ class SecondLook(BaseStage):
         direction = direction_of(lines) if context.direction == "auto" else context.direction
         if transcript.source == "recognition":  # a quote that is read by itself is 66 or 99
             lines = [x for x in lines if x.text.strip("69") or not is_beside_a_line(x.box, lines, size, p.leftovers)]
-        rest = without(page.ink, [line.box.grown(round(p.margin * line.size)) for line in lines])
-        rest = (
-            without(rest, [mark.box.grown(round(p.margin * size)) for mark in transcript.marks])
-            if transcript.marks
-            else rest
-        )
+        taken = [line.box.grown(round(p.margin * line.size)) for line in lines]
+        rest = without(page.ink, [*taken, *(mark.box.grown(round(p.margin * size)) for mark in transcript.marks)])
         unit = min(size, max(rest.shape) / p.fewest_lines)
         figures = find_figures(page.grey, rest, lines, unit, [], p.tables, transcript.figures, p.figures)
         reader = LineReader(context.networks, page.grey, p=p.reading)
