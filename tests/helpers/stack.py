@@ -1,6 +1,7 @@
 """`chengpin up` and its workers as real processes, driven through Prefect's API as its UI drives them."""
 
 import os
+import random
 import signal
 import socket
 import subprocess
@@ -13,7 +14,7 @@ import httpx
 import psutil
 import pytest
 
-from chengpin_app.stack.server import HOST, free_ports
+from chengpin_app.stack.server import HOST
 
 PATIENCE = 400
 
@@ -29,7 +30,8 @@ def until(find, what):
 
 def three_free_ports():
     while True:
-        (first,) = free_ports(1)
+        # Below the range that the system hands out, from which a connection could take one before `up` binds it.
+        first = random.SystemRandom().randrange(20_000, 32_000)
         with suppress(OSError, OverflowError), ExitStack() as held:
             for port in range(first, first + 3):
                 held.enter_context(socket.create_server((HOST, port)))

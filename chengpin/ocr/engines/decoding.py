@@ -54,11 +54,19 @@ def printed(guesses: list[Guess]) -> list[Guess]:
 class Reading:
     """One pass of the recogniser over a cut-out strip, squeezed to a share of its width.
 
-    A `low` one takes half the time, and is as good on clear type. An `exact` one takes twice the time.
+    A `low` one takes half the time, and is as good on clear type. An `exact` one takes twice the time. A `fleeting`
+    one spares a copy of the scores, so only its guesses outlast the next reading.
     """
 
     def __init__(
-        self, networks: Recogniser, strip: Pixels, squeeze: float = 1.0, *, low: bool = False, exact: bool = False
+        self,
+        networks: Recogniser,
+        strip: Pixels,
+        squeeze: float = 1.0,
+        *,
+        low: bool = False,
+        exact: bool = False,
+        fleeting: bool = False,
     ) -> None:
         wanted = _HEIGHT
         if low and networks.reads_low_strips:
@@ -68,7 +76,8 @@ class Reading:
         width = max(round(length * wanted / height * squeeze), _STEP)
         method = cv2.INTER_AREA if height > wanted else cv2.INTER_CUBIC
         resized = pixels(cv2.resize(strip, (width, wanted), interpolation=method))
-        pieces = [_logits(networks, piece, exact) for piece in _pieces(resized)]
+        parts = list(_pieces(resized))
+        pieces = [_logits(networks, part, exact, copy=not fleeting or len(parts) > 1) for part in parts]
         self._logits = np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
         self._alphabet = networks.alphabet
         self._pixels_a_step = _STEP * length / width
@@ -135,10 +144,10 @@ def _pieces(strip: Pixels) -> Iterator[Pixels]:
     yield strip
 
 
-def _logits(networks: Recogniser, piece: Pixels, exact: bool) -> NDArray[np.float32]:
+def _logits(networks: Recogniser, piece: Pixels, exact: bool, copy: bool) -> NDArray[np.float32]:
     width = piece.shape[1]
     # Few distinct widths keep OpenVINO's cache of kernels small.
     padding = max(-width % (32 if width < 384 else 64), 2 * len(piece) - width)
     padded = np.full((len(piece), width + padding), int(percentile(piece[::2, ::4], 50)), np.uint8)
     padded[:, :width] = piece
-    return networks.logits(padded, exact)[: -(-width // _STEP)].copy()
+    return np.array(networks.logits(padded, exact)[: -(-width // _STEP)], copy=copy)

@@ -164,7 +164,7 @@ class LineReader:
             and self._quick_failures <= p.free_failures + p.failure_share * self._quick_tries
         ):
             self._quick_tries += 1
-            quick = Reading(self._networks, inked.grey, self._squeeze, low=True).guesses
+            quick = Reading(self._networks, inked.grey, self._squeeze, low=True, fleeting=True).guesses
             others.append(Opinion(p.voting.quick, quick))
             if guesses := mended(networks, inked, quick, p=p.mending):
                 self._fit_squeeze(inked, guesses)

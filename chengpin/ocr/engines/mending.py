@@ -118,7 +118,7 @@ def _is_doubtful(guess: Guess, box: Box, line: InkedStrip, sure: float, p: Mendi
             or not is_one
             or (box.width < p.narrowest_digit * box.height and guess.text != "1")
         )
-    return guess.text.isalnum() or guess.text in ".…-—" or guess.confidence < p.sure_mark
+    return guess.text.isalnum() or guess.text in ".-" or guess.confidence < p.sure_mark
 
 
 def _runs(doubts: list[int], p: Mending) -> list[tuple[int, int]]:

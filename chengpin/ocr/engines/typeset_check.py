@@ -66,7 +66,9 @@ def as_printed(networks: Recogniser, line: Line, grey: Pixels, p: Checking = CHE
     if not any(_can_be_checked(char.text) for char in line.chars):
         return line, 0
     inked = fitted(Strip.of(line.box.grown(round(line.size / 6)), line.direction), grey)
-    if not any(_unseen(line, inked, Reading(networks, inked.grey, p.squeeze, low=True).guesses, known, p)):
+    if not any(
+        _unseen(line, inked, Reading(networks, inked.grey, p.squeeze, low=True, fleeting=True).guesses, known, p)
+    ):
         return line, 0
     guesses = Reading(networks, inked.grey, exact=True).guesses
     read = finished(Draft(inked, guesses), "mixed", grey.shape[::-1])

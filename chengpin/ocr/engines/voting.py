@@ -39,6 +39,8 @@ class Voting(Parameters):
 
 
 VOTING = Voting()
+_BY_SHAPE = set("…—")
+"""These are counted in the ink, whatever the readings say."""
 
 
 class Opinion(NamedTuple):
@@ -143,6 +145,8 @@ class _Slot:
         return {plain(guess.text) for guess in self.guesses.values()}
 
     def is_disputed(self, opinions: int, p: Voting) -> bool:
+        if self.texts <= _BY_SHAPE:
+            return False
         if len(self.guesses) < opinions or len(self.texts) > 1:
             return True
         return self.guesses[0].text.isalnum() and self.guesses[0].confidence < p.sure

@@ -77,7 +77,9 @@ def _round_boxes(pieces: Pieces, sure: list[float], p: Circles) -> list[Box]:
     reach, length = round(pieces.size / 5), pieces.line.ink.shape[1]
     between = pairwise([-reach, *map(round, sure), length + reach])
     rooms = [(a + reach, b - reach) for a, b in between if b - a > pieces.size + least or a < 0 or b > length]
-    own = [box for start, end in rooms if end - start > least for box in pieces.boxes_within(start, end)]
+    tops, bottoms = pieces.extents
+    rooms = [(start, end) for start, end in rooms if np.sum((bottoms - tops)[start:end] > 0.7 * least) > least / 2]
+    own = [box for start, end in rooms for box in pieces.boxes_within(start, end)]
     for box in [*own, *pieces.clumps]:
         count = round(box.width / box.height)
         if box.height >= least and 0 < count <= 3 and 1 / p.oval < box.width / count / box.height < p.oval:

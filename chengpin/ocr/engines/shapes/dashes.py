@@ -30,6 +30,8 @@ class Dashes(Parameters):
     break_in_bar: float = 0.14
     """A narrower gap is a fault of the print, if one side is a fragment."""
     fragment: float = 0.65
+    touching: float = 0.95
+    """The least length of a bar that touches a neighbour."""
     double: float = 1.5
     """The least length of ——."""
     longest: float = 4.5
@@ -86,6 +88,9 @@ def with_dashes(pieces: Pieces, guesses: list[Guess], p: Dashes = DASHES) -> lis
         length, slack = (end - start) / square, 0.1 * square
         named = [g for g in within(guesses, start - slack, end + slack) if g.text in _BARS]
         texts = "".join(guess.text for guess in printed(named))
+        if length < p.double and len(texts) > 1 and "—" in texts and set(texts) <= set("一—"):
+            guesses = replaced(guesses, printed(named), spread("—", start, end, p.overruling))
+            continue
         if length >= p.double:
             if texts != "一一" or _swell(pieces, start, end)[1] < p.swell * square:
                 guesses = replaced(guesses, named, spread("—" * round(length), start, end, p.sure))
@@ -94,7 +99,13 @@ def with_dashes(pieces: Pieces, guesses: list[Guess], p: Dashes = DASHES) -> lis
             guesses = replaced(guesses, [one], [_one_or_dash(pieces, guesses, one, (start, end), square, p)])
         elif mark := _short_dash(guesses, texts, start, end, length, p):
             guesses = replaced(guesses, printed(named), spread(mark, start, end, p.sure if texts else p.overruling))
-    return guesses
+    # The network expects dashes in pairs, and names a second one on bare paper.
+    return [guess for guess in guesses if guess.text != "—" or _is_on_ink(pieces, guess)]
+
+
+def _is_on_ink(pieces: Pieces, guess: Guess) -> bool:
+    reach = pieces.size // 6
+    return bool(pieces.extents[1][max(round(guess.centre) - reach, 0) : round(guess.centre) + reach + 1].any())
 
 
 def _square(pieces: Pieces, guesses: list[Guess], p: Dashes) -> float:
@@ -113,7 +124,7 @@ def _bars(pieces: Pieces, square: float, p: Dashes) -> list[tuple[int, int]]:
     for start, end in runs(thin):
         length = end - start
         # The arm of 十 is thin too, but short, and ends in its character.
-        if length < p.shortest_piece * square or (length < p.double * square and not (bare[start] and bare[end + 1])):
+        if length < p.shortest_piece * square or (length < p.touching * square and not (bare[start] and bare[end + 1])):
             continue
         if length < p.least_slimness * np.median(bottoms[start:end] - tops[start:end]):
             continue

@@ -106,18 +106,27 @@ class MarkedPage:
         return rest
 
     def without_rules(self, rest: Pixels) -> Pixels:
-        p, rest = self.p, rest.copy()
+        p = self.p
         length, thickness = (max(share * max(rest.shape), 7) for share in (p.rule_length, p.rule_thickness))
-        if cv2.countNonZero(rest) > length:
-            rules = opened(rest, length, 1) | opened(rest, 1, length)
-            rules &= 1 - opened(rest, thickness, thickness)
-            rest[cv2.dilate(rules, np.ones((5, 5), np.uint8)) > 0] = 0
-        return rest
+        # Most pages have none, which a copy with a quarter of the pixels shows.
+        coarse = (
+            pixels(cv2.resize(rest, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+            if min(rest.shape) > 1
+            else rest
+        )
+        kernels = (np.ones(shape, np.uint8) for shape in ((1, int(length / 2) - 1), (int(length / 2) - 1, 1)))
+        if not any(cv2.countNonZero(cv2.erode(coarse, kernel, borderValue=0)) for kernel in kernels):
+            return rest
+        rules = opened(rest, length, 1) | opened(rest, 1, length)
+        rules &= 1 - opened(rest, thickness, thickness)
+        return pixels(rest & (1 - pixels(cv2.dilate(rules, np.ones((5, 5), np.uint8)))))
 
     def patches(self, rest: Pixels) -> list[Patch]:
         """The largest first."""
         p, gap = self.p, self.p.gap * max(rest.shape)
-        found = []
+        found: list[Patch] = []
+        if not cv2.countNonZero(rest):
+            return found
         for group in blob_boxes(closed(rest, gap, gap)):
             box = tightened(rest, group)
             if max(box.width, box.height) >= p.smallest:
