@@ -114,3 +114,9 @@ def test_a_table_on_its_side_is_read_by_its_rows_in_a_page_that_stays_upright(an
     assert rows_of(page) == [*above, "各班人数统计表", *map("".join, cells)]
     assert (page.geometry.quarter_turns, page.direction, page.blocks[-1].cells) == (0, "horizontal", cells)
     assert {line.turns for line in page.blocks[-1].lines} == {3 if angle == 90 else 1}
+
+
+def test_a_lone_dash_after_a_gap_is_not_made_a_pair():
+    picture = typeset(["他们就是商界名流　　这些孩子终于看到"])
+    ImageDraw.Draw(picture).line((LEFT + 9 * SIZE, TOP - 16, LEFT + 10 * SIZE - 2, TOP - 16), 20, 2)
+    assert rows_of(read(picture)) == ["他们就是商界名流—这些孩子终于看到"]

@@ -99,13 +99,17 @@ def with_dashes(pieces: Pieces, guesses: list[Guess], p: Dashes = DASHES) -> lis
             guesses = replaced(guesses, [one], [_one_or_dash(pieces, guesses, one, (start, end), square, p)])
         elif mark := _short_dash(guesses, texts, start, end, length, p):
             guesses = replaced(guesses, printed(named), spread(mark, start, end, p.sure if texts else p.overruling))
-    # The network expects dashes in pairs, and names a second one on bare paper.
-    return [guess for guess in guesses if guess.text != "—" or _is_on_ink(pieces, guess)]
+    # The network expects dashes in pairs, and names a second one where there is none.
+    found = [guess.centre for guess in guesses if guess.span and guess.text == "—"]
+    beside = [g for g in guesses if g.text == "—" and not g.span and any(abs(g.centre - at) < square for at in found)]
+    return replaced(guesses, [guess for guess in beside if not _is_on_a_bar(pieces, guess, square, p)], [])
 
 
-def _is_on_ink(pieces: Pieces, guess: Guess) -> bool:
-    reach = pieces.size // 6
-    return bool(pieces.extents[1][max(round(guess.centre) - reach, 0) : round(guess.centre) + reach + 1].any())
+def _is_on_a_bar(pieces: Pieces, guess: Guess, square: float, p: Dashes) -> bool:
+    """One that touches a character is not found by itself."""
+    tops, bottoms = pieces.extents
+    heights = (bottoms - tops)[max(round(guess.centre - square / 4), 0) : round(guess.centre + square / 4)]
+    return bool(np.mean((heights > 0) & (heights < p.thickest * square)) > 0.7) if len(heights) else False
 
 
 def _square(pieces: Pieces, guesses: list[Guess], p: Dashes) -> float:
