@@ -68,4 +68,5 @@ def print_findings(
             print("  …")
     for finding in accepted:
         print(f"passed {finding.rule}: {finding.message}\n    {finding.message_en}")
-    print(f"{message('terminal.not-checked')}: {', '.join(finding.rule for finding in not_checked)}")
+    if not_checked:
+        print(f"{message('terminal.not-checked')}: {', '.join(finding.rule for finding in not_checked)}")

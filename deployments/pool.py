@@ -22,7 +22,7 @@ from chengpin.storage import open_store
 from flows.parameters import TIME_ZONE
 from tasks.credentials import ChengpinS3
 from tasks.links import DESTINATION, WEB_URL
-from tasks.runs import POOL, deployment_name, unended_run_of
+from tasks.runs import INSPECTING, POOL, deployment_name, unended_run_of
 
 JOBS_QUEUE, BATCHES_QUEUE = "default", "batches"
 """A batch only waits for its jobs. In their queue it would hold the place that they need."""
@@ -52,6 +52,7 @@ def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[s
         variables = {WEB_URL: web_url, DESTINATION: destination, TIME_ZONE: zone, **shared}
         for line in LINES:
             _deploy(client, line, {"to": destination}, variables)
+        _deploy(client, "inspect", {"to": destination}, variables)
         _deploy(client, "check", {}, variables)
         parameters = {**kept, "inbox": nightly.inbox, "to": destination}
         _deploy(client, "nightly", parameters, variables, BATCHES_QUEUE, schedules)
@@ -105,6 +106,7 @@ def _deploy(
         work_pool_name=POOL,
         work_queue_name=queue,
         schedules=schedules,
+        tags=[INSPECTING] * (name == "inspect"),
         job_variables={"env": variables},
     )
 

@@ -22,6 +22,10 @@ def named_after_tree() -> str:
     return f"检查 {_last_name('tree')}"
 
 
+def named_after_inspected_job() -> str:
+    return f"质检 {_last_name('job')}"
+
+
 def named_after_night() -> str:
     return f"夜间批处理 {datetime.now(ZoneInfo(os.environ.get(TIME_ZONE, 'UTC'))):%Y-%m-%d %H:%M}"
 

@@ -209,7 +209,9 @@ type Action =
   | { kind: "role"; box: Box; role: { name: string; level?: number } }
   | { kind: "frame"; rotation: number; crop: Box }
   | { kind: "turn"; by: number }
-  | { kind: "rescan"; reason: string }
+  | { kind: "rescan" | "drop"; reason: string }
+  | { kind: "move"; after: number | null }
+  | { kind: "lacking"; numbers: string }
   | { kind: "label-article"; article: number; labels: Partial<Labels> }
   | { kind: "merge-articles"; articles: number[] }
   | { kind: "draw-article"; boxes: Box[]; article: number | null };
@@ -284,11 +286,23 @@ interface Sample {
 
 // Routes
 
+interface OrderTile {
+  page: number;
+  seen: Seen;
+  name: string;
+  picture: string;
+  label: string;
+  break: boolean;
+  dropped: string;
+  statements: { number: number; summary: string }[];
+}
+
 interface Gets {
   jobs: ListedJob[];
   job: Job;
   state: State;
   overview: Overview;
+  order: { pages: OrderTile[]; findings: { severity: string; message: string }[] };
   history: { total: number; entries: HistoryEntry[] };
   characters: Census;
   sheet: { total: number; size: number; cells: Cell[] };

@@ -143,7 +143,8 @@ class Batch:
         try:
             return publish(call(gather, job, used, [edition for (edition,) in made.values()], self.failed))
         except DeliveryRejected as rejection:
-            faulty = build.faults_by_title(rejection.outcome.findings)
+            owners = {scan.file.key: name for name in made for scan in scans[name]}
+            faulty = build.faults_by_title(rejection.outcome.findings, owners)
             if not faulty or not faulty.keys() < made.keys():
                 raise
         for name, problems in faulty.items():

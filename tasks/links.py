@@ -18,6 +18,13 @@ def links(destination: str, job: str, revision: int) -> dict[str, str]:
     return {"打开完整报告": f"{web}/reports/{name}/{revision:04}/", "进入校对台": f"{web}/desk/jobs/{name}/"}
 
 
+def inspection_links(destination: str, job: str) -> dict[str, str]:
+    if not (web := os.environ.get(WEB_URL)):
+        return {}
+    elsewhere = f"/runs/{flow_run.id}" * (destination != os.environ.get(DESTINATION))
+    return {"打开补扫清单": f"{web}{elsewhere}/inspections/{quote(job, safe='')}/"}
+
+
 def run_path(run: str) -> str:
     """In the Prefect UI. Without the prefix it would open the old UI."""
     return f"/v2/runs/flow-run/{run}"

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Delivery
 from chengpin.delivery.parts import Part
+from chengpin.delivery.review.order import if_rearranged
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.newspaper import build, disks
 from chengpin.lines.newspaper.job import NewspaperJob, load
-from chengpin.lines.newspaper.numbering import NumberedIssue, number_pages
+from chengpin.lines.newspaper.numbering import NumberedIssue, arranged_sheets, number_pages
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.sorting import Issue
 from chengpin.lines.newspaper.survey import SurveyedPage
@@ -34,7 +35,8 @@ def find_articles(
 ) -> tuple[Issue, list[SurveyedPage]]:
     issue = numbered.issue
     columns = next(title.description.columns for title in job.titles if title.description.book_id == issue.book_id)
-    sheets = [(pages[sheet.file][sheet.index], sheet.printed) for sheet in numbered.sheets]
+    refs = [pages[sheet.file][sheet.index] for sheet in numbered.sheets]
+    sheets, issue = arranged_sheets(numbered, refs), issue.model_copy(update={"scanned": if_rearranged(refs)})
     return issue, build.leaves_of(Workspace(job.job.destination), sheets, issue.day, columns)
 
 

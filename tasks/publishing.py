@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
+from chengpin.delivery.inspecting import in_run
+from chengpin.delivery.inspecting.findings import Spotted
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.media import discs
-from chengpin.delivery.model import Delivery, Outcome
+from chengpin.delivery.model import Delivery, Item, Outcome
 from chengpin.delivery.parts import Part
 from chengpin.delivery.revisions import publishing, succession
 from chengpin.delivery.revisions.precedence import run_began
@@ -14,6 +16,7 @@ from chengpin.delivery.revisions.publishing import Revision
 from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import standard_of
 from tasks.links import links
+from tasks.lookups import each_unless_stored
 from tasks.policy import call, each, step
 from tasks.site import show_on_site
 from tasks.watching import shown_in_ui, stopping_with_the_flow
@@ -32,6 +35,16 @@ def with_disc_images(delivery: Delivery) -> Delivery:
     with stopping_with_the_flow():
         made = each(make_medium_files, [(delivery.job, contents) for contents in media])
     return discs.with_medium_files(delivery, media, {path: part for files in made for path, part in files.items()})
+
+
+@step("核对页序和图像", "核对 {item.title}", timeout=4 * 3600)
+def inspect_item(job: Job, item: Item, lacking: Sequence[str]) -> list[Spotted]:
+    return in_run.inspect_item(job, item, lacking)
+
+
+def with_inspection(delivery: Delivery) -> Delivery:
+    stated = zip(delivery.items, in_run.lacking_by_item(delivery), strict=True)
+    return in_run.with_findings(delivery, each_unless_stored(inspect_item, [(delivery.job, *own) for own in stated]))
 
 
 @step("读取抽检结果")
@@ -93,6 +106,7 @@ def summarise(revision: Revision, delivery: Delivery, unchanged: bool) -> Outcom
 
 def publish(delivery: Delivery) -> Outcome:
     """Raises DeliveryRejected if an item was left out, or if the check fails, which leaves the revision to be seen."""
+    delivery = with_inspection(delivery)
     if delivery.job.discs.images:
         delivery = with_disc_images(delivery)
     delivery = call(with_acceptances, delivery.model_copy(update={"began": run_began()}))

@@ -21,6 +21,8 @@ message = Catalogue(__name__)
 POOL = "chengpin"
 CRASHED = "Crashed"
 """The name of a state from which a run is started again. One that is not has another name."""
+INSPECTING = "质检"
+"""The tag of a run that has a job and a destination, and delivers nothing."""
 POLL_SECONDS = 3
 _PAGE = 200
 
@@ -42,10 +44,11 @@ def has_ended(run: FlowRun) -> bool:
 
 def unended_run_of(job: str, destination: str) -> FlowRun | None:
     """One that is under way, or only waits for a worker."""
-    runs = chain(
+    runs: Iterator[FlowRun] = chain(
         runs_in_pool(type={"any_": ["SCHEDULED", "PENDING", "RUNNING"]}), runs_in_pool(name={"any_": [CRASHED]})
     )
     soon = time.time() + 60
+    runs = (run for run in runs if INSPECTING not in run.tags)
     due = (run for run in runs if not run.expected_start_time or run.expected_start_time.timestamp() < soon)
     return next((run for run in due if (_location(run, "job"), _location(run, "to")) == (job, destination)), None)
 

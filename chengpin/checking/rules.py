@@ -35,6 +35,7 @@ class Violation:
     rule: str
     path: str
     values: Mapping[str, object]
+    """For the message. With `unsure`, an error is only a warning."""
 
     def __init__(self, rule: str, path: str, /, **values: object) -> None:
         self.__dict__.update(rule=rule, path=path, values=values)
@@ -61,7 +62,7 @@ def findings_of(
         findings.append(
             Finding(
                 rule=rule.id,
-                severity="waived" if waiver else rule.severity,
+                severity="waived" if waiver else "warning" if violation.values.get("unsure") else rule.severity,
                 clause=rule.clause,
                 path=violation.path,
                 message=rule.zh.format_map(violation.values),

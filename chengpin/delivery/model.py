@@ -10,6 +10,7 @@ from chengpin.checking.rules import Finding, Violation
 from chengpin.core.errors import Problem
 from chengpin.core.stored import Document, fingerprint
 from chengpin.delivery.change import Change
+from chengpin.delivery.inspecting.findings import Spotted
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.delivery.review.acceptance import Acceptance, Subject
@@ -81,6 +82,12 @@ class Item(BaseModel):
     """The SHA-256 of each source that gives no page: a film, a book package."""
     as_delivered: DeliveredItem | None = None
     """Set where its files are kept from the last revision."""
+    scanned: list[PageRef] = []
+    """Where the desk has moved or dropped any: all its pages, in the order of their files."""
+
+    @property
+    def as_scanned(self) -> list[PageRef]:
+        return self.scanned or self.pages
 
 
 def contents_of(items: Sequence[Item]) -> dict[Subject, str]:
@@ -111,6 +118,8 @@ class Delivery(BaseModel):
     media: list[Medium] = []
     noted: list[Violation] = []
     """What the builder saw that the tree does not show."""
+    spotted: list[list[Spotted]] = []
+    """What inspection found in each item."""
     tools: dict[str, str] = {}
     """Versions for the receipt, of what only this delivery needed."""
 
@@ -129,7 +138,7 @@ class Delivery(BaseModel):
         return [page for item in self.items for page in item.pages]
 
     def violations(self) -> list[Violation]:
-        found = list(self.noted)
+        found = [*self.noted, *(own.violation for some in self.spotted for own in some)]
         for item in self.items:
             for number, page in enumerate(item.pages, 1):
                 if page.unread:

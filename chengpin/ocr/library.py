@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from operator import not_
 
 import pyvips
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.core.cache_only import recalled
 from chengpin.core.errors import BadInput
 from chengpin.core.stored import fingerprint
 from chengpin.core.workers import cpu_slot, waiting_together
+from chengpin.documents.collation.folios import Signs, signs_of
 from chengpin.formats.images import jpeg
 from chengpin.imaging.transform import thumbnail, turned
 from chengpin.intake.frame import Frame
@@ -25,7 +27,8 @@ from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import StageCache, caching
 from chengpin.ocr.stages.contracts import ImportedReading, Transcript
 from chengpin.ocr.stages.profile import Profile, adapted_to
-from chengpin.proofreading.edits import Correction
+from chengpin.proofreading.arranging import Arrangement
+from chengpin.proofreading.edits import Correction, PagePlace
 from chengpin.proofreading.log import CorrectionLog, last_number
 from chengpin.proofreading.overlay import corrected, stated_turns
 from chengpin.records import Char, Geometry, Page, PageRecord, Tone
@@ -82,9 +85,15 @@ class PageRef(BaseModel, frozen=True):
     """The corrections of its scan, up to `last_correction`, that are other pages'. None if no run has sorted them."""
     queries: int = 0
     """Those that are likely to be print."""
+    signs: Signs = Field(default=Signs(), exclude_if=lambda signs: signs == Signs())
+    arrangement: Arrangement = Field(default=Arrangement(), exclude_if=not_)
 
     def __hash__(self) -> int:
         return hash((self.file, self.record, self.side))  # a geometry has none
+
+    @property
+    def place(self) -> PagePlace:
+        return PagePlace(file=self.file.key, sha256=self.scan_sha256, frame=self.frame, side=self.side)
 
     @property
     def poorly_read(self) -> bool:
@@ -186,6 +195,8 @@ class PageLibrary:
                     pixels=record.pixels,
                     bare=not read.blocks,
                     stranded=sum(correction.stranded for correction in result.unfit),
+                    signs=signs_of(page, newspaper=settings.profile == "newspaper"),
+                    arrangement=result.arrangement,
                 )
             )
         return refs

@@ -153,8 +153,53 @@ class Rescan(_Edit, frozen=True):
         return f"须重扫：{self.reason}"
 
 
+class Drop(_Edit, frozen=True):
+    """The page is not delivered."""
+
+    subject: ClassVar[str] = "order"
+    kind: Literal["drop"] = "drop"
+    reason: str
+
+    def __str__(self) -> str:
+        return f"剔除此页：{self.reason}"
+
+
+class PagePlace(BaseModel, frozen=True):
+    file: str
+    sha256: str
+    frame: int
+    side: int
+
+
+class Move(_Edit, frozen=True):
+    """The page comes `after` that one, or first in its item."""
+
+    subject: ClassVar[str] = "order"
+    kind: Literal["move"] = "move"
+    after: PagePlace | None
+    at: datetime
+    """Moves are made in this order, whichever pages they are of."""
+    summary: str
+
+    def __str__(self) -> str:
+        return self.summary
+
+
+class Lacking(_Edit, frozen=True):
+    """The original has no pages with these printed numbers."""
+
+    subject: ClassVar[str] = "lacking"
+    kind: Literal["lacking"] = "lacking"
+    numbers: tuple[str, ...]
+
+    def __str__(self) -> str:
+        shown = "、".join(self.numbers) if len(self.numbers) < 6 else f"{self.numbers[0]}……{self.numbers[-1]}"
+        return f"注明原件缺第 {shown} 页"
+
+
 Edit = Annotated[
-    Retype | Splice | AddLine | Restyle | SetRole | SetArticle | Reframe | Turn | Rescan, Field(discriminator="kind")
+    Retype | Splice | AddLine | Restyle | SetRole | SetArticle | Reframe | Turn | Rescan | Drop | Move | Lacking,
+    Field(discriminator="kind"),
 ]
 
 

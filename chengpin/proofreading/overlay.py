@@ -5,10 +5,14 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from chengpin.proofreading import layout, leaves, text
+from chengpin.proofreading.arranging import Arrangement
 from chengpin.proofreading.edits import (
     AddLine,
     Correction,
+    Drop,
     Edit,
+    Lacking,
+    Move,
     Reframe,
     Rescan,
     Restyle,
@@ -32,6 +36,7 @@ class Corrected:
     """Those with an edit that finds no place on this reading. They stay in the log until a person undoes them."""
     rescan: str = ""
     """Why a person wants a new scan."""
+    arrangement: Arrangement = field(default_factory=Arrangement)
 
 
 def corrected(pages: Sequence[Page], log: Sequence[Correction]) -> list[Corrected]:
@@ -44,7 +49,9 @@ def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> l
     if not corrections:
         return list(before)
     sides = [
-        Corrected(Page.model_validate_json(side.page.model_dump_json()), list(side.unfit), side.rescan)
+        Corrected(
+            Page.model_validate_json(side.page.model_dump_json()), list(side.unfit), side.rescan, side.arrangement
+        )
         for side in before
     ]
     for correction in corrections:
@@ -57,6 +64,9 @@ def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> l
             target = side.page.geometry
             if isinstance(edit, Rescan):
                 side.rescan = edit.reason
+                continue
+            if isinstance(edit, Drop | Move | Lacking):
+                side.arrangement = side.arrangement.with_edit(edit)
                 continue
             own = edit if source == target else with_boxes(edit, partial(carried, source=source, target=target))
             upright = source.quarter_turns == target.quarter_turns

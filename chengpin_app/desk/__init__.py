@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from chengpin_app.desk import guard
-from chengpin_app.desk.routes import acceptance, overview, pages, queue
+from chengpin_app.desk.routes import acceptance, order, overview, pages, queue
 from chengpin_app.desk.state import Desk
 
 __all__ = ["create_app"]
@@ -21,7 +21,7 @@ def create_app(destination: str, rebuild: Callable[[str, str], str]) -> FastAPI:
     app.state.desk = Desk(destination, rebuild)
     guard.install(app)
     app.include_router(overview.jobs)
-    for router in (overview.router, queue.router, pages.router, acceptance.router):
+    for router in (overview.router, queue.router, pages.router, order.router, acceptance.router):
         app.include_router(router, prefix="/jobs/{name}/api")
     app.mount("/static", StaticFiles(directory=_STATIC))
 

@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import lru_cache, partial
 from threading import Lock
@@ -16,6 +16,7 @@ from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan, decode, inspect_scan
 from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.library import PageRef, record_key
+from chengpin.proofreading.arranging import Arrangement
 from chengpin.proofreading.belonging import Binding
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.proofreading.log import CorrectionLog, in_force, last_number, undone
@@ -68,15 +69,23 @@ class Standing:
     rescan: str
     turning: bool
     """It is to be read under another turn, so its present text is of no use."""
+    arrangement: Arrangement = field(default_factory=Arrangement)
 
 
 class OpenJob:
     def __init__(self, workspace: Workspace, home: Store, proofs: Proofs, logs: Logs) -> None:
         self.workspace, self.home, self.proofs, self._logs = workspace, home, proofs, logs
-        self.refs = proofs.pages
-        self.item_of = [index for index, item in enumerate(proofs.items) for _ in item.pages]
+        self.delivered = len(proofs.pages)
+        owned = [(index, ref) for index, item in enumerate(proofs.items) for ref in item.pages]
+        places = {ref.place for _, ref in owned}
+        owned += [
+            (index, ref) for index, item in enumerate(proofs.items) for ref in item.scanned if ref.place not in places
+        ]
+        self.refs = [ref for _, ref in owned]
+        """The delivered pages, and after them those that were dropped."""
+        self.item_of = [index for index, _ in owned]
         self.library = replace(workspace.library, restore=self._restore)
-        self._binding = Binding(proofs.job.name, proofs.job.source, sheets_of(self.refs))
+        self._binding = Binding(proofs.job.name, proofs.job.source, sheets_of(proofs.as_scanned))
         self._read_as = {ref.as_read: ref for ref in self.refs}
         self._record = lru_cache(8)(self._load)
         self._restoring = Lock()
@@ -96,11 +105,17 @@ class OpenJob:
     def pages_of(self, item: int | None) -> range:
         """None stands for the whole job."""
         if item is None:
-            return range(len(self.refs))
+            return range(self.delivered)
         if not 0 <= item < len(self.proofs.items):
             raise Refusal.of(404, message("desk.no-item"))
         first = sum(len(earlier.pages) for earlier in self.proofs.items[:item])
         return range(first, first + len(self.proofs.items[item].pages))
+
+    def scanned_pages_of(self, item: int) -> list[int]:
+        """In the order of their files, and with those that were dropped."""
+        own = [*self.pages_of(item), *(i for i in range(self.delivered, len(self.refs)) if self.item_of[i] == item)]
+        by_place = {self.refs[index].place: index for index in own}
+        return [by_place[ref.place] for ref in self.proofs.items[item].as_scanned]
 
     def log(self, index: int, *, fresh: bool = False) -> list[Correction]:
         """The page's own corrections: other pages may have the same scan."""
@@ -156,7 +171,7 @@ class OpenJob:
             # The run knows which unread ink lies in figures, and the page does not.
             unread = len(view.page.unread) if ref.unread or last_number(log) > ref.last_correction else 0
             unfit = frozenset(entry.number for entry in view.unfit)
-            standing = Standing(own, unfit, unread, view.rescan, self.is_turning(index, log))
+            standing = Standing(own, unfit, unread, view.rescan, self.is_turning(index, log), view.arrangement)
             self._standings[index] = last_number(log), standing
         return standing
 
@@ -195,7 +210,7 @@ class OpenJob:
     def _draft(
         self, index: int, who: str, page: Page, edits: Sequence[Edit] = (), undoes: int | None = None
     ) -> Correction:
-        item = {self._sheet(self.refs[page]) for page in self.pages_of(self.item_of[index])}
+        item = {self._sheet(self.refs[page]) for page in self.scanned_pages_of(self.item_of[index])}
         return Correction(
             number=0,
             who=who,

@@ -16,6 +16,7 @@ from prefect.exceptions import ObjectNotFound
 from starlette.types import ASGIApp
 
 from chengpin.core.errors import ChengpinError
+from chengpin.delivery.inspecting.by_itself import home_of_inspection
 from chengpin.delivery.revisions.publishing import REPORT
 from chengpin.delivery.workspace import Workspace
 from chengpin.storage import Store
@@ -63,17 +64,30 @@ def create_portal(
     @app.get("/runs/{run}/reports/{job}/{revision}/{path:path}")
     def report_elsewhere(run: UUID, job: str, revision: int, path: str) -> Response:
         """For a run that delivered to a destination of its own."""
-        try:
-            with get_client(sync_client=True) as client:
-                own = str(client.read_flow_run(run).parameters["to"])
-        except (ObjectNotFound, KeyError):
-            return PlainTextResponse("没有这次运行。", 404)
-        return _file_of_revision(own, job, revision, path)
+        own = _destination_of(run)
+        return _file_of_revision(own, job, revision, path) if own else PlainTextResponse("没有这次运行。", 404)
+
+    @app.get("/inspections/{job}/{path:path}")
+    def inspection(job: str, path: str) -> Response:
+        return _file(home_of_inspection(Workspace(destination), job), path)
+
+    @app.get("/runs/{run}/inspections/{job}/{path:path}")
+    def inspection_elsewhere(run: UUID, job: str, path: str) -> Response:
+        own = _destination_of(run)
+        return _file(home_of_inspection(Workspace(own), job), path) if own else PlainTextResponse("没有这次运行。", 404)
 
     for path, (_, mounted) in mounts.items():
         app.mount(path, mounted)
     app.add_middleware(OwnPagesOnly, address, has_password=bool(password))
     return app
+
+
+def _destination_of(run: UUID) -> str:
+    try:
+        with get_client(sync_client=True) as client:
+            return str(client.read_flow_run(run).parameters["to"])
+    except (ObjectNotFound, KeyError):
+        return ""
 
 
 def _offered_password(request: Request) -> bytes:
@@ -85,7 +99,11 @@ def _offered_password(request: Request) -> bytes:
 
 
 def _file_of_revision(destination: str, job: str, revision: int, path: str) -> Response:
-    store, path = Workspace(destination).job(job).sub(f"revisions/{revision:04}"), path or REPORT
+    return _file(Workspace(destination).job(job).sub(f"revisions/{revision:04}"), path)
+
+
+def _file(store: Store, path: str) -> Response:
+    path = path or REPORT
     if (entry := store.stat(path)) is None:
         return PlainTextResponse("没有这个文件。这一版也许已被清理。", 404)
     kind = mimetypes.guess_type(path)[0] or "application/octet-stream"

@@ -14,6 +14,7 @@ from chengpin.core import limits
 from chengpin.core.errors import BadInput, Problem, gathered_into
 from chengpin.core.messages import Catalogue, Message
 from chengpin.delivery.jobs.beside import Beside
+from chengpin.delivery.jobs.lacking import CollationOptions
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import by_field, drafted, filled, unknown_name
 from chengpin.intake.job_file import JobFile
@@ -70,6 +71,7 @@ class Job(BaseModel, frozen=True):
     site: SiteOptions = SiteOptions()
     review: ReviewOptions = ReviewOptions()
     scans: ScanOptions = ScanOptions()
+    collation: CollationOptions = CollationOptions()
     unused: tuple[Problem, ...] = ()
     """The job's files that are not delivered and stop nothing, each with the reason. The report lists them."""
     page_claims: tuple[PageClaim, ...] = Field((), exclude=True)
@@ -97,6 +99,10 @@ class Described(Generic[M]):
         return self.faulty.isdisjoint(fields)
 
 
+def is_job_name(name: str) -> bool:
+    return not re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) and 0 < len(name.encode(errors="replace")) <= 200
+
+
 class JobReader:
     """Reads a job for a line, gathering problems so that `finish` reports them all at once."""
 
@@ -112,7 +118,8 @@ class JobReader:
         self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
         for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
             self.report(self.store.url(key), message("job.file-name-encoding"))
-        known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers", *tables]
+        known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers"]
+        known += ["collation", *tables]
         locate = self.file.locator()
         if as_text(self.file.tables.get("format_version", 1)) != "1":
             raise BadInput.of(locate("format_version"), message("job.later-release"))
@@ -129,6 +136,7 @@ class JobReader:
             discs=self.settings("discs", DiscOptions),
             site=self.settings("site", SiteOptions),
             review=self.settings("review", ReviewOptions),
+            collation=self.settings("collation", CollationOptions),
             waivers=self._waivers(standard),
         )
         if self.store.sub("scans").holds(open_store(destination)):
@@ -314,7 +322,7 @@ class JobReader:
 
     def _name(self) -> str:
         name = str(self.file.tables.get("name", "")).strip() or self.store.name
-        if re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) or not 0 < len(name.encode(errors="replace")) <= 200:
+        if not is_job_name(name):
             self.report(self.file.locator()("name"), message("job.name-invalid", name=name))
         elif os.name == "nt" and is_reserved(name):
             self.report(self.file.locator()("name"), message("job.name-reserved", name=name))

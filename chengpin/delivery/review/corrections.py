@@ -112,7 +112,7 @@ class _Sharing:
 
     def _last_run(self, proofs: Proofs | None) -> Binding:
         if proofs:
-            return Binding(proofs.job.name, proofs.job.source, sheets_of(proofs.pages))
+            return Binding(proofs.job.name, proofs.job.source, sheets_of(proofs.as_scanned))
         for number in range(last_revision(self.home), 0, -1):
             if receipt := self.home.load_cached(f"revisions/{number:04}/{RECEIPT}", Receipt):
                 touched = self.stored.touched(set(receipt.scans.values()))

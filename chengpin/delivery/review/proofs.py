@@ -25,3 +25,8 @@ class Proofs(Document):
     @property
     def pages(self) -> list[PageRef]:
         return [page for item in self.items for page in item.pages]
+
+    @property
+    def as_scanned(self) -> list[PageRef]:
+        """In the order of their files, and with those that were dropped."""
+        return [page for item in self.items for page in item.as_scanned]

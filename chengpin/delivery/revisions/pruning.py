@@ -137,7 +137,7 @@ def _survey(store: Store, keep: int, days: float, last_copies: bool, now: float)
         if job in busy:
             continue
         if proofs := store.load(f"{job}/{PROOFS}", Proofs):
-            pages = [page for item in proofs.items for page in item.pages]
+            pages = proofs.as_scanned
             at_desk.update(f"_records/{key}" for page in pages for key in (page.record, page.as_read))
         for revision in _revisions(store, job, own, keep, cutoff):
             holding = bool(revision.only_copy_of) and not last_copies

@@ -12,6 +12,7 @@ from chengpin.checking.rules import Finding, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
 from chengpin.core.errors import CheckFailed, Problem
 from chengpin.core.stored import fingerprint
+from chengpin.delivery.inspecting.rescans import WORKBOOK, workbook
 from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, short_hash
 from chengpin.delivery.parts import Part
 from chengpin.delivery.review.acceptance import Acceptance, with_acceptance
@@ -33,7 +34,7 @@ from chengpin.delivery.revisions.numbering import (
     listing_of,
 )
 from chengpin.delivery.revisions.precedence import PassedRun, later_run, note_passed
-from chengpin.delivery.revisions.report import render_report
+from chengpin.delivery.revisions.report import render_report, rescans_of
 from chengpin.delivery.revisions.succession import change_violations, delivered_item
 from chengpin.delivery.revisions.summary import first_error
 from chengpin.delivery.workspace import Workspace
@@ -162,7 +163,9 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
     )
     revision.store.write(VERDICT, verdict.to_json())
     revision.store.write(RECEIPT, receipt.model_dump_json(indent=1).encode())
-    revision.store.write(REPORT, render_report(delivery, receipt, verdict, standard).encode())
+    if rescans := rescans_of(delivery, standard):
+        revision.store.write(WORKBOOK, workbook(rescans))
+    revision.store.write(REPORT, render_report(delivery, receipt, verdict, standard, rescans).encode())
     return verdict
 
 

@@ -1,17 +1,20 @@
 """The report of a run: one HTML page that needs no other file."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from chengpin.checking.rules import Verdict, by_rule
 from chengpin.checking.tree import Standard
+from chengpin.delivery.inspecting.findings import Spotted, scan_names
+from chengpin.delivery.inspecting.rescans import SEVERITY_NAMES as SEVERITY_NAMES
+from chengpin.delivery.inspecting.rescans import Rescan, rescan_list
 from chengpin.delivery.model import Delivery, Receipt
 from chengpin.delivery.workspace import Workspace
 from chengpin.ocr.library import PageLibrary, PageRef
 
-SEVERITY_NAMES = {"error": "错误", "warning": "提醒", "waived": "已豁免", "not checked": "未检查"}
 _MOST_THUMBNAILS = 600
 """About 5 MB of them."""
 
@@ -25,7 +28,33 @@ class _Tile:
     flagged: bool
 
 
-def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standard: Standard) -> str:
+def templates() -> Environment:
+    loader = PackageLoader("chengpin.delivery", ".")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["bytes"] = size_text
+    return environment
+
+
+def rescans_of(delivery: Delivery, standard: Standard) -> list[Rescan]:
+    """What inspection found, and the pages that a person marked or that could not be read."""
+    library, items = Workspace(delivery.job.destination).library, []
+    for item, found in zip(delivery.items, delivery.spotted or [[]] * len(delivery.items), strict=True):
+        spotted, names = list(found), scan_names([(ref.file.key, ref.frame, ref.side) for ref in item.pages])
+        for page, ref in enumerate(item.pages):
+            values = {"page": str(page + 1), "reason": ref.rescan, "count": str(ref.unread)}
+            rules = ["page.rescan"] * bool(ref.rescan) + ["page.unread"] * bool(ref.unread)
+            spotted += [Spotted(rule=r, path=ref.file.key, values=values, page=page, scan=names[page]) for r in rules]
+        items.append((item.title, spotted))
+
+    def thumbnail(item: int, page: int) -> bytes:
+        return library.thumbnail(delivery.items[item].pages[page])
+
+    return rescan_list(items, thumbnail, standard.rules, delivery.job.waivers)
+
+
+def render_report(
+    delivery: Delivery, receipt: Receipt, verdict: Verdict, standard: Standard, rescans: Sequence[Rescan] | None = None
+) -> str:
     library = Workspace(delivery.job.destination).library
     share = max(_MOST_THUMBNAILS // max(len(delivery.items), 1), 1)
     items = []
@@ -36,23 +65,26 @@ def render_report(delivery: Delivery, receipt: Receipt, verdict: Verdict, standa
         images = library.thumbnails(page for _, page in chosen)
         items.append((item, [_tile(library, *pair, image) for pair, image in zip(chosen, images, strict=True)]))
     parts = Workspace(delivery.job.destination).parts
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    environment.filters["bytes"] = size_text
     pages = [page for item in delivery.items for page in item.pages]
-    return environment.get_template("report.html").render(
-        receipt=receipt,
-        verdict=verdict,
-        left_out=delivery.left_out,
-        groups=by_rule(verdict.findings),
-        standard=standard,
-        items=items,
-        pages=pages,
-        sign_off=delivery.job.review.sign_off,
-        discs=delivery.job.discs.images,
-        exhibits=[(shown.caption, base64.b64encode(parts.read(shown.image)).decode()) for shown in delivery.exhibits],
-        severity_names=SEVERITY_NAMES,
+    return (
+        templates()
+        .get_template("revisions/report.html")
+        .render(
+            receipt=receipt,
+            verdict=verdict,
+            left_out=delivery.left_out,
+            groups=by_rule(verdict.findings),
+            standard=standard,
+            items=items,
+            pages=pages,
+            sign_off=delivery.job.review.sign_off,
+            discs=delivery.job.discs.images,
+            exhibits=[
+                (shown.caption, base64.b64encode(parts.read(shown.image)).decode()) for shown in delivery.exhibits
+            ],
+            rescans=rescans_of(delivery, standard) if rescans is None else rescans,
+            severity_names=SEVERITY_NAMES,
+        )
     )
 
 

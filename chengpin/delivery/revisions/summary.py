@@ -79,6 +79,21 @@ def markdown_verdict(verdict: Verdict) -> str:
     return "\n".join([state, *_findings_table([*verdict.findings, *verdict.not_checked])])
 
 
+def markdown_inspection(
+    headline: str, report: str, findings: Sequence[Finding], problems: Sequence[Problem], links: Mapping[str, str]
+) -> str:
+    rows: list[list[object]] = [[SEVERITY_NAMES[f.severity], f.rule, f.message] for f in findings[:_MOST_PROBLEMS]]
+    return "\n".join(
+        [
+            f"**{_plain(headline)}**",
+            "",
+            " · ".join(_plain(Link(label, url)) for label, url in links.items()) or f"完整报告：{_plain(report)}",
+            *table(["级别", "规则", "说明"], rows),
+            *table(["位置", "问题和办法"], [[problem.where, problem.zh] for problem in problems[:_MOST_PROBLEMS]]),
+        ]
+    )
+
+
 def markdown_problems(problems: Sequence[Problem]) -> str:
     rows: list[list[object]] = [[problem.where, problem.zh] for problem in problems[:_MOST_PROBLEMS]]
     return "\n".join([f"**有 {len(problems)} 处须先改正，改好后再运行。**", *table(["位置", "问题和办法"], rows)])

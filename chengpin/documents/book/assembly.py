@@ -23,6 +23,8 @@ class Assembly:
         self._composer = Composer(body, notes.calls, code_rows([row for leaf in leaves for row in leaf.rows], params))
         self._heading_of = {row: index for index, heading in enumerate(headings) for row in heading.rows}
         for leaf in leaves:
+            if leaf.after_gap:
+                self._composer.close()
             self._composer.add(PageStart(page=leaf.index))
             for division in (division for division in special if division.page == leaf.index):
                 self._begin(0, division, takes_text=False)

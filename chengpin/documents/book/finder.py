@@ -22,7 +22,7 @@ from chengpin.documents.book.roles import Region, regions_of, with_stated
 from chengpin.documents.book.rows import BookPage, body_type, leaf_of
 from chengpin.records import Direction, Page, Script
 
-STRUCTURE_VERSION = 1
+STRUCTURE_VERSION = 2
 """Raise it with any change that gives some book another structure."""
 Source = Literal["job", "bookmarks", "contents", "type"]
 

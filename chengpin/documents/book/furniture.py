@@ -11,12 +11,14 @@ from rapidfuzz import fuzz
 from chengpin.documents.book.numbering import letters
 from chengpin.documents.book.parameters import StructureParameters
 from chengpin.documents.book.rows import BodyType, BookPage, Plate, Row
+from chengpin.documents.collation.folios import ROMAN_VALUES
+from chengpin.documents.collation.folios import roman as roman
+from chengpin.documents.collation.pagination import paginate_read
 from chengpin.intake.names import number_value
 from chengpin.records import Box
 
 _NUMBER = r"\d{1,4}|[ivxlc]{1,7}|[IVXLC]{1,7}|[〇○零一二三四五六七八九]{1,4}"
 _ALONE = re.compile(rf"[\W_第]*({_NUMBER})(?: ?/ ?\d+)?[\W_页頁]*")
-_ROMAN = [(100, "c"), (90, "xc"), (50, "l"), (40, "xl"), (10, "x"), (9, "ix"), (5, "v"), (4, "iv"), (1, "i")]
 Numbering = tuple[bool, int]
 """Whether it is Roman, and the printed number less the page's index."""
 
@@ -45,18 +47,8 @@ class _Band:
         self.numberings = set(_numberings(self))
 
 
-def roman(value: int) -> str:
-    text = ""
-    for worth, symbol in _ROMAN:
-        text, value = text + symbol * (value // worth), value % worth
-    return text
-
-
-_ROMAN_VALUES = {roman(value): value for value in range(1, 200)}
-
-
 def remove_furniture(leaves: list[BookPage], body: BodyType) -> list[str]:
-    """Takes them out of the leaves, and returns each page's printed number."""
+    """Takes them out of the leaves, and marks the gaps in their order, and returns each page's printed number."""
     params = body.params
     found: dict[int, Numbering] = {}
     taken: dict[tuple[int, str], _Band] = {}
@@ -86,7 +78,12 @@ def remove_furniture(leaves: list[BookPage], body: BodyType) -> list[str]:
     for leaf in leaves:
         leaf.remove([row for row in leaf.rows if row.role and row.role.name == "furniture"], "running head")
     _remove_ornaments(leaves, body)
-    return _labels(found, len(leaves), params)
+    pagination = paginate_read(
+        [leaf.signs for leaf in leaves], lambda page: "".join(r.text for r in leaves[page].every_row)
+    )
+    for page in pagination.breaks:
+        leaves[page].after_gap = True
+    return pagination.labels
 
 
 def _bands(leaf: BookPage, body: BodyType) -> Iterator[_Band]:
@@ -152,8 +149,8 @@ def _numberings(band: _Band) -> Iterator[Numbering]:
             else [re.match(r"\W*(\d{1,4})(?![.\d])", piece), re.search(r"(?<![.\d])(\d{1,4})\W*$", piece)]
         )
         for token in {found[1] for found in ([alone] if alone else ends) if found}:
-            if token.lower() in _ROMAN_VALUES:
-                yield True, _ROMAN_VALUES[token.lower()] - band.leaf.index
+            if token.lower() in ROMAN_VALUES:
+                yield True, ROMAN_VALUES[token.lower()] - band.leaf.index
             elif not token.isascii() or token.isdigit():
                 yield False, number_value(token.replace("○", "〇")) - band.leaf.index
 
@@ -248,31 +245,3 @@ def _remove_ornaments(leaves: list[BookPage], body: BodyType) -> None:
             leaf.items.remove(plate)
             for row in plate.rows:
                 row.fate = "running head"
-
-
-def _labels(found: dict[int, Numbering], count: int, params: StructureParameters) -> list[str]:
-    """A page without a number takes it from its neighbours, and a misread one is put right by them."""
-    trusted = {
-        page: numbering
-        for page, numbering in found.items()
-        if any(
-            found.get(other) == numbering
-            for other in range(page - params.furniture.near, page + params.furniture.near + 1)
-            if other != page
-        )
-    }
-    labels = []
-    for page in range(count):
-        before = next(
-            (trusted[other] for other in range(page, max(page - params.furniture.near, 0) - 1, -1) if other in trusted),
-            None,
-        )
-        after = next(
-            (trusted[other] for other in range(page, page + params.furniture.near + 1) if other in trusted), None
-        )
-        # Chapters open without a number, so the pages that follow are the better guide.
-        close = [trusted.get(page + step) for step in (1, 2, -1, -2, 3)]
-        choices = [before] if before and before == after else [found.get(page), *close]
-        is_roman, offset = next((choice for choice in choices if choice and page + choice[1] > 0), (False, -page))
-        labels.append("" if page + offset <= 0 else roman(page + offset) if is_roman else str(page + offset))
-    return labels

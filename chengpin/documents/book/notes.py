@@ -28,6 +28,8 @@ class Notes:
         self.rows.update(rows)
         leaf.remove(rows, "text")
         found: list[Note] = []
+        if leaf.after_gap:
+            self._open = None
         for row in rows:
             opening = params.notes.opening.match(row.text)
             # Plain digits open a note only when they are raised, or count on from the last.

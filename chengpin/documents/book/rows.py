@@ -13,6 +13,7 @@ from statistics import mean, median, pstdev
 from chengpin.core.text import is_han, is_wide
 from chengpin.documents.book.model import Fate, Figure
 from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
+from chengpin.documents.collation.folios import Signs, signs_of
 from chengpin.ocr.layout.order import share_a_row
 from chengpin.records import Block, Box, Char, Direction, Line, Page, Role, Script
 
@@ -78,6 +79,9 @@ class BookPage:
     """Whatever becomes of `items`."""
     lines: int = 0
     script: Script = "none"
+    signs: Signs = field(default_factory=Signs)
+    after_gap: bool = False
+    """It may not follow on from the page before, so no text is joined to that page's."""
 
     @property
     def rows(self) -> list[Row]:
@@ -132,6 +136,7 @@ def leaf_of(index: int, page: Page, params: StructureParameters = DEFAULTS) -> B
     rules = [rule.along(page.direction) for rule in page.rules]
     leaf = BookPage(index, page.width, page.height, page.direction, page.tone == "colour", items, rules, every + aside)
     leaf.lines, leaf.script = sum(1 for _ in page.lines()), page.script
+    leaf.signs = signs_of(page)
     return leaf
 
 

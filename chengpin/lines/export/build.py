@@ -1,6 +1,6 @@
 """The batch: a folder for each title, and the ONIX message beside them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 
 from chengpin.checking.rules import Finding, Violation
@@ -56,11 +56,15 @@ def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], fai
     )
 
 
-def faults_by_title(findings: Iterable[Finding]) -> dict[str, list[Problem]]:
-    """The check's errors by the top folder of their paths, which for a title's files is its name."""
+def faults_by_title(findings: Iterable[Finding], owners: Mapping[str, str] | None = None) -> dict[str, list[Problem]]:
+    """The check's errors by the top folder of their paths, which for a title's files is its name.
+
+    `owners` has the title's name for each scan.
+    """
     faults: dict[str, list[Problem]] = {}
     for finding in findings:
         if finding.severity == "error" and finding.rule != "item.left-out":
             problem = Problem(finding.path, f"{finding.message}（{finding.rule}）", finding.message_en, finding.rule)
-            faults.setdefault(off_medium(finding.path).partition("/")[0], []).append(problem)
+            name = (owners or {}).get(finding.path) or off_medium(finding.path).partition("/")[0]
+            faults.setdefault(name, []).append(problem)
     return faults

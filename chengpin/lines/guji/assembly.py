@@ -49,6 +49,7 @@ def assemble(job: GujiJob, scans: list[Scan], books: Sequence[BookPlan], volumes
             Item(
                 title=f"{book.title} {volume.name}",
                 pages=[ref for leaf in volume.leaves for ref in leaf.refs],
+                scanned=volume.scanned,
             )
             for book in books
             for volume in book.volumes

@@ -6,6 +6,7 @@ from itertools import count
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
+from chengpin.delivery.review.order import arranged, if_rearranged
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.guji.designs import Design, Sample, find_designs
@@ -29,6 +30,8 @@ class VolumePlan(BaseModel):
     book: str
     name: str
     leaves: list[LeafPlan]
+    scanned: list[PageRef] = []
+    """As in `Item`."""
 
     @property
     def path(self) -> str:
@@ -50,7 +53,8 @@ def plan_book(job: GujiJob, book: Book, pages: Mapping[ScanFile, list[PageRef]])
     library, numbers = Workspace(job.job.destination).library, count(1)
     volumes, samples, noted = [], [], []
     for volume in book.volumes:
-        refs = [ref for file in volume.scans for ref in pages[file]]
+        scanned = [ref for file in volume.scans for ref in pages[file]]
+        refs = arranged(scanned)
         groups = paired(library, refs) if job.options.join_halves else ([ref] for ref in refs)
         leaves = [LeafPlan(page_id=next(numbers), refs=group) for group in groups]
         for leaf in leaves:
@@ -58,7 +62,7 @@ def plan_book(job: GujiJob, book: Book, pages: Mapping[ScanFile, list[PageRef]])
             samples.append(Sample.of(leaf.page_id, page))
             rules = noted_on(page, joining=job.options.join_halves)
             noted += [Violation(rule, leaf.refs[0].file.key, page=leaf.page_id) for rule in rules]
-        volumes.append(VolumePlan(book=book.name, name=volume.name, leaves=leaves))
+        volumes.append(VolumePlan(book=book.name, name=volume.name, leaves=leaves, scanned=if_rearranged(scanned)))
     designs = find_designs(book.title, samples)
     return BookPlan(title=book.title, name=book.name, volumes=volumes, designs=designs, noted=noted)
 

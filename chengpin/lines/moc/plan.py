@@ -56,6 +56,8 @@ class Section(BaseModel, frozen=True):
 class BookPlan(BaseModel, frozen=True):
     book: Book
     sections: list[Section]
+    scanned: list[PageRef] = []
+    """As in `Item`."""
 
     @property
     def sheets(self) -> list[PlannedPage]:
@@ -90,7 +92,8 @@ def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
         else:
             sheets = _sheets(book, refs, job.options.reduce_resolution)
             chapters = described.chapters or [Chapter(page=page + 1, title=title) for page, title in volume.chapters]
-            plans.append(BookPlan(book=book, sections=_sections(chapters, described.main_title, sheets)))
+            sections = _sections(chapters, described.main_title, sheets)
+            plans.append(BookPlan(book=book, sections=sections, scanned=volume.scanned))
     if problems:
         raise BadInput(problems)
     return plans

@@ -47,6 +47,7 @@ def _item(job: NewspaperJob, plan: IssuePlan) -> Item:
         key=f"{plan.issue.book_id} {plan.issue.day}",
         title=f"{plan.title} {plan.issue.day}",
         pages=sheets,
+        scanned=plan.issue.scanned,
         windows=[_window(sheets.index(page.leaf.ref), page) for page in plan.pages],
         columns=next(t.description.columns for t in job.titles if t.description.book_id == plan.issue.book_id),
     )

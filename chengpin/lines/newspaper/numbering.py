@@ -6,10 +6,12 @@ from pydantic import BaseModel
 
 from chengpin.core.errors import BadInput, Problem
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.review.order import arranged
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.names import PageName, Printed
 from chengpin.lines.newspaper.sorting import Issue
+from chengpin.ocr.library import PageRef
 
 message = Catalogue(__name__)
 
@@ -108,3 +110,15 @@ def _out_of_sequence(issue: Issue, sheets: list[ScannedSheet], gaps_waived: bool
     if gaps and not gaps_waived:
         shown = ", ".join(map(str, sorted(gaps)[:8])) + " …" * (len(gaps) > 8)
         yield Problem.of(sheets[0].file.url, message("newspaper.pages-lacking", day=issue.day, shown=shown))
+
+
+def arranged_sheets(numbered: NumberedIssue, refs: Sequence[PageRef]) -> list[tuple[PageRef, Printed]]:
+    """`refs` are the sheets' own. Those moved at the desk take the names of their new places.
+
+    A sheet that is dropped takes with it the last name of its file, so that a PDF's later pages move up.
+    """
+    kept, names = arranged(refs), list(numbered.sheets)
+    for ref in refs:
+        if all(ref.place != other.place for other in kept):
+            names.remove(next(sheet for sheet in reversed(names) if sheet.file == ref.file))
+    return [(ref, sheet.printed) for ref, sheet in zip(kept, names, strict=True)]

@@ -16,6 +16,7 @@ from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.description import Description, IssueRow
 from chengpin.lines.newspaper.names import PageName, Printed, read_path
 from chengpin.lines.newspaper.other_papers import other_papers
+from chengpin.ocr.library import PageRef
 
 message = Catalogue(__name__)
 
@@ -37,6 +38,8 @@ class Issue(BaseModel):
     """What the job says of it."""
     in_doubt: bool = Field(False, exclude=True)
     """A row that may place or excuse its pages could not be read. The job is then refused."""
+    scanned: list[PageRef] = []
+    """As in `Item`, once its sheets are read."""
 
     @property
     def missing(self) -> list[PageName]:

@@ -7,6 +7,7 @@ from typing import Literal
 import cv2
 import pyvips
 
+from chengpin.delivery.inspecting.glimpses import keep_look
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.documents.book.model import Book, Figure, Unreadable, image_names
@@ -58,6 +59,7 @@ def read_with_images(
     refs = workspace.library.read(scan, frame, settings, decoded, log)
     for ref in refs:
         if ref.fresh:
+            keep_look(workspace, ref, decoded)
             page_images(workspace, ref, 0, grades, (), decoded)
     return refs
 

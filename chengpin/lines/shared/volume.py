@@ -10,6 +10,7 @@ from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
+from chengpin.delivery.review.order import arranged, if_rearranged
 from chengpin.delivery.workspace import Workspace
 from chengpin.documents.book.finder import STRUCTURE_VERSION, find_structure
 from chengpin.documents.book.model import FRONT_KINDS, Book, OutlineEntry
@@ -35,6 +36,8 @@ class Volume(BaseModel, frozen=True):
     """The first page and the title of each first-level division after the front matter."""
     outline: Sequence[OutlineEntry] = ()
     """The job's."""
+    scanned: list[PageRef] = []
+    """As in `Item`."""
 
     def book(self, workspace: Workspace) -> Book:
         return Book.from_json(workspace.parts.read(self.model))
@@ -53,6 +56,7 @@ def read_volume(
     params: StructureParameters = DEFAULTS,
 ) -> Volume:
     """`where` is the book's place in the job, for errors."""
+    scanned, pages = if_rearranged(pages), arranged(pages)
     if outline and (last := outline[-1].page + 1) > len(pages):
         raise BadInput.of(where, message("outline.page-beyond-end", last=last, pages=len(pages)))
     bookmarks = bookmarks_of(scans, pages)
@@ -69,7 +73,12 @@ def read_volume(
     book = Book.from_json(workspace.parts.read(model))
     pages = [_without_unread_in_figures(workspace, ref, index, book) for index, ref in enumerate(pages)]
     return Volume(
-        pages=pages, model=model, imprint=read_imprint(book.imprint), chapters=_chapters(book), outline=outline
+        pages=pages,
+        model=model,
+        imprint=read_imprint(book.imprint),
+        chapters=_chapters(book),
+        outline=outline,
+        scanned=scanned,
     )
 
 
@@ -115,7 +124,15 @@ def report_item(title: str, volume: Volume, book: Book, key: str = "") -> Item:
         for depth, division in book.walk()
         if division.kind != "entry"
     ]
-    return Item(key=key, title=title, pages=volume.pages, facts=facts, outline=outline, stated_outline=volume.outline)
+    return Item(
+        key=key,
+        title=title,
+        pages=volume.pages,
+        facts=facts,
+        outline=outline,
+        stated_outline=volume.outline,
+        scanned=volume.scanned,
+    )
 
 
 def structure_violations(path: str, book: Book) -> Iterator[Violation]:

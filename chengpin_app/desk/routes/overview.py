@@ -62,12 +62,12 @@ def describe(job: TheJob) -> dict[str, object]:
     for item in proofs.items:
         items.append({"title": item.title, "first": first, "pages": len(item.pages)})
         first += len(item.pages)
-    characters = sum(ref.printed for ref in job.refs)
+    characters = sum(ref.printed for ref in proofs.pages)
     return {
         "name": proofs.job.name,
         "line": proofs.job.line,
         "items": items,
-        "pages": len(job.refs),
+        "pages": job.delivered,
         "characters": characters,
         "too_large": characters > MOST_AT_ONCE and len(items) > 1,
         "worth_a_look": WORTH_A_LOOK,
@@ -88,7 +88,7 @@ def overview(job: TheJob) -> dict[str, object]:
             {"count": len(group), **group[0].model_dump()} for group in by_rule(verdict.findings if verdict else [])
         ],
         "accepted": verdict.accepted if verdict else [],
-        "troubles": [trouble for index in range(len(job.refs)) for trouble in _troubles(job, index)][:_MOST_ENTRIES],
+        "troubles": [trouble for index in job.pages_of(None) for trouble in _troubles(job, index)][:_MOST_ENTRIES],
     }
 
 

@@ -10,7 +10,7 @@ from chengpin.core.messages import Catalogue
 from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.records import Box, Line, Page
-from chengpin_app.desk import actions, article_actions
+from chengpin_app.desk import actions, article_actions, order_actions
 from chengpin_app.desk.actions import Context, Who
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
@@ -39,6 +39,9 @@ class Change(BaseModel):
         | actions.Frame
         | actions.TurnScan
         | actions.AskRescan
+        | order_actions.MovePage
+        | order_actions.DropPage
+        | order_actions.StateLacking
         | article_actions.LabelArticle
         | article_actions.MergeArticles
         | article_actions.DrawArticle,
@@ -94,6 +97,8 @@ def _line(line: Line, doubts: list[float]) -> dict[str, object]:
 @router.get("/structure")
 def structure(job: TheJob, index: int) -> dict[str, object]:
     log = job.log(index)
+    if index >= job.delivered:
+        raise Refusal.of(409, message("desk.page-dropped"))
     seen = {"seen": asdict(job.seen(index, log))}
     if job.proofs.job.line == "newspaper":
         return newspaper_structure(job, index, job.view(index, log).page) | seen

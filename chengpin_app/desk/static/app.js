@@ -7,14 +7,23 @@ import { events, knownName, pending, settled, undoLast, who } from "./saving.js"
 import { acceptance } from "./views/acceptance.js";
 import { doubts } from "./views/doubts.js";
 import { history } from "./views/history.js";
+import { order } from "./views/order.js";
 import { overview } from "./views/overview.js";
 import { page } from "./views/page.js";
 import { sample } from "./views/sample.js";
 import { sheet } from "./views/sheet.js";
 
 /** @type {Record<string, (context: ViewContext) => Promise<unknown>>} */
-const VIEWS = { "": overview, doubts, sheet, page, acceptance, sample, history };
-const TABS = { "": "概况", doubts: "疑字", sheet: "纵校", page: "逐页", acceptance: "抽检", history: "记录" };
+const VIEWS = { "": overview, order, doubts, sheet, page, acceptance, sample, history };
+const TABS = {
+  "": "概况",
+  order: "页序",
+  doubts: "疑字",
+  sheet: "纵校",
+  page: "逐页",
+  acceptance: "抽检",
+  history: "记录",
+};
 const [header, main] = ["header", "main"].map((tag) => present(document.querySelector(tag)));
 const brand = h("a", { class: "brand", href: "../../" }, "校对台");
 /** @type {Job} */
@@ -59,7 +68,7 @@ function bar() {
   const afterRun = async () => {
     job = await get("job");
     // The other views hold typing that is under way, and go on working.
-    if (/^#?\/?(acceptance|history)?$/.test(location.hash)) show();
+    if (/^#?\/?(acceptance|history|order.*)?$/.test(location.hash)) show();
   };
   fill(
     header,

@@ -10,7 +10,7 @@ from chengpin.ocr.profiles.guji.glyphs import GLYPHS, GlyphReader, GlyphReading
 from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.regions import LeafRegions
 from chengpin.ocr.stages.contracts import Transcript
-from chengpin.records import Box, Line, Script, placed
+from chengpin.records import Box, Leaf, Line, Script, placed
 
 
 class LeafReading(Parameters):
@@ -64,13 +64,7 @@ def read_columns(
     scores = [char.confidence for line in lines for char in line.chars]
     if not leaf.outer_weight and (not scores or fmean(scores) < p.least_unframed):
         return None
-    if regions.centre:
-        halved = leaf.right_columns in (0, len(columns)) and regions.centre.box.width < p.halved_centre * pitch
-        centre = Column.of(regions.centre, ink.grey, content, p.columns)
-        found = read_column(
-            reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.columns
-        )
-        leaf = leaf.model_copy(update={"centre_text": _phrases(found, p.phrase_gap * step)})
+    leaf = _with_centre_text(reader, ink, content, regions, step, p)
     return LeafTranscript(
         size=step / ink.factor,
         direction="vertical",
@@ -80,6 +74,26 @@ def read_columns(
         regions=regions,
         step=step,
     )
+
+
+def read_centre(networks: Recogniser, ink: LeafInk, regions: LeafRegions, p: LeafReading = LEAF_READING) -> Leaf:
+    """The leaf's design and its 版心, without its text."""
+    reader, step = GlyphReader(networks, "traditional", p.glyphs), p.usual_step * regions.pitch
+    leaf = _with_centre_text(reader, ink, regions.content(ink), regions, step, p)
+    return placed(leaf, ink.page_size, factor=1 / ink.factor)
+
+
+def _with_centre_text(
+    reader: GlyphReader, ink: LeafInk, content: Pixels, regions: LeafRegions, step: float, p: LeafReading
+) -> Leaf:
+    leaf = regions.leaf
+    if not regions.centre:
+        return leaf
+    is_half = leaf.right_columns in (0, len(regions.columns))
+    halved = is_half and regions.centre.box.width < p.halved_centre * regions.pitch
+    centre = Column.of(regions.centre, ink.grey, content, p.columns)
+    found = read_column(reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.columns)
+    return leaf.model_copy(update={"centre_text": _phrases(found, p.phrase_gap * step)})
 
 
 def _phrases(lines: list[Line], gap: float) -> list[Line]:

@@ -57,7 +57,7 @@ export async function overview({ root, job, reload }) {
   const findings = [...state.findings, ...state.accepted].map((finding) => [
     h("span", { class: `tag ${finding.severity}` }, SEVERITIES[finding.severity]),
     [h("code", null, finding.rule), (finding.count ?? 1) > 1 && ` × ${finding.count}`],
-    finding.message,
+    [finding.message, finding.rule.startsWith("collation.") && h("a", { href: "#/order" }, "去调整页序")],
   ]);
   fill(
     root,

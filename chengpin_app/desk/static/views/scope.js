@@ -1,6 +1,6 @@
 // Which book, issue or volume of a job the queue and the sheets cover.
 
-import { h, present } from "../dom.js";
+import { h } from "../dom.js";
 
 /** @param {Job} job */
 const storageKey = (job) => `chengpin.item.${job.name}`;
@@ -29,7 +29,8 @@ export function scopeChooser(job, reload) {
 
 /** @param {Job} job @param {number} page */
 export function pageName(job, page) {
-  const item = present(job.items.find(({ first, pages }) => first <= page && page < first + pages));
+  const item = job.items.find(({ first, pages }) => first <= page && page < first + pages);
+  if (!item) return "已剔除的页";
   return `${job.items.length > 1 ? `${item.title} ` : ""}第 ${page - item.first + 1} 页`;
 }
 

@@ -1,0 +1,1 @@
+"""Inspection of a job: in every run, and by itself at scanning time."""

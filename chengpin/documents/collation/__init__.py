@@ -1,0 +1,1 @@
+"""Collation: whether an item's pages are all there, each once and in order."""
