@@ -24,8 +24,8 @@ class Collating(Parameters):
     """Scans that correlate so well have their texts compared."""
     identical: float = 0.93
     """Scans that correlate so well are of one page, whatever is read."""
-    telling: int = 40
-    """Characters. A page with fewer may well be printed twice, as a title is."""
+    telling: int = 80
+    """Characters. A page with fewer may well be printed twice, as a title or a notice is."""
     front: int = 24
     back: int = 4
     """Pages at either end that may hold the contents or the printing record."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, closed, opened, pixels, reduced
+from chengpin.imaging.ink import Pixels, as_grey, blobs, closed, flattened, opened, pixels, reduced
 from chengpin.records import Box
 
 
@@ -31,6 +31,10 @@ class Intruding(Parameters):
     """The share of it that may be anything but plain. A picture has more, and so has a tint behind text."""
     crowded: float = 0.25
     """A slip that lies within the page has print along this share of its outline."""
+    askew: float = 1.5
+    """Or it is turned by so many degrees, as nothing printed is."""
+    oblong: float = 0.88
+    """The share of its rectangle that a slip fills."""
 
 
 INTRUDING = Intruding()
@@ -42,8 +46,8 @@ class Intrusion(BaseModel, frozen=True):
     """In shares of the scan."""
 
 
-def intrusions(image: Pixels, p: Intruding = INTRUDING) -> list[Intrusion]:
-    """`image` is RGB, or grey in one band."""
+def intrusions(image: Pixels, rotation: float, p: Intruding = INTRUDING) -> list[Intrusion]:
+    """`image` is RGB, or grey in one band. `rotation` would straighten it."""
     small = reduced(image, p.side)[0]
     lab = cv2.cvtColor(
         small if small.ndim == 3 and small.shape[2] == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB), cv2.COLOR_RGB2Lab
@@ -61,17 +65,37 @@ def intrusions(image: Pixels, p: Intruding = INTRUDING) -> list[Intrusion]:
     step = np.linalg.norm(cv2.morphologyEx(colours, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)), axis=2)
     found: dict[Box, Intrusion] = {}
     # An object in the shadow of the binding parts from it only at the higher level.
-    for level in (p.contrast, 3 * p.contrast):
-        labels, stats = blobs(opened(_without_borders(distance > level, p), narrowest, narrowest))
+    masks = [_without_borders(distance > level, p) for level in (p.contrast, 3 * p.contrast)]
+    outlined = _outlined(image, (width, height), rotation, p)
+    for mask in [*masks, outlined]:
+        labels, stats = blobs(opened(mask, narrowest, narrowest))
         for label, (x, y, w, h, area) in enumerate(stats.tolist()):
             box = Box(x, y, x + w, y + h)
             if not label or not p.smallest < area / labels.size < p.largest or any(map(box.overlap, found)):
                 continue
             shape = pixels((labels == label).view(np.uint8))
-            if kind := _kind(shape, box, colours, step, marked, p):
+            if kind := "object" if mask is outlined else _kind(shape, box, colours, step, marked, rotation, p):
                 shares = x / width, y / height, box.right / width, box.bottom / height
                 found[box] = Intrusion(kind=kind, box=tuple(round(share, 3) for share in shares))
     return list(found.values())
+
+
+def _is_askew(contour: cv2.typing.MatLike, rotation: float, p: Intruding) -> bool:
+    _, (width, height), angle = cv2.minAreaRect(contour)
+    return cv2.contourArea(contour) > p.oblong * width * height and abs((angle + rotation + 45) % 90 - 45) > p.askew
+
+
+def _outlined(image: Pixels, size: tuple[int, int], rotation: float, p: Intruding) -> Pixels:
+    """A slip of the paper's own colour shows only by its shadow: an empty oblong that lies askew."""
+    bare = pixels((flattened(as_grey(image)) > 232).view(np.uint8))
+    slips = np.zeros(bare.shape, np.uint8)
+    for contour in cv2.findContours(cv2.erode(bare, np.ones((2, 2), np.uint8)), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[
+        0
+    ]:
+        if p.smallest < cv2.contourArea(contour) / bare.size < p.largest and _is_askew(contour, rotation, p):
+            shape = pixels(cv2.drawContours(np.zeros_like(slips), [contour], -1, 1, cv2.FILLED))
+            slips |= shape if bare[shape > 0].mean() > 1 - p.texture else 0
+    return pixels(cv2.resize(slips, size, interpolation=cv2.INTER_NEAREST))
 
 
 def _without_borders(foreign: np.ndarray, p: Intruding) -> Pixels:
@@ -84,7 +108,7 @@ def _without_borders(foreign: np.ndarray, p: Intruding) -> Pixels:
 
 
 def _kind(
-    shape: Pixels, box: Box, colours: np.ndarray, step: np.ndarray, marked: np.ndarray, p: Intruding
+    shape: Pixels, box: Box, colours: np.ndarray, step: np.ndarray, marked: np.ndarray, rotation: float, p: Intruding
 ) -> Literal["finger", "object"] | None:
     height, width = shape.shape
     contour = max(cv2.findContours(shape, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0], key=len)
@@ -107,5 +131,7 @@ def _kind(
         depth, length = (box.height, box.width) if upright else (box.width, box.height)
         in_corner = upright and min(box.left, width - box.right) <= reach
         return "object" if depth > reach and 3 * depth > length and not (in_corner and lightness < 25) else None
+    if _is_askew(contour, rotation, p):
+        return "object"
     around = (cv2.dilate(shape, np.ones((9, 9), np.uint8)) > 0) & (shape == 0)
     return "object" if closed(pixels(marked.view(np.uint8)), 5, 5)[around].mean() > p.crowded else None

@@ -49,7 +49,7 @@ class Looking(Parameters):
     """Pixels: the least of the copy that is looked at."""
     small_type: float = 11
     """Pixels. Where the type is smaller on that copy, a larger one is made."""
-    faintest: int = 235
+    faintest: int = 244
     """Of 255, against white paper: the palest that is ink."""
     text_marks: int = 60
     """So many marks of type make a page of text."""
@@ -108,7 +108,7 @@ def look_at(frame: Frame, geometry: Geometry, p: Looking = LOOKING) -> Look:
         chroma=float(np.ptp(np.median(light, axis=0))) if len(light) else 0,
         plain=round(float((small[::4, ::4] > 0.85 * paper).mean()), 2),
         bilevel=not np.count_nonzero((grey[::7] > 0) & (grey[::7] < 255)),
-        intrusions=intrusions(colour, p.intrusions),
+        intrusions=intrusions(colour, geometry.rotation, p.intrusions),
     )
     long = stats[:, 2:4].max(axis=1)
     is_type = (long > 0.3 * size) & (long < 3 * size) & (np.arange(len(stats)) > 0)
@@ -137,7 +137,7 @@ def _marks(grey: Pixels, side: int, p: Looking) -> tuple[Pixels, Pixels, np.ndar
     flat = flattened(small)
     level, _ = cv2.threshold(flat, 0, 1, cv2.THRESH_OTSU)
     # Half way to the ink's own level, so that a pale scan has the same marks as a good one.
-    ink = pixels((flat <= min(max(level, (255 + percentile(flat, 3)) / 2), p.faintest)).view(np.uint8))
+    ink = pixels((flat <= min(max(level, (255 + percentile(flat, 0.5)) / 2), p.faintest)).view(np.uint8))
     labels, stats = blobs(ink)
     return small, ink, labels, stats, size_of_marks(stats[1:], max(small.shape)) or 0
 

@@ -26,10 +26,12 @@ class Judging(Parameters):
     """So many marks of type make a page of text."""
     blurred: float = 0.2
     """An edge that is this share of the type's size is blurred in any book."""
-    softer: float = 1.4
+    softer: float = 1.3
     """One that is so many times the neighbours' is blurred."""
-    sharp: float = 2.6
+    sharp: float = 2.3
     """Pixels. No edge under this is."""
+    enlarged: float = 1.7
+    """Type so many times the neighbours' is in a picture, and may be as soft as that is."""
     palest: int = 160
     """Of 255: ink that is too pale in any book."""
     paler: float = 0.66
@@ -46,6 +48,8 @@ class Judging(Parameters):
     no_margin: float = 0.9
     usual_margin: float = 2.5
     """In type sizes: a margin that is gone, where the neighbours have one."""
+    narrower: float = 0.3
+    """Or one that is this share of theirs. A cut may fall between two lines."""
     size: float = 0.06
     """The share by which a scan's side may differ from the neighbours'."""
 
@@ -71,6 +75,8 @@ def image_faults(
         if _is_text(look, p) and not blank[page]:
             yield from _exposure(page, look, texts, p) or _blur(page, look, texts, p)
             yield from _cut_off(page, look, texts, leaves, p)
+        elif _is_text(look, p) and not _blur(page, look, texts, p):  # too pale to be read, and no show-through
+            yield from _exposure(page, look, texts, p)
         if look.streaks:
             yield Fault("scan.streak", page, boxes=tuple(look.streaks))
         if foreign := [some for some in look.intrusions if some.kind == "finger" or not _is_printed(some, neighbours)]:
@@ -96,7 +102,7 @@ def _exposure(page: int, look: Look, texts: Sequence[Look], p: Judging) -> list[
     assert look.strokes
     paper, contrast = _usual(texts, lambda x: x.paper), _usual(texts, lambda x: x.paper - _ink(x))
     width = _usual([x for x in texts if x.bilevel and look.bilevel], lambda x: x.strokes.width if x.strokes else 0)
-    same_type = width and 0.75 < look.type_size / median(x.type_size for x in texts) < 1.33
+    same_type = width and 0.55 < look.type_size / median(x.type_size for x in texts) < 1.33
     weight = look.strokes.width / width if width and same_type else 1
     if look.paper < max(p.darkest, p.darker * (paper or 0)) or weight > p.thicker:
         return [Fault("scan.dark", page)]
@@ -109,8 +115,9 @@ def _blur(page: int, look: Look, texts: Sequence[Look], p: Judging) -> list[Faul
     assert look.strokes
     usual = _usual(texts, lambda x: x.strokes.soft_edge / max(x.size) if x.strokes else 0)
     edge = look.strokes.soft_edge
-    scale = min(max(look.size), median(max(x.size) for x in texts)) if texts else 0
-    softer = usual is not None and edge > p.softer * usual * max(scale, max(look.size))
+    if texts and look.type_size > p.enlarged * median(x.type_size for x in texts):
+        usual = None
+    softer = usual is not None and edge > p.softer * usual * max(*look.size, median(max(x.size) for x in texts))
     return (
         [Fault("scan.blurred", page)]
         if edge > p.sharp and (softer or look.strokes.edge > p.blurred * look.type_size)
@@ -125,7 +132,7 @@ def _cut_off(page: int, look: Look, texts: Sequence[Look], leaves: bool, p: Judg
         # Facing pages mirror their margins.
         usual = _usual(texts, lambda x, pair=pair: min(x.margins[one].width for one in pair))  # type: ignore[misc]
         has_margin = usual is not None and usual > (p.no_margin if margin.cut else p.usual_margin)
-        if (margin.cut and not leaves) or (has_margin and margin.width < p.no_margin):
+        if (margin.cut and not leaves) or (has_margin and margin.width < max(p.no_margin, p.narrower * (usual or 0))):
             sides.append(side)
     where = listed([message(f"side.{side}") for side in sides])
     boxes = tuple(_STRIPS[side] for side in sides)

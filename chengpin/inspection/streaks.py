@@ -70,11 +70,13 @@ def _lines(image: Pixels, first: int, last: int, p: Streaking) -> list[tuple[int
 def _dropouts(ink: Pixels, p: Streaking) -> list[tuple[int, int]]:
     """A white line on white paper shows only by the strokes that it cuts."""
     found, width = [], ink.shape[1]
-    for start, end in _runs(ink.sum(axis=0, dtype=np.int32) == 0):
-        if start < 2 or end > width - 2 or end - start > p.widest * width:
-            continue
+    bare = _runs(ink.sum(axis=0, dtype=np.int32) == 0)
+    thin = [(start, end) for start, end in bare if start > 1 and end < width - 1 and end - start <= p.widest * width]
+    for start, end in thin:
         before, after = ink[:, start - 2] > 0, ink[:, end + 1] > 0
         cut, crossing = len(_runs(before & after)), (before & after).sum()
         if cut >= p.cut_strokes and p.cut_share * max(before.sum(), after.sum()) < crossing < p.stroke * len(ink) * cut:
             found.append((start, end))
-    return found if len(found) <= p.most else []
+    # A chart's grid has more such lines close by.
+    alone = [run for run in found if sum(abs(run[0] - other) < p.widest * width for other, _ in thin) < p.most - 1]
+    return alone if len(found) <= p.most else []

@@ -32,9 +32,9 @@ def scanned_again(image, rng):
     return (moved * np.float32(rng.uniform(0.9, 1.04)) + noise).clip(0, 255).astype(np.uint8)
 
 
-def blurred(image, rng):
-    """By 0.15 to 0.3 mm on a page 210 mm tall; one time in three, only towards one side."""
-    soft = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.15, 0.3) * max(image.shape) / 210)
+def blurred(image, rng, page_mm=210):
+    """By 0.15 to 0.3 mm; one time in three, only towards one side."""
+    soft = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.15, 0.3) * max(image.shape) / page_mm)
     if rng.random() < 1 / 3:
         soft[:, image.shape[1] // 2 :] = image[:, image.shape[1] // 2 :]
     return soft

@@ -102,7 +102,7 @@ def signs_of(page: Page, *, newspaper: bool = False, p: FolioFinding = FOLIO_FIN
     ends = [line.box.along(page.direction).bottom for line in lines if len(line.chars) >= p.long_line]
     whole = Box(0, 0, page.width, page.height).along(page.direction)
     early = max(ends, default=whole.top) - whole.top < p.full * whole.height
-    return Signs(folios=tuple(_with_spreads(folios)), blank=page.blank, prose=len(ends) > 3, ends_early=early)
+    return Signs(folios=tuple(_with_spreads(folios)), blank=page.blank, prose=len(ends) > 1, ends_early=early)
 
 
 def _page_numbers(page: Page, lines: Sequence[Line], others: Sequence[Box], p: FolioFinding) -> Iterator[Folio]:

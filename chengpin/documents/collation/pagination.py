@@ -271,7 +271,8 @@ class _Section:
             inside = 0 < step < len(self.chain)
             due = stray.place + self.chain[min(step, len(self.chain) - 1)].offset
             if (inside and self._shortfall(step, self.moved) < 0) or due < 1:
-                if inside and stray.value in owners and stray.confidence >= self._p.sure:
+                is_near = abs(owners.get(stray.value, -9) - stray.place) <= self._p.unnumbered
+                if inside and is_near and stray.confidence >= self._p.sure:
                     result.namesakes[page] = self._live[owners[stray.value]]
                     result.breaks |= {page, page + 1}
                 continue

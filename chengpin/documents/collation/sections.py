@@ -60,7 +60,9 @@ def sections_of(anchors: Sequence[Anchor]) -> list[list[Anchor]]:
 
 def chain_of(section: Sequence[Anchor]) -> list[Anchor]:
     """The pages that are taken to be in their places."""
-    blocks = blocks_of(section)
+    # A block's first numbers may repeat the last of the one before, and must be free to stay out.
+    parts = (([*([a] for a in block[:_REPEATS]), block[_REPEATS:]]) for block in blocks_of(section))
+    blocks = [block for some in parts for block in some if block]
     best: list[tuple[float, int]] = []
     for block in blocks:
         options = [(0.0, -1)]
