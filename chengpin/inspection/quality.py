@@ -41,8 +41,8 @@ class Judging(Parameters):
     darker: float = 0.76
     """Paper against the neighbours'."""
     thinner: float = 0.62
-    thicker: float = 1.55
-    """The strokes of a black and white scan, against the neighbours'."""
+    thicker: float = 1.9
+    """The strokes of a black and white scan, against the neighbours'. A page of bold type stays within these."""
     cover_chroma: int = 45
     """Of 255. Paper so strongly coloured is a cover or a divider."""
     no_margin: float = 0.9
