@@ -71,6 +71,7 @@ def collate(
         *(_doubled("collation.copy", copy, kept, says, sure=True) for copy, kept in found.copies.items()),
         *(_doubled("collation.alike", later, earlier, says, sure=False) for earlier, later in doubtful),
         *(_doubled("collation.namesake", page, other, says, sure=False) for page, other in found.namesakes.items()),
+        *(_doubled("collation.blank", page, other, says, sure=False) for page, other in found.spare_blanks.items()),
         *(fault for gap in found.gaps for fault in _missing(gap, lacking, says)),
         *(_out_of_order(misplaced, says) for misplaced in found.misplaced),
     ]

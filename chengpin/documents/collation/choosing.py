@@ -88,7 +88,9 @@ def _is_level(folio: Folio, other: Folio, p: Choosing) -> bool:
 
 
 def _stands_like(folio: Folio, model: Folio, p: Choosing) -> bool:
-    """Facing pages mirror each other."""
+    """Facing pages mirror each other, and front matter has its Roman numbers where the body has its own."""
+    if (folio.style, model.style) == ("roman", "arabic"):
+        model = model.model_copy(update={"style": "roman"})
     mirrored = abs(abs(folio.x - 0.5) - abs(model.x - 0.5)) < p.sideways or folio.edge == "centre"
     return _is_level(folio, model, p) and mirrored and (folio.bare or not model.bare)
 

@@ -65,6 +65,8 @@ class Pagination:
     """For a page that is there twice, the scan of it that is in its place."""
     namesakes: dict[int, int] = field(default_factory=dict)
     """For a page that has another's number and does not look like it, that other."""
+    spare_blanks: dict[int, int] = field(default_factory=dict)
+    """For a blank page that the numbers leave no room for, the blank one before it."""
     repeats: dict[int, int] = field(default_factory=dict)
     """For any page that seems to have another's number, misread or not, that other."""
     settled: set[int] = field(default_factory=set)
@@ -201,6 +203,10 @@ class _Section:
         if lacking == 0:
             for place, value in zip(places, wanted, strict=True):
                 result.labels[self._live[place]] = self._label(value)
+        blanks = [self._live[place] for place in places if pages[self._live[place]].blank]
+        # Plates come in leaves, so one blank page too many is none of them.
+        if lacking == -1 and (twins := [(one, other) for one, other in pairwise(blanks) if other == one + 1]):
+            result.spare_blanks[twins[0][1]] = twins[0][0]
         if lacking <= 0:
             return
         for step, anchor in ((index - 1, a), (index + 1, b)):
@@ -268,20 +274,19 @@ class _Section:
             if stray.value in owners:
                 result.repeats[page] = self._live[owners[stray.value]]
             step = bisect_left(self._places, stray.place)
-            inside = 0 < step < len(self.chain)
-            due = stray.place + self.chain[min(step, len(self.chain) - 1)].offset
-            if (inside and self._shortfall(step, self.moved) < 0) or due < 1:
-                is_near = abs(owners.get(stray.value, -9) - stray.place) <= self._p.unnumbered
-                if inside and is_near and stray.confidence >= self._p.sure:
-                    result.namesakes[page] = self._live[owners[stray.value]]
-                    result.breaks |= {page, page + 1}
-                continue
+            nearest, inside = self.chain[min(step, len(self.chain) - 1)], 0 < step < len(self.chain)
+            due, shortfall = stray.place + nearest.offset, self._shortfall(step, self.moved)
+            is_clear = stray.confidence >= self._p.sure
             fills_a_gap = stray.value not in owners and self._values[0] < stray.value < self._values[-1]
-            slip = Levenshtein.distance(printed, self._label(due)) <= 1 and not fills_a_gap
-            if stray.confidence < self._p.sure or slip:
-                if inside or (abs(stray.place - self._places[min(step, len(self.chain) - 1)]) == 1 and stray.value > 1):
-                    result.labels[page] = self._label(due) if not self._shortfall(step, self.moved) else ""
-            elif inside:
+            is_slip = due > 0 and Levenshtein.distance(printed, self._label(due)) <= 1
+            if is_clear and (fills_a_gap or (inside and shortfall >= 0 and not is_slip)):
                 result.labels[page] = printed
                 result.misplaced.append(Misplaced((page,), None, False, "unnumbered" if fills_a_gap else "foreign"))
                 result.breaks |= {page, page + 1}
+            elif shortfall < 0:
+                if is_clear and abs(owners.get(stray.value, -9) - stray.place) <= self._p.unnumbered:
+                    result.namesakes[page] = self._live[owners[stray.value]]
+                    result.breaks |= {page, page + 1}
+            elif due > 0 and (inside or (abs(stray.place - nearest.place) == 1 and stray.value > 1)):
+                if is_slip or not is_clear:
+                    result.labels[page] = "" if shortfall else self._label(due)

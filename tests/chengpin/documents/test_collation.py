@@ -100,6 +100,12 @@ def test_pages_out_of_order_keep_their_printed_numbers(printed, pages, sure):
     assert [label or "_" for label in found.labels] == printed.split()
 
 
+def test_a_blank_page_too_many():
+    blank = Signs(blank=True)
+    assert paginate([*signs("1 2 3"), blank, blank, *signs("5 6")]).spare_blanks == {4: 3}
+    assert paginate([*signs("1 2 3 4"), blank, blank, *signs("5 6")]).spare_blanks == {}
+
+
 def test_of_two_scans_the_one_out_of_place_is_the_copy():
     found = paginate(signs("1 6 2 3 4 5 6 7"), [{1, 6}])
     assert (found.copies, found.misplaced, found.breaks) == ({1: 6}, [], {1, 2})
