@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 
+from chengpin.checking.deep import Sampling, look_deep
+from chengpin.checking.media import check_media, top_folders
 from chengpin.checking.rules import Rule, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
 from chengpin.core.text import printable
@@ -33,19 +35,33 @@ def check_tree(
     hashes: Mapping[str, str] | None = None,
     known: Iterable[Violation] = (),
     one_medium: bool = False,
+    deep: Sampling | None = None,
 ) -> Verdict:
     """`hashes` are a receipt's, and `known` is what the run that built the tree found on its way."""
     waivers = {rule: reason for rule, reason in (waivers or {}).items() if rule != "check.unfinished"}
+    tree.every_page = deep is not None
     violations = [*known, *_inspected(tree, standard)]
+    folders = top_folders(tree.sizes)
+    # A receipt knows better than the numbers do which media belong to the delivery.
+    if hashes is None or top_folders(hashes) - folders:
+        violations += check_media(folders)
     if hashes is not None:
         violations += tree.against(hashes)
-    left = [Violation(rule.id, "") for rule in standard.rules.values() if rule.severity == "not checked"]
+    figures = None
+    if deep and standard.items:
+        unreadable = {fault.path for fault in tree.faults}
+        items = standard.items(tree)
+        found, figures = look_deep(items, deep)
+        violations += [violation for violation in found if violation.path not in unreadable]
+    rules = list(filter(standard.applies(tree) if standard.applies else None, standard.rules.values()))
+    left = [Violation(rule.id, "") for rule in rules if rule.severity == "not checked"]
     not_checked = findings_of(left, standard.rules, {})
-    if one_medium and (spanning := [rule.id for rule in standard.rules.values() if rule.across_media]):
+    if one_medium and (spanning := [rule.id for rule in rules if rule.across_media]):
         violations = [violation for violation in violations if violation.rule not in spanning]
         not_checked += findings_of([Violation(ALONE.id, "", rules=", ".join(spanning))], {ALONE.id: ALONE}, {})
     return Verdict(
         line=standard.line,
         findings=findings_of([*tree.faults, *violations], standard.rules, waivers),
         not_checked=not_checked,
+        deep=figures,
     )

@@ -3,17 +3,18 @@
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
 import pypdfium2.raw as raw
 from lxml import etree
-from PIL import Image, UnidentifiedImageError
+from PIL import Image, ImageOps, UnidentifiedImageError
 from pypdfium2 import PdfDocument, PdfPage
 
+from chengpin.checking.glances import SIDE, Glance, glance_at
 from chengpin.checking.tree import Damaged
 from chengpin.core import limits
 from chengpin.core.hangs import may_hang
@@ -39,6 +40,7 @@ class ImageFacts:
     frames: int
     quality: int | None
     """For JPEG."""
+    glance: Glance | None = field(default=None, compare=False, repr=False)
 
 
 def image_facts(path: Path) -> ImageFacts:
@@ -56,17 +58,17 @@ def image_facts(path: Path) -> ImageFacts:
                 frames=getattr(image, "n_frames", 1),
                 quality=_quality(tables[0]) if (tables := getattr(image, "quantization", {})).get(0) else None,
             )
-            image.draft(
-                None, (image.width // 8 + 1, image.height // 8 + 1)
-            )  # proves a JPEG whole at a fraction of the cost
+            # This proves a JPEG whole at a fraction of the cost.
+            image.draft(None, (image.width * SIDE // max(image.size) + 1, image.height * SIDE // max(image.size) + 1))
             image.load()
+            ImageOps.exif_transpose(image, in_place=True)
+            return replace(facts, glance=glance_at(image))
     except UnidentifiedImageError as error:
         raise Damaged("not an image") from error
     except TooLarge as error:
         raise Damaged(f"{error} is over the limit of {limits.PIXELS:,}") from error
     except Exception as error:  # decoders raise all kinds on a damaged file
         raise Damaged(error) from error
-    return facts
 
 
 def _quality(table: list[int]) -> int:
@@ -75,7 +77,7 @@ def _quality(table: list[int]) -> int:
 
 
 @contextmanager
-def _pdf(path: Path) -> Iterator[PdfDocument]:
+def opened_document(path: Path) -> Iterator[PdfDocument]:
     try:
         with opened_pdf(path) as document:
             if len(document) > limits.PAGES:
@@ -87,7 +89,7 @@ def _pdf(path: Path) -> Iterator[PdfDocument]:
 
 def pdf_page_sizes(path: Path) -> list[tuple[float, float]]:
     """In points."""
-    with _pdf(path) as document:
+    with opened_document(path) as document:
         return [document.get_page_size(index) for index in range(len(document))]
 
 
@@ -144,14 +146,17 @@ class PdfFacts:
     """Whether most of it is visible, and not a hidden layer."""
 
 
-def _of_each_page(path: Path, look: Callable[[PdfPage], T]) -> Generator[T, None, None]:
+def of_each_page(
+    path: Path, look: Callable[[PdfPage], T], only: Collection[int] | None = None
+) -> Generator[T, None, None]:
     """pdfium keeps every image that it has met until the file is closed, so a large file is opened again and again."""
-    with _pdf(path) as document:
+    with opened_document(path) as document:
         count = len(document)
     step = max(count * _PDF_BYTES_HELD // path.stat().st_size, 25)
-    for start in range(0, count, step):
-        with _pdf(path) as document:
-            for index in range(start, min(start + step, count)):
+    indexes = range(count) if only is None else sorted(only)
+    for start in range(0, len(indexes), step):
+        with opened_document(path) as document:
+            for index in indexes[start : start + step]:
                 with closing(document[index]) as page:
                     yield look(page)
 
@@ -161,13 +166,13 @@ def pdf_facts(path: Path) -> PdfFacts:
         return [raw.FPDFTextObj_GetTextRenderMode(text) for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])]
 
     shown = hidden = 0
-    with closing(_of_each_page(path, text_modes)) as pages:
+    with closing(of_each_page(path, text_modes)) as pages:
         for modes in pages:
             hidden += modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
             shown += len(modes) - modes.count(raw.FPDF_TEXTRENDERMODE_INVISIBLE)
             if shown + hidden > _ENOUGH_TEXT:
                 break
-    with _pdf(path) as document:
+    with opened_document(path) as document:
         return PdfFacts(len(document), (document.get_version() or 0) / 10, shown + hidden > 0, shown > hidden)
 
 
@@ -179,7 +184,7 @@ def fonts_not_embedded(path: Path) -> list[str]:
         # A Type 3 font has no name, and draws its glyphs itself.
         return {font.get_base_name() for font in fonts if not raw.FPDFFont_GetIsEmbedded(font)} - {""}
 
-    return sorted({name for names in _of_each_page(path, missing) for name in names})
+    return sorted({name for names in of_each_page(path, missing) for name in names})
 
 
 @contextmanager

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from operator import not_
 from typing import Literal
 
 from pydantic import BaseModel, Field, computed_field
 
+from chengpin.checking.figures import DeepFigures
 from chengpin.core.stored import Document
 
 
@@ -78,6 +80,8 @@ class Verdict(Document):
     not_checked: list[Finding]
     accepted: list[Finding] = Field(default_factory=list)
     """Rules that only a person can judge, and that an inspector's sample has passed."""
+    deep: DeepFigures | None = Field(default=None, exclude_if=not_)
+    """What a deep check measured."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from chengpin.checking.rules import Rule, Violation, rules_of
 from chengpin.core import progress
@@ -15,7 +16,11 @@ from chengpin.core.errors import ChengpinError
 from chengpin.core.text import printable
 from chengpin.core.workers import worker_count
 from chengpin.storage import Store
+from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256, leads_out
+
+if TYPE_CHECKING:
+    from chengpin.checking.items import DeliveredItem
 
 T = TypeVar("T")
 
@@ -48,12 +53,20 @@ class Tree:
         """Of every file, by path, in order."""
         self.faults: list[Violation] = []
         """Files that could not be read."""
+        self.every_page = False
+        """Whether long PDFs are drawn in full, and not by a sample."""
         self._hashes: dict[str, str] = {}
+        self._damaged: set[str] = set()
+        self._versions: dict[str, str] = {}
         for entry in sorted(store.entries(), key=lambda entry: entry.key):
             if is_outside(store, entry.key):
                 self.faults.append(Violation("file.outside", entry.key))
             else:
-                self.sizes[entry.key] = entry.size
+                self.sizes[entry.key], self._versions[entry.key] = entry.size, entry.version
+
+    def held(self, path: str) -> AbstractContextManager[Path]:
+        """The file on a local disk. A download is kept a while, for one who comes back to it page by page."""
+        return scratch.fetch(self.store, path, self._versions[path])
 
     def probe(self, paths: Sequence[str], reader: Callable[[Path], T]) -> dict[str, T]:
         """What the reader makes of each file. One that it finds damaged is left out, and noted in `faults`."""
@@ -72,10 +85,11 @@ class Tree:
         with ThreadPoolExecutor(worker_count()) as pool:
             for done, (path, result) in enumerate(zip(paths, pool.map(attempt, paths), strict=True), 1):
                 progress.report("检查", done, len(paths))
-                if isinstance(result, Violation):
-                    self.faults.append(result)
-                else:
+                if not isinstance(result, Violation):
                     results[path] = result
+                elif path not in self._damaged:
+                    self._damaged.add(path)
+                    self.faults.append(result)
         return results
 
     def against(self, listed: Mapping[str, str]) -> Iterator[Violation]:
@@ -112,6 +126,10 @@ class Standard:
     """The one that holds its rules.toml."""
     recognises: Callable[[Tree], bool]
     inspect: Callable[[Tree], Iterable[Violation]]
+    items: Callable[[Tree], list["DeliveredItem"]] | None = None
+    """The tree's items and their pages, in order, for the deep check."""
+    applies: Callable[[Tree], Callable[[Rule], bool]] | None = None
+    """Which rules concern a tree, where a standard covers several kinds of thing."""
 
     @property
     def rules(self) -> dict[str, Rule]:

@@ -16,11 +16,11 @@ from chengpin_app.demo import book as sample
 from flows.book import book
 from flows.export import export
 from tests.helpers.breaking import write_zip
+from tests.helpers.epubs import MEMBERS, PAGE, N
 from tests.helpers.exports import SHARED
 from tests.helpers.support import SIMPLIFIED, line_of, page_of, small_page, vips
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
-N = "9787511432346"
 MATHML = '<math xmlns="http://www.w3.org/1998/Math/MathML"><mi>x</mi></math>'
 
 
@@ -54,7 +54,7 @@ def test_one_batch_of_every_source(tmp_path):
     shutil.copytree(book(str(tmp_path / "made"), str(tmp_path / "books")).tree, scans / "成品包/tree")
     (scans / "成品包/0005-1.mml").write_text(MATHML, encoding="utf-8")
     typeset(scans / "排版/a.pdf")
-    shutil.copy(next(scans.glob("成品包/tree/Epub/*.epub")), scans / "排版/own.epub")
+    write_zip("排版/own.epub", MEMBERS | {"OEBPS/text/chapter001.html": PAGE.replace("文", SIMPLIFIED)})(scans)
     typeset(scans / "缺字体/a.pdf", embedded=False)
     write_zip("缺字体/unused.epub", {"mimetype": "text/plain"})(scans)
     write_zip("坏扫描/1.jpg", {})(scans)

@@ -2,6 +2,8 @@
 
 from PIL import Image
 
+from tests.helpers.breaking import figured
+
 FORMAT = """<?xml version="1.0" encoding="utf-8"?>
 <root version="1.0">
   <formats>
@@ -83,7 +85,7 @@ def write_book(folder):
         }
         for name, text in texts.items():
             (volume / name).write_text(text, encoding="utf-8")
-        Image.new("L", (400, 300), 255).save(volume / f"Image/00{number}.jpg", dpi=(300, 300))
+        figured("L", (400, 300), number).save(volume / f"Image/00{number}.jpg", dpi=(300, 300))
         for name, size in {"BL": (30, 20), "KT": (100, 100), "JW": (40, 40)}.items():
             Image.new("L", size).save(volume / f"Cutout/00{number}-{name}-001.jpg")
         Image.new("L", (40, 20)).save(volume / "Cutout/上鱼尾.jpg")

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from lxml import etree
 
+from chengpin.checking.epub_contents import EpubContent, epub_content
 from chengpin.checking.epubcheck import EpubMessage, epubcheck
 from chengpin.checking.epubs import DC, NCX, OPF, EpubFacts, epub_facts
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Tree
-from chengpin.lines.book.rules.package import HREF, Package, isbn_of, main_title, release_info, text_of
+from chengpin.lines.book.rules.inside import Inside
+from chengpin.lines.book.rules.package import Package, isbn_of, linked, main_title, text_of
 
 _NAMES = re.compile(
     r"mimetype|META-INF/.+|(OEBPS|OPS)/(content\.opf|toc\.ncx|styles/\w+\.css|fonts/.+|images/[\w-]+\.(jpg|png|gif|svg)"
@@ -19,15 +21,23 @@ _NAMES = re.compile(
 )
 
 
-def check_epubs(tree: Tree, package: Package, root: etree._Element) -> Iterator[Violation]:
-    link = release_info(root, "epub")
-    if link is None or (path := package.paths.get(link.get(HREF, ""))) is None:
+def check_epubs(
+    tree: Tree, package: Package, root: etree._Element, inside: Inside | None = None
+) -> Iterator[Violation]:
+    """Also notes in `inside` what it decodes."""
+    if not (path := linked(package, root, "epub")):
         return
 
-    def read(file: Path) -> tuple[EpubFacts, list[EpubMessage]]:
-        return epub_facts(file), epubcheck(file)
+    def read(file: Path) -> tuple[EpubFacts, EpubContent, list[EpubMessage]]:
+        facts = epub_facts(file)
+        return facts, epub_content(file, facts), epubcheck(file)
 
-    for facts, messages in tree.probe([path], read).values():
+    for facts, content, messages in tree.probe([path], read).values():
+        if inside:
+            inside.epubs[path] = content
+        for name in facts.names:
+            if name.endswith(".css") and posixpath.basename(name) not in content.styles:
+                yield Violation("book.epub.style", path, name=name)
         for message in messages:
             yield Violation("book.epub.invalid" if message.is_error else "book.epub.warning", path, message=message)
         yield from _check_names(path, facts)

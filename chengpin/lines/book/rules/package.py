@@ -9,6 +9,7 @@ from chengpin.core.elements import DB as DB
 from chengpin.core.elements import text_of as text_of
 
 HREF = "{http://www.w3.org/1999/xlink}href"
+PDF_ROLES = ("doublehighpdf", "doublelowerpdf", "singlehighpdf", "singlelowerpdf")
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 
@@ -43,6 +44,12 @@ def find_packages(tree: Tree) -> tuple[list[Package], list[str]]:
 
 def release_info(root: etree._Element, role: str) -> etree._Element | None:
     return root.find(f"{DB}info/{DB}releaseinfo[@role='{role}']")
+
+
+def linked(package: Package, root: etree._Element, role: str) -> str:
+    """The path in the tree of the file with this role, if it is there."""
+    link = release_info(root, role)
+    return "" if link is None else package.paths.get(link.get(HREF, ""), "")
 
 
 def main_title(root: etree._Element) -> str:

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
+from chengpin.checking.epub_contents import EpubContent, epub_content
 from chengpin.checking.epubcheck import epubcheck
-from chengpin.checking.epubs import OPF, epub_facts
+from chengpin.checking.epubs import OPF, EpubFacts, epub_facts
+from chengpin.checking.pdf_contents import PageContent, pdf_contents
 from chengpin.checking.probes import PdfFacts, fonts_not_embedded, image_facts, pdf_facts
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Tree, off_medium
 from chengpin.intake.values import isbn_is_valid
+from chengpin.lines.export.rules.inside import Inside
 
 _ENDINGS = (".xml", ".jpg", "_D.pdf", "_S.pdf", ".epub")
 _FOLDER = re.compile(r'(97[89][0-9]{10})-(?!000)([0-9]{3})-[^<>/\\|:"*?\x00-\x1f]*[^<>/\\|:"*?\x00-\x20.]')
@@ -45,8 +49,11 @@ def find_titles(tree: Tree) -> tuple[list[TitleFolder], list[Violation]]:
     return list(titles.values()), violations
 
 
-def check_files(tree: Tree, titles: list[TitleFolder], pages: dict[str, int]) -> Iterator[Violation]:
-    """Also fills `pages` with each PDF's count."""
+def check_files(
+    tree: Tree, titles: list[TitleFolder], pages: dict[str, int], inside: Inside | None = None
+) -> Iterator[Violation]:
+    """Also fills `pages` with each PDF's count, and `inside` with what it decodes."""
+    inside = inside or Inside()
 
     def paths(*endings: str) -> list[str]:
         return [title.files[ending] for title in titles for ending in endings if ending in title.files]
@@ -56,30 +63,33 @@ def check_files(tree: Tree, titles: list[TitleFolder], pages: dict[str, int]) ->
             if not title.files.keys() & set(wanted):
                 yield Violation("export.file.missing", title.name, ending=" / ".join(wanted))
     for path, cover in tree.probe(paths(".jpg"), image_facts).items():
+        inside.covers[path] = cover.glance
         if cover.format != "JPEG" or cover.size[0] != 600:
             yield Violation("export.cover.form", path, format=cover.format, width=cover.size[0])
         if not cover.dpi or min(cover.dpi) < 149.5:
             yield Violation("export.cover.resolution", path)
         if tree.sizes[path] > 200_000:
             yield Violation("export.cover.size", path, size=tree.sizes[path])
-    for path, (pdf, fonts) in tree.probe(paths("_D.pdf", "_S.pdf"), _pdf).items():
-        pages[path] = pdf.pages
+    for path, (pdf, fonts, contents) in tree.probe(paths("_D.pdf", "_S.pdf"), partial(_pdf, tree)).items():
+        pages[path], inside.pdfs[path] = pdf.pages, contents
         if pdf.version < 1.6:
             yield Violation("export.pdf.version", path, version=pdf.version)
         if not pdf.has_text or pdf.shows_text != path.endswith("_D.pdf"):
             yield Violation("export.pdf.layers", path)
         elif fonts and path.endswith("_D.pdf"):
             yield Violation("export.pdf.fonts", path, font=fonts[0])
-    for path, violations in tree.probe(paths(".epub"), _epub).items():
+    for path, (facts, content, violations) in tree.probe(paths(".epub"), _epub).items():
+        inside.epubs[path] = facts, content
         yield from (Violation(violation.rule, path, **violation.values) for violation in violations)
 
 
-def _pdf(path: Path) -> tuple[PdfFacts, list[str]]:
-    return pdf_facts(path), fonts_not_embedded(path)
+def _pdf(tree: Tree, path: Path) -> tuple[PdfFacts, list[str], list[PageContent]]:
+    return pdf_facts(path), fonts_not_embedded(path), pdf_contents(path, every_page=tree.every_page)
 
 
-def _epub(path: Path) -> list[Violation]:
-    items = list(epub_facts(path).package.iter(f"{OPF}item"))
+def _epub(path: Path) -> tuple[EpubFacts, EpubContent, list[Violation]]:
+    facts = epub_facts(path)
+    items = list(facts.package.iter(f"{OPF}item"))
     found = [
         Violation("export.epub.invalid" if m.is_error else "export.epub.warning", "", message=m)
         for m in epubcheck(path)
@@ -87,4 +97,5 @@ def _epub(path: Path) -> list[Violation]:
     others = [
         item.get("href", "") for item in items if item.get("href", "").lower().endswith((".otf", ".woff", ".woff2"))
     ]
-    return found + [Violation("export.epub.font", "", name=name) for name in others[:1]]
+    found += [Violation("export.epub.font", "", name=name) for name in others[:1]]
+    return facts, epub_content(path, facts), found

@@ -68,6 +68,8 @@ def check_metadata(title: TitleFolder, root: etree._Element, pages: Mapping[str,
     def values(tag: str) -> list[str]:
         return [text for element in root.findall(f"*/{tag}") if (text := (element.text or "").strip())]
 
+    if (encoding := str(root.getroottree().docinfo.encoding).upper()) != "UTF-8":
+        yield Violation("export.metadata.encoding", path, encoding=encoding)
     if root.tag != "Product" or [group.tag for group in root.iterchildren(etree.Element)] != list(_GROUPS):
         yield Violation("export.metadata.groups", path)
         return

@@ -6,6 +6,7 @@ from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Standard, Tree
 from chengpin.lines.guji.rules.books import check_book
 from chengpin.lines.guji.rules.inventory import take_inventory
+from chengpin.lines.guji.rules.items import items
 
 
 def _recognises(tree: Tree) -> bool:
@@ -22,4 +23,4 @@ def _inspect(tree: Tree) -> Iterator[Violation]:
         yield from check_book(tree, book)
 
 
-STANDARD = Standard("guji", "WH/T 100—2023 汉文古籍版式描述规范", __name__, _recognises, _inspect)
+STANDARD = Standard("guji", "WH/T 100—2023 汉文古籍版式描述规范", __name__, _recognises, _inspect, items)

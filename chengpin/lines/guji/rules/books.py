@@ -1,12 +1,16 @@
 """What must hold across a book: its lists, its ids, its formats and its images."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from chengpin.checking import contents
 from chengpin.checking.probes import ImageFacts, image_facts, xml_root
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Tree
 from chengpin.lines.guji.rules.documents import Element, Schema, numbers, whole
+from chengpin.lines.guji.rules.inside import Leaf, check_leaves, check_places, leaf_of
 from chengpin.lines.guji.rules.inventory import BookFiles, VolumeFiles
 from chengpin.lines.guji.rules.pages import check_formats, check_page
 
@@ -24,15 +28,30 @@ class _BookCheck:
         self._tree, self._schema = tree, Schema()
         self._owners: dict[int, str] = {}
         self._brackets: list[tuple[int, str, int, int | None]] = []
+        self._spans: list[tuple[str, int, int]] = []
+        self._leaves: list[Leaf] = []
         self._all_read = True
         if (listing := self._listing(book.listing, "book")) is not None:
             self._compare(book.listing, [volume.get("name", "") for volume in listing], list(book.volumes))
         for volume in book.volumes.values():
             self._volume(volume)
+        self.found += check_places(self._leaves)
         if self._all_read and self._owners:
             if min(self._owners) != 1:
                 self.found.append(Violation("guji.id.first", book.path, id=min(self._owners)))
+            elif all(violation.rule != "guji.id.page" for violation in self.found):
+                self._count_leaves()
             self._pair_brackets()
+
+    def _count_leaves(self) -> None:
+        ids = sorted(self._owners)
+        for before, after in pairwise(ids):
+            if after - before > 1:
+                self.found.append(Violation("guji.id.gap", self._owners[after], before=before, after=after))
+        # The loss of the last leaves makes no gap, but the format that they used still names them.
+        for path, first, last in self._spans:
+            if first <= ids[-1] < last:
+                self.found.append(Violation("guji.format.range", path, stated=last, last=ids[-1]))
 
     def _read(self, paths: Sequence[str], kind: str) -> Iterator[tuple[str, Element | None]]:
         for start in range(0, len(paths), _BATCH):
@@ -59,10 +78,15 @@ class _BookCheck:
             listed = {leaves.get(leaf.get("file", "")): whole(leaf, "page_id") for leaf in listing}
         unused = {path for folder in ("Image", "Cutout") for path in volume.folders[folder].values()}
         facts = self._tree.probe(sorted(unused), image_facts)
+        self.found += contents.check_formats(facts)
+        shown = []
         formats = next(self._read([volume.formats], "formats"))[1] if volume.formats else None
         complete = formats is not None
         if formats is not None:
             self.found += check_formats(volume.formats, formats)
+            for use in formats.iter("using_page"):
+                spans = re.findall(r"(\d+)\s*-\s*(\d+)", use.get("page_id_range", ""))
+                self._spans += [(volume.formats, int(first), int(last)) for first, last in spans]
             unused -= self._images(volume.formats, formats, volume, facts)
         for path, page in self._read(list(leaves.values()), "page"):
             if page is None:
@@ -76,6 +100,11 @@ class _BookCheck:
             self._brackets += [(number, path, whole(b, "type"), b.sourceline) for b in page.iter("bracket")]  # type: ignore[misc]
             self.found += check_page(path, page, formats)
             unused -= self._images(path, page, volume, facts)
+            image = volume.folders["Image"].get(page.get("image_name", ""), "")
+            if image in facts and (glance := facts[image].glance):
+                shown.append(leaf_of(self._tree, path, page, image, glance))
+        self.found += check_leaves(volume.path, shown)
+        self._leaves += shown
         if complete:
             self.found += [Violation("guji.tree.unused", path) for path in sorted(unused)]
 

@@ -43,6 +43,10 @@ def check_page(path: str, page: Element, formats: Element | None) -> Iterator[Vi
         text = (char.text or "").strip(" \t\r\n")
         if not (_ONE_CHARACTER.fullmatch(text) or (char.get("ids") and not text)):
             yield Violation("guji.char.text", path, line=char.sourceline)
+    for line in page.iter("text_line"):
+        if next(line.iter("char", "gaiji", "blur"), None) is None:
+            yield Violation("guji.char.none", path, line=line.sourceline)
+            break
     if formats is None:
         return
     number = whole(page, "page_id")

@@ -2,24 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
+from chengpin.checking.contents import Cover, check_covers
+from chengpin.checking.pdf_contents import PageContent, pdf_contents
 from chengpin.checking.probes import ImageFacts, image_facts, is_utf8, pdf_page_sizes
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Tree
+from chengpin.checking.wording import Wording, file_text
+from chengpin.lines.moc.rules.inside import Inside, check_inside, cover_of
 from chengpin.lines.moc.rules.inventory import MASTER_KINDS, File, Inventory, Publication
 
 _FORMS = {"rgb": ("TIFF", "RGB", "raw"), "jpeg": ("JPEG", "RGB", ""), "bw": ("TIFF", "1", "group4")}
 
 
 def check_files(tree: Tree, inventory: Inventory) -> Iterator[Violation]:
-    images = tree.probe(inventory.paths(*MASTER_KINDS, "cover"), image_facts)
-    pdfs = tree.probe(inventory.paths("pdf"), pdf_page_sizes)
-    yield from (
-        Violation("moc.ocr.encoding", path)
-        for path, ok in tree.probe(inventory.paths("text"), is_utf8).items()
-        if not ok
-    )
+    covers: list[Cover] = []
     for book in inventory.publications.values():
+        own = Inventory(book.files)
+        images = tree.probe(own.paths(*MASTER_KINDS, "cover"), image_facts)
+        pdfs, texts = tree.probe(own.paths("pdf"), _pdf), tree.probe(own.paths("text"), _text)
+        yield from (Violation("moc.ocr.encoding", path) for path, (is_right, _) in texts.items() if not is_right)
         masters = book.masters
         if gaps := [number for number in range(1, max(masters, default=1) + 1) if number not in masters]:
             yield Violation(
@@ -34,7 +37,25 @@ def check_files(tree: Tree, inventory: Inventory) -> Iterator[Violation]:
         elif (facts := images.get(cover.path)) and (facts.format != "JPEG" or max(facts.size) != 800):
             yield Violation("moc.cover.size", cover.path, format=facts.format, side=max(facts.size))
         yield from _check_texts(book)
-        yield from _check_pdfs(book, pdfs, images)
+        faults = list(_check_pdfs(book, {path: sizes for path, (sizes, _) in pdfs.items()}, images))
+        yield from faults
+        inside = Inside(
+            images,
+            {path: pages for path, (_, pages) in pdfs.items()},
+            {path: wording for path, (_, wording) in texts.items()},
+        )
+        yield from check_inside(tree, book, inside, paged=all(fault.rule != "moc.pdf.pages" for fault in faults))
+        covers += cover_of(book, inside)
+    yield from check_covers(covers)
+
+
+def _pdf(path: Path) -> tuple[list[tuple[float, float]], list[PageContent]]:
+    """Each page has a master of its own to match, so a sample would not do."""
+    return pdf_page_sizes(path), pdf_contents(path, every_page=True)
+
+
+def _text(path: Path) -> tuple[bool, Wording]:
+    return is_utf8(path), Wording.of(file_text(path))
 
 
 def _check_master(master: File, facts: ImageFacts) -> Iterator[Violation]:

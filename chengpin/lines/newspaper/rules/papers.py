@@ -8,8 +8,7 @@ from pathlib import Path
 from chengpin.checking.probes import whole_file
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
-from chengpin.core.errors import BadInput
-from chengpin.intake.encodings import decode_text
+from chengpin.checking.wording import file_text
 from chengpin.intake.workbooks import UnreadableWorkbook, read_workbook
 from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, PageId, agrees
 from chengpin.lines.newspaper.rules.page_files import Index
@@ -35,6 +34,9 @@ _README = [
     "完成时间",
     "备注",
 ]
+_README_HEADINGS = ["文献说明", "技术参数", "硬盘编号"]
+_NO_VALUE = re.compile(r"^\s*[（(][^（()）]*[）)](?=\s*[:：])|\n\s*[（(]?\d{1,2}[.、)）]\s*$")
+"""A hint after an item's name, and the number before the next."""
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,12 @@ def _from_first_column(rows: list[list[object]]) -> list[list[object]]:
     return [row[left:] for row in rows]
 
 
-def _text(path: Path) -> str:
-    data = whole_file(path)
-    try:
-        return decode_text(data, path.name)
-    except BadInput:
-        return data.decode("gb18030", errors="replace")
+def _unfilled(readme: str) -> list[str]:
+    """The items with nothing between their name and the next, or the next heading. 备注 may well have nothing."""
+    _, *pieces = re.split(f"({'|'.join([*_README, *_README_HEADINGS])})", readme)
+    named = list(zip(pieces[::2], pieces[1::2], strict=True))
+    filled = {name for name, value in named if re.search(r"[^\W_]", _NO_VALUE.sub("", value))}
+    return [name for name in _README if name in readme and name not in filled and name != "备注"]
 
 
 def check_papers(tree: Tree, disk: Disk, indexes: Mapping[PageId, Index]) -> Iterator[Violation]:
@@ -92,9 +94,11 @@ def check_papers(tree: Tree, disk: Disk, indexes: Mapping[PageId, Index]) -> Ite
                     yield Violation(
                         "newspaper.workbook.figure", path, name=f"{sheet} {name}", stated=stated, true=true.shown
                     )
-    for path, text in tree.probe(_present(tree, f"{disk.top}readme.txt"), _text).items():
+    for path, text in tree.probe(_present(tree, f"{disk.top}readme.txt"), file_text).items():
         if lacking := [name for name in _README if name not in text]:
             yield Violation("newspaper.readme.items", path, names="、".join(lacking))
+        if unfilled := _unfilled(text):
+            yield Violation("newspaper.readme.empty", path, names="、".join(unfilled))
         stored = re.sub(r"(?<=\d),(?=\d{3})", "", text.partition("文件存储量")[2].partition("制作单位")[0])
         truths = dict(zip(("种", "期", "版", "GB"), [*map(_count, totals), _size(disk.size(*KINDS), 3)], strict=True))
         for unit, true in truths.items() if stored else []:

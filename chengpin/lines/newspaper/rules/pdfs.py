@@ -3,15 +3,19 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import pikepdf
 
+from chengpin.checking.pdf_contents import PageContent, pdf_contents
 from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged, Tree
 from chengpin.lines.newspaper.rules.images import Master
+from chengpin.lines.newspaper.rules.inside import check_issue
 from chengpin.lines.newspaper.rules.inventory import Disk, PageId, paths_of
+from chengpin.lines.newspaper.rules.page_files import Index
 
 _SHOWS_TEXT = {"Tj", "TJ", "'", '"'}
 
@@ -55,27 +59,38 @@ def _follow(content: Any, resources: Any, facts: _Facts, depth: int) -> None:
             _follow(drawn, drawn.get("/Resources", resources), facts, depth + 1)
 
 
-def check_pdfs(tree: Tree, disks: list[Disk], masters: Mapping[PageId, Master]) -> Iterator[Violation]:
-    paths = paths_of(disks, "PDF")
-    probed = tree.probe(list(paths.values()), _facts)
-    for page, path in paths.items():
-        if (facts := probed.get(path)) is None:
-            continue
-        master = masters.get(page)
-        images = [kind for kind in facts.painted if kind != "text"]
-        if facts.version > "1.5":
-            yield Violation("newspaper.pdf.version", path, version=facts.version)
-        if facts.pages != 1 or (master and not _has_shape(facts.size, master.facts.size)):
-            yield Violation("newspaper.pdf.page", path)
-        if set(images) != {"JPXDecode"}:
-            yield Violation("newspaper.pdf.compression", path, found=", ".join(sorted(set(images))) or "-")
-        if "text" not in facts.painted:
-            if not master or master.look.ink is not None:
-                yield Violation("newspaper.pdf.text", path)
-        elif images and facts.painted[-1] == "text":
-            yield Violation("newspaper.pdf.layers", path)
-        if facts.whole_fonts:
-            yield Violation("newspaper.pdf.font", path, font=min(facts.whole_fonts))
+def check_pdfs(
+    tree: Tree, disks: list[Disk], masters: Mapping[PageId, Master], indexes: Mapping[PageId, Index] | None = None
+) -> Iterator[Violation]:
+    paths, tiffs = paths_of(disks, "PDF"), paths_of(disks, "TIFF")
+    for _, pages in groupby(sorted(paths), lambda page: page[:2]):
+        issue = {paths[page]: page for page in pages}
+        probed = tree.probe(list(issue), _read)
+        for path, (facts, _) in probed.items():
+            yield from _check_pdf(path, facts, masters.get(issue[path]))
+        contents = {issue[path]: (path, shown) for path, (_, shown) in probed.items()}
+        yield from check_issue(tiffs, contents, masters, indexes or {})
+
+
+def _read(path: Path) -> tuple[_Facts, list[PageContent]]:
+    return _facts(path), pdf_contents(path)
+
+
+def _check_pdf(path: str, facts: _Facts, master: Master | None) -> Iterator[Violation]:
+    images = [kind for kind in facts.painted if kind != "text"]
+    if facts.version > "1.5":
+        yield Violation("newspaper.pdf.version", path, version=facts.version)
+    if facts.pages != 1 or (master and not _has_shape(facts.size, master.facts.size)):
+        yield Violation("newspaper.pdf.page", path)
+    if set(images) != {"JPXDecode"}:
+        yield Violation("newspaper.pdf.compression", path, found=", ".join(sorted(set(images))) or "-")
+    if "text" not in facts.painted:
+        if not master or master.look.ink is not None:
+            yield Violation("newspaper.pdf.text", path)
+    elif images and facts.painted[-1] == "text":
+        yield Violation("newspaper.pdf.layers", path)
+    if facts.whole_fonts:
+        yield Violation("newspaper.pdf.font", path, font=min(facts.whole_fonts))
 
 
 def _has_shape(page: tuple[float, float], image: tuple[int, int]) -> bool:

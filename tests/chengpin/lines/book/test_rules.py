@@ -7,10 +7,10 @@ import pytest
 from chengpin.checking.epubcheck import epubcheck
 from chengpin.lines import check
 from chengpin.lines.book.rules import STANDARD, epub
-from tests.helpers.breaking import edit, edit_zip, image, move, pdf, remove, write, write_zip
+from tests.helpers.breaking import edit, edit_zip, figured, image, move, pdf, remove, write, write_zip
+from tests.helpers.epubs import MEMBERS, NCX, OPF, PAGE, N
 
-N = "9787511432346"
-EPUB, OPF, NCX = f"Epub/{N}.epub", "OEBPS/content.opf", "OEBPS/toc.ncx"
+EPUB = f"Epub/{N}.epub"
 MAIN = f"""<book xmlns="http://docbook.org/ns/docbook" xmlns:xlink="http://www.w3.org/1999/xlink" version="5.0">
 <info><title>河流志</title><biblioid class="isbn">978-7-5114-3234-6</biblioid>
 <authorgroup><author><personname>甲</personname></author></authorgroup>
@@ -25,26 +25,6 @@ xlink:href="S00003" pagenum="2"/></tocdiv><!--b--></toc>
 <chapter xml:id="S00001"><title>一</title><sect1 xml:id="S00002"><title>节</title><para>文</para></sect1></chapter>
 <chapter xml:id="S00003"><title>二</title><para>文</para></chapter></book>"""
 SECOND = MAIN[MAIN.index("<!--a-->") : MAIN.index("<!--b-->")]
-PAGE = """<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.1//EN" "http://www.w3.org/TR/xhtml11/DTD/xhtml11.dtd">
-<html xmlns="http://www.w3.org/1999/xhtml"><head><title>t</title></head><body><p>文</p></body></html>"""
-MEMBERS = {
-    "mimetype": "application/epub+zip",
-    "META-INF/container.xml": f"""<container version="1.0" xmlns="urn:oasis:names:tc:opendocument:xmlns:container"><rootfiles>
-<rootfile full-path="{OPF}" media-type="application/oebps-package+xml"/></rootfiles></container>""",
-    OPF: f"""<package xmlns="http://www.idpf.org/2007/opf" unique-identifier="id" version="2.0">
-<metadata xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>河流志</dc:title><dc:language>zh</dc:language>
-<dc:identifier id="id">{N}</dc:identifier></metadata><manifest>
-<item id="toc" href="toc.ncx" media-type="application/x-dtbncx+xml"/><item id="s" href="styles/default.css" media-type="text/css"/>
-<item id="f" href="text/front001.html" media-type="application/xhtml+xml"/>
-<item id="c" href="text/chapter001.html" media-type="application/xhtml+xml"/></manifest>
-<spine toc="toc"><itemref idref="f"/><itemref idref="c"/></spine></package>""",
-    NCX: f"""<ncx xmlns="http://www.daisy.org/z3986/2005/ncx/" version="2005-1"><head><meta name="dtb:uid" content="{N}"/>
-<meta name="dtb:depth" content="1"/></head><docTitle><text>河流志</text></docTitle><navMap><navPoint id="n" playOrder="1">
-<navLabel><text>一</text></navLabel><content src="text/chapter001.html"/></navPoint></navMap></ncx>""",
-    "OEBPS/styles/default.css": "p { margin: 0 }",
-    "OEBPS/text/front001.html": PAGE,
-    "OEBPS/text/chapter001.html": PAGE,
-}
 
 
 def main(old, new):
@@ -62,6 +42,11 @@ def many_images(tree):
         "<para>文</para></chapter>",
         "".join(f'<imagedata fileref="Images/{n}.jpg"/>' for n in range(1001)) + "</chapter>",
     )(tree)
+
+
+def second_page_changed(tree):
+    first, second = (figured("RGB", (300, 600), seed) for seed in (0, 1))
+    first.save(tree / f"spdf/{N}L.pdf", save_all=True, append_images=[second])
 
 
 CASES = [
@@ -108,6 +93,10 @@ CASES = [
             main("<cover>", f'<releaseinfo role="doublehighpdf" xlink:href="dpdf/{N}H.pdf"/><cover>'),
         ],
     ),
+    ("book.pdf.other", [image(f"spdf/{N}L.pdf", pages=2, seed=1)]),
+    ("book.pdf.unlike", [second_page_changed]),
+    ("book.content.empty", [main("<para>文</para>", "")]),
+    ("book.epub.style", [members({"OEBPS/styles/main.css": ""})]),
     ("book.text.encoding", [write(f"TXT/{N}.txt", "河流志".encode("gbk"))]),
     ("book.epub.name", [members({"OEBPS/Text/1.html": PAGE})]),
     ("book.epub.required", [members({"OEBPS/styles/default.css": None})]),

@@ -25,22 +25,25 @@ METADATA = f"""<Product><Identifier><IDValue>9787516826447</IDValue><RecordRefer
 <DRM><PreviewAllowed>10%</PreviewAllowed><DownloadAllowed>100%</DownloadAllowed><PrintAllowed>0%</PrintAllowed></DRM></Product>"""
 
 
-def pdf(path=PDF, mode=3, version="1.6"):
+def pdf(path=PDF, mode=3, version="1.6", shown=True):
     def make(tree):
-        with pikepdf.new() as document:
-            page = document.add_blank_page()
+        image(path)(tree)
+        with pikepdf.open(tree / path, allow_overwriting_input=True) as document:
+            page = document.pages[0]
             font = pikepdf.Dictionary(
                 Type=pikepdf.Name.Font, Subtype=pikepdf.Name.Type1, BaseFont=pikepdf.Name.Helvetica
             )
-            page.Resources = pikepdf.Dictionary(Font=pikepdf.Dictionary(F=font))
-            page.Contents = document.make_stream(b"BT /F 12 Tf %d Tr 50 50 Td (text) Tj ET" % mode)
+            page.Resources.Font = pikepdf.Dictionary(F=font)
+            picture = page.Contents.read_bytes() * shown
+            page.Contents = document.make_stream(b"BT /F 12 Tf %d Tr 20 50 Td (text) Tj ET " % mode + picture)
             document.save(tree / path, force_version=version)
 
     return make
 
 
-def epub(item=""):
-    package = f'<package xmlns="http://www.idpf.org/2007/opf"><manifest>{item}</manifest></package>'
+def epub(item="", identifier="urn:isbn:978-7-5168-2644-7"):
+    named = f'<metadata><identifier xmlns="http://purl.org/dc/elements/1.1/">{identifier}</identifier></metadata>'
+    package = f'<package xmlns="http://www.idpf.org/2007/opf">{named}<manifest>{item}</manifest></package>'
     return write_zip(EPUB, {"META-INF/container.xml": '<c><rootfile full-path="a.opf"/></c>', "a.opf": package})
 
 
@@ -101,6 +104,10 @@ CASES = [
         "export.pdf.fonts",
         [pdf(mode=0), move(PDF, PDF.replace("_S", "_D")), field("_S.pdf", "_D.pdf"), field("<Format>2", "<Format>1")],
     ),
+    ("export.pdf.images", [pdf(shown=False)]),
+    ("export.epub.identity", [epub(identifier="9787511432346")]),
+    ("export.epub.identity", [epub(identifier="9787516826447-002")]),
+    ("export.metadata.encoding", [write(XML, f'<?xml version="1.0" encoding="GB18030"?>{METADATA}'.encode("gb18030"))]),
     ("export.epub.font", [epub('<item id="f" href="a.woff"/>')]),
 ]
 
@@ -136,7 +143,7 @@ def test_what_epubcheck_says_is_a_finding(tree, monkeypatch, is_error, rule):
 
 def test_every_rule_has_a_case():
     elsewhere = {"epub.invalid", "epub.warning", "tree.empty", "metadata.left-out", "cover.assumed", "pdf.not-vector"}
-    elsewhere |= {"correction.undelivered", "title.kept"}
+    elsewhere |= {"correction.undelivered", "title.kept", "epub.isbn"}
     own = {
         rule.id for rule in STANDARD.rules.values() if rule.id.startswith("export.") and rule.severity != "not checked"
     }

@@ -34,6 +34,8 @@ EDITS = [
     ("box.page", LEAF, '"90.00,200.00"', '"90.00,900.00"'),
     ("box.nesting", LEAF, '"315,150,355,190"', '"315,230,355,270"'),
     ("char.text", LEAF, ">州<", ">通州<"),
+    ("char.none", LEAF, '<char region="230,50,260,90" font_id="1">𠮷</char>', ""),
+    ("format.range", FORMATS, '"1-2,5"', '"1-3"'),
     ("bracket.pair", LEAF, 'style="2" type="1"', 'style="2" type="0"'),
     ("image.size", LEAF, 'page_width="400.00"', 'page_width="410.00"'),
     ("image.size", LEAF, '"40,60,140,160"', '"40,60,150,160"'),
@@ -59,7 +61,7 @@ def edit(path, old, new):
 
 def test_a_sound_book_passes_alone_or_in_a_tree(book):
     assert broken(book) == broken(book.parent) == set()
-    assert [finding.rule for finding in check(str(book)).not_checked] == ["guji.text.accuracy"]
+    assert [finding.rule for finding in check(str(book)).not_checked] == ["guji.text.accuracy", "guji.xml.simplicity"]
 
 
 @pytest.mark.parametrize(("rule", "path", "old", "new"), EDITS, ids=[case[0] for case in EDITS])
@@ -68,7 +70,7 @@ def test_one_edit_breaks_one_rule(book, rule, path, old, new):
     assert broken(book.parent) == {rule}
 
 
-@pytest.mark.parametrize(("rule", "volume", "number"), [("id.page", 2, 1), ("id.first", 1, 5)])
+@pytest.mark.parametrize(("rule", "volume", "number"), [("id.page", 2, 1), ("id.first", 1, 5), ("id.gap", 2, 5)])
 def test_ids_run_through_the_book(book, rule, volume, number):
     for path in (f"XML/00{volume}.xml", "Volume.xml"):
         edit(book / f"卷{volume}" / path, f'page_id="{volume}"', f'page_id="{number}"')
@@ -107,6 +109,16 @@ def test_another_vendors_lists_and_namespaced_extensions_pass(book):
 
 
 def test_every_rule_has_a_case():
-    here = {"id.page", "id.first", "tree.missing", "tree.stray", "tree.crowded", *(case[0] for case in EDITS)}
+    """Those of leaf.* are in test_plan.py, and that of image.other in checking/test_contents.py."""
+    here = {
+        "id.page",
+        "id.first",
+        "id.gap",
+        "image.other",
+        "tree.missing",
+        "tree.stray",
+        "tree.crowded",
+        *(case[0] for case in EDITS),
+    }
     rules = {rule.removeprefix("guji.") for rule in STANDARD.rules if rule.startswith("guji.")}
-    assert {rule for rule in rules - here if not rule.startswith("leaf.")} == {"text.accuracy"}  # leaf.*: test_plan
+    assert {rule for rule in rules - here if not rule.startswith("leaf.")} == {"text.accuracy", "xml.simplicity"}

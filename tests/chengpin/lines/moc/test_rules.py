@@ -8,11 +8,11 @@ import shutil
 from functools import partial
 
 import pytest
-from PIL import Image
 
 from chengpin.lines import check
 from chengpin.lines.moc.rules import STANDARD
 from tests.helpers.breakages import move, remove, replace_in
+from tests.helpers.breaking import image, write
 
 ID = "cca100001-rf-007222519x"
 RGB, BW, JPEG = f"A0000001/{ID}-rgb-0001-u.tif", f"C0000001/{ID}-bw-0002-u.tif", f"B0000001/{ID}-0003-u.jpg"
@@ -43,24 +43,6 @@ METADATA = f"""<publication>
 </publication>"""
 
 
-def image(path, mode="RGB", dpi=300, size=None, pages=1, **options):
-    def make(tree):
-        picture = Image.new(mode, size or (dpi or 300, 2 * (dpi or 300)))
-        more = {"save_all": True, "append_images": [picture] * (pages - 1)} if pages > 1 else {}
-        (tree / path).parent.mkdir(parents=True, exist_ok=True)
-        picture.save(tree / path, **({"dpi": (dpi, dpi)} if dpi else {}), **more, **options)
-
-    return make
-
-
-def write(path, data):
-    def make(tree):
-        (tree / path).parent.mkdir(parents=True, exist_ok=True)
-        (tree / path).write_bytes(data)
-
-    return make
-
-
 edit = partial(replace_in, XML)
 
 
@@ -87,11 +69,11 @@ def crowd(folder_of):
 
 
 SMALL = [
-    image(RGB, size=(9, 18)),
-    image(BW, "1", size=(9, 18), compression="group4"),
-    image(JPEG, size=(9, 18)),
-    image(f"G0000001/{ID}-0001-i.pdf", size=(9, 18)),
-    image(PDF, size=(9, 18), pages=2),
+    image(RGB, size=(60, 120)),
+    image(BW, "1", size=(60, 120), compression="group4"),
+    image(JPEG, size=(60, 120)),
+    image(f"G0000001/{ID}-0001-i.pdf", size=(60, 120)),
+    image(PDF, size=(60, 120), pages=2),
 ]
 CASES = [
     ("moc.disc.label", [move("I0000001", "I00000001")]),
@@ -177,7 +159,8 @@ def tree(tmp_path):
 def test_a_good_tree_passes_and_says_what_was_not_checked(tree):
     verdict = check(str(tree))
     assert (verdict.line, verdict.passed, verdict.findings) == ("moc", True, [])
-    assert "moc.ocr.accuracy" in {finding.rule for finding in verdict.not_checked}
+    left = {finding.rule for finding in verdict.not_checked}
+    assert "moc.ocr.accuracy" in left and not any(rule.startswith("moc.film.") for rule in left)
 
 
 @pytest.mark.parametrize(("rule", "breakages"), CASES, ids=[rule for rule, _ in CASES])

@@ -162,6 +162,7 @@ BREAKS = [
     ("workbook.figure", workbook(3, 4)),
     ("workbook.figure", workbook("（21160000_001）20160307～20160307", "（21160000_001）20160307～20160308")),
     ("readme.items", edit("readme.txt", "制作单位", "单位")),
+    ("readme.empty", edit("readme.txt", "馆藏报纸", " ")),
     ("readme.figure", edit("readme.txt", "3版", "4版")),
 ]
 
@@ -171,6 +172,8 @@ def test_one_break_gives_one_rule(good, tmp_path, rule, change):
     tree = shutil.copytree(good, tmp_path / "disk")
     change(tree)
     found = {finding.rule.removeprefix("newspaper.") for finding in check(str(tree)).findings}
+    if rule in ("pdf.compression", "pdf.text", "pdf.layers"):
+        found.discard("content.not-master")  # these change what the PDF shows
     assert found - (COUNTS if rule.startswith(("image", "pdf", "tree.counterpart")) else set()) == {rule}
 
 
@@ -199,5 +202,6 @@ def test_rules_of_many_issues_and_of_the_disks_name():
 def test_the_good_tree_passes_and_every_rule_has_a_test(good):
     assert check(str(good)).findings == []
     tested = {rule for rule, _ in BREAKS} | BUILDERS_OWN | {"page.few", "tree.crowded", "name.institution"}
+    tested.add("pdf.titles")  # in checking/test_contents.py
     checked = {r.id for r in STANDARD.rules.values() if r.id.startswith("newspaper.") and r.severity != "not checked"}
     assert checked == {f"newspaper.{rule}" for rule in tested}
