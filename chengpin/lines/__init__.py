@@ -5,9 +5,12 @@ from importlib import import_module
 from importlib.resources import files
 
 from chengpin.checking.checker import check_tree
+from chengpin.checking.deep import SAMPLE_PAGES, Sampling
 from chengpin.checking.disc_images import DiscImages, images_at
+from chengpin.checking.media import is_medium, top_folders
 from chengpin.checking.rules import Verdict
-from chengpin.checking.tree import Standard, Tree, is_outside
+from chengpin.checking.tree import Damaged, Standard, Tree, is_outside
+from chengpin.checking.zipped import Zipped
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.media import discs
@@ -58,28 +61,54 @@ def write_template(line: str, folder: str) -> list[str]:
     return [store.url(name) for name in sorted(contents)]
 
 
-def check(location: str, *, line: str = "", receipt: str = "") -> Verdict:
+def check(
+    location: str, *, line: str = "", receipt: str = "", deep: bool = False, seed: int = 0, sample: int = SAMPLE_PAGES
+) -> Verdict:
     """Checks a tree, a revision's folder, a job's folder at its current revision, a disc image or a folder of them.
 
-    A receipt, given or lying beside the tree or the images' folder, adds its hashes and its waivers.
+    Any of the folders may be a ZIP. A receipt, given or lying beside the tree or the images' folder, adds its hashes
+    and its waivers. `deep` also reads `sample` pages afresh, which `seed` chooses.
     """
-    store, images = images_at(open_store(location))
-    if not images and store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
-        store = _inner(store, pointer.tree)
-    elif not images and store.stat(RECEIPT) and TREE in store.children():
-        store = _inner(store, TREE)
+    if sample < 1:
+        raise BadInput.of("sample", message("check.sample-size", sample=sample))
     record = None
     if receipt:
         place = open_store(receipt)
         record = place.parent().load(place.name, Receipt)
         if record is None:
             raise BadInput.of(receipt, message("check.no-receipt"))
-    elif store.name == (discs.FOLDER if images else TREE):
+    store = open_store(location)
+    if archive := Zipped.at(store):
+        store = _unwrapped(archive, record)
+    try:
+        return _check(store, line, record, Sampling(seed, sample) if deep else None)
+    except Damaged as error:  # a pointer, a receipt or a disc image in an archive
+        raise BadInput.of(location, message("check.archive-damaged", error=error)) from error
+
+
+def _unwrapped(archive: Store, record: Receipt | None) -> Store:
+    """Zipping a folder puts it around its contents, unless it is the tree's only medium or item."""
+    only, *others = archive.children()
+    if others or archive.stat(only):
+        return archive
+    inside = archive.sub(only).children()
+    is_wrapper = only in inside or POINTER in inside or RECEIPT in inside
+    belongs = is_medium(only) or "TIFF" in inside or (record and only in top_folders(record.files))
+    return archive if belongs and not is_wrapper else archive.sub(only)
+
+
+def _check(store: Store, line: str, record: Receipt | None, deep: Sampling | None) -> Verdict:
+    store, images = images_at(store)
+    if not images and store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
+        store = _inner(store, pointer.tree)
+    elif not images and store.stat(RECEIPT) and TREE in store.children():
+        store = _inner(store, TREE)
+    if record is None and store.name == (discs.FOLDER if images else TREE):
         record = store.parent().load(RECEIPT, Receipt)
     if not images:
-        return _judge(Tree(store), line, record)
+        return _judge(Tree(store), line, record, deep)
     with closing(DiscImages(store, images)) as mounted:
-        return _judge_images(mounted, line, record)
+        return _judge_images(mounted, line, record, deep)
 
 
 def _inner(store: Store, key: str) -> Store:
@@ -88,7 +117,7 @@ def _inner(store: Store, key: str) -> Store:
     return store.sub(key)
 
 
-def _judge_images(images: DiscImages, line: str, record: Receipt | None) -> Verdict:
+def _judge_images(images: DiscImages, line: str, record: Receipt | None, deep: Sampling | None) -> Verdict:
     alone = len(images.discs) == 1 and not (record and len(record.media) == 1)
     if record:
         folders = {medium.label: discs.folder_of(medium, record.files) for medium in record.media}
@@ -99,10 +128,12 @@ def _judge_images(images: DiscImages, line: str, record: Receipt | None) -> Verd
             record = record.model_copy(update={"files": files})
     elif alone and not any(standard_of(name).recognises(Tree(images)) for name in ([line] if line else LINES)):
         images.mount({images.discs[0].label: ""})  # a delivery on one disc may have no folder for it
-    return _judge(Tree(images), line, record, one_medium=alone)
+    return _judge(Tree(images), line, record, deep, one_medium=alone)
 
 
-def _judge(tree: Tree, line: str, record: Receipt | None, *, one_medium: bool = False) -> Verdict:
+def _judge(
+    tree: Tree, line: str, record: Receipt | None, deep: Sampling | None, *, one_medium: bool = False
+) -> Verdict:
     store = tree.store
     if not tree.sizes and not record:
         raise BadInput.of(store.url(), message("check.no-files"))
@@ -114,9 +145,13 @@ def _judge(tree: Tree, line: str, record: Receipt | None, *, one_medium: bool = 
     if not line:
         raise BadInput.of(store.url(), message("check.unknown-delivery"))
     if record is None:
-        return check_tree(tree, standard_of(line), one_medium=one_medium)
+        return check_tree(tree, standard_of(line), one_medium=one_medium, deep=deep)
     hashes = {path: entry.sha256 for path, entry in record.files.items()}
-    verdict = check_tree(tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium)
+    verdict = check_tree(
+        tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium, deep=deep
+    )
     # A sample speaks only for the files that it was drawn from.
     altered = line != record.line or any(finding.rule.startswith("receipt.") for finding in verdict.findings)
-    return verdict if altered else with_acceptance(verdict, record.acceptances, record.waivers)
+    if altered:
+        return verdict
+    return with_acceptance(verdict, record.acceptances, record.waivers).model_copy(update={"deep": verdict.deep})
