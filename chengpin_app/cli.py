@@ -82,23 +82,35 @@ def run(
 @app.command()
 def check(
     tree: Annotated[
-        str, Argument(help="A tree, a job's folder under a destination, a disc image or a folder of them.")
+        str,
+        Argument(help="A tree, a job's folder under a destination, a ZIP of either, a disc image or a folder of them."),
     ],
     as_json: AsJson = False,
     line: Annotated[str, Option(help="The line, if it is not recognised.")] = "",
     receipt: Annotated[str, Option(help="A receipt.json that does not lie beside the tree.")] = "",
+    deep: Annotated[bool, Option("--deep", help="Also read a sample of pages afresh. It is slower.")] = False,
+    seed: Annotated[int, Option(help="Chooses the pages of --deep.")] = 0,
+    sample: Annotated[int, Option(min=1, metavar="PAGES", help="How many pages --deep reads.")] = 20,
+    report: Annotated[str, Option(metavar="FILE", help="Write the full report there, as one HTML page.")] = "",
 ) -> None:
     """Check any delivery against its standard."""
     from chengpin import lines
-    from chengpin_app.terminal import print_findings, progress_bars
+    from chengpin.delivery.revisions.check_report import report_place, write_check_report
+    from chengpin_app.terminal import print_figures, print_findings, progress_bars
 
+    place = report_place(report, tree) if report else None
     with progress_bars():
-        verdict = lines.check(tree, line=line, receipt=receipt)
+        verdict = lines.check(tree, line=line, receipt=receipt, deep=deep, seed=seed, sample=sample)
+    if place:
+        write_check_report(place, verdict, lines.standard_of(verdict.line), tree)
     if as_json:
         print(verdict.model_dump_json(indent=2))
     else:
         print_findings(verdict.findings, verdict.not_checked, verdict.accepted)
+        print_figures(verdict.deep)
         print(f"{verdict.line}: {'检查通过 passed' if verdict.passed else '检查未通过 failed'}")
+        if place:
+            print(f"report: {place.url()}")
     raise typer.Exit(0 if verdict.passed else CheckFailed.exit_code)
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeRemainingColumn
 
+from chengpin.checking.figures import DeepFigures
 from chengpin.checking.rules import Finding, by_rule
 from chengpin.core import progress
 from chengpin.core.messages import Catalogue
@@ -69,3 +70,8 @@ def print_findings(
     for finding in accepted:
         print(f"passed {finding.rule}: {finding.message}\n    {finding.message_en}")
     print(f"{message('terminal.not-checked')}: {', '.join(finding.rule for finding in not_checked)}")
+
+
+def print_figures(figures: DeepFigures | None) -> None:
+    for sentence in figures.sentences() if figures else []:
+        print(sentence.in_two_lines)
