@@ -1,8 +1,9 @@
 """Holding a tree to a standard."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from chengpin.checking.collation import collate_items
 from chengpin.checking.deep import Sampling, look_deep
 from chengpin.checking.media import check_media, top_folders
 from chengpin.checking.rules import Rule, Verdict, Violation, findings_of
@@ -36,8 +37,9 @@ def check_tree(
     known: Iterable[Violation] = (),
     one_medium: bool = False,
     deep: Sampling | None = None,
+    lacking: Collection[str] = (),
 ) -> Verdict:
-    """`hashes` are a receipt's, and `known` is what the run that built the tree found on its way."""
+    """`hashes` and `lacking` are a receipt's, and `known` is what the run that built the tree found on its way."""
     waivers = {rule: reason for rule, reason in (waivers or {}).items() if rule != "check.unfinished"}
     tree.every_page = deep is not None
     violations = [*known, *_inspected(tree, standard)]
@@ -53,6 +55,7 @@ def check_tree(
         items = standard.items(tree)
         found, figures = look_deep(items, deep)
         violations += [violation for violation in found if violation.path not in unreadable]
+        violations += collate_items(items, lacking)
     rules = list(filter(standard.applies(tree) if standard.applies else None, standard.rules.values()))
     left = [Violation(rule.id, "") for rule in rules if rule.severity == "not checked"]
     not_checked = findings_of(left, standard.rules, {})

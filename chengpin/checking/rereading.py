@@ -24,9 +24,13 @@ _CONTEXT = 2
 """Characters on each side, by which one is found again in another text."""
 
 
-def read_afresh(page: DeliveredPage, frame: Frame) -> list[Page]:
+def afresh(page: DeliveredPage) -> PageSettings:
     """From the pixels alone: a PDF's own text is what is being judged."""
-    return read_frame(frame, PageSettings(profile=page.profile, pdf_text=False, split_spreads=False))
+    return PageSettings(profile=page.profile, pdf_text=False, split_spreads=False)
+
+
+def read_afresh(page: DeliveredPage, frame: Frame) -> list[Page]:
+    return read_frame(frame, afresh(page))
 
 
 def sure_wording(pages: Sequence[Page]) -> Wording:

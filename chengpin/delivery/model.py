@@ -183,6 +183,8 @@ class Receipt(Document):
     compared_with: int = 0
     changes: list[Change] = Field(default_factory=list)
     """Since the revision of that number, which was current."""
+    lacking: list[str] = Field(default_factory=list)
+    """The printed numbers of the pages that the job or the desk says an original lacks."""
 
 
 class Pointer(Document):

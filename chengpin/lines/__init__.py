@@ -148,7 +148,13 @@ def _judge(
         return check_tree(tree, standard_of(line), one_medium=one_medium, deep=deep)
     hashes = {path: entry.sha256 for path, entry in record.files.items()}
     verdict = check_tree(
-        tree, standard_of(line), waivers=record.waivers, hashes=hashes, one_medium=one_medium, deep=deep
+        tree,
+        standard_of(line),
+        waivers=record.waivers,
+        hashes=hashes,
+        one_medium=one_medium,
+        deep=deep,
+        lacking=record.lacking,
     )
     # A sample speaks only for the files that it was drawn from.
     altered = line != record.line or any(finding.rule.startswith("receipt.") for finding in verdict.findings)

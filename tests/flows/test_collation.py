@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import zipfile
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from chengpin.core.errors import BadInput, CheckFailed
+from chengpin.lines import check
 from chengpin.lines.inspecting import inspect
 from chengpin.storage import open_store
 from chengpin_app.demo.drawing import Sheet, scanned
@@ -109,6 +111,14 @@ def test_a_newspaper_whose_pages_are_named_wrongly(tmp_path, prefect_server):
         Runs(tmp_path / "out").run("newspaper", tmp_path / "batch").findings,
     ):
         assert [own[:2] for own in found(findings)] == [("collation.order", "error")]
+
+
+def test_the_receiver_collates_a_delivery_and_trusts_its_receipt(tmp_path, prefect_server):
+    job_of(tmp_path / "batch", "moc", [11, 12, 13, 15, 16], "[collation]\nlacking = 14")
+    outcome = Runs(tmp_path / "out").run("moc", tmp_path / "batch")
+    handed_in = shutil.copytree(outcome.tree, tmp_path / "disk")
+    for tree, expected in (outcome.tree, ("collation.lacking", "warning")), (handed_in, FOUND[0][:2]):
+        assert [own[:2] for own in found(check(str(tree), deep=True, sample=1).findings)] == [expected]
 
 
 def test_a_run_fails_until_the_desk_has_mended_the_order(tmp_path, browser, prefect_server):

@@ -12,6 +12,7 @@ from chengpin.checking.rules import Finding, Verdict, Violation, findings_of
 from chengpin.checking.tree import Standard, Tree
 from chengpin.core.errors import CheckFailed, Problem
 from chengpin.core.stored import fingerprint
+from chengpin.delivery.inspecting.in_run import lacking_by_item
 from chengpin.delivery.inspecting.rescans import WORKBOOK, workbook
 from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, short_hash
 from chengpin.delivery.parts import Part
@@ -160,6 +161,7 @@ def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -
         items=list(map(delivered_item, delivery.items)),
         compared_with=delivery.compared_with,
         changes=delivery.changes,
+        lacking=sorted({number for own in lacking_by_item(delivery) for number in own}),
     )
     revision.store.write(VERDICT, verdict.to_json())
     revision.store.write(RECEIPT, receipt.model_dump_json(indent=1).encode())

@@ -279,6 +279,7 @@ class _Section:
             is_clear = stray.confidence >= self._p.sure
             fills_a_gap = stray.value not in owners and self._values[0] < stray.value < self._values[-1]
             is_slip = due > 0 and Levenshtein.distance(printed, self._label(due)) <= 1
+            is_near = inside or (abs(stray.place - nearest.place) == 1 and stray.value > 1)
             if is_clear and (fills_a_gap or (inside and shortfall >= 0 and not is_slip)):
                 result.labels[page] = printed
                 result.misplaced.append(Misplaced((page,), None, False, "unnumbered" if fills_a_gap else "foreign"))
@@ -287,6 +288,5 @@ class _Section:
                 if is_clear and abs(owners.get(stray.value, -9) - stray.place) <= self._p.unnumbered:
                     result.namesakes[page] = self._live[owners[stray.value]]
                     result.breaks |= {page, page + 1}
-            elif due > 0 and (inside or (abs(stray.place - nearest.place) == 1 and stray.value > 1)):
-                if is_slip or not is_clear:
-                    result.labels[page] = "" if shortfall else self._label(due)
+            elif due > 0 and is_near and (is_slip or not is_clear):
+                result.labels[page] = "" if shortfall else self._label(due)
