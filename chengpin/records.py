@@ -1,7 +1,7 @@
 """The page record: what was read on a page. Every deliverable is a view of these."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import not_
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -18,6 +18,8 @@ __all__ = [
     "Cell",
     "Char",
     "Direction",
+    "Emphasis",
+    "Formula",
     "Geometry",
     "Label",
     "Leaf",
@@ -39,6 +41,8 @@ Direction = Literal["horizontal", "vertical"]
 Script = Literal["simplified", "traditional", "mixed", "none"]
 Tone = Literal["bw", "grey", "colour"]
 TextSource = Literal["recognition", "pdf", "imported"]
+Emphasis = Literal["bold", "italic", "dotted", "name", "title", "raised", "lowered"]
+"""After bold and italic come 着重号, 专名线 and 书名线."""
 
 ASSUMED_DPI = 300.0
 """Gives a size to pages whose resolution is unknown. It is never written to an image."""
@@ -135,6 +139,32 @@ class Cell(BaseModel, frozen=True):
     column_span: int = Field(default=1, ge=1)
     box: Box
     text: str = ""
+    head: bool = Field(default=False, exclude_if=not_)
+
+
+def plain_rows(grid: Sequence[Cell]) -> list[list[str]]:
+    """The text by row and column, or nothing if a cell spans others."""
+    if any(cell.row_span > 1 or cell.column_span > 1 for cell in grid):
+        return []
+    return [[cell.text for cell in row] for row in rows_of(grid)]
+
+
+def rows_of(grid: Sequence[Cell]) -> list[list[Cell]]:
+    """Each cell in the row in which it begins."""
+    rows: list[list[Cell]] = [[] for _ in range(max((cell.row + cell.row_span for cell in grid), default=0))]
+    for cell in sorted(grid, key=lambda cell: cell.column):
+        rows[cell.row].append(cell)
+    return rows
+
+
+class Formula(BaseModel, frozen=True):
+    """What a person says of a formula, in a sentence or displayed."""
+
+    box: Box
+    latex: str = ""
+    """Without it the formula is delivered as an image."""
+    is_text: bool = False
+    """It was taken for a formula, and is none."""
 
 
 class Bracket(BaseModel, frozen=True):
@@ -150,7 +180,20 @@ class Role(BaseModel, frozen=True):
     """What a person says that some lines of a book are."""
 
     name: Literal[
-        "heading", "subheading", "paragraph", "run-on", "note", "caption", "furniture", "picture", "table", "formula"
+        "heading",
+        "subheading",
+        "paragraph",
+        "run-on",
+        "note",
+        "caption",
+        "furniture",
+        "picture",
+        "table",
+        "formula",
+        "quotation",
+        "verse",
+        "epigraph",
+        "credit",
     ]
     level: int = Field(default=0, ge=0, le=5)
     group: int = 0
@@ -207,7 +250,12 @@ class Char(BaseModel):
     illegible: Literal["blur", "gaiji"] | None = None
     """Why an ancient book's character is 〓: its ink is spoilt, or it is clear and we have no code for it."""
     ornament: Literal["boxed", "reversed"] | None = None
+    emphasis: tuple[Emphasis, ...] = Field(default=(), exclude_if=not_)
     # Only corrections set these, so a record as the machine read it leaves them out.
+    restyled: bool = Field(default=False, exclude_if=not_)
+    """Its emphasis is a person's word, and nothing is added to it from its box."""
+    ruby: str | None = Field(default=None, exclude_if=lambda ruby: ruby is None)
+    """Its reading, as printed beside it. Empty where a person says that it has none."""
     checked: bool = Field(default=False, exclude_if=not_)
     ids: str = Field(default="", exclude_if=not_)
     """A 集外字's Ideographic Description Sequence."""
@@ -249,23 +297,36 @@ class Block(BaseModel):
     box: Box
     lines: list[Line] = []
     cells: list[list[str]] = []
-    """A ruled table's text by row and column, where its grid is certain."""
+    """A table's text by row and column, where its grid is sure and no cell spans others."""
     role: Role | None = Field(default=None, exclude_if=not_)
     label: Label | None = Field(default=None, exclude_if=not_)
     polygon: list[Point] = Field(default=[], exclude_if=not_)
     """Its outline, where the box says too little."""
     grid: list[Cell] = Field(default=[], exclude_if=not_)
     """A table's cells with their spans and boxes, where a stage gives them."""
+    unsure: bool = Field(default=False, exclude_if=not_)
+    """The grid is only a guess, and the table is delivered as an image until a person confirms it."""
 
     @property
     def text(self) -> str:
         """A printed line a line. The cells of a table's row share one."""
+        if (
+            self.grid
+            and self.lines
+            and _printed(cell.text for cell in self.grid) == _printed(x.text for x in self.lines)
+        ):
+            rows = (" ".join(cell.text for cell in row if cell.text) for row in rows_of(self.grid))
+            return "".join(f"{row}\n" for row in rows if row)
         text = "".join(line.text for line in self.lines[:1])
         for before, line in pairwise(self.lines):
             one, other = before.box.turned(-before.turns), line.box.turned(-line.turns)
             level = one.top < other.bottom and other.top < one.bottom and one.right <= other.left
             text += (" " if self.kind == "table" and level else "\n") + line.text
         return text + "\n" * bool(self.lines)
+
+
+def _printed(texts: Iterable[str]) -> list[str]:
+    return sorted(char for text in texts for char in text if char not in " -")
 
 
 class Leaf(BaseModel):
@@ -363,6 +424,8 @@ class Page(BaseModel):
     """Ink that looks like a line of text and could not be read."""
     queries: list[Query] = Field(default=[], exclude_if=not_)
     marks: list[Mark] = Field(default=[], exclude_if=not_)
+    formulas: list[Formula] = Field(default=[], exclude_if=not_)
+    """Where two overlap, the later holds."""
     leaf: Leaf | None = None
     """Under the guji profile, where the page is set in columns."""
     articles: list[StatedArticle] = Field(default=[], exclude_if=not_)

@@ -32,6 +32,9 @@ def fetch(name: str, source: Path | None = None) -> Path:
     folder = folder_of(model)
     try:
         if not all(is_sound(folder / file.name, file) for file in model.files):
+            if source is None and not model.repository:
+                names = ", ".join(file.name for file in model.files)
+                raise BadInput.of_setup(name, message("model.no-repository", name=model.name, files=names))
             folder.mkdir(parents=True, exist_ok=True)
             with FileLock(folder / ".lock"):
                 for file in model.files:

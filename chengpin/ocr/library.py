@@ -330,7 +330,9 @@ def _reading(
     settings: PageSettings, turns: int | None = None, imported: ImportedReading | None = None
 ) -> tuple[dict[str, object], str]:
     """The settings that a record depends on, and the engine."""
-    values = settings.model_dump(exclude={"dpi", "models", "plugins"})  # the resolution changes no pixel
+    values = settings.model_dump(
+        exclude={"dpi", "models", "plugins", "layout_model"}
+    )  # the resolution changes no pixel
     chosen = {name: value for name, value in values.items() if (name, value) not in _LEFT_OUT_OF_KEYS.items()}
     if turns is not None:
         chosen["quarter_turns"] = turns

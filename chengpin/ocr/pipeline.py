@@ -23,7 +23,7 @@ __all__ = ["ENGINE_VERSION", "read_frame"]
 
 ENGINE_VERSION = 4
 """Raising it has every page read anew, in every stage. For a change in one stage, raise that stage's version."""
-_NOT_PREPARING = {"dpi", "models", "plugins", "careful", "language_model", "forms"}
+_NOT_PREPARING = {"dpi", "models", "plugins", "careful", "language_model", "layout_model", "forms"}
 
 
 def read_frame(frame: Frame, settings: PageSettings, imported: ImportedReading | None = None) -> list[Page]:

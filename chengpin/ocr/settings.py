@@ -34,6 +34,8 @@ class PageSettings(BaseModel):
     """Read every line in several ways, and not only the places in doubt."""
     language_model: bool = Field(default=False, exclude_if=not_)
     """Let the optional language model choose among a doubtful character's readings."""
+    layout_model: str = Field(default="", exclude_if=not_)
+    """The name or the folder of a model that names the regions of a book's pages."""
     forms: Literal["printed", "standard"] = Field(default="printed", exclude_if=lambda forms: forms == "printed")
     """Whether variants stay as they are printed, or take the form that is standard in the page's script."""
     plugins: tuple[str, ...] = Field(default=(), exclude_if=not_)

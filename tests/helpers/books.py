@@ -1,6 +1,18 @@
 """A book model with one of everything."""
 
-from chengpin.documents.book.model import Book, Division, Figure, Note, NoteMark, PageStart, Paragraph, Unreadable
+from chengpin.documents.book.model import (
+    Book,
+    Division,
+    Figure,
+    InlineFormula,
+    Note,
+    NoteMark,
+    PageStart,
+    Paragraph,
+    Styled,
+    TableCell,
+    Unreadable,
+)
 from chengpin.records import Box
 
 BOX = Box(0, 0, 30, 40)
@@ -50,3 +62,34 @@ def awkward_book():
         lines=0,
         fates={},
     )
+
+
+def rich_book():
+    """A chapter with one of everything that lies inside a paragraph or a table."""
+    inline = {"page": 0, "box": BOX, "text": "a∈b", "height": 1.2, "depth": 0.25}
+    marked = {"河水": ("bold",), "两岸": ("dotted",), "水经": ("title",), "泗州": ("name", "bold"), "2": ("lowered",)}
+    spans = [Styled(text=text, emphasis=emphasis) for text, emphasis in marked.items()]
+    spans += [Styled(text="河", ruby="hé"), "有桥", NoteMark(note=0), InlineFormula(**inline), "，即"]
+    cells = [
+        TableCell(row=0, column=0, row_span=2, head=True, spans=["河名"]),
+        TableCell(row=0, column=1, column_span=2, head=True, spans=["长度"]),
+        *(TableCell(row=1, column=1 + at, head=True, spans=[text]) for at, text in enumerate(["上游", "下游"])),
+        *(
+            TableCell(row=2, column=at, spans=own)
+            for at, own in enumerate([["清水"], ["1 200", NoteMark(note=1)], ["<35>"]])
+        ),
+    ]
+    set_off = [("epigraph", "上善若水。"), ("credit", "——老子"), ("quotation", "其一。"), ("quotation", "其二。")]
+    chapter = division(
+        "chapter",
+        "第一章",
+        0,
+        *(Paragraph(kind=kind, spans=[text]) for kind, text in [*set_off, ("verse", "白日依山尽，\n黄河入海流。")]),
+        Paragraph(spans=[*spans, InlineFormula(**inline, latex=r"\frac{a}{b}")]),
+        Figure(kind="table", page=0, box=BOX, caption="表1", grid=cells),
+        Figure(kind="formula", page=0, box=BOX, text="x", latex=r"\sqrt{x}"),
+    )
+    paragraphs = [Paragraph(spans=[text]) for text in ("桥建于清代。", "后来重修过。")]
+    notes = [Note(mark="①", text="", page=0, paragraphs=paragraphs), Note(mark="②", text="表中的注", page=0)]
+    changed = {"divisions": [chapter], "notes": notes, "direction": "horizontal", "labels": [""], "has_cover": False}
+    return awkward_book().model_copy(update=changed)

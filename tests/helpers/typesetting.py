@@ -1,6 +1,7 @@
 """Page records set directly, for tests of what comes after recognition."""
 
 from chengpin.core.text import is_wide
+from chengpin.documents.book.finder import find_structure
 from chengpin.ocr.layout.blocks import arrange
 from chengpin.records import Block, Box, Char, Geometry, Line, Page
 
@@ -79,3 +80,9 @@ class Setter:
 
 def pages(*setters):
     return [setter.page() for setter in setters]
+
+
+def structure(*setters, **options):
+    book = find_structure(pages(*setters), **options)
+    assert sum(book.fates.values()) == book.lines
+    return book

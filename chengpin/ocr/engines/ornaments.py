@@ -35,7 +35,8 @@ ORNAMENTS = Ornaments()
 
 def is_ornament(grey: Pixels, line: Line, p: Ornaments = ORNAMENTS) -> bool:
     if len(line.chars) == 1 and is_han(line.text) and _is_solid(grey[line.box.slices], p):
-        return True
+        # Heavy type may be blurred into one mass, and is still read surely. So is a bar or a block, as one of these.
+        return line.confidence < p.sure or line.text in "一丨丶口囗"
     sure = [char.text.isalnum() and char.confidence > p.sure for char in line.chars]
     if line.confidence > p.sure or "…" in line.text or any(map(all, pairwise(sure))):
         return False
@@ -71,7 +72,7 @@ def is_pattern(grey: Pixels, box: Box, p: Ornaments = ORNAMENTS) -> bool:
 
 
 def _is_solid(window: Pixels, p: Ornaments) -> bool:
-    """One thick mass. The heaviest type still has paper between its strokes."""
+    """One thick mass, with no paper between strokes."""
     if min(window.shape) < 8:
         return False
     ink = pixels(cv2.threshold(cv2.blur(window, (3, 3)), 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1])

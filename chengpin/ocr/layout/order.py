@@ -126,7 +126,20 @@ def _sections(bands: list[list[_Item]], size: float, p: Ordering) -> list[list[_
             sections[-1] = joined
         else:
             sections.append(list(band))
+    for index in range(len(sections) - 1, 0, -1):
+        if _tops_a_column(sections[index - 1], sections[index], size, p):
+            sections[index - 1] += sections.pop(index)
     return sections if len(sections) > 1 else []
+
+
+def _tops_a_column(above: list[_Item], below: list[_Item], size: float, p: Ordering) -> bool:
+    """The second column may start higher than the first, whose top is taken by a heading and its space."""
+    columns = _columns(below, size, p)
+    if not columns or len(_columns(above + below, size, p)) != len(columns):
+        return False
+    gutter = min(item.box.left for item in columns[1]) - p.gutter * size
+    later = [item for item in above if item.box.left > gutter and item.box.width >= p.column_width * size]
+    return bool(later) and _top(columns[1]) - _bottom(later) < p.head_gap * size
 
 
 def _untangled(items: list[_Item], size: float, p: Ordering) -> list[list[_Item]]:

@@ -12,6 +12,8 @@ from chengpin.core.messages import Catalogue, listed
 from chengpin.core.stored import fingerprint
 from chengpin.models import verified_folder
 from chengpin.ocr.engines.language import LANGUAGE_MODEL
+from chengpin.ocr.engines.regions import layout_model
+from chengpin.ocr.profiles.book.labelling import LabelRegions
 from chengpin.ocr.profiles.book.stages import BOOK
 from chengpin.ocr.profiles.guji.stages import GUJI
 from chengpin.ocr.profiles.newspaper.stages import NEWSPAPER
@@ -49,6 +51,9 @@ def profile_of(settings: PageSettings) -> Profile:
         verified_folder(LANGUAGE_MODEL)  # so that a job is refused before any work
     if settings.careful or settings.language_model or settings.forms == "standard":
         profile = _with_options(profile, settings.careful, settings.language_model, settings.forms == "standard")
+    if settings.layout_model and settings.profile == "book":
+        layout_model(settings.layout_model)  # likewise
+        profile = _with_layout_model(profile, settings.layout_model)
     plugins = tuple(_registered.get(name) or _installed(name) for name in settings.plugins)
     return _applied(profile, settings, plugins) if plugins else profile
 
@@ -67,6 +72,11 @@ def _with_options(profile: Profile, careful: bool, language_model: bool, standar
         profile = profile.tuned({path: True for path in profile.values if path.endswith(".careful")})
     added: list[Rescore] = [*[ChooseByLanguage()] * language_model, *[StandardForms()] * standard_forms]
     return replace(profile, rescore=(*profile.rescore, *added))
+
+
+@lru_cache(maxsize=64)
+def _with_layout_model(profile: Profile, model: str) -> Profile:
+    return replace(profile, rescore=(*profile.rescore, LabelRegions(model=model)))
 
 
 @cache

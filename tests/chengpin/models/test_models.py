@@ -134,7 +134,12 @@ def test_the_commands():
     def states():
         return {row["name"]: row["state"] for row in json.loads(run("list", "--json").stdout)}
 
-    assert states() == {"pp-ocrv6-small": "verified", "bert-base-chinese": "absent", "tiny": "absent"}
+    assert states() == {
+        "pp-ocrv6-small": "verified",
+        "bert-base-chinese": "absent",
+        "pp-layout-cdla": "absent",
+        "tiny": "absent",
+    }
     assert "tiny  未下载 not fetched" in run().stdout
     assert run("verify").exit_code == 0 and "models fetch tiny" in str(run("verify", "tiny").exception)
     assert run("fetch", "tiny").stdout.strip() == str(verified_folder("tiny"))

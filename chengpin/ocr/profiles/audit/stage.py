@@ -138,15 +138,22 @@ def _around(ornament: Box) -> Box:
     return ornament.grown(min(ornament.width, ornament.height) // 4)
 
 
-def _design(leaf: Leaf) -> list[Box]:
-    """What a leaf prints besides its text: the frame, the lines between its columns, and the 版心."""
-    half = max(round(max((column.width for column in leaf.columns), default=0) / 8), 2)
-    frame, depth = leaf.frame.grown(half), round(leaf.outer_weight + leaf.inner_weight + max(leaf.gaps)) + 2 * half
-    sides = [
+def _sides(frame: Box, depth: int) -> list[Box]:
+    return [
         frame._replace(right=frame.left + depth),
         frame._replace(bottom=frame.top + depth),
         frame._replace(left=frame.right - depth),
         frame._replace(top=frame.bottom - depth),
+    ]
+
+
+def _design(leaf: Leaf) -> list[Box]:
+    """What a leaf prints besides its text: the frame, the lines between its columns, and the 版心."""
+    half = max(round(max((column.width for column in leaf.columns), default=0) / 8), 2)
+    frame, depth = leaf.frame.grown(half), round(leaf.outer_weight + leaf.inner_weight + max(leaf.gaps)) + 2 * half
+    sides = _sides(frame, depth)
+    sides += [
+        side for step in leaf.raised for side in _sides(step.grown(half), round(leaf.outer_weight) + 2 * half)[:3]
     ]
     edges = {edge for column in leaf.columns for edge in (column.left, column.right)}
     between = [Box(edge - half, frame.top, edge + half, frame.bottom) for edge in edges]

@@ -21,13 +21,15 @@ from chengpin.ocr.engines.ornaments import ORNAMENTS, Ornaments, is_ornament, is
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import JOINING, Joining, arrange, body_size, direction_of
+from chengpin.ocr.layout.emphasis import EMPHASISING, Emphasising, with_emphasis
 from chengpin.ocr.layout.figures import FIGURE_FINDING, FigureFinding, find_figures
 from chengpin.ocr.layout.pairs import match_pairs
 from chengpin.ocr.layout.strokes import RULE_FINDING, RuleFinding, find_rules, stroke_weight
-from chengpin.ocr.layout.tables import CELL_FINDING, CellFinding, table_cells
+from chengpin.ocr.layout.tables import CELL_FINDING, CellFinding, with_grid, with_open_tables
 from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.book.cells import CELL_READING, CellReading, with_cells_read
 from chengpin.ocr.profiles.book.choosing import ChooseAmongShapes
+from chengpin.ocr.profiles.book.insets import PartInsets
 from chengpin.ocr.profiles.book.leftovers import (
     LEFTOVERS,
     Leftovers,
@@ -236,8 +238,11 @@ class SecondLook(BaseStage):
 
 
 class Arranging(Parameters):
+    open_tables: bool = True
+    """Whether to look for tables that have no frame."""
     blocks: Joining = JOINING
     cells: CellFinding = CELL_FINDING
+    emphasis: Emphasising = EMPHASISING
 
 
 @dataclass(frozen=True)
@@ -248,10 +253,17 @@ class ArrangeBlocks(BaseStage):
 
     def assemble(self, page: PageImage, transcript: Transcript) -> PageText:
         p = self.parameters
-        blocks = arrange(list(transcript.lines), list(transcript.figures), transcript.direction, p.blocks)
+        lines, figures = list(transcript.lines), list(transcript.figures)
+        if p.open_tables and transcript.direction == "horizontal":
+            figures = with_open_tables(page.grey, lines, figures, p.cells)
+        blocks = [
+            with_grid(page.grey, page.ink, block, body_size(block.lines) or transcript.size, p.cells)
+            if block.kind == "table"
+            else block
+            for block in arrange(lines, figures, transcript.direction, p.blocks)
+        ]
+        blocks = with_emphasis(page.grey, page.ink, blocks, p.emphasis)
         for block in blocks:
-            if block.kind == "table":
-                block.cells = table_cells(page.ink, block, body_size(block.lines) or transcript.size, p.cells)
             block.lines = [line.model_copy(update={"weight": stroke_weight(page.ink, line)}) for line in block.lines]
         if transcript.source == "recognition":
             match_pairs(line for block in blocks for line in block.lines)
@@ -264,6 +276,6 @@ BOOK = Profile(
     PreparePages(),
     DetectLines(),
     ReadLines(),
-    (SecondLook(), ChooseAmongShapes(), MatchShapes(), AuditInk()),
+    (SecondLook(), PartInsets(), ChooseAmongShapes(), MatchShapes(), AuditInk()),
     ArrangeBlocks(),
 )
