@@ -1,10 +1,14 @@
 """Going through the pages once, putting each row, figure and note into its division."""
 
 from chengpin.documents.book.headings import Heading, tidy
-from chengpin.documents.book.model import Division, NoteMark, PageStart, Paragraph, Span
+from chengpin.documents.book.model import Division, Figure, NoteMark, PageStart, Paragraph, Span
 from chengpin.documents.book.notes import Notes
+from chengpin.documents.book.numbering import named_kind
 from chengpin.documents.book.paragraphs import Composer, code_rows, margins
+from chengpin.documents.book.quotations import set_off
 from chengpin.documents.book.rows import BodyType, BookPage, Plate, Row
+from chengpin.documents.book.tables import cells_of, go_on
+from chengpin.records import Box
 
 
 class Assembly:
@@ -19,6 +23,7 @@ class Assembly:
         self._headings, self._notes, self._pages = headings, notes, len(leaves)
         self._params = body.params
         self._opened = 0
+        self._last_plate_page = -2
         self._takes_text = False
         self._composer = Composer(body, notes.calls, code_rows([row for leaf in leaves for row in leaf.rows], params))
         self._heading_of = {row: index for index, heading in enumerate(headings) for row in heading.rows}
@@ -32,6 +37,8 @@ class Assembly:
         if not self.flat:
             self._ensure_division(leaves[0].index if leaves else 0)
         self._composer.close()
+        for _, division in self.flat:
+            division.content = set_off(division.content, self._composer.settings, body)
 
     def _add_leaf(self, leaf: BookPage, body: BodyType) -> None:
         room = margins(leaf, body)
@@ -44,12 +51,29 @@ class Assembly:
                 continue
             self._ensure_division(leaf.index)
             if isinstance(item, Plate):
-                self._composer.add(item.figure)
+                self._add_plate(item, leaf)
             else:
                 self._composer.add_row(item, room[item])
         for note in self._notes.uncalled.get(leaf.index, []):
             self._ensure_division(leaf.index)
-            self._composer.add(Paragraph(kind="note", spans=[f"{note.mark} {note.text}".strip()]))
+            for index, paragraph in enumerate(note.content):
+                mark: list[Span] = [f"{note.mark} "] if note.mark and not index else []
+                self._composer.add(Paragraph(kind="note", spans=[*mark, *paragraph.spans]))
+
+    def quoted_rows(self) -> dict[Row, str]:
+        """The rows of quotations, verse, epigraphs and credits, each with its kind."""
+        paragraphs = (e for _, division in self.flat for e in division.content if isinstance(e, Paragraph))
+        quoted = (p for p in paragraphs if p.kind in ("quotation", "verse", "epigraph", "credit"))
+        return {row: p.kind for p in quoted for row, _ in self._composer.rows.get(id(p), [])}
+
+    def _add_plate(self, plate: Plate, leaf: BookPage) -> None:
+        figure, before = plate.figure, self._composer.last
+        figure.grid = cells_of(plate, self._notes.calls)
+        figure.latex = next((own.latex for own in reversed(leaf.formulas) if _is_of(own.box, figure)), "")
+        may_go_on = plate is leaf.items[0] and not leaf.after_gap and self._last_plate_page == leaf.index - 1
+        if not (may_go_on and isinstance(before, Figure) and go_on(before, figure)):
+            self._composer.add(figure)
+        self._last_plate_page = leaf.index
 
     def _open_wordless(self, page: int) -> None:
         """Headings that an outline puts on this page, and whose words were not found there."""
@@ -88,6 +112,10 @@ class Assembly:
         elif before and before[-1] == PageStart(page=division.page):  # the page opens with this heading
             division.content.insert(0, before.pop())
         self.flat.append((level, division))
+        if level == 0:
+            self._composer.hanging = (
+                division.kind if division.kind == "index" else named_kind(division.title, self._params)
+            ) == "index"
         self._composer.content, self._takes_text = division.content, takes_text
 
     def _ensure_division(self, page: int) -> None:
@@ -106,3 +134,7 @@ class Assembly:
         )
         self._begin(0, division)
         self.settled.add(id(division))
+
+
+def _is_of(box: Box, figure: Figure) -> bool:
+    return figure.kind == "formula" and figure.box.holds(box) and box.overlap(figure.box) > figure.box.area / 2

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, count
 from typing import Literal
 
 from chengpin.core.text import traditional
@@ -71,6 +72,7 @@ def analyse(
     notes = Notes()
     for leaf in leaves:
         notes.take(leaf, body)
+    notes.finish(leaves, body)
     looks = HeadingClassifier(leaves, body)
     headings, unplaced, source = _headings(looks, outline, bookmarks, contents, labels)
     headings = with_stated(headings, looks)
@@ -99,9 +101,11 @@ def analyse(
         type_size=body.size,
         lines=sum(leaf.lines for leaf in leaves),
         fates=fates,
+        unpaired=notes.unpaired,
     )
     heading_of = {row: heading for heading in headings for row in heading.rows}
-    return Analysis(book, [regions_of(leaf, heading_of, notes.rows) for leaf in leaves])
+    kinds = assembly.quoted_rows()
+    return Analysis(book, [regions_of(leaf, heading_of, notes.rows, kinds) for leaf in leaves])
 
 
 def _headings(
@@ -124,7 +128,9 @@ def _headings(
             for e in stated
             if e.page < len(labels) and e.title not in skipped and named_kind(e.title, params) != "contents"
         ]
-        wanted = [Wanted(e.title, e.level, e.page, True, e.kind) for e in sorted(entries, key=lambda entry: entry.page)]
+        wanted = [
+            Wanted(e.title, e.level, e.page, True, e.kind, not outline) for e in _in_order(entries, bool(outline))
+        ]
         if outline or len(wanted) > (len(contents.entries) / params.outline.entries_a_bookmark if contents else 1):
             return (
                 with_unlisted(place(wanted, looks)[0], wanted, looks, may_divide=not outline),
@@ -139,6 +145,16 @@ def _headings(
         if any(heading.rows for heading in listed):
             return with_unlisted(listed, wanted, looks, may_divide=True), unplaced, "contents"
     return looks.nested(looks.headings(set())), [entry.title for entry in contents.entries] if contents else [], "type"
+
+
+def _in_order(entries: list[OutlineEntry], strictly: bool) -> list[OutlineEntry]:
+    """By page. Where bookmarks step back by one page, their order is right and their pages are not."""
+    reached = list(accumulate((entry.page for entry in entries), max))
+    places = [
+        top if top - entry.page == 1 and not strictly else entry.page
+        for entry, top in zip(entries, reached, strict=True)
+    ]
+    return [entry for _, _, entry in sorted(zip(places, count(), entries))]
 
 
 def _contents_division(contents: Contents, params: StructureParameters) -> Division:

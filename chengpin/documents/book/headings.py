@@ -11,6 +11,8 @@ from chengpin.documents.book.numbering import RANKS, named_kind, numbered
 from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 from chengpin.documents.book.rows import BodyType, BookPage, Row
 
+_LABELS = ("aside", "title")
+
 
 @dataclass(eq=False)
 class Heading:
@@ -62,6 +64,7 @@ class HeadingClassifier:
             )
             + min(max(bold - params.headings.prominent_boldness, 0), params.headings.most_for_boldness)
             + min(max(self.space(row, -1), 0) * params.headings.space_weight, params.headings.most_for_space)
+            + params.headings.most_for_size * (row.label in _LABELS)
             - params.headings.sentence_penalty * sentence
             - params.headings.monospace_penalty * bool(row.pitch)
         )
@@ -82,6 +85,8 @@ class HeadingClassifier:
 
     def _is_heading(self, row: Row) -> bool:
         params = self.body.params
+        if row.label == "aside":
+            return True
         body, words = self.body, sum(char.isalpha() for char in row.text)
         if (
             not 2 - (row.text in params.headings.single_characters)
@@ -145,6 +150,7 @@ class HeadingClassifier:
         if (
             self.neighbour(row, -1) is not last
             or len(heading.rows) >= params.headings.most_rows
+            or "aside" in (row.label, last.label)
             or numbered(row.text, params)[0]
             or row.text[-1] in "。，"
         ):
@@ -169,14 +175,15 @@ class HeadingClassifier:
         params = self.body.params
         styles = [Style(heading.title, 0, max(map(self.strength, heading.rows)), params) for heading in headings]
         for heading, level in zip(headings, nest(styles, params), strict=True):
-            heading.level = level
+            heading.level = None if heading.rows[0].label == "aside" else level
         return headings
 
 
 def joined_title(rows: list[Row], params: StructureParameters) -> str:
     title = rows[0].text
     for row in rows[1:]:
-        broken = is_wide(title[-1]) and is_wide(row.text[0]) and numbered(title, params)[1]
+        broken = bool(is_wide(title[-1]) and is_wide(row.text[0]) and numbered(title, params)[1])
+        broken = broken and row.size > params.paragraphs.smaller * rows[0].size  # an author's name is smaller
         title += row.text if broken else f" {row.text}"
     return title
 

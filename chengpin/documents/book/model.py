@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from chengpin.core.stored import Document
-from chengpin.records import Box, Direction, Script
+from chengpin.records import Box, Direction, Emphasis, Script
 
 DivisionKind = Literal[
     "title-page",
@@ -48,17 +48,60 @@ class Unreadable(BaseModel):
     box: Box
 
 
-Span = str | NoteMark | Unreadable | PageStart
+class Styled(BaseModel):
+    text: str
+    emphasis: tuple[Emphasis, ...] = ()
+    ruby: str = ""
+
+
+class InlineFormula(BaseModel):
+    page: int
+    box: Box
+    text: str
+    """What was read of it."""
+    height: float
+    depth: float
+    """In ems: of its image, and how far that reaches below the baseline."""
+    latex: str = ""
+    mathml: str = ""
+    """As a finished package has it."""
+
+
+Span = str | NoteMark | Unreadable | PageStart | Styled | InlineFormula
+
+
+def text_of(span: Span) -> str:
+    if isinstance(span, Styled | InlineFormula):
+        return getattr(span, "latex", "") or span.text
+    return span if isinstance(span, str) else "〓" * isinstance(span, Unreadable)
+
+
+ParagraphKind = Literal[
+    "text", "item", "code", "line", "subheading", "note", "quotation", "verse", "epigraph", "credit"
+]
 
 
 class Paragraph(BaseModel):
-    kind: Literal["text", "item", "code", "line", "subheading", "note"] = "text"
-    """Code holds its line ends. A `line` stands alone and is not indented; a `note` has no mark in the text."""
+    kind: ParagraphKind = "text"
+    """Code and verse hold their line ends. A `line` stands alone, unindented; a `note` has no mark in the text."""
     spans: list[Span]
 
     @property
     def text(self) -> str:
-        return "".join(span if isinstance(span, str) else "〓" * isinstance(span, Unreadable) for span in self.spans)
+        return "".join(map(text_of, self.spans))
+
+
+class TableCell(BaseModel):
+    row: int
+    column: int
+    row_span: int = 1
+    column_span: int = 1
+    head: bool = False
+    spans: list[Span] = []
+
+    @property
+    def text(self) -> str:
+        return "".join(map(text_of, self.spans))
 
 
 class Figure(BaseModel):
@@ -69,9 +112,27 @@ class Figure(BaseModel):
     text: str = ""
     """What was read on it."""
     cells: list[list[str]] = []
-    """A ruled table's rows, where its grid is certain."""
+    """The text of `grid` by row and column, where no cell spans others."""
+    grid: list[TableCell] = []
+    """A table's cells, where its grid is sure. It then needs no image."""
+    latex: str = ""
+    """A formula as a proofreader typed it."""
     mathml: str = ""
     """A formula as its publisher supplied it."""
+
+    @property
+    def columns(self) -> int:
+        return max((cell.column + cell.column_span for cell in self.grid), default=0)
+
+    def rows(self) -> list[list[TableCell]]:
+        """Each cell in the row in which it begins."""
+        if not self.grid:  # a page that an earlier release read has only `cells`
+            return [
+                [TableCell(row=row, column=column, spans=[text]) for column, text in enumerate(texts)]
+                for row, texts in enumerate(self.cells)
+            ]
+        count = max((cell.row + cell.row_span for cell in self.grid), default=0)
+        return [sorted((c for c in self.grid if c.row == row), key=lambda c: c.column) for row in range(count)]
 
 
 Element = Paragraph | Figure | PageStart
@@ -96,6 +157,19 @@ class Note(BaseModel):
     mark: str
     text: str
     page: int
+    paragraphs: list[Paragraph] = []
+
+    @property
+    def content(self) -> list[Paragraph]:
+        return self.paragraphs or [Paragraph(spans=[self.text])]
+
+
+class Unpaired(BaseModel):
+    """A mark that calls no note, or a note that no mark calls."""
+
+    page: int
+    mark: str
+    what: Literal["mark", "note"]
 
 
 class OutlineEntry(BaseModel, frozen=True):
@@ -128,6 +202,7 @@ class Book(Document):
     """Recognised in all."""
     fates: dict[Fate, int]
     """What became of them. A sum short of `lines` is a loss."""
+    unpaired: list[Unpaired] = Field(default_factory=list)
 
     def walk(self) -> Iterator[tuple[int, Division]]:
         for division in self.divisions:
@@ -141,15 +216,30 @@ class Book(Document):
             element for _, division in self.walk() for element in division.content if isinstance(element, Paragraph)
         )
 
+    def spans(self) -> Iterator[Span]:
+        """Of the paragraphs, the tables and the notes."""
+        cells = (cell for figure in self.figures() for cell in figure.grid)
+        holders: list[Paragraph | TableCell] = [
+            *self.paragraphs(),
+            *cells,
+            *(p for n in self.notes for p in n.paragraphs),
+        ]
+        return (span for holder in holders for span in holder.spans)
 
-def image_names(book: Book) -> dict[int, tuple[str, Figure | Unreadable]]:
+
+Pictured = Figure | Unreadable | InlineFormula
+
+
+def image_names(book: Book) -> dict[int, tuple[str, Pictured]]:
     """By the id of each thing that is shown as an image: its file's name, as in 0045-1.jpg, and the thing."""
-    unreadable = [span for paragraph in book.paragraphs() for span in paragraph.spans if isinstance(span, Unreadable)]
+    spans = list(book.spans())
+    subjects: list[Pictured] = [*book.figures(), *(span for span in spans if isinstance(span, Unreadable))]
+    subjects += [span for span in spans if isinstance(span, InlineFormula)]
     counts: Counter[int] = Counter()
-    names: dict[int, tuple[str, Figure | Unreadable]] = {}
-    subjects: list[Figure | Unreadable] = [*book.figures(), *unreadable]
+    names: dict[int, tuple[str, Pictured]] = {}
     for subject in subjects:
         counts[subject.page] += 1
-        suffix = "jpg" if isinstance(subject, Figure) else "gif"
-        names[id(subject)] = f"{subject.page + 1:04}-{counts[subject.page]}.{suffix}", subject
+        if not (isinstance(subject, Figure) and subject.grid):
+            suffix = "gif" if isinstance(subject, Unreadable) else "jpg"
+            names[id(subject)] = f"{subject.page + 1:04}-{counts[subject.page]}.{suffix}", subject
     return names

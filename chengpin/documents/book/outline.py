@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from rapidfuzz import fuzz, process
 
+from chengpin.core.text import simplified, traditional
 from chengpin.documents.book.headings import Heading, HeadingClassifier, joined_title
 from chengpin.documents.book.model import DivisionKind
 from chengpin.documents.book.numbering import RANKS, letters, numbered
@@ -19,6 +20,8 @@ class Wanted:
     stated: bool
     """By a person or by bookmarks: its words and its page are beyond doubt."""
     kind: DivisionKind | None = None
+    bookmark: bool = False
+    """Whoever made it may have been a page out, or have typed it in another script. What is printed overrules it."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,11 @@ def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading]
     matches = []
     for index, entry in enumerate(wanted):
         near = (
-            [] if entry.page is None else [entry.page] if entry.stated else [entry.page - 1, entry.page, entry.page + 1]
+            []
+            if entry.page is None
+            else [entry.page]
+            if entry.stated and not entry.bookmark
+            else [entry.page - 1, entry.page, entry.page + 1]
         )
         starts = {row for page in near for row in pages.get(page, [])}
         if not entry.stated:
@@ -70,6 +77,7 @@ def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading]
             # The body's larger type reads better than the contents', unless part of it was missed.
             whole = match.likeness > params.outline.body_wording and len(letters(seen)) >= len(letters(entry.title)) - 1
             title = seen if whole and not entry.stated else entry.title
+            title = _as_printed(title, seen, match, params) if entry.bookmark else title
             headings.append(Heading(title, match.rows[0].page, match.rows, entry.level, entry.kind))
             continue
         later = next((chosen[other].rows[0].page for other in range(index, len(wanted)) if other in chosen), None)
@@ -81,6 +89,17 @@ def place(wanted: list[Wanted], looks: HeadingClassifier) -> tuple[list[Heading]
         else:
             unplaced.append(entry.title)
     return headings, unplaced
+
+
+def _as_printed(title: str, seen: str, match: _Match, params: StructureParameters) -> str:
+    """A bookmark's wording stands in for a doubtful reading, in the forms of the page."""
+    is_clear = min(row.confidence for row in match.rows) > params.outline.clear_reading
+    same = letters(seen) == letters(title)
+    if (same and seen != simplified(seen)) or (
+        is_clear and not same and len(letters(seen)) == len(letters(title)) and match.likeness > 0.8
+    ):
+        return seen
+    return traditional(title) if seen != simplified(seen) and title == simplified(title) else title
 
 
 def _match(index: int, entry: Wanted, row: Row, looks: HeadingClassifier, keys: list[str]) -> _Match | None:
@@ -151,6 +170,11 @@ def _best_in_order(matches: list[_Match], params: StructureParameters) -> list[_
     return chain[::-1]
 
 
+def _may_be(listed: Heading, printed: Heading, params: StructureParameters) -> bool:
+    likeness = fuzz.partial_ratio(letters(listed.title), letters(printed.title)) / 100
+    return likeness > params.outline.prominent_likeness or printed.rows[0].label == "aside"
+
+
 def with_unlisted(
     listed: list[Heading], wanted: list[Wanted], looks: HeadingClassifier, *, may_divide: bool
 ) -> list[Heading]:
@@ -161,6 +185,12 @@ def with_unlisted(
     """
     params = looks.body.params
     extra = looks.headings({row for heading in listed for row in heading.rows})
+    for heading in (heading for heading in listed if not heading.rows):
+        # What is printed on its page and is in no list is this heading, badly read or otherwise worded.
+        near = [other for other in extra if other.page == heading.page and _may_be(heading, other, params)]
+        if near:
+            heading.rows = near[0].rows
+            extra.remove(near[0])
     level_of = {numbered(entry.title, params)[0]: entry.level for entry in wanted}
     order: dict[Heading, tuple[int, float]] = {}
     last = (0, -1.0)

@@ -5,19 +5,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 
-from chengpin.core.text import is_wide, joined
-from chengpin.documents.book.model import Element, NoteMark, PageStart, Paragraph, Span, Unreadable
-from chengpin.documents.book.notes import Call
+from chengpin.core.text import is_wide
+from chengpin.documents.book.model import Element, PageStart, Paragraph, ParagraphKind, Span
 from chengpin.documents.book.parameters import StructureParameters
+from chengpin.documents.book.quotations import CREDIT, Setting, is_credit
+from chengpin.documents.book.quotations import Margins as Margins
 from chengpin.documents.book.rows import BodyType, BookPage, Row
-
-
-@dataclass(frozen=True)
-class Margins:
-    """In ems, from the row to the edges of its column."""
-
-    indent: float
-    shortfall: float
+from chengpin.documents.book.spans import Call, run_on, spans_of
 
 
 def margins(leaf: BookPage, body: BodyType) -> dict[Row, Margins]:
@@ -58,10 +52,27 @@ def margins(leaf: BookPage, body: BodyType) -> dict[Row, Margins]:
                 else left
             )
             right = max(left + body.measure, *(box.right for box in full))
+        left, right = _beside_insets(row, leaf, left, right, body)
         # An opening mark's ink lies in the far half of its square.
         hanging = 0.5 if row.text[0] in params.paragraphs.opening_marks else 0
         found[row] = Margins((row.box.left - left) / body.size - hanging, (right - row.box.right) / body.size)
     return found
+
+
+def _beside_insets(row: Row, leaf: BookPage, left: float, right: float, body: BodyType) -> tuple[float, float]:
+    """Text that flows around a picture or a side heading has narrower margins there."""
+    for inset in leaf.insets:
+        beside = [
+            o.box
+            for o in leaf.rows
+            if not o.label and inset.top - body.size / 2 < o.box.centre[1] < inset.bottom + 1.6 * body.size
+        ]
+        if row.box in beside and len(beside) > 1:
+            if left - body.size < inset.right <= row.box.left + body.size:
+                left = max(left, min(box.left for box in beside if box.left > inset.right - body.size))
+            elif right + body.size > inset.left >= row.box.right - body.size:
+                right = min(right, max(box.right for box in beside if box.right < inset.left + body.size))
+    return left, right
 
 
 def code_rows(rows: list[Row], params: StructureParameters) -> set[Row]:
@@ -73,6 +84,12 @@ def code_rows(rows: list[Row], params: StructureParameters) -> set[Row]:
         and not row.role
         and not (row.han and params.paragraphs.item.match(row.text))
         and not re.search("[，。；]", row.text)
+        and not (row.han and CREDIT.match(row.text))
+    }
+    # Figures are all of one width in any type, and a short line may seem so by chance.
+    paired = {row for pair in pairwise(rows) if set(pair) <= code for row in pair}
+    code = {
+        row for row in code if row in paired or params.paragraphs.code_like.search(row.text) or _is_set_apart(row, rows)
     }
     for ordered in (rows, rows[::-1]):
         for before, row in pairwise(ordered):
@@ -87,6 +104,12 @@ def code_rows(rows: list[Row], params: StructureParameters) -> set[Row]:
     return code
 
 
+def _is_set_apart(row: Row, rows: list[Row]) -> bool:
+    """A command by itself follows a sentence that introduces it."""
+    before = rows[max(rows.index(row) - 1, 0)]
+    return not row.han and (before is row or before.han > len(before.text) / 3)
+
+
 @dataclass
 class Composer:
     """Takes a book's rows and other elements in order. What falls inside a paragraph waits until it ends."""
@@ -95,12 +118,23 @@ class Composer:
     calls: dict[Row, list[Call]]
     code: set[Row]
     content: list[Element] = field(default_factory=list)
+    hanging: bool = False
+    """Whether entries begin at the margin and go on indented, as in an index."""
+    settings: dict[int, Setting] = field(default_factory=dict)
+    """By the id of each paragraph."""
+    rows: dict[int, Setting] = field(default_factory=dict)
+    """The same, with those whose kind a person has stated."""
     _waiting: list[Element] = field(default_factory=list)
     _open: Paragraph | None = None
     _rows: list[tuple[Row, Margins]] = field(default_factory=list)
 
     def add(self, element: Element) -> None:
         self._waiting.append(element)
+
+    @property
+    def last(self) -> Element | None:
+        """Of the content so far, but for the starts of pages."""
+        return next((e for e in reversed([*self.content[-3:], *self._waiting]) if not isinstance(e, PageStart)), None)
 
     def close(self) -> None:
         if self._open and self._open.kind == "code":
@@ -109,51 +143,37 @@ class Composer:
         self._waiting, self._open, self._rows = [], None, []
 
     def add_row(self, row: Row, margin: Margins) -> None:
-        params = self.body.params
         row.fate = "text"
         if self._open is None or not self._continues(row, margin):
             self.close()
             row.opens = True
-            alone = (
-                margin.indent > params.paragraphs.line_indent
-                and margin.shortfall > -1
-                and row not in self.code
-                and not self._is_full(margin, row)
-            )
-            self._open = Paragraph(
-                kind="code"
-                if row in self.code
-                else "item"
-                if params.paragraphs.item.match(row.text)
-                else "line"
-                if alone
-                else "text",
-                spans=[],
-            )
+            self._open = Paragraph(kind=self._kind(row, margin), spans=[])
             self.content.append(self._open)
-        spans = self._open.spans
-        if spans and isinstance(last := spans[-1], str):
-            spans[-1] = f"{last}\n" if self._open.kind == "code" else joined(last, row.text).removesuffix(row.text)
-        spans += [element for element in self._waiting if isinstance(element, PageStart)]
+            self.rows[id(self._open)] = self._rows
+            if not row.role:
+                self.settings[id(self._open)] = self._rows
+        starts = [element for element in self._waiting if isinstance(element, PageStart)]
         self._waiting = [element for element in self._waiting if not isinstance(element, PageStart)]
-        for span in self._spans(row):
-            if isinstance(span, str) and spans and isinstance(spans[-1], str):
-                spans[-1] += span
-            else:
-                spans.append(span)
+        line_end = "\n" * (self._open.kind in ("code", "verse"))
+        if self._open.kind == "code":
+            row.looks, row.formulas = {}, []
+        run_on(self._open.spans, spans_of(row, self.calls.get(row, [])), between=starts, line_end=line_end)
         self._rows.append((row, margin))
 
-    def _spans(self, row: Row) -> list[Span]:
-        special: list[tuple[int, int, Span]] = [
-            (start, end, NoteMark(note=note)) for start, end, note in self.calls.get(row, [])
-        ]
-        special += [(offset, offset + 1, Unreadable(page=row.page, box=box)) for offset, box in row.unreadable.items()]
-        spans: list[Span] = []
-        done = 0
-        for start, end, span in sorted(special, key=lambda found: found[0]):
-            spans += [row.text[done:start], span]
-            done = end
-        return [span for span in [*spans, row.text[done:]] if span != ""]
+    def _kind(self, row: Row, margin: Margins) -> ParagraphKind:
+        p = self.body.params.paragraphs
+        if row.role and row.role.name in ("quotation", "verse", "epigraph", "credit"):
+            return row.role.name
+        if is_credit(row, margin, self.body) and not row.role:
+            return "credit"
+        if self.hanging:
+            return "line"
+        if row in self.code:
+            return "code"
+        if p.item.match(row.text):
+            return "item"
+        alone = margin.indent > p.line_indent and margin.shortfall > -1 and not self._is_full(margin, row)
+        return "line" if alone else "text"
 
     def _is_full(self, margin: Margins, row: Row) -> bool:
         params = self.body.params
@@ -166,6 +186,18 @@ class Composer:
             return row.role == before.role or row.role.name == "run-on"
         if before.role and before.page == row.page:
             return False
+        if is_credit(row, margin, self.body):
+            return False
+        if self._open and self._open.kind == "credit":
+            return (
+                before.page == row.page
+                and was.shortfall < 1 < margin.indent - 2
+                and not params.paragraphs.closed.search(before.text)
+                and before.text[-1] not in "）)》"
+            )
+        if self.hanging:
+            is_set_in = margin.indent > self._rows[0][1].indent + params.paragraphs.same_indent
+            return is_set_in and was.shortfall < params.paragraphs.open_shortfall
         same_column = before.page == row.page and row.box.top > before.box.top
         extra_space = (row.box.top - before.box.bottom - self.body.gap) / self.body.size if same_column else 0
         interrupted = any(not isinstance(element, PageStart) for element in self._waiting)
@@ -185,6 +217,8 @@ class Composer:
             before.han > params.paragraphs.measurable_han
             and row.han > params.paragraphs.measurable_han
             and not params.paragraphs.smaller < row.size / before.size < params.paragraphs.larger
+            # A reader's underlining swells a row, and leaves its characters as far apart as they were.
+            and (closed or abs(row.box.width * len(before.text) / (before.box.width * len(row.text)) - 1) > 0.06)
         )
         if (
             was.shortfall > slack

@@ -280,16 +280,49 @@ class Footnotes(Parameters):
     """Another rule below it, longer than this share of it, makes it a table's."""
     ruled_size: float = 0.97
     """Under a rule, type smaller than so many ems is a note without any mark."""
-    opening: re.Pattern[str] = re.compile(
-        rf"({CIRCLED}|[*†]+|[\[〔]\d{{1,3}}[\]〕]|\d{{1,3}}(?![\d年月日世个.%]))[\s)]*"
-    )
-    """How a note begins. The group is its mark."""
+
+
+class Formulas(Parameters):
+    """Inside a sentence."""
+
+    rise: float = 0.24
+    """Ems above the baseline: the foot of a raised character."""
+    sign_rise: float = 0.5
+    """The same, of the middle of a raised sign."""
+    drop: float = 0.07
+    """Ems below it: the foot of a lowered one."""
+    small: float = 0.62
+    small_letter: float = 0.5
+    """In ems: the tallest of either."""
+    page_signs: int = 3
+    """So many lines with signs make a page of mathematics."""
+    confidence: float = 0.7
+    """On such a page, Latin that is read less surely is a formula."""
+
+
+class Quotations(Parameters):
+    """Lengths are in ems."""
+
+    indent: float = 1.4
+    deepest: float = 6
+    """The least and the most by which a quotation's lines are set in."""
+    smaller: float = 0.92
+    """Or its type is smaller than this."""
+    least_han: int = 6
+    verse_shortfall: float = 3
+    verse_indent: float = 3.5
+    """Short lines that are set in so far are verse, whatever they end in."""
+    epigraph_paragraphs: int = 3
+    epigraph_rows: int = 8
+    """The most of either above a credit at the start of a division."""
 
 
 class Headings(Parameters):
     """Headings by their looks. Prominence runs from 0 for body text to about 1."""
 
-    sentence: re.Pattern[str] = re.compile(r"[。，；,;：:、.]$|。.|：.{8}|^(图|圖|表|Fig|Table)\W*\d")
+    sentence: re.Pattern[str] = re.compile(
+        rf"[。，；,;：:、.]$|。.|^(?!第 ?{NUMERAL} ?[章节節篇编編部卷回讲課课]).*：.{{8}}|^(图|圖|表|Fig|Table)\W*\d"
+    )
     """What shows a row to be a sentence or a caption."""
     formula_signs: str = "=<>{}→∈⊗∘"
     """A row with one of these is no heading. The last four were chosen on one algebra textbook."""
@@ -399,6 +432,8 @@ class Outline(Parameters):
     """The matches kept for each entry."""
     body_wording: float = 0.6
     """Beyond this likeness, the body's wording replaces that of the contents."""
+    clear_reading: float = 0.98
+    """A heading that is read so surely keeps its printed words against a bookmark's."""
     another_row: float = 0.02
     """The gain in likeness for which a match takes in another row."""
     plain_likeness: float = 0.75
@@ -613,6 +648,8 @@ class StructureParameters(Parameters):
     furniture: Furniture = Furniture()
     contents: PrintedContents = PrintedContents()
     notes: Footnotes = Footnotes()
+    formulas: Formulas = Formulas()
+    quotations: Quotations = Quotations()
     headings: Headings = Headings()
     levels: Levels = Levels()
     outline: Outline = Outline()

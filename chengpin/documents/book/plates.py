@@ -3,10 +3,11 @@
 import re
 from itertools import groupby
 
-from chengpin.core.text import joined
+from chengpin.core.text import fold, joined
 from chengpin.documents.articles.model import distance
 from chengpin.documents.book.model import Figure
 from chengpin.documents.book.rows import BodyType, BookPage, Plate, Row
+from chengpin.documents.book.tables import CONTINUED
 from chengpin.records import Box
 
 
@@ -41,7 +42,7 @@ def gather_plates(leaf: BookPage, body: BodyType, headings: set[Row]) -> None:
         _gather_formulas(leaf, body, headings)
     plates = [item for item in leaf.items if isinstance(item, Plate)]
     for row in leaf.rows:
-        if plates and row.role and row.role.name == "caption":
+        if plates and (row.role.name if row.role else row.label) == "caption":
             _add_caption(leaf, min(plates, key=lambda plate: distance(plate.box, row.box)), [row])
     for plate in plates:
         if not plate.caption:
@@ -51,7 +52,7 @@ def gather_plates(leaf: BookPage, body: BodyType, headings: set[Row]) -> None:
 
 
 def _replace(leaf: BookPage, parts: list[Row | Plate], kind: str, box: Box) -> None:
-    if any(part.role for part in parts):
+    if any(part.role or (isinstance(part, Plate) and part.grid and kind != "picture") for part in parts):
         return
     rows = [row for part in parts for row in (part.rows if isinstance(part, Plate) else [part])]
     place = box if leaf.direction == "horizontal" else Box(-box.bottom, box.left, -box.top, box.right)
@@ -270,6 +271,9 @@ def _is_caption(row: Row, plate: Plate, body: BodyType) -> bool:
         abs(row.box.left + row.box.right - plate.box.left - plate.box.right) < params.plates.caption_centre * body.size
     )
     short = row.box.width < params.plates.long_row * body.measure
+    if CONTINUED.fullmatch(fold(row.text)):
+        return True
     if params.plates.caption.match(row.text):
         return short or row.size < params.plates.caption_size * body.size or not row.text.endswith(("，", "。"))
-    return centred and short and row.size < params.plates.caption_size * body.size and row.han > 1
+    is_title = plate.figure.kind == "table" and row.text.endswith("表")
+    return centred and short and (row.size < params.plates.caption_size * body.size or is_title) and row.han > 1

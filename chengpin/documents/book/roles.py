@@ -49,8 +49,11 @@ def with_stated(headings: list[Heading], looks: HeadingClassifier) -> list[Headi
     return kept
 
 
-def regions_of(leaf: BookPage, heading_of: Mapping[Row, Heading], notes: Collection[Row]) -> list[Region]:
-    """To be called once the book is put together."""
+def regions_of(
+    leaf: BookPage, heading_of: Mapping[Row, Heading], notes: Collection[Row], kinds: Mapping[Row, str] | None = None
+) -> list[Region]:
+    """To be called once the book is put together. `kinds` names the rows of quotations and their like."""
+    kinds = kinds or {}
     plates = [item for item in leaf.items if isinstance(item, Plate)]
     regions = [
         Region(plate.figure.box, plate.figure.kind, 0, plate.figure.caption, bool(plate.role)) for plate in plates
@@ -65,6 +68,7 @@ def regions_of(leaf: BookPage, heading_of: Mapping[Row, Heading], notes: Collect
         else:
             role = "note" if row in notes else "caption" if row in captions else _FATES.get(row.fate or "", "paragraph")
             opens = row.opens or role == "furniture"
+            role = kinds.get(row, role) if role == "paragraph" else role
         if runs and not opens and runs[-1][0] in (role, "run-on" * (role == "paragraph")):
             before = runs[-1][2][-1]
             if row.box.top > before.box.top:  # not in the next column

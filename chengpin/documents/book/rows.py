@@ -9,13 +9,28 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 from statistics import mean, median, pstdev
+from typing import NamedTuple
 
-from chengpin.core.text import is_han, is_wide
-from chengpin.documents.book.model import Fate, Figure
+from chengpin.core.text import is_han, is_wide, joined
+from chengpin.documents.book.formulas import formulas_in, is_mathematics, shifted
+from chengpin.documents.book.margins import text_edges, within
+from chengpin.documents.book.model import Fate, Figure, InlineFormula
 from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
+from chengpin.documents.book.ruby import readings
 from chengpin.documents.collation.folios import Signs, signs_of
 from chengpin.ocr.layout.order import share_a_row
-from chengpin.records import Block, Box, Char, Direction, Line, Page, Role, Script
+from chengpin.records import Block, Box, Cell, Char, Direction, Emphasis, Formula, Line, Page, Role, Script
+
+INSETS = ("aside", "caption")
+"""The labels of blocks that the text flows around."""
+
+
+class Look(NamedTuple):
+    emphasis: tuple[Emphasis, ...] = ()
+    ruby: str = ""
+
+
+PLAIN = Look()
 
 
 @dataclass(slots=True, eq=False)
@@ -43,6 +58,11 @@ class Row:
     """What a person says that it is, which no guess overrules."""
     opens: bool = False
     """Whether it was found to start a paragraph."""
+    label: str = ""
+    """What the reading took its block for, such as `caption` or `aside`."""
+    looks: dict[int, Look] = field(default_factory=dict)
+    """By offset, for the characters that are not plain."""
+    formulas: list[tuple[int, int, InlineFormula]] = field(default_factory=list)
 
     @property
     def han(self) -> int:
@@ -64,6 +84,8 @@ class Plate:
     rows: list[Row]
     role: Role | None = None
     caption: list[Row] = field(default_factory=list)
+    grid: list[Cell] = field(default_factory=list)
+    """A table's, where it is sure."""
 
 
 @dataclass(slots=True, eq=False)
@@ -82,6 +104,9 @@ class BookPage:
     signs: Signs = field(default_factory=Signs)
     after_gap: bool = False
     """It may not follow on from the page before, so no text is joined to that page's."""
+    insets: list[Box] = field(default_factory=list)
+    """What the text may flow around."""
+    formulas: list[Formula] = field(default_factory=list)
 
     @property
     def rows(self) -> list[Row]:
@@ -117,26 +142,42 @@ class BodyType:
         return row.weight * row.size / (usual * self.size) if usual and row.weight else 1.0
 
 
+def has_sure_grid(table: Block, page: Page) -> bool:
+    """Only an image shows what could not be read in a table, or lies in none of its cells."""
+    placed = all(any(cell.box.holds(line.box) for cell in table.grid) for line in table.lines)
+    return bool(table.grid) and placed and not table.unsure and not any(map(table.box.holds, page.unread))
+
+
 def leaf_of(index: int, page: Page, params: StructureParameters = DEFAULTS) -> BookPage:
     items: list[Row | Plate] = []
-    edges, aside = _text_edges(page, params), list[Row]()
+    maker = _RowMaker(index, page, params)
     for block in page.blocks:
-        rows = _rows(index, block, page, edges, aside, params)
+        rows = maker.rows(block)
         if block.kind == "text":
             for row in rows:
                 if not (items and isinstance(items[-1], Row) and _absorbs(items[-1], row)):
                     items.append(row)
         else:
-            text = "\n".join(row.text for row in rows)
-            figure = Figure(kind=block.kind, page=index, box=block.box, text=text, cells=block.cells)
-            if block.role and block.role.name == "formula":
+            grid = block.grid if has_sure_grid(block, page) else []
+            text = block.text.strip() if block.grid else "\n".join(row.text for row in rows)
+            figure = Figure(
+                kind=block.kind,
+                page=index,
+                box=block.box,
+                text=text,
+                cells=block.cells if grid or not block.grid else [],
+            )
+            if (named := block.role or block.label) and named.name == "formula":
                 figure.kind = "formula"
-            items.append(Plate(figure, block.box.along(page.direction), rows, block.role))
+            items.append(Plate(figure, block.box.along(page.direction), rows, block.role, grid=grid))
     every = [row for item in items for row in (item.rows if isinstance(item, Plate) else [item])]
     rules = [rule.along(page.direction) for rule in page.rules]
-    leaf = BookPage(index, page.width, page.height, page.direction, page.tone == "colour", items, rules, every + aside)
+    coloured = page.tone == "colour"
+    leaf = BookPage(index, page.width, page.height, page.direction, coloured, items, rules, every + maker.aside)
     leaf.lines, leaf.script = sum(1 for _ in page.lines()), page.script
-    leaf.signs = signs_of(page)
+    leaf.signs, leaf.formulas = signs_of(page), page.formulas
+    insets = (block for block in page.blocks if block.kind != "text" or (block.label and block.label.name in INSETS))
+    leaf.insets = [block.box.along(page.direction) for block in insets]
     return leaf
 
 
@@ -170,77 +211,71 @@ def body_type(leaves: list[BookPage], params: StructureParameters) -> BodyType:
     )
 
 
-def _text_edges(page: Page, params: StructureParameters) -> tuple[float, float] | None:
-    """Where justified lines of Chinese start and end, if the page has one column of them."""
-    prose = [
-        line
-        for line in page.lines()
-        if sum(map(is_han, line.text)) > params.rows.edge_han and re.search("[，。]", line.text)
-    ]
-    if len(prose) < params.rows.edge_lines:
-        return None
-    size = median(line.size for line in prose)
-    # Between the outermost characters that are not digits, since a margin number may have been read with the line.
-    inner = [
-        Box.around(c.box for c in line.chars if not (c.text.isdigit() or c.text == " ")).along(page.direction)
-        for line in prose
-    ]
-    left, right = min(box.left for box in inner), max(box.right for box in inner)
-    flush = sum(box.right > right - params.rows.flush_within * size for box in inner) >= max(
-        2, params.rows.flush_share * len(inner)
-    )
-    return (
-        (left - params.rows.edge_slack * size, right + params.rows.edge_slack * size)
-        if flush and median(b.width for b in inner) > params.rows.one_column * (right - left)
-        else None
-    )
+class _RowMaker:
+    def __init__(self, index: int, page: Page, params: StructureParameters) -> None:
+        self._index, self._page, self._params = index, page, params
+        self._edges = text_edges(page, params)
+        texts = [line for block in page.blocks if block.kind == "text" for line in block.lines]
+        self._ruby, self._readings = readings(texts)
+        self._is_mathematical = is_mathematics([line.text for line in texts], params)
+        self.aside: list[Row] = []
+        """Margin numbers that stand alone, and lines of pinyin, which go with their characters."""
+
+    def rows(self, block: Block) -> list[Row]:
+        rows: list[Row] = []
+        label = block.label.name if block.label else ""
+        for line in block.lines:
+            kept = self._without_margin_number(line) if block.kind == "text" and label not in INSETS else line.chars
+            is_head = label in ("header", "footer") and not line.role and not self._is_in_body(line)
+            if is_head or not kept or any(line is reading for reading in self._readings):
+                self.aside.append(_row(self._index, line, self._page.direction, self._params))
+                self.aside[-1].fate = "running head" if is_head else "text" if kept else "page number"
+                continue
+            if len(kept) < len(line.chars):
+                line = line.model_copy(update={"chars": kept, "box": Box.around(char.box for char in kept)})
+            row = _row(self._index, line, self._page.direction, self._params)
+            row.label = label
+            if block.kind == "text" or block.grid:
+                self._add_looks(row, line)
+            if block.grid or not (rows and (_absorbs(rows[-1], row) or (label == "aside" and _wraps(rows[-1], row)))):
+                rows.append(row)
+        return rows
+
+    def _is_in_body(self, line: Line) -> bool:
+        p, height = self._params.rows, self._page.height
+        if p.body_top * height < line.box.top < p.body_bottom * height or len(line.chars) > p.edge_han:
+            return True
+        prose = (other for other in self._page.lines() if len(other.chars) > p.edge_han and "，" in other.text)
+        return any(share_a_row(other.box, line.box) for other in prose)
+
+    def _without_margin_number(self, line: Line) -> list[Char]:
+        if not self._edges or not self._is_in_body(line) or line.role:
+            return line.chars
+        return within(line, self._page.direction, self._edges, self._params)
+
+    def _add_looks(self, row: Row, line: Line) -> None:
+        if len(line.text) != len(line.chars):
+            return
+        shifts = {} if row.pitch else shifted(line, self._params)
+        stated = self._page.formulas
+        if stated or not row.pitch:
+            row.formulas = list(formulas_in(self._index, line, shifts, stated, self._is_mathematical, self._params))
+        for offset, char in enumerate(line.chars):
+            emphasis = (*char.emphasis, *([shifts[offset]] if offset in shifts and not char.restyled else []))
+            ruby = self._ruby.get(id(char), "") if char.ruby is None else char.ruby
+            if (emphasis or ruby) and not row.pitch:
+                row.looks[offset] = Look(emphasis, ruby)
+        flags = "".join("^" if "raised" in row.looks.get(at, PLAIN).emphasis else " " for at in range(len(row.text)))
+        row.raised = sorted({*row.raised, *(found.span() for found in re.finditer(r"\^+", flags))})
+        row.raised = [a for a in row.raised if not any(b != a and b[0] <= a[0] and a[1] <= b[1] for b in row.raised)]
 
 
-def _rows(
-    index: int,
-    block: Block,
-    page: Page,
-    edges: tuple[float, float] | None,
-    aside: list[Row],
-    params: StructureParameters,
-) -> list[Row]:
-    """A translation gives the original's page numbers in the margin. Those that stand alone go `aside`."""
-    rows: list[Row] = []
-    for line in block.lines:
-        in_body = (
-            edges
-            and block.kind == "text"
-            and params.rows.body_top * page.height < line.box.top < params.rows.body_bottom * page.height
-        )
-        kept = _within(line, page.direction, edges, params) if edges and in_body and not line.role else line.chars
-        if not kept:
-            aside.append(_row(index, line, page.direction, params))
-            aside[-1].fate = "page number"
-            continue
-        if len(kept) < len(line.chars):
-            line = line.model_copy(update={"chars": kept, "box": Box.around(char.box for char in kept)})
-        row = _row(index, line, page.direction, params)
-        if not (rows and _absorbs(rows[-1], row)):
-            rows.append(row)
-    return rows
-
-
-def _within(line: Line, direction: Direction, edges: tuple[float, float], params: StructureParameters) -> list[Char]:
-    start, end = 0, len(line.chars)
-    if (found := re.match(r"\d{1,4}( |$)", line.text)) and line.chars[len(found[0].strip()) - 1].box.along(
-        direction
-    ).right < edges[0]:
-        # A list may hang its numbers in the margin too, but sets them as large as its text.
-        start = (
-            found.end()
-            if not found[1] or line.chars[0].box.along(direction).height < params.rows.margin_number_size * line.size
-            else 0
-        )
-    if (found := re.search(r" ?(\d{1,4})$", line.text)) and line.chars[found.start(1)].box.along(
-        direction
-    ).left > edges[1]:
-        end = found.start()
-    return line.chars[start:end]
+def _wraps(row: Row, following: Row) -> bool:
+    """The lines of a side heading are one row."""
+    row.text, row.pieces = joined(row.text, following.text), row.pieces + following.pieces
+    row.box, row.place = Box.around([row.box, following.box]), Box.around([row.place, following.place])
+    row.confidence, row.formulas = min(row.confidence, following.confidence), []
+    return True
 
 
 def _row(index: int, line: Line, direction: Direction, params: StructureParameters) -> Row:
@@ -266,13 +301,15 @@ def _row(index: int, line: Line, direction: Direction, params: StructureParamete
 def _absorbs(row: Row, piece: Row) -> bool:
     if row.across or piece.across or piece.box.left < row.box.right - row.size or not share_a_row(row.box, piece.box):
         return False
-    if row.role != piece.role:
+    if row.role != piece.role or row.label != piece.label:
         return False
     shift = len(row.text) + 1
     if len(piece.text) > len(row.text):
         row.size, row.weight, row.pitch = piece.size, piece.weight, piece.pitch
     row.raised += [(start + shift, end + shift) for start, end in piece.raised]
     row.unreadable |= {offset + shift: box for offset, box in piece.unreadable.items()}
+    row.looks |= {offset + shift: look for offset, look in piece.looks.items()}
+    row.formulas += [(start + shift, end + shift, formula) for start, end, formula in piece.formulas]
     row.text, row.pieces = f"{row.text} {piece.text}", row.pieces + piece.pieces
     row.box, row.place = Box.around([row.box, piece.box]), Box.around([row.place, piece.place])
     return True

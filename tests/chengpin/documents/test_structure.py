@@ -1,15 +1,8 @@
 import pytest
 
-from chengpin.documents.book.finder import find_structure
 from chengpin.documents.book.model import Figure, NoteMark, OutlineEntry, PageStart
 from chengpin.documents.book.parameters import DEFAULTS
-from tests.helpers.typesetting import FULL, PROSE, Setter, pages
-
-
-def structure(*setters, **options):
-    book = find_structure(pages(*setters), **options)
-    assert sum(book.fates.values()) == book.lines
-    return book
+from tests.helpers.typesetting import FULL, PROSE, Setter, structure
 
 
 def outline(book):
