@@ -16,7 +16,7 @@ from chengpin.checking.probes import opened_zip, whole_member
 from chengpin.checking.wording import Wording
 from chengpin.intake.frame import TooLarge, refuse_if_too_large
 
-_TAG = re.compile(r"<rt\b[^<>]*>[^<]*|<[^<>]*>")
+_TAG = re.compile(r'<(?:rt\b[^<>]*|span class="rt")>[^<]*|<[^<>]*>')
 """With the reading that ruby puts between a text's characters."""
 _PICTURE = re.compile(r"<(?:img|(?:svg:)?image)\b")
 _STYLE_SHEET = re.compile(r"""["'(]([^"'()<>]{1,200}\.css)""")

@@ -15,14 +15,18 @@ from chengpin.documents.book.model import (
     DivisionKind,
     Element,
     Figure,
+    InlineFormula,
     Note,
     NoteMark,
     PageStart,
     Paragraph,
+    ParagraphKind,
     Span,
+    Styled,
+    TableCell,
     Unreadable,
 )
-from chengpin.records import Box, Direction, Script
+from chengpin.records import Box, Direction, Emphasis, Script
 
 _XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 _KINDS = {**{kind: kind for kind in get_args(DivisionKind)}, "dedication": "front", "article": "chapter"}
@@ -44,6 +48,7 @@ class MainXml:
         self.files: dict[int, str] = {}
         """The package's file for each figure or unreadable character, by its id."""
         self._notes: list[Note] = []
+        self._note_ids: dict[str | None, int] = {}
         self._labels, self._page = [""] * pages, 0
         divisions = [found for child in root.iterchildren(etree.Element) if (found := self._division(child))]
         self.book = Book(
@@ -90,15 +95,14 @@ class MainXml:
             yield from self._page_start(element)
         elif name in ("mediaobject", "math"):
             yield self._figure(element)
+        elif name in ("table", "informaltable") and element.find(f".//{DB}tr") is not None:
+            yield from self._table(element)
         elif name in _PARAGRAPHS or not len(element):
             figures: list[Element] = []
             spans = list(self._spans(element, figures))
             if any(not isinstance(span, str) or span.strip() for span in spans):
-                kind = (
-                    element.get("role")
-                    if element.get("role") in ("item", "line", "note")
-                    else _PARAGRAPHS.get(name, "line")
-                )
+                role = element.get("role")
+                kind = role if role in get_args(ParagraphKind) else _PARAGRAPHS.get(name, "line")
                 yield Paragraph.model_validate({"kind": kind, "spans": spans})
             yield from figures
         else:  # a list, a quotation or any other wrapper gives up its contents
@@ -110,8 +114,15 @@ class MainXml:
         for child in element.iterchildren(etree.Element):
             name = docbook_name(child)
             if name == "footnote":
-                self._notes.append(Note(mark="", text=text_of(child), page=self._page))
-                yield NoteMark(note=len(self._notes) - 1)
+                yield self._note(child, figures)
+            elif name == "footnoteref" and child.get("linkend") in self._note_ids:
+                yield NoteMark(note=self._note_ids[child.get("linkend")])
+            elif name == "inlineequation" and _file_of(child):
+                yield self._formula(child)
+            elif name == "phrase" and child.get("role") == "ruby":
+                yield Styled(text=child.text or "", ruby=text_of(child.find(f"{DB}alt")))
+            elif emphasis := _emphasis_of(child):
+                yield from (_with(emphasis, span) for span in self._spans(child, figures))
             elif name == "anchor":
                 yield from self._page_start(child)
             elif name == "inlinemediaobject":
@@ -123,6 +134,48 @@ class MainXml:
             else:
                 yield from self._spans(child, figures)
             yield from filter(None, [child.tail])
+
+    def _note(self, footnote: etree._Element, figures: list[Element]) -> NoteMark:
+        blocks = [block for child in footnote.iterchildren(etree.Element) for block in self._blocks(child)]
+        paragraphs = [block for block in blocks if isinstance(block, Paragraph)]
+        figures += [block for block in blocks if isinstance(block, Figure)]
+        text = "\n".join(paragraph.text for paragraph in paragraphs) or text_of(footnote)
+        self._note_ids[footnote.get(_XML_ID)] = len(self._notes)
+        self._notes.append(Note(mark="", text=text, page=self._page, paragraphs=paragraphs))
+        return NoteMark(note=len(self._notes) - 1)
+
+    def _formula(self, equation: etree._Element) -> InlineFormula:
+        stated = dict(re.findall(r"(\w+)=(-?\d+(?:\.\d+)?)em", next(equation.iter(f"{DB}imagedata")).get("remap", "")))
+        formula = InlineFormula(
+            page=self._page,
+            box=_NO_BOX,
+            text=text_of(equation.find(f".//{DB}alt")),
+            height=stated.get("height", 1.2),
+            depth=stated.get("depth", 0.25),
+            mathml=_mathml_in(equation),
+        )
+        self.files[id(formula)] = _file_of(equation)
+        return formula
+
+    def _table(self, table: etree._Element) -> Iterator[Element]:
+        figures: list[Element] = []
+        cells: list[TableCell] = []
+        rows = [*table.iterfind(f"{DB}tr"), *table.iterfind(f"*/{DB}tr")]
+        for number, row in enumerate(rows):
+            spanned = [c for c in cells if c.row + c.row_span > number]
+            column = 0
+            for cell in row.iterchildren(f"{DB}td", f"{DB}th"):
+                while any(c.column <= column < c.column + c.column_span for c in spanned):
+                    column += 1
+                down, across = (_span_of(cell, name) for name in ("rowspan", "colspan"))
+                place = {"row": number, "column": column, "row_span": min(down, len(rows) - number)}
+                spans, head = list(self._spans(cell, figures)), docbook_name(cell) == "th"
+                cells.append(TableCell(**place, column_span=across, head=head, spans=spans))
+                column += across
+        if cells:
+            caption = text_of(table.find(f"{DB}caption"))
+            yield Figure(kind="table", page=self._page, box=_NO_BOX, caption=caption, grid=cells)
+        yield from figures
 
     def _page_start(self, anchor: etree._Element) -> Iterator[PageStart]:
         found = re.search(r"\.p(\d+)$", anchor.get(_XML_ID, ""))
@@ -147,11 +200,35 @@ class MainXml:
                 "box": _NO_BOX,
                 "caption": text_of(media.find(f"{DB}caption")),
                 "text": text_of(media.find(f"{DB}alt")),
+                "mathml": _mathml_in(media),
             }
         )
-        self.files[id(figure)] = _file_of(media)
+        if _file_of(media) or not figure.mathml:
+            self.files[id(figure)] = _file_of(media)
         return figure
 
 
 def _file_of(media: etree._Element) -> str:
     return next((data.get("fileref", "") for data in media.iter(f"{DB}imagedata")), "")
+
+
+def _mathml_in(media: etree._Element) -> str:
+    math = media.find(".//{*}math")
+    return "" if math is None else etree.tostring(math, encoding="unicode", with_tail=False)
+
+
+def _span_of(cell: etree._Element, name: str) -> int:
+    return int(stated) if re.fullmatch(r"[1-9]\d{0,2}", stated := cell.get(name, "")) else 1
+
+
+def _emphasis_of(element: etree._Element) -> Emphasis | None:
+    name, role = docbook_name(element), element.get("role", "").replace("strong", "bold")
+    if name == "emphasis":
+        return cast(Emphasis, role) if role in get_args(Emphasis) else "italic"
+    return cast(Emphasis | None, {"superscript": "raised", "subscript": "lowered"}.get(name))
+
+
+def _with(emphasis: Emphasis, span: Span) -> Span:
+    if isinstance(span, str):
+        return Styled(text=span, emphasis=(emphasis,))
+    return span.model_copy(update={"emphasis": (emphasis, *span.emphasis)}) if isinstance(span, Styled) else span

@@ -1,7 +1,8 @@
-"""A book, a newspaper's articles or an ancient book's leaves as Markdown, with GitHub's tables and footnotes."""
+"""A book, a newspaper's articles or an ancient book's leaves as Markdown, with HTML tables and GitHub's footnotes."""
 
+import html
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import groupby
 from urllib.parse import quote
@@ -9,7 +10,18 @@ from urllib.parse import quote
 from chengpin.core.text import joined, printable
 from chengpin.documents.articles import find_articles
 from chengpin.documents.articles.labels import labels_of
-from chengpin.documents.book.model import Book, Division, Figure, NoteMark, Paragraph, Unreadable
+from chengpin.documents.book.model import (
+    Book,
+    Division,
+    Figure,
+    InlineFormula,
+    NoteMark,
+    Paragraph,
+    Span,
+    Styled,
+    text_of,
+)
+from chengpin.formats.html_spans import EMPHASIS_TAGS, cell_tag
 from chengpin.records import Block, Box, Line, Page
 
 Cutter = Callable[[int, Box], str]
@@ -35,30 +47,26 @@ def _division(book: Book, division: Division, depth: int, cut: Cutter, called: s
     notes: list[int] = []
     for element in division.content:
         if isinstance(element, Figure):
-            yield from _figure(element, cut)
+            yield from _figure(element, book, cut)
         elif isinstance(element, Paragraph):
             marks = [span.note for span in element.spans if isinstance(span, NoteMark)]
-            yield _paragraph(element, depth)
+            yield _paragraph(element, depth, cut)
             notes += marks
     for note in dict.fromkeys(notes):
         if note not in called:
             called.add(note)
-            yield f"[^{note + 1}]: {_escaped(book.notes[note].text)}"
+            paragraphs = (_plain_start(_spans(paragraph.spans, cut)) for paragraph in book.notes[note].content)
+            yield f"[^{note + 1}]: " + "\n\n    ".join(paragraphs)
 
 
-def _paragraph(paragraph: Paragraph, depth: int) -> str:
+def _paragraph(paragraph: Paragraph, depth: int, cut: Cutter) -> str:
     if paragraph.kind == "code":
         fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", paragraph.text))])
         marks = "".join(f"[^{span.note + 1}]" for span in paragraph.spans if isinstance(span, NoteMark))
         return f"{fence}\n{paragraph.text.rstrip()}\n{fence}\n{marks}".rstrip()
-    text = ""
-    for span in paragraph.spans:
-        if isinstance(span, NoteMark):
-            text += f"[^{span.note + 1}]"
-        elif isinstance(span, str):
-            text += re.sub(r"^[(:]", r"\\\g<0>", _inline(span)) if text.endswith("]") else _inline(span)
-        elif isinstance(span, Unreadable):
-            text += "〓"
+    text = _spans(paragraph.spans, cut)
+    if paragraph.kind in ("quotation", "verse", "epigraph"):
+        return "  \n".join(f"> {_plain_start(line)}" for line in text.split("\n"))
     if paragraph.kind == "subheading":
         return f"{'#' * min(depth + 2, 6)} {text}"
     if paragraph.kind == "item" and (bullet := re.match(r"[•●■◆▪·-]\s*(?!\d)", text)):
@@ -66,11 +74,54 @@ def _paragraph(paragraph: Paragraph, depth: int) -> str:
     return _plain_start(text)
 
 
-def _figure(figure: Figure, cut: Cutter) -> Iterator[str]:
-    if figure.cells:
-        yield from (_escaped(figure.caption), _table(figure.cells))
+def _spans(spans: Sequence[Span], cut: Cutter) -> str:
+    text = ""
+    for span in spans:
+        if isinstance(span, NoteMark):
+            text += f"[^{span.note + 1}]"
+        elif isinstance(span, InlineFormula):
+            text += f"${span.latex}$" if span.latex else _image(cut(span.page, span.box), span.text)
+        elif isinstance(span, Styled):
+            text += _styled(span, _inline)
+        else:
+            own = "\n".join(map(_inline, text_of(span).split("\n")))
+            text += re.sub(r"^[(:]", r"\\\g<0>", own) if text.endswith("]") else own
+    return text
+
+
+def _styled(span: Styled, escaped: Callable[[str], str]) -> str:
+    """As HTML: Markdown's asterisks fail beside Chinese punctuation."""
+    text = f"<ruby>{escaped(span.text)}<rt>{escaped(span.ruby)}</rt></ruby>" if span.ruby else escaped(span.text)
+    for emphasis in reversed(span.emphasis):
+        text = _tagged(*EMPHASIS_TAGS[emphasis], text)
+    return text
+
+
+def _tagged(tag: str, attributes: dict[str, str], content: str) -> str:
+    return f"<{tag}" + "".join(f' {name}="{value}"' for name, value in attributes.items()) + f">{content}</{tag}>"
+
+
+def _figure(figure: Figure, book: Book, cut: Cutter) -> Iterator[str]:
+    if figure.grid or figure.cells:
+        yield from (_escaped(figure.caption), _table(figure, book))
+    elif figure.latex:
+        yield from (f"$$\n{figure.latex}\n$$", _escaped(figure.caption))
     else:
         yield from (_image(cut(figure.page, figure.box)), _escaped(figure.caption), _quote(figure.text.splitlines()))
+
+
+def _table(figure: Figure, book: Book) -> str:
+    """No footnote can be called from inside HTML, so a mark stays as printed, and its note ends the document."""
+
+    def written(span: Span) -> str:
+        if isinstance(span, NoteMark):
+            return _tagged("sup", {}, html.escape(book.notes[span.note].mark))
+        return _styled(span, html.escape) if isinstance(span, Styled) else html.escape(text_of(span))
+
+    rows = (
+        "".join(_tagged(*cell_tag(cell), "".join(map(written, cell.spans))) for cell in row) for row in figure.rows()
+    )
+    return "\n".join(["<table>", *(f"<tr>{row}</tr>" for row in rows), "</table>"])
 
 
 def newspaper_markdown(pages: Iterable[Page], cut: Cutter) -> str:
@@ -145,14 +196,9 @@ def _heading(level: int, title: str) -> str:
     return f"{'#' * min(level, 6)} {_inline(title)}" if title else ""
 
 
-def _image(path: str) -> str:
+def _image(path: str, alternative: str = "") -> str:
     target = re.sub(r"[^\w/.-]", lambda found: quote(found[0], errors="replace"), path)
-    return f"![]({target})"
-
-
-def _table(cells: list[list[str]]) -> str:
-    rows = [f"| {' | '.join(map(_inline, row))} |" for row in cells]
-    return "\n".join([rows[0], "|" + " --- |" * len(cells[0]), *rows[1:]])
+    return f"![{_inline(alternative)}]({target})"
 
 
 def _rows(texts: Iterable[str]) -> str:

@@ -1,8 +1,8 @@
 """A book as plain text: a paragraph a line, with each division's notes after it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from chengpin.documents.book.model import Book, Division, Figure, NoteMark, Paragraph, Unreadable
+from chengpin.documents.book.model import Book, Division, Figure, NoteMark, Paragraph, Span, text_of
 
 
 def book_text(book: Book, title: str) -> str:
@@ -15,20 +15,23 @@ def book_text(book: Book, title: str) -> str:
 
 
 def _lines(book: Book, division: Division) -> Iterator[str]:
+    called: list[int] = []
+
+    def line(spans: Sequence[Span]) -> str:
+        called.extend(span.note for span in spans if isinstance(span, NoteMark) and span.note not in called)
+        return "".join(f"[{span.note + 1}]" if isinstance(span, NoteMark) else text_of(span) for span in spans)
+
     if division.printed:
         yield division.title
-    called = []
     for element in division.content:
-        if isinstance(element, Figure):
+        if isinstance(element, Paragraph):
+            yield line(element.spans)
+        elif isinstance(element, Figure):
+            yield from filter(None, [element.caption])
+            if element.grid:
+                yield from ("\t".join(line(cell.spans) for cell in row) for row in element.rows())
             # Words inside a picture are scraps; those of a table or a title page are worth searching.
-            yield from filter(None, [element.caption, "" if element.kind == "picture" else element.text])
-        elif isinstance(element, Paragraph):
-            line = ""
-            for span in element.spans:
-                if isinstance(span, NoteMark):
-                    called.append(span.note)
-                    line += f"[{span.note + 1}]"
-                else:
-                    line += span if isinstance(span, str) else "〓" * isinstance(span, Unreadable)
-            yield line
-    yield from (f"[{note + 1}] {book.notes[note].text}" for note in called)
+            elif element.kind != "picture":
+                yield from filter(None, [element.latex or element.text])
+    for note in called:
+        yield f"[{note + 1}] " + "\n".join(line(paragraph.spans) for paragraph in book.notes[note].content)

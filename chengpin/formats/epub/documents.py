@@ -15,13 +15,19 @@ from chengpin.documents.book.model import (
     Division,
     Element,
     Figure,
+    InlineFormula,
     NoteMark,
     PageStart,
     Paragraph,
+    Pictured,
     Span,
+    Styled,
     Unreadable,
     image_names,
+    text_of,
 )
+from chengpin.formats.html_spans import EMPHASIS_TAGS, cell_tag
+from chengpin.formats.mathml import mathml_of
 
 _XHTML, _OPS = "http://www.w3.org/1999/xhtml", "http://www.idpf.org/2007/ops"
 _TYPE = f"{{{_OPS}}}type"
@@ -30,6 +36,7 @@ _DOCTYPES = {
     3: "<!DOCTYPE html>",
 }
 _FIGURE_NAMES = {"picture": "插图", "table": "表格", "formula": "公式", "page": "书页"}
+_QUOTED = ("quotation", "verse", "epigraph")
 _MOST_CHARACTERS = 80_000
 """In one document, beyond which the next section starts another: readers load a document whole."""
 
@@ -49,6 +56,7 @@ class Style:
     widths: Mapping[str, float]
     """Of images by name, in ems."""
     html_tables: bool = False
+    """Also for a table that has only `cells`. One with a `grid` is always HTML."""
     rare: Collection[str] = ()
     """Characters to set in the embedded font."""
     mathml: Mapping[str, str] = field(default_factory=dict)
@@ -124,7 +132,10 @@ class Documents:
             holder.set("id", f"note{index + 1}")
             note = _child(holder, "p", attributes={"class": "note"})
             _child(note, "a", f"[{number}]", {"href": f"#call{index + 1}"})
-            self._text(note, f" {self._book.notes[index].text}")
+            first, *others = self._book.notes[index].content
+            self._spans(note, [" ", *first.spans])
+            for paragraph in others:
+                self._spans(_child(holder, "p", "", {"class": "note"}), paragraph.spans)
         if not len(self._body):
             _child(self._body, "div", "")
         for element in self._body:
@@ -176,29 +187,75 @@ class Documents:
             self.pages.append(Target(label, f"{self._name}#page{start.page + 1}"))
 
     def _paragraph(self, paragraph: Paragraph) -> None:
-        attributes = {} if paragraph.kind in ("text", "code") else {"class": paragraph.kind}
-        self._spans(_child(self._body, "pre" if paragraph.kind == "code" else "p", "", attributes), paragraph.spans)
+        kind, holder = paragraph.kind, self._body
+        last = holder[-1] if len(holder) and holder[-1].tag.endswith("blockquote") else None
+        if last is not None and kind in ("credit", last.get("class")):
+            holder = last
+        elif kind in _QUOTED:
+            holder = _child(holder, "blockquote", attributes={"class": kind})
+        attributes = {} if kind in ("text", "code", *_QUOTED) else {"class": kind}
+        self._spans(_child(holder, "pre" if kind == "code" else "p", "", attributes), paragraph.spans)
 
     def _spans(self, parent: etree._Element, spans: Iterable[Span]) -> None:
+        is_code = parent.tag.endswith("pre")  # where XHTML 1.1 allows no sup and no image
         for span in spans:
             if isinstance(span, NoteMark):
-                self._called.append(span.note)
-                semantics = {_TYPE: "noteref", "role": "doc-noteref"} if self._style.version == 3 else {}
-                link = _child(
-                    parent, "a", None, {"id": f"call{span.note + 1}", "href": f"#note{span.note + 1}", **semantics}
-                )
-                if parent.tag.endswith("pre"):  # XHTML 1.1 allows no sup there
-                    link.text = f"[{len(self._called)}]"
-                else:
-                    _child(link, "sup", f"[{len(self._called)}]")
+                self._call(parent, span, raised=not is_code)
             elif isinstance(span, PageStart):
                 self._page_start(parent, span)
-            elif not isinstance(span, Unreadable):
-                self._text(parent, span)
-            elif parent.tag.endswith("pre"):
-                self._text(parent, "〓")
-            else:
+            elif is_code:
+                self._text(parent, text_of(span))
+            elif isinstance(span, Unreadable):
                 self._image(parent, span, "〓").set("class", "character")
+            elif isinstance(span, Styled):
+                self._styled(parent, span)
+            elif isinstance(span, InlineFormula):
+                self._inline_formula(parent, span)
+            else:
+                for number, line in enumerate(span.split("\n")):
+                    if number:
+                        _child(parent, "br")
+                    self._text(parent, line)
+
+    def _call(self, parent: etree._Element, mark: NoteMark, *, raised: bool) -> None:
+        attributes = {_TYPE: "noteref", "role": "doc-noteref"} if self._style.version == 3 else {}
+        if mark.note not in self._called:
+            self._called.append(mark.note)
+            attributes["id"] = f"call{mark.note + 1}"
+        link = _child(parent, "a", None, {**attributes, "href": f"#note{mark.note + 1}"})
+        (_child(link, "sup") if raised else link).text = f"[{self._called.index(mark.note) + 1}]"
+
+    def _styled(self, parent: etree._Element, span: Styled) -> None:
+        for emphasis in span.emphasis:
+            parent = _child(parent, EMPHASIS_TAGS[emphasis][0], None, EMPHASIS_TAGS[emphasis][1])
+        if not span.ruby:
+            self._text(parent, span.text)
+        elif self._style.version == 3:
+            self._text(ruby := _child(parent, "ruby"), span.text)
+            _child(ruby, "rt", span.ruby)
+        else:  # EPUB 2 has no ruby element, so the style sheet makes one
+            self._text(ruby := _child(parent, "span", None, {"class": "ruby"}), span.text)
+            _child(ruby, "span", span.ruby, {"class": "rt"})
+
+    def _inline_formula(self, parent: etree._Element, formula: InlineFormula) -> None:
+        if not self._mathml(parent, formula):
+            image = self._image(parent, formula, text_of(formula) or _FIGURE_NAMES["formula"])
+            image.set("class", "formula")
+            if self._book.direction == "horizontal":
+                image.set("style", f"height: {formula.height:.2f}em; vertical-align: {-formula.depth:.2f}em")
+
+    def _mathml(self, parent: etree._Element, formula: Figure | InlineFormula) -> bool:
+        """Whether there was any to add. EPUB 2 cannot hold it, and shows the image."""
+        is_displayed = isinstance(formula, Figure)
+        if source := formula.mathml or self._style.mathml.get(self._names[id(formula)][0].partition(".")[0]):
+            math = etree.fromstring(source, etree.XMLParser(resolve_entities=False))
+        elif formula.latex and self._style.version == 3:
+            math = mathml_of(formula.latex, displayed=is_displayed)
+        else:
+            return False
+        (_child(parent, "div") if is_displayed else parent).append(math)
+        self.with_mathml.add(self._name)
+        return True
 
     def _text(self, parent: etree._Element, text: str) -> None:
         self._length += len(text)
@@ -209,33 +266,37 @@ class Documents:
             else:
                 append_text(parent, piece)
 
-    def _image(self, parent: etree._Element, subject: Figure | Unreadable, alternative: str) -> etree._Element:
+    def _image(self, parent: etree._Element, subject: Pictured, alternative: str) -> etree._Element:
         name = self._names[id(subject)][0]
         self.images.add(name)
         return _child(parent, "img", attributes={"src": f"../images/{name}", "alt": alternative})
 
     def _figure(self, figure: Figure) -> None:
-        if mathml := figure.mathml or self._style.mathml.get(self._names[id(figure)][0].partition(".")[0]):
-            _child(self._body, "div").append(etree.fromstring(mathml, etree.XMLParser(resolve_entities=False)))
-            self.with_mathml.add(self._name)
+        if figure.grid or (figure.cells and self._style.html_tables):
+            self._table(figure)
             return
-        if figure.cells and self._style.html_tables:
-            table = _child(self._body, "table")
-            if figure.caption:
-                self._text(_child(table, "caption"), figure.caption)
-            for cells in figure.cells:
-                row = _child(table, "tr")
-                for cell in cells:
-                    self._text(_child(row, "td", ""), cell)
-            return
-        alternative = " ".join(figure.text.split()) if figure.kind != "picture" else ""
+        if not self._mathml(self._body, figure):
+            self._picture(figure)
+        if figure.caption:
+            self._text(_child(self._body, "p", attributes={"class": "caption"}), figure.caption)
+
+    def _table(self, figure: Figure) -> None:
+        table = _child(self._body, "table")
+        if figure.caption:
+            self._text(_child(table, "caption"), figure.caption)
+        for cells in figure.rows():
+            row = _child(table, "tr")
+            for cell in cells:
+                tag, attributes = cell_tag(cell)
+                self._spans(_child(row, tag, "", attributes), cell.spans)
+
+    def _picture(self, figure: Figure) -> None:
+        alternative = figure.latex or (" ".join(figure.text.split()) if figure.kind != "picture" else "")
         holder = _child(self._body, "p", attributes={"class": "figure"})
         image = self._image(holder, figure, alternative or figure.caption or _FIGURE_NAMES[figure.kind])
         # As large against the text as it was in print.
         if figure.kind != "page" and (width := self._style.widths.get(self._names[id(figure)][0])):
             image.set("style", f"width: {width:.1f}em")
-        if figure.caption:
-            self._text(_child(self._body, "p", attributes={"class": "caption"}), figure.caption)
 
     def _reserve_contents(self, division: Division) -> None:
         """The printed contents give way to linked ones, which are written when all their targets are known."""

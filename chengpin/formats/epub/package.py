@@ -240,7 +240,7 @@ def _rare_characters(book: Book) -> list[str]:
         *(d.title for _, d in book.walk()),
         *(note.text for note in book.notes),
     ]
-    texts += [figure.caption for figure in book.figures()]
+    texts += [text for figure in book.figures() for text in (figure.caption, *(cell.text for cell in figure.grid))]
     uncommon = {char for text in texts for char in set(text) if is_han(char)}
     return sorted(
         c for c in uncommon if not (c.encode("gb2312", "ignore") or c.encode("big5", "ignore")) and has_glyph(c)

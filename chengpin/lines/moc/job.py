@@ -43,7 +43,7 @@ _FORMS: dict[str, Form] = {
     "一般出版品(文字)": "bw",
     "期刊論文集(文字)": "bw",
 }
-_SHORTEST_ABSTRACT = 300
+SHORTEST_ABSTRACT = 300
 MOST_PAGES = 9999
 
 
@@ -217,12 +217,11 @@ def _find_gaps(reader: JobReader, item: Described[Description]) -> None:
     if not (book.isbn or book.number) and item.sound("isbn", "number"):
         reader.report(where, message("moc.no-isbn"))
     reader.check_isbn(book.isbn, where, "moc.metadata.isbn")
-    if book.abstract or book.published_place or book.version or book.notes:
-        for name, field in (("出版地", "published_place"), ("摘要", "abstract")):
-            if not getattr(book, field) and item.sound(field):
-                reader.report(where, message("moc.description-incomplete", name=name))
-    longest = max((len("".join(text.split())) for text in book.abstract), default=_SHORTEST_ABSTRACT)
-    if longest < _SHORTEST_ABSTRACT and "moc.metadata.abstract" not in waived:
+    # Whether a preface can stand for the abstract shows only once the pages are read.
+    if (book.abstract or book.version or book.notes) and not book.published_place and item.sound("published_place"):
+        reader.report(where, message("moc.description-incomplete", name="出版地"))
+    longest = max((len("".join(text.split())) for text in book.abstract), default=SHORTEST_ABSTRACT)
+    if longest < SHORTEST_ABSTRACT and "moc.metadata.abstract" not in waived:
         reader.report(where, message("moc.abstract-short", longest=longest))
     if (book.subject_area or book.keywords) and not book.subject_matter and item.sound("subject_matter"):
         reader.report(where, message("moc.no-subject"))

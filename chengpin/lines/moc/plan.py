@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
 from chengpin.core.messages import Catalogue
-from chengpin.lines.moc.job import MOST_PAGES, Book, Chapter, Form, MocJob, too_many_pages
+from chengpin.lines.moc.job import MOST_PAGES, SHORTEST_ABSTRACT, Book, Chapter, Form, MocJob, too_many_pages
 from chengpin.lines.shared.volume import Volume
 from chengpin.ocr.library import PageRef
 
@@ -58,6 +58,8 @@ class BookPlan(BaseModel, frozen=True):
     sections: list[Section]
     scanned: list[PageRef] = []
     """As in `Item`."""
+    preface_unused: bool = False
+    """It would serve as the abstract, if the place of publication were known."""
 
     @property
     def sheets(self) -> list[PlannedPage]:
@@ -72,7 +74,7 @@ class BookPlan(BaseModel, frozen=True):
         return f"{self.book.system_id}.xml"
 
     def violations(self) -> list[Violation]:
-        return [
+        return [Violation("moc.metadata.preface", self.metadata)] * self.preface_unused + [
             Violation("moc.master.tones", sheet.master, page=sheet.number)
             for sheet in self.sheets[1:]  # the cover keeps its colours on disc H
             if sheet.form == "bw" and _has_tones(sheet.ref)
@@ -82,21 +84,37 @@ class BookPlan(BaseModel, frozen=True):
 def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
     plans, problems = [], []
     for book, volume in zip(job.books, volumes, strict=True):
-        refs = volume.pages
+        refs, book = volume.pages, _with_preface(book, volume)
         described = book.description
         last = max([*(chapter.page for chapter in described.chapters), *described.colour_pages], default=0)
         if last > len(refs):
             problems.append(Problem.of(book.where, message("moc.page-beyond-end", last=last, pages=len(refs))))
+        elif not described.abstract and (described.published_place or described.version or described.notes):
+            problems.append(Problem.of(book.where, message("moc.no-preface")))
         elif len(refs) > MOST_PAGES:
             problems.append(too_many_pages(book.where))
         else:
             sheets = _sheets(book, refs, job.options.reduce_resolution)
             chapters = described.chapters or [Chapter(page=page + 1, title=title) for page, title in volume.chapters]
             sections = _sections(chapters, described.main_title, sheets)
-            plans.append(BookPlan(book=book, sections=sections, scanned=volume.scanned))
+            unused = not described.abstract and _is_long_enough(volume.preface)
+            plans.append(BookPlan(book=book, sections=sections, scanned=volume.scanned, preface_unused=unused))
     if problems:
         raise BadInput(problems)
     return plans
+
+
+def _is_long_enough(preface: list[str]) -> bool:
+    return len("".join("".join(preface).split())) >= SHORTEST_ABSTRACT
+
+
+def _with_preface(book: Book, volume: Volume) -> Book:
+    """5.1: a book that has a preface takes it for its abstract. With an abstract, the place is required."""
+    place = book.description.published_place or volume.imprint.place
+    if book.description.abstract or not place or not _is_long_enough(volume.preface):
+        return book
+    taken = {"abstract": ["\n".join(volume.preface)], "published_place": place}
+    return book.model_copy(update={"description": book.description.model_copy(update=taken)})
 
 
 def _has_tones(ref: PageRef) -> bool:

@@ -10,7 +10,7 @@ import pyvips
 from chengpin.delivery.inspecting.glimpses import keep_look
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
-from chengpin.documents.book.model import Book, Figure, Unreadable, image_names
+from chengpin.documents.book.model import Book, Figure, InlineFormula, Pictured, Unreadable, image_names
 from chengpin.formats.images import gif, jpeg, tiff
 from chengpin.formats.originals import original_g4, original_jpeg
 from chengpin.formats.pdf_layers import layered_image
@@ -25,7 +25,7 @@ from chengpin.proofreading.edits import Correction
 from chengpin.records import ASSUMED_DPI, Box, Page
 
 Grade = Literal["high", "low"]
-Cutout = tuple[str, Figure | Unreadable]
+Cutout = tuple[str, Pictured]
 _LOW_DPI, _FIGURE_DPI = 150, 300
 _SHARP_DPI = 200
 """Below it, type in black and white alone looks ragged."""
@@ -80,9 +80,13 @@ def page_images(
             ("book page", grade, ref.identity), partial(_page, source, grade)
         )
     for name, subject in cutouts:
-        recipe = "book cutout", ref.identity, subject.box, getattr(subject, "kind", "character")
+        recipe = "book cutout", ref.identity, subject.box, _kind_of(subject)
         parts[name] = workspace.parts.make_bytes(recipe, partial(_cutout, source, subject))
     return parts
+
+
+def _kind_of(subject: Pictured) -> str:
+    return "inline formula" if isinstance(subject, InlineFormula) else getattr(subject, "kind", "character")
 
 
 class _Source:
@@ -135,19 +139,23 @@ def _share_that_type_needs(page: Page, dpi: float) -> float:
     return share if share < 0.9 else 1
 
 
-def _cutout(source: _Source, subject: Figure | Unreadable) -> bytes:
+def _whitened(source: _Source, box: Box) -> pyvips.Image:
+    """On the reader's white page, a patch of tinted paper would show."""
+    return pyvips.Image.new_from_array(cv2.convertScaleAbs(source.flat()[box.slices], alpha=1.1), interpretation="b-w")
+
+
+def _cutout(source: _Source, subject: Pictured) -> bytes:
     page, ref = source.image(), source.ref
+    if isinstance(subject, InlineFormula):  # not trimmed: its box sets it on the baseline
+        return jpeg(_whitened(source, subject.box.within(page.width, page.height)), ref.dpi, 82)
     whole = isinstance(subject, Figure) and subject.kind == "page"
     box = subject.box if whole else subject.box.grown(3).within(page.width, page.height)
     if isinstance(subject, Unreadable):
         return gif(cropped(source.bilevel(), box))
     image = cropped(page, box)
     if subject.kind in ("formula", "table") and (ref.tone == "bw" or subject.kind == "formula"):
-        # On the reader's white page, a patch of tinted paper would show.
         left, top, width, height = cv2.boundingRect(255 - grey_pixels(cropped(source.bilevel(), box)))
-        image = pyvips.Image.new_from_array(
-            cv2.convertScaleAbs(source.flat()[box.slices], alpha=1.1), interpretation="b-w"
-        )
+        image = _whitened(source, box)
         image = (
             cropped(image, Box(left, top, left + width, top + height).grown(6).within(box.width, box.height))
             if width

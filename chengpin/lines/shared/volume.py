@@ -1,7 +1,8 @@
 """A book whose pages are read: its structure, kept as a part, and the images and PDFs made from its pages."""
 
+import re
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import dropwhile, islice
 
 from pydantic import BaseModel
 
@@ -13,7 +14,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.review.order import arranged, if_rearranged
 from chengpin.delivery.workspace import Workspace
 from chengpin.documents.book.finder import STRUCTURE_VERSION, find_structure
-from chengpin.documents.book.model import FRONT_KINDS, Book, OutlineEntry
+from chengpin.documents.book.model import FRONT_KINDS, Book, InlineFormula, OutlineEntry, Paragraph
 from chengpin.documents.book.parameters import DEFAULTS, StructureParameters
 from chengpin.intake.names import is_cover
 from chengpin.intake.scans import Scan
@@ -24,6 +25,8 @@ message = Catalogue(__name__)
 
 _FATES = {"text": "正文", "contents": "目录", "running head": "书眉", "page number": "页码", "picture": "图表内"}
 _SOURCES = {"job": "任务里的目录", "bookmarks": "PDF 书签", "contents": "书中的目录页", "type": "编号和字号"}
+
+_PREFACE = re.compile(r"[序叙敘]|前\s*言|弁\s*言|引\s*言|[导導]\s*言|Preface|Foreword", re.IGNORECASE)
 
 
 class Volume(BaseModel, frozen=True):
@@ -38,6 +41,8 @@ class Volume(BaseModel, frozen=True):
     """The job's."""
     scanned: list[PageRef] = []
     """As in `Item`."""
+    preface: list[str] = []
+    """The paragraphs of its first one."""
 
     def book(self, workspace: Workspace) -> Book:
         return Book.from_json(workspace.parts.read(self.model))
@@ -79,7 +84,15 @@ def read_volume(
         chapters=_chapters(book),
         outline=outline,
         scanned=scanned,
+        preface=_preface(book),
     )
+
+
+def _preface(book: Book) -> list[str]:
+    """An acknowledgement or a note on the edition is front matter too, and says nothing of the subject."""
+    prefaces = (d for d in book.divisions if d.kind == "preface" and d.printed and _PREFACE.search(d.title))
+    content = [element for first in islice(prefaces, 1) for _, part in first.walk() for element in part.content]
+    return [element.text for element in content if isinstance(element, Paragraph) and element.kind != "note"]
 
 
 def bookmarks_of(scans: Sequence[Scan], pages: Sequence[PageRef]) -> list[OutlineEntry]:
@@ -96,7 +109,8 @@ def _without_unread_in_figures(workspace: Workspace, ref: PageRef, index: int, b
     """What cannot be read inside a figure is delivered with the figure, and is not lost."""
     if not ref.unread:
         return ref
-    figures = [figure.box for figure in book.figures() if figure.page == index]
+    figures = [figure.box for figure in book.figures() if figure.page == index and not figure.grid]
+    figures += [span.box for span in book.spans() if isinstance(span, InlineFormula) and span.page == index]
     lost = [box for box in workspace.library.page(ref).unread if sum(map(box.overlap, figures)) < 0.8 * box.area]
     return ref.model_copy(update={"unread": 0 if index == 0 and book.has_cover else len(lost)})
 
@@ -138,5 +152,7 @@ def report_item(title: str, volume: Volume, book: Book, key: str = "") -> Item:
 def structure_violations(path: str, book: Book) -> Iterator[Violation]:
     if lost := book.lines - sum(book.fates.values()):
         yield Violation("structure.lost", path, count=lost)
+    for loose in book.unpaired:
+        yield Violation(f"structure.{loose.what}-unpaired", path, page=loose.page + 1, mark=loose.mark)
     if book.unplaced:
         yield Violation("structure.unplaced", path, count=len(book.unplaced), title=book.unplaced[0])

@@ -33,7 +33,7 @@ def check_files(
     """Also notes in `inside` what it decodes."""
     inside = inside or Inside()
     links = {e.get("role", ""): e.get(HREF, "") for e in root.findall(f"{DB}info/{DB}releaseinfo") if e.get(HREF)}
-    images = list(root.iter(f"{DB}imagedata"))
+    images = [data for data in root.iter(f"{DB}imagedata") if data.find("{*}math") is None]
     named = {"Main.xml", *links.values(), *(image.get("fileref", "") for image in images)}
     yield from (Violation("book.file.missing", package.main, name=name) for name in sorted(named - set(package.paths)))
     yield from (Violation("book.file.unlinked", path) for name, path in package.paths.items() if name not in named)

@@ -28,7 +28,7 @@ from chengpin.checking.tree import Tree
 from chengpin.checking.wording import ENOUGH, Wording, share_lost, unrelated
 from chengpin.lines.book.rules.package import DB, PDF_ROLES, Package, linked, main_title
 
-_NOT_RUNNING_TEXT = ("info", "toc", "title", "footnote", "mediaobject", "inlinemediaobject", "table", "informaltable")
+_NOT_RUNNING_TEXT = "info toc title footnote mediaobject inlinemediaobject alt table informaltable".split()  # noqa: SIM905
 """A title may be the cataloguer's, and the others are often left out of a text file or shown as pictures."""
 _EXPORTED, _RECOGNISED = 0.1, 1 / 3
 """The share of the running text that may be lacking from a file made of it, and from a PDF's own reading."""
