@@ -150,6 +150,7 @@ def ocr(
     forms: Annotated[
         Literal["printed", "standard"], Option(help="Keep variant characters, or give them their standard forms.")
     ] = "printed",
+    layout_model: Annotated[str, Option(help="The name or the folder of a layout model, for books.")] = "",
 ) -> None:
     """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
@@ -177,6 +178,7 @@ def ocr(
         careful=careful,
         language_model=language_model,
         forms=forms,
+        layout_model=layout_model,
     )
     chosen = ScanOptions(only=only or [], skip=skip or [], readings=readings, missing_readings=missing_readings)
     with progress_bars():

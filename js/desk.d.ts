@@ -166,6 +166,29 @@ interface BookStructure {
   outline: { title: string; level: number; page: number }[];
 }
 
+interface TableCell {
+  box: Box;
+  row_span: number;
+  column_span: number;
+  head?: boolean;
+}
+
+interface Table {
+  box: Box;
+  as_image: boolean;
+  rows: TableCell[][];
+}
+
+interface Look {
+  emphasis: string[];
+  ruby: string;
+}
+
+interface InsideParagraphs {
+  looks: Look[][];
+  formulas: { box: Box; latex: string }[];
+}
+
 interface Labels {
   column: string;
   kicker: string;
@@ -207,6 +230,10 @@ type Action =
   | { kind: "new-line" | "query"; box: Box; text: string }
   | { kind: "style"; chars: number[][]; style: CharStyle }
   | { kind: "role"; box: Box; role: { name: string; level?: number } }
+  | { kind: "emphasis"; chars: number[][]; emphasis: string | null }
+  | { kind: "ruby"; chars: number[][]; readings: string }
+  | { kind: "formula"; box: Box; latex?: string; is_text?: boolean }
+  | { kind: "grid"; change: string; box: Box }
   | { kind: "frame"; rotation: number; crop: Box }
   | { kind: "turn"; by: number }
   | { kind: "rescan" | "drop"; reason: string }

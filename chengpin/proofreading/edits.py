@@ -9,7 +9,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import BaseModel, Field
 
 from chengpin.core.stored import Document
-from chengpin.records import Box, Bracket, Direction, Geometry, Role, StatedArticle
+from chengpin.records import Box, Bracket, Cell, Direction, Emphasis, Formula, Geometry, Role, StatedArticle
 
 ROLE_NAMES = {
     "heading": "标题",
@@ -22,6 +22,19 @@ ROLE_NAMES = {
     "picture": "插图",
     "table": "表格",
     "formula": "公式",
+    "quotation": "引文",
+    "verse": "诗歌",
+    "epigraph": "题词",
+    "credit": "落款",
+}
+_EMPHASIS_NAMES = {
+    "bold": "粗体",
+    "italic": "斜体",
+    "dotted": "着重号",
+    "name": "专名线",
+    "title": "书名线",
+    "raised": "上标",
+    "lowered": "下标",
 }
 
 
@@ -107,6 +120,47 @@ class SetRole(_Edit, frozen=True):
     def __str__(self) -> str:
         level = f" {self.role.level + 1} 级" * (self.role.name == "heading")
         return f"{f'“{self.text}”' if self.text else '所选区域'}标为{level}{ROLE_NAMES[self.role.name]}"
+
+
+class Emphasise(_Edit, frozen=True):
+    """Of a character in a book. What is None stays as it is."""
+
+    subject: ClassVar[str] = "emphasis"
+    kind: Literal["emphasis"] = "emphasis"
+    text: str
+    emphasis: tuple[Emphasis, ...] | None = None
+    ruby: str | None = None
+
+    def __str__(self) -> str:
+        if self.emphasis is None:
+            return f"“{self.text}”" + (f"注音 {self.ruby}" if self.ruby else "去掉注音")
+        names = "、".join(_EMPHASIS_NAMES[name] for name in self.emphasis)
+        return f"“{self.text}”" + (f"标为{names}" if names else "去掉字样")
+
+
+class SetFormula(_Edit, frozen=True):
+    subject: ClassVar[str] = "formula"
+    kind: Literal["formula"] = "formula"
+    formula: Formula
+
+    def __str__(self) -> str:
+        if self.formula.is_text:
+            return "所选文字不是公式"
+        return f"公式写作 {self.formula.latex}" if self.formula.latex else "公式以图像交付"
+
+
+class SetGrid(_Edit, frozen=True):
+    """A table's cells. Their text is whatever is read in their boxes."""
+
+    subject: ClassVar[str] = "structure"
+    kind: Literal["grid"] = "grid"
+    cells: list[Cell] = Field(min_length=1)
+    as_image: bool = False
+
+    def __str__(self) -> str:
+        rows = max(cell.row + cell.row_span for cell in self.cells)
+        columns = max(cell.column + cell.column_span for cell in self.cells)
+        return "表格以图像交付" if self.as_image else f"表格定为 {rows} 行 {columns} 列，共 {len(self.cells)} 格"
 
 
 class SetArticle(_Edit, frozen=True):
@@ -198,7 +252,21 @@ class Lacking(_Edit, frozen=True):
 
 
 Edit = Annotated[
-    Retype | Splice | AddLine | Restyle | SetRole | SetArticle | Reframe | Turn | Rescan | Drop | Move | Lacking,
+    Retype
+    | Splice
+    | AddLine
+    | Restyle
+    | Emphasise
+    | SetFormula
+    | SetGrid
+    | SetRole
+    | SetArticle
+    | Reframe
+    | Turn
+    | Rescan
+    | Drop
+    | Move
+    | Lacking,
     Field(discriminator="kind"),
 ]
 

@@ -3,14 +3,14 @@
 from chengpin.proofreading.edits import Reframe, SetArticle, SetRole
 from chengpin.proofreading.places import carried, likeness, with_boxes
 from chengpin.proofreading.text import tidy
-from chengpin.records import Block, Box, Page
+from chengpin.records import Block, Box, Page, Role
 
 PLATE_ROLES = ("picture", "table", "formula")
 
 
 def set_role(page: Page, edit: SetRole) -> bool:
     if edit.role.name in PLATE_ROLES:
-        return _make_plate(page, edit)
+        return make_plate(page, edit.box, edit.role)
     lines = [line for line in page.lines() if edit.box.holds(line.box)]
     for line in lines:
         line.role = edit.role
@@ -22,6 +22,7 @@ def set_role(page: Page, edit: SetRole) -> bool:
             block = Block(box=block.box, lines=block.lines)
         elif freed:
             block.lines, block.cells = [line for line in block.lines if not edit.box.holds(line.box)], []
+            block.unsure = bool(block.grid)
         if not mistaken or block.lines:
             blocks.append(block)
         if freed and not mistaken:
@@ -31,11 +32,11 @@ def set_role(page: Page, edit: SetRole) -> bool:
     return fitted
 
 
-def _make_plate(page: Page, edit: SetRole) -> bool:
-    box = edit.box.within(page.width, page.height)
+def make_plate(page: Page, box: Box, role: Role) -> bool:
+    box = box.within(page.width, page.height)
     if box.width < 1 or box.height < 1:
         return False
-    plate = Block(kind="table" if edit.role.name == "table" else "picture", box=box, role=edit.role)
+    plate = Block(kind="table" if role.name == "table" else "picture", box=box, role=role)
     blocks: list[Block] = []
     at = None
     for block in page.blocks:
@@ -46,7 +47,7 @@ def _make_plate(page: Page, edit: SetRole) -> bool:
             continue
         plate.lines += inside
         if replaced and plate.kind == "table" and len(inside) == len(block.lines):
-            plate.cells, plate.grid = block.cells, block.grid
+            plate.cells, plate.grid, plate.unsure = block.cells, block.grid, block.unsure
         first = block.lines.index(inside[0]) if inside else len(block.lines)
         for index, part in enumerate((block.lines[:first], block.lines[first:])):
             if index and at is None:

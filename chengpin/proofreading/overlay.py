@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from chengpin.proofreading import layout, leaves, text
+from chengpin.proofreading import emphasis, layout, leaves, tables, text
 from chengpin.proofreading.arranging import Arrangement
 from chengpin.proofreading.edits import (
     AddLine,
     Correction,
     Drop,
     Edit,
+    Emphasise,
     Lacking,
     Move,
     Reframe,
@@ -18,13 +19,15 @@ from chengpin.proofreading.edits import (
     Restyle,
     Retype,
     SetArticle,
+    SetFormula,
+    SetGrid,
     SetRole,
     Splice,
     Turn,
 )
 from chengpin.proofreading.log import in_force
 from chengpin.proofreading.places import carried, side_of, with_boxes
-from chengpin.records import Block, Cell, Page
+from chengpin.records import Page
 
 
 @dataclass
@@ -76,23 +79,15 @@ def further(before: Sequence[Corrected], corrections: Sequence[Correction]) -> l
 
 
 def _apply(page: Page, edit: Edit) -> bool:
-    """A cell of a table's grid is worded anew if the edit changes the characters in it."""
-    before = {cell.box: _text_in(cell, block) for block, cell in _cells(page)}
+    """A table's cells are worded anew if the edit changes the characters in them."""
+    before = {id(block): tables.wording(block) for block in page.blocks}
     fitted = _lay(page, edit)
     if fitted and isinstance(edit, Splice | AddLine):  # a person has said what is printed there
         page.queries = [query for query in page.queries if not edit.box.holds(query.box)]
-    for block, cell in _cells(page):
-        if (now := _text_in(cell, block)) != before.get(cell.box, now):
-            block.grid[block.grid.index(cell)] = cell.model_copy(update={"text": now})
+    for block in page.blocks if isinstance(edit, Retype | Splice | AddLine) else []:
+        if block.grid:
+            tables.reword(block, before[id(block)])
     return fitted
-
-
-def _cells(page: Page) -> list[tuple[Block, Cell]]:
-    return [(block, cell) for block in page.blocks for cell in block.grid]
-
-
-def _text_in(cell: Cell, table: Block) -> str:
-    return "".join(char.text for line in table.lines for char in line.chars if cell.box.holds(char.box)).strip()
 
 
 def _lay(page: Page, edit: Edit) -> bool:
@@ -105,6 +100,12 @@ def _lay(page: Page, edit: Edit) -> bool:
             return text.add_line(page, edit)
         case Restyle():
             return leaves.restyle(page, edit)
+        case Emphasise():
+            return emphasis.emphasise(page, edit)
+        case SetFormula():
+            return emphasis.set_formula(page, edit)
+        case SetGrid():
+            return tables.set_grid(page, edit)
         case SetRole():
             return layout.set_role(page, edit)
         case SetArticle():

@@ -8,7 +8,7 @@ from statistics import median
 import cv2
 import numpy as np
 
-from chengpin.proofreading.edits import Correction, Edit, Reframe, Rescan, Restyle, Retype, Splice, Turn
+from chengpin.proofreading.edits import Correction, Edit, Emphasise, Reframe, Rescan, Restyle, Retype, Splice, Turn
 from chengpin.proofreading.overlay import Corrected, further
 from chengpin.proofreading.places import carried, char_at, side_of, with_boxes
 from chengpin.records import Box, Char, Geometry, Page
@@ -74,7 +74,7 @@ class Rescanned:
 
 def _reads_as_expected(page: Page, edit: Edit) -> bool:
     """On the scan that they saw a person's word holds whatever is read. This one may be of a mended page."""
-    if not isinstance(edit, Retype | Restyle):
+    if not isinstance(edit, Retype | Restyle | Emphasise):
         return True
     expected = (edit.was, edit.now) if isinstance(edit, Retype) else (edit.text,)
     found = char_at(page, edit.box, expected[0])

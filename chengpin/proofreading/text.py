@@ -41,7 +41,10 @@ def splice(page: Page, edit: Splice) -> bool:
         return False
     if there != edit.now:
         _amend_cells(page, line, start, end, edit.now)
+        around = line.chars[start:end] or line.chars[max(start - 1, 0) : end + 1]
         line.chars[start:end] = typed(edit.now, edit.box, line)
+        for char in line.chars[start : start + len(edit.now)] if around else []:
+            char.emphasis = tuple(name for name in around[0].emphasis if name in around[-1].emphasis)
         line.box = Box.around([line.box, edit.box] if edit.now else [char.box for char in line.chars] or [line.box])
     for char in line.chars[start : start + len(edit.now)]:
         char.confidence, char.runners_up, char.checked = 1.0, [], True
@@ -157,7 +160,7 @@ def tidy(page: Page) -> None:
 def _amend_cells(page: Page, line: Line, start: int, end: int, now: str) -> None:
     """A table's cells repeat its text. If the cell meant is in doubt they go, and the table is shown as an image."""
     table = next((block for block in page.blocks if block.cells and any(own is line for own in block.lines)), None)
-    if table is None:
+    if table is None or table.grid:  # a grid's cells have boxes, by which they are worded anew
         return
     before, was, after = (part.replace(" ", "") for part in (line.text[:start], line.text[start:end], line.text[end:]))
     places = [

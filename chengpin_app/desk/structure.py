@@ -9,13 +9,17 @@ from chengpin.documents.articles import Article, find_articles
 from chengpin.documents.articles.labels import labels_of
 from chengpin.documents.articles.outline import outline
 from chengpin.documents.book.finder import Analysis, analyse
-from chengpin.documents.book.rows import leaf_of
+from chengpin.documents.book.model import Figure, InlineFormula
+from chengpin.documents.book.rows import has_sure_grid, leaf_of
+from chengpin.documents.book.ruby import readings
 from chengpin.intake.names import is_cover
 from chengpin.lines.newspaper.sheets import part_of
 from chengpin.lines.shared.volume import bookmarks_of
+from chengpin.proofreading.emphasis import emphasis_in
 from chengpin.proofreading.log import last_number
 from chengpin.proofreading.places import carried, with_boxes
-from chengpin.records import Box, Page
+from chengpin.proofreading.tables import offered_grid
+from chengpin.records import Box, Page, rows_of
 from chengpin_app.desk.job import OpenJob
 
 
@@ -49,17 +53,46 @@ class _Book:
 _books: WeakKeyDictionary[OpenJob, _Book] = WeakKeyDictionary()
 
 
-def book_structure(job: OpenJob, index: int) -> dict[str, object]:
+def _analysis(job: OpenJob, index: int) -> tuple[Analysis, int]:
+    """Of the page's item, with the index of that item's first page."""
     book = _books.get(job)
     if book is None or book.item != job.item_of[index]:
         book = _books[job] = _Book(job.item_of[index])
-    analysis, first = book.analysis(job), job.pages_of(book.item).start
+    return book.analysis(job), job.pages_of(book.item).start
+
+
+def book_structure(job: OpenJob, index: int) -> dict[str, object]:
+    analysis, first = _analysis(job, index)
     divisions = [
         {"title": division.title, "level": depth, "page": first + division.page}
         for depth, division in analysis.book.walk()
         if division.kind != "entry"
     ]
     return {"outline": divisions, "regions": [region._asdict() for region in analysis.regions[index - first]]}
+
+
+def tables_on(page: Page) -> list[dict[str, object]]:
+    return [
+        {"box": table.box, "as_image": not has_sure_grid(table, page), "rows": rows_of(offered_grid(page, table))}
+        for table in page.blocks
+        if table.kind == "table"
+    ]
+
+
+def inside_paragraphs(job: OpenJob, index: int) -> dict[str, object]:
+    """Each character's emphasis and reading, line by line, and the formulas."""
+    page, (analysis, first) = job.view(index, job.log(index)).page, _analysis(job, index)
+    printed = readings(list(page.lines()))[0]
+    looks = [
+        [
+            {"emphasis": own, "ruby": printed.get(id(char), "") if char.ruby is None else char.ruby}
+            for char, own in zip(line.chars, emphasis_in(line), strict=True)
+        ]
+        for line in page.every_line()
+    ]
+    formulas: list[Figure | InlineFormula] = [f for f in analysis.book.figures() if f.kind == "formula"]
+    formulas += [span for span in analysis.book.spans() if isinstance(span, InlineFormula)]
+    return {"looks": looks, "formulas": [{"box": f.box, "latex": f.latex} for f in formulas if f.page == index - first]}
 
 
 def articles_of(job: OpenJob, index: int, page: Page) -> list[Article]:

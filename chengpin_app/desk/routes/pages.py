@@ -10,14 +10,14 @@ from chengpin.core.messages import Catalogue
 from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.records import Box, Line, Page
-from chengpin_app.desk import actions, article_actions, order_actions
+from chengpin_app.desk import actions, article_actions, book_actions, order_actions
 from chengpin_app.desk.actions import Context, Who
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
 from chengpin_app.desk.job import Seen
 from chengpin_app.desk.pictures import picture_url
 from chengpin_app.desk.state import TheDesk, TheJob
-from chengpin_app.desk.structure import book_structure, newspaper_structure
+from chengpin_app.desk.structure import book_structure, inside_paragraphs, newspaper_structure, tables_on
 
 message = Catalogue(__name__)
 
@@ -39,6 +39,10 @@ class Change(BaseModel):
         | actions.Frame
         | actions.TurnScan
         | actions.AskRescan
+        | book_actions.EmphasiseChars
+        | book_actions.GiveReadings
+        | book_actions.StateFormula
+        | book_actions.ChangeGrid
         | order_actions.MovePage
         | order_actions.DropPage
         | order_actions.StateLacking
@@ -103,6 +107,18 @@ def structure(job: TheJob, index: int) -> dict[str, object]:
     if job.proofs.job.line == "newspaper":
         return newspaper_structure(job, index, job.view(index, log).page) | seen
     return book_structure(job, index) | seen
+
+
+@router.get("/tables")
+def tables(job: TheJob, index: int) -> dict[str, object]:
+    return {"tables": tables_on(job.view(index, job.log(index)).page)}
+
+
+@router.get("/emphasis")
+def emphasis(job: TheJob, index: int) -> dict[str, object]:
+    if index >= job.delivered:
+        raise Refusal.of(409, message("desk.page-dropped"))
+    return inside_paragraphs(job, index)
 
 
 @router.get("/picture")

@@ -17,6 +17,10 @@ const NAMES = {
   picture: "插图",
   table: "表格",
   formula: "公式",
+  quotation: "引文",
+  verse: "诗歌",
+  epigraph: "题词",
+  credit: "落款",
   page: "整页作图",
   contents: "目录",
 };
@@ -31,6 +35,10 @@ const KEYS = {
   picture: "I",
   table: "T",
   formula: "F",
+  quotation: "Q",
+  verse: "V",
+  epigraph: "E",
+  credit: "L",
 };
 /** @param {{ role: string, level: number }} region */
 const nameOf = ({ role, level }) => (role === "heading" ? `${level + 1} 级标题` : NAMES[role]);

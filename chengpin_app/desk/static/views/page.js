@@ -4,8 +4,10 @@ import { get } from "../api.js";
 import { button, composing, fill, h, isOn, leaveField, table, toast, typingIn } from "../dom.js";
 import { articles } from "../panels/articles.js";
 import { book } from "../panels/book.js";
+import { emphasis } from "../panels/emphasis.js";
 import { frame } from "../panels/frame.js";
 import { leaf } from "../panels/leaf.js";
+import { tables } from "../panels/tables.js";
 import { text } from "../panels/text.js";
 import { events, save } from "../saving.js";
 import { Viewer } from "../viewer.js";
@@ -22,7 +24,12 @@ export async function page({ root, job, path, signal }) {
   lastPage = Math.min(Math.max(Math.trunc(Number(path[0])) || lastPage, 1), job.pages);
   const index = lastPage - 1;
   /** @type {Record<string, [label: string, panel: Panel]>} */
-  const panels = { text: ["文字", text], structure: STRUCTURES[job.line] ?? ["结构", book], frame: ["图像", frame] };
+  const panels = {
+    text: ["文字", text],
+    structure: STRUCTURES[job.line] ?? ["结构", book],
+    ...(job.line in STRUCTURES ? {} : { tables: ["表格", tables], emphasis: ["字样与公式", emphasis] }),
+    frame: ["图像", frame],
+  };
   const mode = Object.hasOwn(panels, path[1]) ? path[1] : "text";
   const viewer = new Viewer(signal);
   const [title, notices, body] = [h("span", { class: "quiet grow clip" }), h("div"), h("div", { class: "panel" })];
