@@ -68,10 +68,10 @@ def collate(
     found = paginate([page.signs for page in pages], groups, p.paginating)
     says = _Wording(pages, found.labels)
     faults = [
-        *(_doubled("collation.copy", copy, kept, says, sure=True) for copy, kept in found.copies.items()),
-        *(_doubled("collation.alike", later, earlier, says, sure=False) for earlier, later in doubtful),
-        *(_doubled("collation.namesake", page, other, says, sure=False) for page, other in found.namesakes.items()),
-        *(_doubled("collation.blank", page, other, says, sure=False) for page, other in found.spare_blanks.items()),
+        *(_doubled("copy", copy, kept, says, sure=True) for copy, kept in found.copies.items()),
+        *(_doubled("alike", later, earlier, says, sure=False) for earlier, later in doubtful),
+        *(_doubled("namesake", page, other, says, sure=False) for page, other in found.namesakes.items()),
+        *(_doubled("blank", page, other, says, sure=False) for page, other in found.spare_blanks.items()),
         *(fault for gap in found.gaps for fault in _missing(gap, lacking, says)),
         *(_out_of_order(misplaced, says) for misplaced in found.misplaced),
     ]
@@ -117,8 +117,8 @@ class _Wording:
     labels: Sequence[str]
 
     def scan(self, page: int) -> Message:
-        label = self.labels[page]
-        return message("scan.numbered" if label else "scan.unnumbered", name=self.pages[page].name, label=label)
+        label, name = self.labels[page], self.pages[page].name
+        return message("scan.numbered", name=name, label=label) if label else message("scan.unnumbered", name=name)
 
     def scans(self, pages: Sequence[int]) -> Message:
         if len(pages) <= 3:
@@ -131,8 +131,9 @@ def _fault(rule: str, page: int, said: Message, sure: bool, others: Sequence[int
     return Fault(rule, page, {"zh": said.zh, "en": said.en}, sure, shown)
 
 
-def _doubled(text: str, page: int, other: int, says: _Wording, *, sure: bool) -> Fault:
-    return _fault("collation.doubled", page, message(text, scan=says.scan(page), other=says.scan(other)), sure, [other])
+def _doubled(kind: str, page: int, other: int, says: _Wording, *, sure: bool) -> Fault:
+    said = message(f"doubled.{kind}", scan=says.scan(page), other=says.scan(other))
+    return _fault("collation.doubled", page, said, sure, [other])
 
 
 def _spans(values: Sequence[int], name: Callable[[int], list[str]]) -> str:
@@ -154,16 +155,17 @@ def _missing(gap: Gap, lacking: Collection[str], says: _Wording) -> Iterator[Fau
         return
     # A leaf's number stands for both its halves.
     stated = [v for v in gap.values if any({label, label.rstrip("ab")} & set(lacking) for label in name(v))]
-    unit = message(f"unit.{gap.style}" if gap.style in ("leaf", "half-leaf", "edition") else "unit.page")
+    unit = message(f"unit.{gap.style if gap.style in ('leaf', 'half-leaf', 'edition') else 'page'}")
     if stated:
         said = message("collation.lacking", numbers=_spans(stated, name), unit=unit, place=place)
         yield _fault("collation.lacking", page, said, True, [gap.before])
     if (count := gap.count - len(stated)) > 0:
         rest = [value for value in gap.values if value not in stated]
         numbers = _spans(rest, name)
-        text = "collation.missing" if count == len(rest) else "collation.some-missing"
-        what = message(text, numbers=numbers, count=count, unit=unit, place=place)
-        said = message("collation.sure" if gap.sure else "collation.unsure", what=what)
+        what = message("collation.missing", numbers=numbers, unit=unit, place=place)
+        if count != len(rest):
+            what = message("collation.some-missing", numbers=numbers, count=count, unit=unit, place=place)
+        said = message("collation.sure", what=what) if gap.sure else message("collation.unsure", what=what)
         absent = tuple(label for value in rest for label in name(value))
         yield replace(_fault("collation.missing", page, said, gap.sure, [gap.before]), absent=absent)
 
@@ -171,7 +173,8 @@ def _missing(gap: Gap, lacking: Collection[str], says: _Wording) -> Iterator[Fau
 def _out_of_order(found: Misplaced, says: _Wording) -> Fault:
     first, after = found.pages[0], found.belongs_after
     neighbour = first - 1 if first else found.pages[-1] + 1
-    now = message("place.after" if first else "place.before", before=says.scan(neighbour), after=says.scan(neighbour))
+    beside = says.scan(neighbour)
+    now = message("place.after", before=beside) if first else message("place.before", after=beside)
     due = message("place.first") if after is None else message("place.after", before=says.scan(after))
     said = message(f"collation.misplaced.{found.kind}", scans=says.scans(found.pages), now=now, due=due)
     return _fault("collation.order", first, said, found.sure, [neighbour, after])

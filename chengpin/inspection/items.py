@@ -99,7 +99,12 @@ def _doubted(collation: Collation) -> set[int]:
 
 
 def _with_image_faults(collation: Collation, pages: Sequence[Scanned], profile: Profile) -> list[Fault]:
-    poor = image_faults([page.look for page in pages], [page.signs.blank for page in pages], leaves=profile == "guji")
+    poor = image_faults(
+        [page.look for page in pages],
+        [page.signs.blank for page in pages],
+        leaves=profile == "guji",
+        spreads=profile == "newspaper",
+    )
     labels = collation.pagination.labels
     return sorted(
         (replace(fault, label=labels[fault.page]) for fault in [*collation.faults, *poor]), key=lambda f: f.page

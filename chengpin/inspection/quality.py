@@ -58,9 +58,12 @@ JUDGING = Judging()
 
 
 def image_faults(
-    looks: Sequence[Look], blank: Sequence[bool], *, leaves: bool = False, p: Judging = JUDGING
+    looks: Sequence[Look], blank: Sequence[bool], *, leaves: bool = False, spreads: bool = False, p: Judging = JUDGING
 ) -> Iterator[Fault]:
-    """`leaves` says that these are an ancient book's, whose halves are cut through the 版心."""
+    """`leaves` says that these are an ancient book's, whose halves are cut through the 版心.
+
+    With `spreads`, a scan may hold two pages, as a newspaper's 通版 does.
+    """
     for page, look in enumerate(looks):
         near = [other for other in range(max(page - p.near, 0), min(page + p.near + 1, len(looks))) if other != page]
         neighbours = [looks[other] for other in near]
@@ -80,10 +83,10 @@ def image_faults(
         if look.streaks:
             yield Fault("scan.streak", page, boxes=tuple(look.streaks))
         if foreign := [some for some in look.intrusions if some.kind == "finger" or not _is_printed(some, neighbours)]:
-            what = message("scan.finger" if any(some.kind == "finger" for some in foreign) else "scan.object")
+            what = message("scan.finger") if any(some.kind == "finger" for some in foreign) else message("scan.object")
             yield Fault("scan.covered", page, {"zh": what.zh, "en": what.en}, boxes=tuple(some.box for some in foreign))
         if not (outermost and look.marks < 4 * p.text_marks):
-            yield from _size(page, look, neighbours, p)
+            yield from _size(page, look, neighbours, spreads, p)
 
 
 def _is_text(look: Look, p: Judging) -> bool:
@@ -152,12 +155,13 @@ def _is_printed(intrusion: Intrusion, neighbours: Sequence[Look]) -> bool:
     return any(any(map(is_same, look.intrusions)) for look in neighbours)
 
 
-def _size(page: int, look: Look, neighbours: Sequence[Look], p: Judging) -> list[Fault]:
+def _size(page: int, look: Look, neighbours: Sequence[Look], spreads: bool, p: Judging) -> list[Fault]:
     def is_like(one: Look, other: Look) -> bool:
         return all(abs(a - b) <= p.size * b for a, b in zip(sorted(one.size), sorted(other.size), strict=True))
 
     usual = max(neighbours, key=lambda one: sum(is_like(other, one) for other in neighbours), default=look)
     agreeing = sum(is_like(other, usual) for other in neighbours)
-    if is_like(look, usual) or agreeing < max(2, 0.6 * len(neighbours)):
+    half = look.model_copy(update={"size": (look.size[0] // 2, look.size[1])})
+    if is_like(look, usual) or (spreads and is_like(half, usual)) or agreeing < max(2, 0.6 * len(neighbours)):
         return []
     return [Fault("scan.size", page, {"size": "{}×{}".format(*look.size), "usual": "{}×{}".format(*usual.size)})]
