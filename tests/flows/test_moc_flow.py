@@ -65,7 +65,8 @@ def test_from_s3_to_discs_and_again_without_recognition(tmp_path, bucket, monkey
         f"H0000001/{ID}.xml",
         *(f"I0000001/{ID}-000{page}-i.txt" for page in (1, 2, 3)),
     ]
-    assert (first.passed, first.findings, first.recognised, current(bucket.sub("out"), "batch")) == (True, [], 3, 1)
+    assert (first.passed, first.recognised, current(bucket.sub("out"), "batch")) == (True, 3, 1)
+    assert [finding.rule for finding in first.findings] == ["collation.doubled"] * 2  # the pages have one text
     tree = open_store(first.tree)
     assert tree.read(f"I0000001/{ID}-0002-i.txt").decode().replace("\n", "") == TRADITIONAL
     chapter = pdfium.PdfDocument(tree.read(f"G0000001/{ID}-0002-i.pdf"))
@@ -206,5 +207,5 @@ def test_a_picture_makes_a_book_illustrated_unless_the_job_says_otherwise(tmp_pa
     outcome = moc(str(job), str(tmp_path / "out"))
     assert (outcome.media[0].label, [finding.rule for finding in outcome.findings]) == (
         "C0000001",
-        ["moc.master.tones"],
+        ["moc.master.tones", "collation.doubled"],
     )
