@@ -336,6 +336,8 @@ interface Gets {
   samples: { limit: number; subjects: Subject[]; samples: ListedSample[] };
   [sample: `samples/${number}`]: Sample;
   [page: `pages/${number}`]: Page;
+  [tables: `pages/${number}/tables`]: { tables: Table[] };
+  [emphasis: `pages/${number}/emphasis`]: InsideParagraphs;
   [structure: `pages/${number}/structure`]: BookStructure | NewspaperStructure;
 }
 

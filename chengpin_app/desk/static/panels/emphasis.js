@@ -116,7 +116,7 @@ export function emphasis({ index, viewer, body, act, onKey, signal }) {
 
   return async (page) => {
     const turn = ++asked;
-    const fresh = /** @type {InsideParagraphs} */ (await get(`pages/${index}/emphasis`));
+    const fresh = await get(`pages/${index}/emphasis`);
     if (turn !== asked || signal.aborted || fresh.looks.length !== page.lines.length) return;
     [found, lines] = [fresh, page.lines];
     fill(

@@ -107,7 +107,7 @@ export function tables({ index, viewer, body, act, onKey, signal }) {
 
   return async (page) => {
     const turn = ++asked;
-    const found = /** @type {{ tables: Table[] }} */ (await get(`pages/${index}/tables`));
+    const found = await get(`pages/${index}/tables`);
     if (turn !== asked || signal.aborted) return;
     const cells = found.tables.flatMap((table) => table.rows.flat());
     fill(
@@ -115,7 +115,7 @@ export function tables({ index, viewer, body, act, onKey, signal }) {
       cells.map((cell) => rect(cell.box, { class: `region ${cell.head ? "heading" : "table"}` })),
     );
     const inputs = [...shown.querySelectorAll("input")];
-    const at = inputs.findIndex((input) => input === document.activeElement);
+    const at = inputs.findIndex((input) => input.matches(":focus"));
     // The fields are not rebuilt under a person who is typing in the next cell.
     if (at >= 0 && inputs[at].value !== inputs[at].defaultValue) return;
     fill(
