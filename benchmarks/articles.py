@@ -1,4 +1,7 @@
-"""Draws the articles found on newspaper scans, and writes their text and titles: articles.py SCAN... --out DIR."""
+"""Draws the articles found on newspaper scans, and writes their text and titles: articles.py SCAN... --out DIR.
+
+Furniture is grey, adverts are brown, and what was found no place is magenta.
+"""
 
 import argparse
 from pathlib import Path
@@ -6,7 +9,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 from chengpin.delivery.workspace import Workspace
-from chengpin.documents.articles import find_articles
+from chengpin.documents.articles import layout_of
 from chengpin.documents.articles.labels import labels_of
 from chengpin.documents.articles.outline import outline
 from chengpin.intake.scans import ScanFile, inspect_scan
@@ -21,7 +24,15 @@ _COLOURS = [(230, 25, 75), (0, 130, 200), (60, 180, 75), (245, 130, 48), (145, 3
 def draw(page: Page, image: Image.Image) -> Image.Image:
     image = image.convert("RGB")
     pen = ImageDraw.Draw(image, "RGBA")
-    articles = find_articles(page)
+    layout = layout_of(page)
+    articles = layout.articles
+    for blocks, grey in (
+        (layout.head, (0, 0, 0, 60)),
+        (layout.adverts, (90, 60, 0, 90)),
+        (layout.rest, (255, 0, 255, 130)),
+    ):
+        for block in blocks:
+            pen.rectangle(block.box, grey)
     for number, article in enumerate(articles, 1):
         colour, labels = _COLOURS[number % len(_COLOURS)], labels_of(article)
         for polygon in outline(article, articles)[0]:
@@ -29,7 +40,8 @@ def draw(page: Page, image: Image.Image) -> Image.Image:
         pen.rectangle(labels.title_box, (*colour, 60))
         pen.text(labels.title_box[:2], str(number), colour, font(56, False, True), stroke_width=5, stroke_fill="white")
         kind = "图" if article.is_picture else "文"
-        print(number, kind, labels.column, labels.kicker, labels.title, labels.subtitle, *labels.authors, sep="|")
+        said = labels.column, labels.kicker, labels.title, labels.subtitle, *labels.authors
+        print(number, kind, f"{article.confidence:.2f}", *said, sep="|")
     image.thumbnail((2000, 2000))
     return image
 

@@ -420,6 +420,8 @@ class Page(BaseModel):
     """In reading order."""
     rules: list[Box] = []
     """Printed rules that run with the text, as above footnotes; on a newspaper, those across it too."""
+    tints: list[Box] = Field(default=[], exclude_if=not_)
+    """On a newspaper, the panels of colour or black behind text."""
     unread: list[Box] = []
     """Ink that looks like a line of text and could not be read."""
     queries: list[Query] = Field(default=[], exclude_if=not_)

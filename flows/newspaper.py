@@ -3,7 +3,7 @@ from chengpin.lines.newspaper.plan import plan_issues
 from flows.line import line_flow
 from flows.parameters import Destination, JobLocation
 from tasks.lookups import each_unless_noted
-from tasks.newspaper import check_sequence, fill_disks, find_articles, load_job, make_page_files, make_xml
+from tasks.newspaper import check_sequence, fill_disks, find_articles, learn_design, load_job, make_page_files, make_xml
 from tasks.pages import inspect_scans, read_pages
 from tasks.policy import call, each
 from tasks.publishing import publish
@@ -17,7 +17,8 @@ def newspaper(job: JobLocation, to: Destination) -> Outcome:
     issues = call(check_sequence, loaded, scans)
     pages = read_pages(loaded.job, scans)
 
-    surveyed = each(find_articles, [(loaded, issue, pages) for issue in issues])
+    designs = dict(each(learn_design, [(loaded, title.description.book_id, issues, pages) for title in loaded.titles]))
+    surveyed = each(find_articles, [(loaded, issue, pages, designs[issue.issue.book_id]) for issue in issues])
     plans = plan_issues(surveyed, {title.description.book_id: title.description.title for title in loaded.titles})
     made = each_unless_noted(loaded.job, make_page_files, [(loaded.job, page) for plan in plans for page in plan.pages])
     made += each(make_xml, [(loaded.job, plan) for plan in plans])

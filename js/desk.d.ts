@@ -206,11 +206,14 @@ interface Article extends Labels {
   box: Box;
   region: Point[][];
   stated: boolean;
+  confidence: number;
 }
 
 interface NewspaperStructure {
   seen: Seen;
   articles: Article[];
+  aside: Box[];
+  unplaced: Box[];
 }
 
 // Corrections
@@ -331,6 +334,7 @@ interface Gets {
   overview: Overview;
   order: { pages: OrderTile[]; findings: { severity: string; message: string }[] };
   history: { total: number; entries: HistoryEntry[] };
+  "doubtful-pages": { pages: { page: number; doubt: number; touched: boolean }[] };
   characters: Census;
   sheet: { total: number; size: number; cells: Cell[] };
   samples: { limit: number; subjects: Subject[]; samples: ListedSample[] };

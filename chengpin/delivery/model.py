@@ -40,6 +40,21 @@ class Window(BaseModel, frozen=True):
     """Each 篇目 as delivered: where it is on the sheet, and its titles and authors."""
 
 
+class Indexing(BaseModel, frozen=True):
+    """How a window was cut. It is kept apart, so that a sample of the articles stays valid whatever this says."""
+
+    furniture: list[Box] = []
+    """The places on the sheet that the title's design keeps out of articles."""
+    confidences: list[float] = []
+    """Of each 篇目."""
+    has_findings: bool = False
+
+    @property
+    def doubt(self) -> float:
+        """How many of its 篇目 are likely to need a person. A line without a place counts as half of one."""
+        return sum(1 - confidence for confidence in self.confidences) + self.has_findings / 2
+
+
 def short_hash(sha256: str) -> str:
     return sha256[:16]
 
@@ -72,8 +87,10 @@ class Item(BaseModel):
     """Both for the report."""
     stated_outline: Sequence[OutlineEntry] = ()
     windows: list[Window] = []
+    indexing: list[Indexing] = []
+    """For each window."""
     columns: list[str] = []
-    """These three let the desk find the structure as the run did."""
+    """These four let the desk find the structure as the run did."""
     foreign_text: bool = False
     """Whether it delivers a text that is not made from its pages, such as a publisher's own EPUB."""
     key: str = ""

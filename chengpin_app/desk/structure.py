@@ -1,11 +1,12 @@
 """A page's structure as the next run will find it: a book's regions and outline, or a newspaper's articles."""
 
 import pickle
+from collections import defaultdict
 from dataclasses import asdict
 from threading import Lock
 from weakref import WeakKeyDictionary
 
-from chengpin.documents.articles import Article, find_articles
+from chengpin.documents.articles import Article, Design, Layout, layout_of
 from chengpin.documents.articles.labels import labels_of
 from chengpin.documents.articles.outline import outline
 from chengpin.documents.book.finder import Analysis, analyse
@@ -52,6 +53,9 @@ class _Book:
 
 _books: WeakKeyDictionary[OpenJob, _Book] = WeakKeyDictionary()
 
+_WORTH_A_LOOK = 0.2
+"""A page on which so many articles are expected to be wrong."""
+
 
 def _analysis(job: OpenJob, index: int) -> tuple[Analysis, int]:
     """Of the page's item, with the index of that item's first page."""
@@ -95,26 +99,38 @@ def inside_paragraphs(job: OpenJob, index: int) -> dict[str, object]:
     return {"looks": looks, "formulas": [{"box": f.box, "latex": f.latex} for f in formulas if f.page == index - first]}
 
 
-def articles_of(job: OpenJob, index: int, page: Page) -> list[Article]:
+def layouts_of(job: OpenJob, index: int, page: Page) -> list[Layout]:
     """In the sheet's pixels, though those of a sheet with two pages are found page by page."""
-    item, first = job.proofs.items[job.item_of[index]], job.pages_of(job.item_of[index]).start
-    cut = max(window.box.left for window in item.windows if window.sheet == index - first)
-    if not cut:
-        return find_articles(part_of(page, Box(0, 0, page.width, page.height)))
-    delivered = job.library.page(job.refs[index])
-    cut = carried(Box(cut, 0, cut, delivered.height), delivered.geometry, page.geometry).left
-    articles = []
-    for side in (Box(0, 0, cut, page.height), Box(cut, 0, page.width, page.height)):
+    item, sheet = job.proofs.items[job.item_of[index]], index - job.pages_of(job.item_of[index]).start
+    cut = max(window.box.left for window in item.windows if window.sheet == sheet)
+    known = [
+        box for w, own in zip(item.windows, item.indexing, strict=False) if w.sheet == sheet for box in own.furniture
+    ]
+    sides = [Box(0, 0, page.width, page.height)]
+    if cut or known:
+        delivered = job.library.page(job.refs[index])
+        known = [carried(box, delivered.geometry, page.geometry) for box in known]
+        if cut:
+            cut = carried(Box(cut, 0, cut, delivered.height), delivered.geometry, page.geometry).left
+            sides = [Box(0, 0, cut, page.height), Box(cut, 0, page.width, page.height)]
+    layouts = []
+    for side in sides:
 
         def back(box: Box, shift: int = side.left) -> Box:
             return box._replace(left=box.left + shift, right=box.right + shift)
 
-        articles += find_articles(with_boxes(part_of(page, side), back))
-    return articles
+        part = with_boxes(part_of(page, side), back) if side.left else part_of(page, side)
+        layouts.append(layout_of(part, design=Design(furniture=known, columns=item.columns)))
+    return layouts
+
+
+def articles_of(job: OpenJob, index: int, page: Page) -> list[Article]:
+    return [article for layout in layouts_of(job, index, page) for article in layout.articles]
 
 
 def newspaper_structure(job: OpenJob, index: int, page: Page) -> dict[str, object]:
-    articles, columns = articles_of(job, index, page), job.proofs.items[job.item_of[index]].columns
+    layouts, columns = layouts_of(job, index, page), job.proofs.items[job.item_of[index]].columns
+    articles = [article for layout in layouts for article in layout.articles]
     shown = [
         asdict(labels_of(article, columns))
         | {
@@ -124,7 +140,28 @@ def newspaper_structure(job: OpenJob, index: int, page: Page) -> dict[str, objec
             "is_picture": article.is_picture,
             "stated": article.stated is not None,
             "dropped": article.stated is not None and article.stated.dropped,
+            "confidence": round(article.confidence, 2),
         }
         for article in articles
     ]
-    return {"articles": shown}
+    return {
+        "articles": shown,
+        "aside": [block.box for layout in layouts for block in (*layout.head, *layout.adverts)],
+        "unplaced": [block.box for layout in layouts for block in (*layout.rest, *layout.doubtful) if block.lines],
+    }
+
+
+def pages_by_doubt(job: OpenJob) -> list[dict[str, object]]:
+    """A newspaper's sheets, as the last run cut them. Those whose articles a person has touched since come last."""
+    doubts: dict[int, float] = defaultdict(float)
+    first = 0
+    for item in job.proofs.items:
+        for window, indexing in zip(item.windows, item.indexing, strict=False):
+            doubts[first + window.sheet] += indexing.doubt
+        first += len(item.pages)
+    pages = [
+        (any(edit.kind == "article" for own in job.standing(index).corrections for edit in own.edits), -doubt, index)
+        for index, doubt in doubts.items()
+        if doubt >= _WORTH_A_LOOK
+    ]
+    return [{"page": index, "doubt": round(-doubt, 1), "touched": touched} for touched, doubt, index in sorted(pages)]

@@ -1,12 +1,16 @@
 """What an article says of itself: its titles, its column, its authors, and where it is continued."""
 
 import re
-import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median_low
 
-from chengpin.core.text import fold, is_han, simplified
-from chengpin.documents.articles.model import Article
+from rapidfuzz import fuzz
+
+from chengpin.core.text import fold, is_han
+from chengpin.documents.articles.bylines import authors_of, plain_alike
+from chengpin.documents.articles.model import Article, distance, shared_height, shared_width
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, LabelParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.intake.names import number_value
@@ -46,56 +50,94 @@ def labels_of(article: Article, columns: Collection[str] = (), parameters: Artic
 
 def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) -> Labels:
     known = set(map(fold, columns))
-    lines = article.headline
-    column = ""
-    if named := next((line for line in lines if _is_column(line.text, known, p)), None):
+    lines, title_lines = article.headline, article.title
+    column = _text(article.column or article.under, p, "").strip("【】〔〕")
+    column = next(
+        (name for name in columns if column and fuzz.ratio(fold(name), fold(column)) >= p.column_alike), column
+    )
+    if named := next((line for line in lines if _is_column(line, article, known, p)), None):
         column = _text([named], p).strip("【】〔〕")
         lines = [line for line in lines if line is not named] or lines
     kicker = title = subtitle = ""
     if lines:
-        sizes = [type_size(line) if len(line.chars) > 1 else p.lone_char_size_share * line.size for line in lines]
-        if lines[0].direction != lines[-1].direction and len(lines[-1].chars) > 2:
-            sizes = [size * (line.direction == lines[-1].direction) for size, line in zip(sizes, lines, strict=True)]
-        main = [index for index, size in enumerate(sizes) if size > p.title_size_share * max(sizes)]
+        main = [index for index, line in enumerate(lines) if any(line is own for own in title_lines)] or _largest(
+            lines, p
+        )
         parts = lines[: main[0]], lines[main[0] : main[-1] + 1], lines[main[-1] + 1 :]
         kicker, title, subtitle = (_text(part, p) for part in parts)
-        if tagged := re.fullmatch("[【〔](.{2,8})[】〕](.{2,})", title):
+        if tagged := re.fullmatch("[【〔](.{2,8})[】〕] ?(.{2,})", title):
             column, title = tagged.groups()
     else:
-        lines = article.body[0].lines[:1] if article.body else []
+        texts = [block for block in article.body if not block.label] or article.body
+        lines = texts[0].lines[:1] if texts else []
+        on_pictures = [line for picture in article.pictures for line in picture.lines if len(line.chars) > 8]
         opening = re.sub(
-            r"^[（(][^）)]*[）)]", "", _text([line for block in article.body for line in block.lines][:4], p)
+            r"^[（(][^）)]*[）)]", "", _text(([x for block in texts for x in block.lines] or on_pictures)[:4], p, "")
         )
         title = f"[{re.split('[，。；！？]', opening)[0][: p.untitled_chars] or '图片'}]"
-    plain = _plain(article.text).replace(" ", "")
-    start = _plain(_text(article.headline, p)) + plain[: p.resumption_chars]
+    plain = plain_alike(article.text).replace(" ", "")
+    start = plain_alike(_text(article.headline, p, "")) + plain[: p.resumption_chars]
     return Labels(
         column=column,
         kicker=kicker,
         title=title,
         subtitle=subtitle,
         title_box=Box.around(line.box for line in lines) if lines else article.box,
-        authors=_authors(article, p),
+        authors=authors_of(article, p),
         goes_on=_page(re.search(f"(?:{p.goes_on_words}){_NUMBER}", plain)),
         comes_from=_page(re.search(f"(?:{p.comes_from_words}){_NUMBER}", start)),
     )
 
 
-def _is_column(text: str, known: set[str], p: LabelParameters) -> bool:
-    named = re.fullmatch(p.column_words, fold(text)) or re.fullmatch("【.+】", text)
-    return fold(text.strip("【】〔〕")) in known or bool(named)
+def _largest(lines: list[Line], p: LabelParameters) -> list[int]:
+    sizes = [type_size(line) if len(line.chars) > 1 else p.lone_char_size_share * line.size for line in lines]
+    return [index for index, size in enumerate(sizes) if size > p.title_size_share * max(sizes)]
 
 
-def _text(lines: list[Line], p: LabelParameters) -> str:
-    marked = (["〓" if c.confidence < p.illegible and is_han(c.text) else c.text for c in line.chars] for line in lines)
-    text = "".join("".join(chars).strip(p.ornaments) for chars in marked)
-    # Display type is often spaced out, character by character.
-    return text.replace(" ", "") if text.count(" ") > len(text) / 4 else text.strip()
+def _is_column(line: Line, article: Article, known: set[str], p: LabelParameters) -> bool:
+    """By its wording alone only if it is a column's name and nothing more, since a headline may end as one does."""
+    is_first = line is article.headline[0] and not article.column
+    named = re.fullmatch("【.+】", line.text) or (is_first and re.fullmatch(p.column_words, fold(line.text)))
+    return fold(line.text.strip("【】〔〕")) in known or bool(named)
 
 
-def _plain(text: str) -> str:
-    """For matching, and as long as the text, so that a match can be cut from the original."""
-    return "".join(simplified(unicodedata.normalize("NFKC", char))[0] for char in text)
+def _text(lines: list[Line], p: LabelParameters, between: str = " ") -> str:
+    """`between` parts the phrases of a headline: its rows, and what a gap sets off within a row."""
+    text = ""
+    for before, line in pairwise([None, *lines]):
+        assert line
+        phrase = between.join(_phrases(line, p)).strip(p.ornaments + " ")
+        runs_on = before is None or (
+            distance(before.box, line.box) < p.phrase_gap * line.size and _is_level(before, line)
+        )
+        text += phrase if runs_on or not (text[-1:].isalnum() or phrase[:1].isalnum()) else between + phrase
+    return re.sub(r"(?<=[，：、；！？“「『《（]) | (?=[，：、；！？”」』》）])", "", text).strip()
+
+
+def _is_level(one: Line, other: Line) -> bool:
+    return shared_height(one.box.along(other.direction), other.box.along(other.direction)) > other.size / 2
+
+
+def _phrases(line: Line, p: LabelParameters) -> list[str]:
+    """Display type is often spaced out, so only a gap that is wider than the line's usual one parts phrases."""
+    chars = [char for char in line.chars if not char.text.isspace()]
+    boxes = [char.box.along(line.direction) for char in chars]
+    steps = [abs(after.centre[0] - before.centre[0]) for before, after in pairwise(boxes)]
+    gaps = [-shared_width(before, after) for before, after in pairwise(boxes)]
+    square = [is_han(one.text) and is_han(other.text) for one, other in pairwise(chars)]
+    step, gap = (
+        median_low([x for x, own in zip(some, square, strict=True) if own] or [line.size]) for some in (steps, gaps)
+    )
+    spaces = {id(char) for before, char in pairwise(line.chars) if before.text.isspace()}
+    phrases = [""]
+    for index, char in enumerate(chars):
+        if index and chars[index - 1].text.isascii() and char.text.isascii():
+            phrases[-1] += " " * (id(char) in spaces)
+        elif index and chars[index - 1].text.isalnum() and char.text.isalnum():
+            is_wide = gaps[index - 1] - gap > p.phrase_gap * step
+            phrases += [""] * (is_wide and (not square[index - 1] or steps[index - 1] > (1 + p.phrase_gap / 2) * step))
+        phrases[-1] += "〓" if char.confidence < p.illegible and is_han(char.text) else char.text
+    return phrases
 
 
 def _page(found: re.Match[str] | None) -> str:
@@ -103,46 +145,3 @@ def _page(found: re.Match[str] | None) -> str:
         return ""
     letter = found[1][0] if found[1][0].isascii() and found[1][0].isalpha() else ""
     return f"{letter}{number_value(found[1][len(letter) :])}"
-
-
-def _authors(article: Article, p: LabelParameters) -> list[str]:
-    """From a bracket or a line that names a role near the start, and from brackets that close a paragraph."""
-    lines = [line for block in article.body for line in block.lines]
-    opening = "".join(_spaced(line, p) for line in lines[: p.opening_lines])
-    credits = [
-        opening[slice(*found.span(1))]
-        for found in re.finditer(r"\(([^()]{2,40})\)", _plain(opening))
-        if re.search(p.role_words, found[1])
-    ]
-    on_pictures = [line for picture in article.pictures for line in picture.lines] if article.is_picture else []
-    for line in [*lines[:2], *lines[-2:], *on_pictures]:
-        if re.fullmatch(
-            rf"[□■◎●]? ?(?:{p.role_words})[\w ]{{2,16}}|[\w /]{{2,16}}(?:/[文图摄]| 摄)", _plain(_spaced(line, p))
-        ):
-            credits.append(_spaced(line, p))
-    for line in lines[2:]:
-        if closing := re.search(r"(?:^|[。！？”」 ])[（(]([^（()）]{2,12})[）)]$", _spaced(line, p)):
-            credits.append(closing[1])
-    ending = "".join(_spaced(line, p) for line in lines[-2:])
-    if len(lines) > 2 and (closing := re.search(r"[（(]([^（()）]{2,12})[）)]$", ending)):
-        credits.append(closing[1])
-    return list(dict.fromkeys(name for credit in credits if "版" not in credit for name in _names(credit, p)))
-
-
-def _spaced(line: Line, p: LabelParameters) -> str:
-    """The text with a space wherever the gap is wider than between the characters of a name."""
-    text = line.chars[0].text
-    for before, char in zip(line.chars, line.chars[1:], strict=False):
-        gap = char.box.along(line.direction).left - before.box.along(line.direction).right
-        text += " " * (is_han(before.text) and is_han(char.text) and gap > p.name_gap * line.size) + char.text
-    return text
-
-
-def _names(credit: str, p: LabelParameters) -> list[str]:
-    for role in reversed(list(re.finditer(p.role_words, _plain(credit)))):
-        credit = f"{credit[: role.start()]}、{credit[role.end() :]}"
-    # A name of two characters is often spread to the width of three.
-    credit = re.sub(r"(?<![^\W])(\w) +(\w)(?![^\W])", r"\1\2", credit)
-    words = [word for word in re.split(r"[\W_]+", credit) if word and all(map(is_han, word))]
-    names = [name for word in words for name in ([word[:3], word[3:]] if len(word) in (5, 6) else [word])]
-    return [name for name in names if 2 <= len(name) <= 4 and not re.search(p.not_a_name, simplified(name))]

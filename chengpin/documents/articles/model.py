@@ -15,11 +15,21 @@ class Article:
     """A picture that stands alone, with its title and caption."""
     stated: StatedArticle | None = None
     """What a person said of it."""
+    title: list[Line] = field(default_factory=list)
+    """The lines of the headline that are its 标题. Without them, the largest are."""
+    column: list[Line] = field(default_factory=list)
+    """The name of its 栏目, where that is printed with it."""
+    under: list[Line] = field(default_factory=list)
+    """That of the 栏目 whose frame it shares with other articles."""
+    ornaments: list[Block] = field(default_factory=list)
+    """Pictures that are too small to be listed."""
+    confidence: float = 1.0
+    """How likely its bounds and its 标题 are to be right."""
 
     @property
     def blocks(self) -> list[Block]:
-        heading = [text_block(self.headline)] if self.headline else []
-        return [*heading, *self.body, *self.pictures]
+        headings = [text_block(lines) for lines in (self.headline, self.column) if lines]
+        return [*headings, *self.body, *self.pictures, *self.ornaments]
 
     @property
     def box(self) -> Box:

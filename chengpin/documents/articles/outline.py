@@ -34,11 +34,32 @@ def outline(
         return _union(drawn), embedded
     if not any(box.overlap(whole) for box in foreign):
         return [corners(whole)], embedded
+    if shape := _less_its_corners(whole, [other.box for other in near if other not in inside], own, slack):
+        return shape, embedded
     own += [other.box for other in inside]
     bridges = [
         gap for pair in combinations(own, 2) if (gap := _bridge(*pair)) and distance(*pair) < p.bridge * max(slack, 4)
     ]
     return _union([*own, *(gap for gap in bridges if not any(map(gap.overlap, foreign)))]), embedded
+
+
+def _less_its_corners(whole: Box, others: list[Box], own: list[Box], slack: int) -> list[Polygon]:
+    """The rectangle without those of its neighbours, if none of the article lies in them."""
+    if any(other.overlap(box.grown(-slack)) > 0.1 * box.area for other in others for box in own):
+        return []
+    parts = [whole]
+    for other in others:
+        parts = [rest for part in parts for rest in _without(part, other)]
+    # What is left between a neighbour and the edge is nobody's.
+    return _union([*own, *(part for part in parts if any(part.overlap(box.grown(-slack)) for box in own))])
+
+
+def _without(box: Box, hole: Box) -> list[Box]:
+    """The largest rectangles on each side of the hole, which overlap."""
+    if not box.overlap(hole):
+        return [box]
+    sides = {"right": hole.left, "left": hole.right, "bottom": hole.top, "top": hole.bottom}
+    return [part for side, edge in sides.items() if min((part := box._replace(**{side: edge})).width, part.height) > 0]
 
 
 def _is_enclosed(box: Box, own: list[Box], p: OutlineParameters) -> bool:

@@ -38,181 +38,77 @@ class FurnitureParameters(Parameters):
     """and are together narrower than this."""
 
 
-class RuleParameters(Parameters):
-    """When a rule parts two things."""
-
-    slack: float = 0.15
-    """How far a rule between two boxes may reach into either."""
-    covered_share: float = 0.6
-    """It parts them if it runs along more than this share of their common width."""
-    frame_overrun: float = 2
-    """A rule that runs on this far past a headline is a frame's."""
-
-
-class HeadlineParameters(Parameters):
-    """Which lines are headlines, and which of them belong together."""
-
-    least_size: float = 1.1
-    """Only larger type is considered,"""
-    least_confidence: float = 0.55
-    """and only if read with more confidence than this."""
-    deck_chars: int = 2
-    """Such type is a 引题 or 副题 beside a headline if it has more Han characters than this."""
-    sure_size: float = 1.33
-    """Larger type is a headline by itself."""
-    unpunctuated_size: float = 1.14
-    """So is type larger than this, in a line without stops"""
-    unpunctuated_chars: int = 3
-    """that has more Han characters than this."""
-    two_chars_size: float = 1.45
-    """Two Han characters must be larger than this,"""
-    one_char_size: float = 1.8
-    """and one alone larger than this."""
-    short_chars_per_han: int = 4
-    """So short a headline has at most this many characters for each that is Han."""
-    prose_size_tolerance: float = 0.12
-    """Large lines are alike if their sizes differ by less than this share,"""
-    prose_width_share: float = 0.5
-    """they have more than this share of their width in common,"""
-    prose_distance: float = 4
-    """and they are nearer than this, in their own size."""
-    prose_lines: int = 3
-    """More alike lines than this are prose,"""
-    prose_stopped_lines: int = 1
-    """if more than this many of them have stops."""
-    crosshead_chars: int = 4
-    """A crosshead has at most this many characters,"""
-    crosshead_size: float = 2
-    """is no thicker than this,"""
-    crosshead_gap: float = 1.5
-    """and has text within this length of its end."""
-    row_level_share: float = 0.6
-    """Two pieces of display type are in one row if level over more than this share."""
-    row_size_share: float = 0.75
-    """They are one headline if the smaller is more than this share of the larger,"""
-    row_gap: float = 1.1
-    """and nearer than this, in the smaller's size,"""
-    whole_chars: int = 3
-    """unless both have more characters than this"""
-    whole_gap: float = 0.5
-    """and are further apart than this, in their own size."""
-    leading_of_smaller: float = 0.9
-    """The widest gap between a headline's rows: this much of the smaller size,"""
-    leading_of_larger: float = 0.1
-    """and this much of the larger."""
-    stagger: float = 0.3
-    """How far a row may start beyond the end of the other, in the smaller size."""
-    small_deck_least_chars: int = 3
-    """A lone line of body type joins a headline if it has at least this many Han characters,"""
-    small_deck_most_chars: int = 30
-    """at most this many,"""
-    small_deck_confidence: float = 0.75
-    """and at least this confidence."""
-    banner_gap: float = 2.5
-    """What hangs from a banner starts nearer than this,"""
-    banner_level_share: float = 0.4
-    """and is level with more than this share of it."""
-
-
 class RunParameters(Parameters):
-    """Which lines follow one another in a column."""
+    """Which lines follow one another in a column. The network was trained on the pieces that these give."""
 
-    line_gap: float = 1.3
+    part_gap: float = 0.55
+    """Nearer parts of a row are one,"""
+    row_level_share: float = 0.6
+    """if level over more than this share."""
+    line_gap: float = 1.2
     """The widest gap between two lines of a run."""
     width_share: float = 0.6
     """The least share of their width that they have in common."""
+    size_ratio: float = 1.22
+    """Their sizes differ by less than this ratio,"""
+    short_size_ratio: float = 1.45
+    """or by less than this,"""
+    measurable_chars: int = 4
+    """where one has fewer characters than this."""
     recent_lines: int = 3
     """A line is compared with this many before it."""
-    settled_lines: int = 2
-    """A run of more lines than this has a settled width,"""
+    uneven_pitch: float = 1.35
+    """One that follows at more than this many times their pitch starts another run,"""
     widening: float = 3
-    """and a line that is longer by more than this is of another column."""
-    indent: float = 3.5
-    """A line that is indented further than this starts another run,"""
-    indented_width_share: float = 0.3
-    """if it is longer than this share of the run's width"""
-    indented_run_width: float = 14
-    """and the run is wider than this."""
-    barrier_thickness: float = 0.4
-    """A thicker headline between two lines ends the run."""
+    """and so does one that is longer by more than this."""
     narrowing: float = 3.5
-    """A run is split where its lines become shorter by this much,"""
-    narrow_lines: int = 3
-    """if at least this many lines stay so."""
-    row_level_share: float = 0.5
-    """Lines are in one row if level over more than this share."""
+    """A run is cut where its lines become shorter by this much."""
+    indent: float = 2.8
+    """A line without stops stands by itself if it is indented further."""
+    display_size: float = 1.12
+    """Larger type is prose only if it has stops,"""
+    prose_lines: int = 3
+    """and at least this many lines."""
 
 
-class StoryParameters(Parameters):
-    """How a text goes on from its headline through the columns."""
+class GroupingParameters(Parameters):
+    """How pieces become articles, by the odds that the network gives."""
 
-    text_gap: float = 2.4
-    """The widest gap within a text."""
-    headline_gap: float = 4.5
-    """The widest gap between a headline and its text."""
-    last_resort_gap: float = 8
-    """Text with no other source goes on from what is nearer above it than this."""
-    picture_gap: float = 3
-    """The widest gap above and below a picture that stands between a headline and its text."""
-    column_stagger: float = 3.5
-    """Runs that start nearer to each other than this are in one column."""
-    overhead_overlap: float = 0.8
-    """What is above a run may reach this far into it,"""
-    overhead_width_share: float = 0.3
-    """and has more than this share of the narrower's width in common with it."""
-    least_run_chars: int = 3
-    """No story runs through fewer characters."""
-    column_overlap: float = 1
-    """The column before may reach this far into a run,"""
-    column_offset: float = 2
-    """and starts at least this far before it."""
-    broken_off_gutter: float = 12
-    """The widest gutter that a story crosses in mid-sentence,"""
-    gutter: float = 3.5
-    """and otherwise."""
-    full_line_slack: float = 1.3
-    """A last line that stops less short than this may be in mid-sentence."""
-    longest_tier: float = 70
-    """How far back along a tier a text may go on."""
-    merit_of_broken_off: float = 1.5
-    """Runs that might come before another are ranked by the share that is level with it, plus this in mid-sentence,"""
-    merit_of_last: float = 0.5
-    """plus this at the end of a story,"""
-    cost_of_gutter: float = 0.05
-    """less this for each size of gutter,"""
-    cost_of_distance: float = 0.02
-    """and less this for each size along the tier."""
-    least_merit: float = 0.3
-    """The best must have more merit than this."""
+    sure_title: float = 0.7
+    """Two groups that each have a 标题 of more probability are never joined."""
+    orphan_odds: float = 0.08
+    """Text without a headline, or a headline without text, joins a neighbour at more than this probability."""
+    sure_aside: float = 0.9
+    """Prose is set aside as an advert or as furniture in silence only at more probability,"""
+    prose_chars: int = 60
+    """if it has at least this many characters."""
     least_body_chars: int = 8
     """An article has at least this many Han characters,"""
     least_untitled_chars: int = 40
     """or this many without a headline."""
+    least_picture: float = 6
+    """A picture with a shorter side is an ornament."""
+    on_picture_share: float = 0.6
+    """A line lies on a picture if more than this share of it does."""
+    title_size_share: float = 0.72
+    """No line of a 标题 is smaller than this share of its largest."""
     band_depth: float = 4
     """Articles that start nearer in height than this are ordered across the page."""
-    resumption_words: str = r"\W{0,2}(上接|紧接|接自?第)"
-    """A pattern that starts a text resumed from another page, which needs no headline."""
+    rule_break: float = 2
+    """Pieces of a rule with a shorter break between them are one."""
 
 
-class IllustrationParameters(Parameters):
-    """Whose a picture is."""
+class MendingParameters(Parameters):
+    """Lines that were read across a gutter, or twice."""
 
-    least_side: float = 6
-    """A picture with a shorter side is an ornament."""
-    reach: float = 2.5
-    """How far a picture may be from its caption or its article."""
-    caption_share: float = 0.8
-    """More than this share of a caption lies along its picture."""
-    caption_chars: int = 220
-    """A caption has fewer characters."""
-    inside_share: float = 0.25
-    """An article owns a picture with more than this share inside its rectangle,"""
-    flush_share: float = 0.6
-    """or flush with more than this share of a side."""
-    news_words: str = r".{0,4}(讯|电|上接|紧接)"
-    """A pattern that starts a news item, and never a caption."""
-    on_picture_share: float = 0.6
-    """A line is a picture's own if more than this share of it lies there."""
+    gutter: float = 0.5
+    """A wider gap within a line may be a gutter,"""
+    gutter_rows: float = 4
+    """if it is clear for this far above and below,"""
+    gutter_lines: int = 2
+    """and at least this many lines there end at it, and as many start."""
+    repeat: float = 0.35
+    """A character of display type with more than this share on another line's is read twice."""
 
 
 class LabelParameters(Parameters):
@@ -234,15 +130,19 @@ class LabelParameters(Parameters):
     """上接 is looked for in this many opening characters."""
     ornaments: str = "{}|~△▲▽▼◆◇●○■□★☆"
     """Left off the ends of a title's lines."""
-    column_words: str = r".{0,4}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|论坛|来信|随笔|杂谈|特写|专电)"
-    """The pattern of a column's name. Like those below, it is in simplified characters."""
+    phrase_gap: float = 0.28
+    """A gap that is wider than a headline's usual one by this share of its step parts two phrases."""
+    column_alike: float = 70
+    """Per cent. A column's name that is read so like a known one is that one."""
+    column_words: str = r".{0,2}(简讯|短讯|快讯|要闻|专栏|小说|社论|社评|时评|短评|评论|来信|随笔|杂谈|特写|专电)"
+    """The pattern of a column's name within a headline. Like those below, it is in simplified characters."""
     role_words: str = (
-        "(?:本报|本刊|新华社|特约|见习|实习|首席|摄影)*(?:记者|通讯员|实习生|评论员|撰稿人?|作者)"
-        "|[文图]/|/[文图摄]|摄影报道|报道|摄影?$"
+        "(?:[本中]\\w{0,6}?报\\W?\\w{0,6}?|本刊|新华社|特约|特派|见习|实习|首席|摄影|全媒体|融媒体)*"
+        "(?:记者|通讯员|实习生|评论员|撰稿人?|作者)|[文图]/|/[文图摄]|摄影报道|摄影?$"
     )
     """Found beside an author's name."""
-    not_a_name: str = r"[日月版图完续转接页电讯社期]$|^[一二三四五六七八九十廿卅上下中]+$|^[未待]|[廿卅]"
-    """Found in a date or a remark that stands where a name might."""
+    not_a_credit: str = r"[转接见].{0,5}版|编辑|校对|作者(系|单位|为|是)|^\W?(据|[摘转选]自|原载|来源)"
+    """Found in a remark that stands where a credit might."""
     goes_on_words: str = "下转|[(〔]转|下接"
     """Before the number of the page on which the text goes on."""
     comes_from_words: str = "上接|紧接|[(〔]接自?"
@@ -273,11 +173,9 @@ class ArticleParameters(Parameters):
     body_percentile: int = 40
     """The body type's size is this percentile of all characters' sizes."""
     furniture: FurnitureParameters = FurnitureParameters()
-    rules: RuleParameters = RuleParameters()
-    headlines: HeadlineParameters = HeadlineParameters()
+    mending: MendingParameters = MendingParameters()
     runs: RunParameters = RunParameters()
-    stories: StoryParameters = StoryParameters()
-    illustrations: IllustrationParameters = IllustrationParameters()
+    grouping: GroupingParameters = GroupingParameters()
     labels: LabelParameters = LabelParameters()
     outlines: OutlineParameters = OutlineParameters()
     stated: StatedParameters = StatedParameters()

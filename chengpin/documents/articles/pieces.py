@@ -1,14 +1,18 @@
-"""The pieces that articles are made of: headlines, and runs of body lines."""
+"""The pieces that articles are made of: runs of prose, lines that stand by themselves, and pictures."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from statistics import median
 from typing import Literal
 
 from chengpin.core.text import is_han, simplified
-from chengpin.documents.articles.model import distance, shared_height, shared_width
-from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
+from chengpin.documents.articles.cues import DATELINE, STOPS
+from chengpin.documents.articles.model import shared_height, shared_width
+from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, RunParameters
 from chengpin.records import Block, Box, Direction, Line
 
 _STOPS = re.compile("[，。、；]")
@@ -19,10 +23,20 @@ _SIZE_PER_STEP = 1.04
 @dataclass(eq=False)
 class Piece:
     kind: Literal["headline", "body", "picture"]
+    """Any line that stands by itself is taken for a headline, until its role is known."""
     box: Box
     """Turned along the page's direction."""
     lines: list[Line]
     picture: Block | None = None
+
+    @cached_property
+    def text(self) -> str:
+        return "".join(line.text for line in self.lines)
+
+    @cached_property
+    def size(self) -> float:
+        """Of its type."""
+        return median(map(type_size, self.lines[:9])) if self.lines else 0
 
 
 @dataclass(frozen=True)
@@ -32,31 +46,20 @@ class Setting:
     direction: Direction
     size: float
     rules: list[Box]
-    """Turned along the direction."""
+    """Turned along the direction, as are the tints."""
     parameters: ArticleParameters = ARTICLES
+    tints: Sequence[Box] = ()
 
     def box(self, line: Line) -> Box:
         return line.box.along(self.direction)
 
-    def ruled_off(self, upper: Box, lower: Box) -> bool:
-        """Whether a rule runs between two boxes, along most of the width that they share."""
-        p = self.parameters.rules
-        shared = Box(max(upper.left, lower.left), 0, min(upper.right, lower.right), 0)
-        slack = p.slack * self.size
-        covered = sum(
-            max(shared_width(rule, shared), 0)
-            for rule in self.rules
-            if rule.width > rule.height and upper.bottom - slack <= (rule.top + rule.bottom) / 2 <= lower.top + slack
-        )
-        return covered > p.covered_share * shared.width > 0
-
 
 def type_size(line: Line) -> float:
     """From the ink and, where that has spread or taken in a neighbour's, from the step between characters."""
-    boxes = [char.box.along(line.direction) for char in line.chars]
+    at = 0 if line.direction == "horizontal" else 1
     steps = [
-        abs(after.left + after.right - before.left - before.right) / 2
-        for (one, before), (other, after) in pairwise(zip(line.chars, boxes, strict=True))
+        abs(other.box[at] + other.box[at + 2] - one.box[at] - one.box[at + 2]) / 2
+        for one, other in pairwise(line.chars[:12])
         if is_han(one.text) and is_han(other.text)
     ]
     return min(line.size, _SIZE_PER_STEP * median(steps)) if len(steps) > 1 else line.size
@@ -109,247 +112,114 @@ def furniture(lines: list[Line], setting: Setting) -> list[Line]:
     return found
 
 
-def pieces_of(lines: list[Line], setting: Setting) -> list[Piece]:
-    p = setting.parameters.headlines
-    ratios = [type_size(line) / setting.size for line in lines]
-    larger = [
-        line
-        for line, ratio in zip(lines, ratios, strict=True)
-        if ratio > p.least_size and line.confidence > p.least_confidence
-    ]
-    display = [line for line in larger if _is_display(line, larger, setting)]
-    # Type that is only a little larger than the body is a 引题 or 副题 beside a headline, and else a crosshead.
-    display += [
-        line
-        for line in larger
-        if not any(line is other for other in display)
-        and sum(map(is_han, line.text)) > p.deck_chars
-        and not _STOPS.search(line.text)
-        and any(_same_headline(line, other, setting) for other in display)
-    ]
-    headlines = [piece for piece in _headlines(display, setting) if not _is_crosshead(piece, lines, setting)]
-    chosen = {id(line) for headline in headlines for line in headline.lines}
-    runs = _runs([line for line in lines if id(line) not in chosen], headlines, setting)
-    return [*headlines, *(run for run in runs if not _joins_a_headline(run, headlines, setting))]
+@dataclass(eq=False)
+class _Row:
+    """Turned along its own direction."""
+
+    box: Box
+    lines: list[Line]
+    size: float
+    text: str
 
 
-def _is_crosshead(headline: Piece, lines: list[Line], setting: Setting) -> bool:
-    """A word or two let into the start of a paragraph, whose first lines carry on from its end."""
-    p = setting.parameters.headlines
-    box = headline.box
-    if (
-        len(headline.lines) > 1
-        or len(headline.lines[0].chars) > p.crosshead_chars
-        or box.height > p.crosshead_size * setting.size
-    ):
-        return False
-    beyond = box._replace(left=box.right, right=box.right + round(p.crosshead_gap * setting.size))
-    fenced = any(rule.height > rule.width and rule.overlap(beyond) for rule in setting.rules)
-    level = [
-        x for x in lines if x is not headline.lines[0] and x.direction == "vertical" and setting.box(x).overlap(beyond)
-    ]
-    return setting.direction == "vertical" and not is_banner(headline, setting) and bool(level) and not fenced
+def pieces_of(lines: Sequence[Line], setting: Setting) -> list[Piece]:
+    """In doubt a run is cut, since pieces are joined again later and never parted."""
+    p, pieces = setting.parameters.runs, []
+    for direction in ("horizontal", "vertical"):
+        own = [x for x in lines if x.chars and (x.direction if len(x.chars) > 1 else setting.direction) == direction]
+        for run in _runs(_rows(own, direction, p), p):
+            for rows in _parted(run, setting.size, p):
+                held = [line for row in rows for line in row.lines]
+                pieces.append(Piece("body" if rows[1:] else "headline", Box.around(map(setting.box, held)), held))
+    return sorted(pieces, key=lambda piece: (piece.box.top, piece.box.left))
 
 
-def _is_display(line: Line, larger: list[Line], setting: Setting) -> bool:
-    p = setting.parameters.headlines
-    letters = sum(map(is_han, line.text))
-    size = type_size(line)
-    ratio = size / setting.size
-    if letters < 3:
-        return (
-            ratio > (p.two_chars_size if letters == 2 else p.one_char_size)
-            and letters >= len(line.chars) / p.short_chars_per_han
-        )
-    box = line.box.along(line.direction)
-    alike = [
-        other
-        for other in larger
-        if other.direction == line.direction
-        and abs(type_size(other) - size) < p.prose_size_tolerance * size
-        and shared_width(box, other.box.along(line.direction)) > p.prose_width_share * box.width
-        and distance(line.box, other.box) < p.prose_distance * size
-    ]
-    if len(alike) > p.prose_lines and sum(bool(_STOPS.search(other.text)) for other in alike) > p.prose_stopped_lines:
-        return False  # prose in large type
-    return ratio > p.sure_size or (
-        ratio > p.unpunctuated_size and letters > p.unpunctuated_chars and not _STOPS.search(line.text)
-    )
-
-
-def is_banner(piece: Piece, setting: Setting) -> bool:
-    """A headline set across the page's direction."""
-    return (
-        piece.kind == "headline"
-        and all(line.direction != setting.direction or len(line.chars) < 3 for line in piece.lines)
-        and any(line.direction != setting.direction for line in piece.lines)
-    )
-
-
-def hangs_from(box: Box, banner: Box, setting: Setting) -> bool:
-    p, size = setting.parameters.headlines, setting.size
-    return -size < box.left - banner.right < p.banner_gap * size and shared_height(
-        banner, box
-    ) > p.banner_level_share * min(box.height, banner.height)
-
-
-def _runs(lines: list[Line], headlines: list[Piece], setting: Setting) -> list[Piece]:
-    """Lines that follow one another closely in one column."""
-    size = setting.size
-    runs: list[Piece] = []
-    across = [line for line in lines if line.direction != setting.direction and len(line.chars) > 1]
-    for line in sorted(across, key=lambda line: line.box.along(line.direction).top):
-        box = setting.box(line)
-        _extend(runs, next((run for run in runs if distance(run.box, box) < size), None), line, box)
-    aside, runs = runs, []
-    barriers = [setting.box(line) for headline in headlines for line in headline.lines]
-    banners = [headline.box for headline in headlines if is_banner(headline, setting)]
-    along = [line for line in lines if line.direction == setting.direction or len(line.chars) < 2]
-    for line in sorted(along, key=lambda line: setting.box(line).top + setting.box(line).bottom):
-        box = setting.box(line)
-        followed = [run for run in runs if _follows(run, box, setting, barriers)]
-        # The first line under a banner starts its article.
-        for banner in (banner for banner in banners if hangs_from(box, banner, setting)):
-            followed = [run for run in followed if run.box.top > banner.top - size and run.box.left > banner.left]
-        _extend(runs, max(followed, key=lambda run: shared_width(run.box, box), default=None), line, box)
-    for run in runs:
-        run.lines = _by_rows(run.lines, setting)
-    return [*(part for run in runs for part in _split_where_it_narrows(run, setting)), *aside]
-
-
-def _follows(run: Piece, box: Box, setting: Setting, barriers: list[Box]) -> bool:
-    p = setting.parameters.runs
-    size, recent = setting.size, Box.around(map(setting.box, run.lines[-p.recent_lines :]))
-    if box.top - recent.bottom > p.line_gap * size or shared_width(recent, box) < p.width_share * min(
-        box.width, recent.width
-    ):
-        return False
-    # A line that is much longer than those before it belongs to a wider column.
-    if len(run.lines) > p.settled_lines and box.width > run.box.width + p.widening * size:
-        return False
-    if (
-        box.left > recent.left + p.indent * size
-        and box.width > p.indented_width_share * recent.width
-        and recent.width > p.indented_run_width * size
-    ):
-        return False
-    between = Box(box.left, recent.bottom, box.right, box.top)
-    return not any(barrier.overlap(between) > p.barrier_thickness * size * between.width for barrier in barriers)
-
-
-def _split_where_it_narrows(run: Piece, setting: Setting) -> list[Piece]:
-    """A lead that is set across two columns goes on in one, and its box must not cover the other."""
-    p = setting.parameters.runs
-    boxes = [setting.box(line) for line in run.lines]
-    wide = 1 + max(index for index, box in enumerate(boxes) if box.right > run.box.right - p.narrowing * setting.size)
-    if len(boxes) - wide < p.narrow_lines:
-        return [run]
-    rest = Piece("body", Box.around(boxes[wide:]), run.lines[wide:])
-    return [Piece("body", Box.around(boxes[:wide]), run.lines[:wide]), *_split_where_it_narrows(rest, setting)]
-
-
-def _extend(pieces: list[Piece], piece: Piece | None, line: Line, box: Box) -> None:
-    if piece:
-        piece.lines.append(line)
-        piece.box = Box.around([piece.box, box])
-    else:
-        pieces.append(Piece("body", box, [line]))
-
-
-def _by_rows(lines: list[Line], setting: Setting) -> list[Line]:
-    rows: list[list[Line]] = []
-    for line in lines:
-        box = setting.box(line)
-        last = setting.box(rows[-1][-1]) if rows else None
-        if last and shared_height(last, box) > setting.parameters.runs.row_level_share * min(last.height, box.height):
-            rows[-1].append(line)
+def _rows(lines: list[Line], direction: Direction, p: RunParameters) -> list[_Row]:
+    """A line that was read in parts is one row."""
+    rows: list[_Row] = []
+    bands: dict[int, list[_Row]] = defaultdict(list)  # by height, so that a line is held against few rows
+    depth = max(median(line.size for line in lines), 1) if lines else 1
+    for line in sorted(lines, key=lambda line: line.box.along(direction)):
+        box, size = line.box.along(direction), type_size(line)
+        band = int(box.centre[1] // depth)
+        for row in (row for near in (band, band - 1, band + 1) for row in bands[near]):
+            if (
+                box.left - row.box.right < p.part_gap * size
+                and box.right > row.box.right
+                and shared_height(row.box, box) > p.row_level_share * max(row.box.height, box.height)
+            ):
+                row.box, row.size = Box.around([row.box, box]), row.size if len(row.text) > len(line.chars) else size
+                row.lines.insert(0 if line.leftwards else len(row.lines), line)
+                row.text = "".join(part.text for part in row.lines)
+                break
         else:
-            rows.append([line])
-    return [line for row in rows for line in sorted(row, key=lambda line: setting.box(line).left)]
+            rows.append(_Row(box, [line], size, line.text))
+            bands[band].append(rows[-1])
+    return sorted(rows, key=lambda row: row.box.top + row.box.bottom)
 
 
-def _headlines(lines: list[Line], setting: Setting) -> list[Piece]:
-    groups: list[list[Line]] = []
-    for line in lines:
-        near = [group for group in groups if any(_same_headline(line, other, setting) for other in group)]
-        groups = [*(group for group in groups if not any(group is one for one in near)), sum(near, [line])]
-    headlines = [Piece("headline", Box.around(map(setting.box, group)), _in_order(group, setting)) for group in groups]
-    for banner in [headline for headline in headlines if is_banner(headline, setting)]:
-        under = [h for h in headlines if not is_banner(h, setting) and hangs_from(h.box, banner.box, setting)]
-        if under and setting.direction == "vertical":
-            # It names the subject of the headline beneath, and stays out of the box that the text follows from.
-            under[0].lines = [*banner.lines, *under[0].lines]
-            headlines.remove(banner)
-    return headlines
+def _runs(rows: list[_Row], p: RunParameters) -> list[list[_Row]]:
+    """Rows of one type that follow one another evenly in one column."""
+    runs: list[list[_Row]] = []
+    open_runs: list[list[_Row]] = []
+    for row in rows:
+        open_runs = [run for run in open_runs if row.box.top - run[-1].box.bottom < 3 * run[-1].size]
+        followed = [run for run in open_runs if _follows(run, row, p)]
+        if followed and not DATELINE.match(row.text):
+            max(followed, key=lambda run: shared_width(run[-1].box, row.box)).append(row)
+        else:
+            runs.append([row])
+            open_runs.append(runs[-1])
+    return runs
 
 
-def _same_headline(one: Line, other: Line, setting: Setting) -> bool:
-    p = setting.parameters.headlines
-    single = [line for line in (one, other) if len(line.chars) == 1]
-    if one.direction != other.direction and not single:
+def _follows(run: list[_Row], row: _Row, p: RunParameters) -> bool:
+    last = run[-1]
+    if not -last.size / 2 < row.box.top - last.box.bottom < p.line_gap * min(last.size, row.size):
         return False
-    direction = max(one, other, key=lambda line: len(line.chars)).direction
-    first, second = one.box.along(direction), other.box.along(direction)
-    small, large = sorted([one.size, other.size])
-    if shared_height(first, second) > p.row_level_share * min(first.height, second.height):
-        return (
-            small > p.row_size_share * large
-            and -shared_width(first, second) < p.row_gap * small
-            and not _parted(one, other, setting)
+    rows = run[-p.recent_lines :]
+    recent, size = Box.around(own.box for own in rows), max(rows, key=lambda own: len(own.text)).size
+    is_short = min(len(row.text), max(len(own.text) for own in rows)) < p.measurable_chars
+    if shared_width(recent, row.box) < p.width_share * min(recent.width, row.box.width) or max(size, row.size) > (
+        p.short_size_ratio if is_short else p.size_ratio
+    ) * min(size, row.size):
+        return False
+    if len(run) < p.recent_lines:
+        return True
+    pitch = (last.box.centre[1] - rows[0].box.centre[1]) / (len(rows) - 1)
+    is_even = row.box.centre[1] - last.box.centre[1] < p.uneven_pitch * pitch
+    return is_even and row.box.width < recent.width + p.widening * size
+
+
+def _parted(run: list[_Row], body: float, p: RunParameters) -> Iterator[list[_Row]]:
+    """Whatever might be a headline, a crosshead or a byline comes out by itself."""
+    size, stopped = median(row.size for row in run), sum(bool(STOPS.search(row.text)) for row in run)
+    if len(run) == 1 or (size > p.display_size * body and (len(run) < p.prose_lines or stopped < 2)):
+        yield from ([row] for row in run)
+        return
+    prose: list[_Row] = []
+    for index, row in enumerate(run):
+        near = [own.box for own in run[max(index - 2, 0) : index + 3] if own is not row]
+        is_full = any(
+            abs(box.right - row.box.right) < size and row.box.left - box.left < p.indent * size for box in near
         )
-    if (
-        -shared_height(first, second) > p.leading_of_smaller * small + p.leading_of_larger * large
-        or shared_width(first, second) < -p.stagger * small
-    ):
-        return False
-    upper, lower = sorted((setting.box(one), setting.box(other)), key=lambda box: box.top)
-    return not framed_apart(upper, lower, setting)
+        if STOPS.search(row.text) or (is_full and stopped and row.size < p.display_size * size):
+            prose.append(row)
+        else:
+            yield from _cut_where_it_narrows(prose, size, p)
+            yield [row]
+            prose = []
+    yield from _cut_where_it_narrows(prose, size, p)
 
 
-def framed_apart(upper: Box, lower: Box, setting: Setting) -> bool:
-    """A rule within a headline is no longer than its lines. One that runs on past both is a frame's."""
-    both, reach = Box.around([upper, lower]), round(setting.parameters.rules.frame_overrun * setting.size)
-    ends = [
-        both._replace(left=both.left - reach, right=both.left),
-        both._replace(left=both.right, right=both.right + reach),
-    ]
-    return setting.ruled_off(upper, lower) and any(
-        setting.ruled_off(end._replace(bottom=upper.bottom), end._replace(top=lower.top)) for end in ends
-    )
-
-
-def _parted(one: Line, other: Line, setting: Setting) -> bool:
-    """Two headlines in one row, with a rule between them or each too long to be a piece of the other."""
-    p = setting.parameters.headlines
-    first, second = sorted((setting.box(one), setting.box(other)))
-    gap = first._replace(left=first.right, right=second.left)
-    long = min(len(one.chars), len(other.chars)) > p.whole_chars and gap.width > p.whole_gap * one.size
-    return long or any(rule.height > rule.width and rule.overlap(gap) for rule in setting.rules)
-
-
-def _in_order(lines: list[Line], setting: Setting) -> list[Line]:
-    longest = max(lines, key=lambda line: len(line.chars))
-    own = Setting(longest.direction, longest.size, [], setting.parameters)
-    if longest.leftwards:
-        return _by_rows(sorted(lines, key=lambda line: -line.box.top - line.box.bottom), own)[::-1]
-    return _by_rows(sorted(lines, key=lambda line: own.box(line).top + own.box(line).bottom), own)
-
-
-def _joins_a_headline(run: Piece, headlines: list[Piece], setting: Setting) -> bool:
-    """Adds a lone line of small type without a stop to the headline beside it, as its 引题 or 副题."""
-    p = setting.parameters.headlines
-    line = run.lines[0]
-    if (
-        len(run.lines) > 1
-        or not p.small_deck_least_chars <= sum(map(is_han, line.text)) <= p.small_deck_most_chars
-        or re.search("[，。、；（(]", line.text)
-    ):
-        return False
-    if line.confidence < p.small_deck_confidence:
-        return False
-    for headline in headlines:
-        if any(other.direction == line.direction and _same_headline(line, other, setting) for other in headline.lines):
-            headline.lines = _in_order([*headline.lines, line], setting)
-            headline.box = Box.around([headline.box, run.box])
-            return True
-    return False
+def _cut_where_it_narrows(run: list[_Row], size: float, p: RunParameters) -> Iterator[list[_Row]]:
+    """A lead that is set across two columns goes on in one, and its box must not cover the other."""
+    while run:
+        whole, slack = Box.around(row.box for row in run), p.narrowing * size
+        wide = 1 + min(
+            max(index for index, row in enumerate(run) if row.box.right > whole.right - slack),
+            max(index for index, row in enumerate(run) if row.box.left < whole.left + slack),
+        )
+        wide = wide if len(run) - wide >= p.recent_lines else len(run)
+        yield run[:wide]
+        run = run[wide:]

@@ -3,10 +3,29 @@
 from dataclasses import replace
 from statistics import median
 
+from chengpin.documents.articles.assembly import Layout
 from chengpin.documents.articles.model import Article, text_block
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters, StatedParameters
 from chengpin.documents.articles.pieces import type_size
 from chengpin.records import Block, Box, Line, Page, StatedArticle
+
+
+def as_stated(layout: Layout, page: Page, parameters: ArticleParameters = ARTICLES) -> Layout:
+    """What a person put into an article is no longer aside, and what is left over of one is named as unplaced."""
+    articles = with_stated(layout.articles, page, parameters)
+    taken = {id(line) for article in articles for block in article.blocks for line in block.lines}
+    shown = {block.box for article in articles for block in (*article.pictures, *article.ornaments)}
+
+    def left(blocks: list[Block]) -> list[Block]:
+        own = ((block, [line for line in block.lines if id(line) not in taken]) for block in blocks)
+        return [text_block(lines) if lines else block for block, lines in own if lines or _is_free(block, shown)]
+
+    over = [block for article in layout.articles for block in article.blocks]
+    return Layout(left(layout.head), articles, left([*layout.rest, *over]), left(layout.adverts), left(layout.doubtful))
+
+
+def _is_free(block: Block, shown: set[Box]) -> bool:
+    return block.kind == "picture" and block.box not in shown
 
 
 def with_stated(found: list[Article], page: Page, parameters: ArticleParameters = ARTICLES) -> list[Article]:
@@ -16,19 +35,27 @@ def with_stated(found: list[Article], page: Page, parameters: ArticleParameters 
         return next((stated for stated in page.articles[::-1] if any(own.holds(box) for own in stated.boxes)), None)
 
     def share(blocks: list[Block], stated: StatedArticle | None) -> list[Block]:
-        parts = ([line for line in block.lines if owner(line.box) is stated] for block in blocks)
-        return [text_block(lines) for lines in parts if lines]
+        parts = ((block, [line for line in block.lines if owner(line.box) is stated]) for block in blocks)
+        return [text_block(lines).model_copy(update={"label": block.label}) for block, lines in parts if lines]
+
+    def lines_of(lines: list[Line], stated: StatedArticle | None) -> list[Line]:
+        return [line for line in lines if owner(line.box) is stated]
 
     placed = {id(line) for article in found for block in article.blocks for line in block.lines}
-    texts = [block for block in page.blocks if block.kind != "picture"]
-    loose = ([line for line in block.lines if id(line) not in placed] for block in texts)
+    loose = ([line for line in block.lines if id(line) not in placed] for block in page.blocks)
+    bare = (block.model_copy(update={"lines": []}) for block in page.blocks if block.kind == "picture")
+    pictures = {block.box: block for block in bare}
+    pictures |= {block.box: block for article in found for block in (*article.pictures, *article.ornaments)}
     rest = Article(body=[text_block(lines) for lines in loose if lines])
     size = median([type_size(line) for line in page.lines() for _ in line.chars] or [1])
     ranked: list[tuple[int, int, Article]] = []
     for rank, article in enumerate(found):
         left = replace(
             article,
-            headline=[line for line in article.headline if owner(line.box) is None],
+            headline=lines_of(article.headline, None),
+            title=lines_of(article.title, None),
+            column=lines_of(article.column, None),
+            ornaments=[picture for picture in article.ornaments if owner(picture.box) is None],
             body=share(article.body, None),
             pictures=[picture for picture in article.pictures if owner(picture.box) is None],
         )
@@ -37,15 +64,19 @@ def with_stated(found: list[Article], page: Page, parameters: ArticleParameters 
             ranked.append((rank, 0, left))
     for order, stated in enumerate(page.articles, 1):
         own = Article(is_picture=stated.is_picture, stated=stated)
-        own.pictures = [block for block in page.blocks if block.kind == "picture" and owner(block.box) is stated]
+        own.pictures = [block for box, block in pictures.items() if owner(box) is stated]
+        own.ornaments = [block for article in found for block in article.ornaments if owner(block.box) is stated]
+        own.pictures = [block for block in own.pictures if not any(block is small for small in own.ornaments)]
         ranks = []
         for rank, article in enumerate([*found, rest]):
-            heading = [line for line in article.headline if owner(line.box) is stated]
-            body = share(article.body, stated)
+            heading, body = lines_of(article.headline, stated), share(article.body, stated)
+            own.column += lines_of(article.column, stated)
             if heading or body or any(owner(picture.box) is stated for picture in article.pictures):
                 ranks.append(rank)
             if heading and own.headline:
                 body.insert(0, text_block(heading))
+            elif heading:
+                own.title, own.under = lines_of(article.title, stated), article.under
             own.headline, own.body = own.headline or heading, own.body + body
         if not own.headline:
             _take_headline(own, size, parameters.stated)

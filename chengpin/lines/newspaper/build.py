@@ -8,6 +8,7 @@ import pyvips
 
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
+from chengpin.documents.articles.learning import PaperDesign
 from chengpin.formats.images import tiff
 from chengpin.formats.jpeg2000 import fitted_jpeg2000
 from chengpin.formats.pdf import PdfPage, write_pdf
@@ -22,9 +23,14 @@ from chengpin.ocr.library import PageRef
 
 
 def leaves_of(
-    workspace: Workspace, sheets: Sequence[tuple[PageRef, Printed]], day: str, columns: Sequence[str]
+    workspace: Workspace,
+    sheets: Sequence[tuple[PageRef, Printed]],
+    day: str,
+    columns: Sequence[str],
+    paper: PaperDesign | None = None,
 ) -> list[SurveyedPage]:
-    return [leaf for ref, printed in sheets for leaf in survey(workspace.library.page(ref), ref, printed, day, columns)]
+    page = workspace.library.page
+    return [leaf for ref, printed in sheets for leaf in survey(page(ref), ref, printed, day, columns, paper)]
 
 
 def page_files(workspace: Workspace, page: PagePlan) -> dict[str, Part]:

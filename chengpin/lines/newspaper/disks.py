@@ -5,7 +5,7 @@ from functools import partial
 
 from chengpin.checking.rules import Violation
 from chengpin.delivery.media.splitting import hard_disk
-from chengpin.delivery.model import Delivery, Item, Medium, Window
+from chengpin.delivery.model import Delivery, Indexing, Item, Medium, Window
 from chengpin.delivery.parts import Part, PartStore
 from chengpin.delivery.revisions.publishing import acceptances_of
 from chengpin.delivery.workspace import Workspace
@@ -16,6 +16,7 @@ from chengpin.lines.newspaper.marc import iso2709
 from chengpin.lines.newspaper.papers import inspection_report, readme
 from chengpin.lines.newspaper.plan import IssuePlan, PagePlan
 from chengpin.lines.newspaper.shares import KINDS, Disk, divide
+from chengpin.lines.newspaper.survey import SurveyedPage
 from chengpin.lines.newspaper.workbooks import metadata_workbook, summary_workbook
 from chengpin.records import Box
 
@@ -43,13 +44,24 @@ def assemble(job: NewspaperJob, scans: list[Scan], plans: Sequence[IssuePlan], m
 
 def _item(job: NewspaperJob, plan: IssuePlan) -> Item:
     sheets = list(dict.fromkeys(page.leaf.ref for page in plan.pages))
+    stated = next(t.description.columns for t in job.titles if t.description.book_id == plan.issue.book_id)
     return Item(
         key=f"{plan.issue.book_id} {plan.issue.day}",
         title=f"{plan.title} {plan.issue.day}",
         pages=sheets,
         scanned=plan.issue.scanned,
         windows=[_window(sheets.index(page.leaf.ref), page) for page in plan.pages],
-        columns=next(t.description.columns for t in job.titles if t.description.book_id == plan.issue.book_id),
+        indexing=[_indexing(page.leaf) for page in plan.pages],
+        columns=list(dict.fromkeys([*stated, *(name for page in plan.pages for name in page.leaf.design.columns)])),
+    )
+
+
+def _indexing(leaf: SurveyedPage) -> Indexing:
+    left = leaf.window.left
+    return Indexing(
+        furniture=[box._replace(left=box.left + left, right=box.right + left) for box in leaf.design.furniture],
+        confidences=[round(entry.confidence, 2) for entry in leaf.entries],
+        has_findings=any(violation.rule.startswith("newspaper.article.") for violation in leaf.noted),
     )
 
 

@@ -61,4 +61,6 @@ def part_of(page: Page, window: Box, size: tuple[int, int] | None = None) -> Pag
         if (boxes := [moved(box) for box in stated.boxes if inside(box)])
     ]
     geometry = Geometry.unchanged(width, height)
-    return page.model_copy(update={"geometry": geometry, "blocks": blocks, "rules": rules, "articles": articles})
+    tints = [moved(tint) for tint in page.tints if inside(tint)]
+    parts = {"blocks": blocks, "rules": rules, "tints": tints, "articles": articles}
+    return page.model_copy(update={"geometry": geometry, **parts})

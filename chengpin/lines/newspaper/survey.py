@@ -7,8 +7,9 @@ from pydantic import BaseModel
 
 from chengpin.checking.rules import Violation
 from chengpin.core.text import simplified
-from chengpin.documents.articles import Article, find_articles
+from chengpin.documents.articles import Article, Design, Layout, layout_of
 from chengpin.documents.articles.labels import Labels, labels_of
+from chengpin.documents.articles.learning import PaperDesign
 from chengpin.documents.articles.outline import Polygon, outline
 from chengpin.documents.articles.pieces import running_head
 from chengpin.intake.names import number_value
@@ -29,6 +30,7 @@ class Entry(BaseModel, frozen=True):
     region: list[Polygon]
     embedded: list[Polygon]
     pictures: list[Box]
+    confidence: float = 1.0
 
 
 class SurveyedPage(BaseModel, frozen=True):
@@ -44,9 +46,14 @@ class SurveyedPage(BaseModel, frozen=True):
     number: str = ""
     """The issue's number, if the page prints it."""
     noted: list[Violation] = []
+    design: Design = Design()
+    """As it was fitted to the window."""
 
 
-def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Sequence[str]) -> list[SurveyedPage]:
+def survey(
+    sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Sequence[str], paper: PaperDesign | None = None
+) -> list[SurveyedPage]:
+    paper = paper or PaperDesign(columns=list(columns))
     whole = Box(0, 0, sheet.width, sheet.height)
     sides = halves(sheet, printed) if len(printed.pages) == 2 else {printed.pages[0]: whole}
     noted = list(_faults_of_sheet(sheet, ref, printed))
@@ -55,12 +62,15 @@ def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Seque
         page = part_of(sheet, side)
         head = _head(page)
         noted += _misnamed(head, ref, name, day)
+        indexed = sheet if printed.joined else page
+        design = paper.fitted(indexed, str(min(sides) if printed.joined else name))
+        layout = layout_of(indexed, design=design)
+        entries = _entries(layout, design.columns)
         if printed.joined:
             # Both pages share the image. Each lists the articles that start on it, so that none counts twice.
-            entries = _entries(sheet, columns)
             entries = [entry for entry in entries if side.left <= _middle(entry.labels.title_box) < side.right]
-        else:
-            entries = _entries(page, columns)
+        if not (printed.joined and leaves):
+            noted += _unplaced(layout, ref, name)
         leaves.append(
             SurveyedPage(
                 name=name,
@@ -70,6 +80,7 @@ def survey(sheet: Page, ref: PageRef, printed: Printed, day: str, columns: Seque
                 entries=entries,
                 number=_issue_number(page) if name.number == 1 else "",
                 noted=noted,
+                design=design,
             )
         )
         noted = []
@@ -80,8 +91,15 @@ def _middle(box: Box) -> int:
     return (box.left + box.right - 1) // 2
 
 
-def _entries(page: Page, columns: Sequence[str]) -> list[Entry]:
-    articles = [article for article in find_articles(page) if not (article.stated and article.stated.dropped)]
+def _unplaced(layout: Layout, ref: PageRef, name: PageName) -> Iterator[Violation]:
+    """The PDF has these lines, but no 篇目 does."""
+    for rule, blocks in (("newspaper.article.unplaced", layout.rest), ("newspaper.article.set-aside", layout.doubtful)):
+        if texts := [line.text for block in blocks for line in block.lines]:
+            yield Violation(rule, ref.file.key, page=name.spoken, count=len(texts), text=max(texts, key=len)[:20])
+
+
+def _entries(layout: Layout, columns: Sequence[str]) -> list[Entry]:
+    articles = [article for article in layout.articles if not (article.stated and article.stated.dropped)]
 
     def entry(article: Article) -> Entry:
         region, embedded = outline(article, articles)
@@ -91,6 +109,7 @@ def _entries(page: Page, columns: Sequence[str]) -> list[Entry]:
             region=region,
             embedded=embedded,
             pictures=[] if article.is_picture else [picture.box for picture in article.pictures],
+            confidence=article.confidence,
         )
 
     return [entry(article) for article in articles]

@@ -1,19 +1,16 @@
 """Choosing among a line's doubtful characters by the words that they would make."""
 
-import importlib.util
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from pathlib import Path
 
+from chengpin.core.lexicon import ALL_WORDS, looked_up
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, simplified
 from chengpin.ocr.engines.decoding import Guess
 
 _LONGEST_WORD = 4
-_ALL_WORDS = math.log(60e6)
-"""The size of the corpus that the list was counted in."""
+_ALL_WORDS = math.log(ALL_WORDS)
 
 
 class WordChoice(Parameters):
@@ -28,21 +25,11 @@ class WordChoice(Parameters):
 WORDS = WordChoice()
 
 
-@cache
-def _entries() -> list[str]:
-    """Lines of `word count kind`. They are searched as they are, since parsing them all takes as long as a page."""
-    spec = importlib.util.find_spec("jieba")  # not imported: only its word list is used
-    assert spec and spec.origin
-    return sorted(Path(spec.origin).with_name("dict.txt").read_text(encoding="utf-8").splitlines())
-
-
 @lru_cache(1 << 16)
 def _looked_up(word: str) -> tuple[float | None, bool]:
     """The negative logarithm of its frequency, if it is a word; and whether a longer one begins with it."""
-    entries = _entries()
-    at, end = (bisect_left(entries, word + after) for after in " !")
-    cost = _ALL_WORDS - math.log(int(entries[at].split()[1])) if at < end else None
-    return cost, end < len(entries) and entries[end].startswith(word)
+    listed = looked_up(word)
+    return _ALL_WORDS - math.log(listed.times) if listed.times else None, listed.begins_longer
 
 
 @cache

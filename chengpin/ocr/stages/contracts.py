@@ -187,6 +187,7 @@ class PageText:
     leaf: Leaf | None = None
     queries: list[Query] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    tints: list[Box] = field(default_factory=list)
 
     def with_notes_of(self, transcript: Transcript) -> "PageText":
         """Queries and marks need no arranging, so an assembler need not know of them."""

@@ -19,6 +19,7 @@ from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
+from chengpin_app.desk.structure import pages_by_doubt
 
 message = Catalogue(__name__)
 
@@ -90,6 +91,11 @@ def overview(job: TheJob) -> dict[str, object]:
         "accepted": verdict.accepted if verdict else [],
         "troubles": [trouble for index in job.pages_of(None) for trouble in _troubles(job, index)][:_MOST_ENTRIES],
     }
+
+
+@router.get("/doubtful-pages")
+def doubtful_pages(job: TheJob) -> dict[str, object]:
+    return {"pages": pages_by_doubt(job)}
 
 
 def _troubles(job: OpenJob, index: int) -> list[dict[str, object]]:

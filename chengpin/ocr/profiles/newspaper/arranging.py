@@ -6,6 +6,7 @@ from chengpin.core.parameters import Parameters
 from chengpin.documents.articles import in_article_order
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
 from chengpin.imaging.newsprint import RULES, NewsprintRules, find_rules
+from chengpin.imaging.tints import TINTS, TintFinding, find_tints
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.profiles.book.stages import ArrangeBlocks, Arranging
 from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_type
@@ -24,6 +25,7 @@ class ArrangingGivenText(Parameters):
 
 class ArrangingArticles(Parameters):
     articles: ArticleParameters = ARTICLES
+    tints: TintFinding = TINTS
     given: ArrangingGivenText = ArrangingGivenText()
 
 
@@ -39,14 +41,17 @@ class ArrangeArticles(BaseStage):
             return self.rearranged(page, ArrangeBlocks(p.given.blocks).assemble(page, transcript))
         # Text is grouped by its articles, whatever areas it was found in.
         figures, rules = [figure for figure in transcript.figures if figure.kind != "text"], list(transcript.rules)
-        blocks = in_article_order(list(transcript.lines), figures, rules, direction, p.articles)
-        return PageText(blocks, list(transcript.unread), direction, transcript.script, rules)
+        tints = find_tints(page.image, transcript.lines, [figure.box for figure in figures], transcript.size, p.tints)
+        blocks = in_article_order(list(transcript.lines), figures, rules, direction, p.articles, tints)
+        return PageText(blocks, list(transcript.unread), direction, transcript.script, rules, tints=tints)
 
     def rearranged(self, page: PageImage, text: PageText) -> PageText:
         """Text that was arranged as a book's, in the order of its articles."""
         p = self.parameters
         lines = [line for block in text.blocks for line in block.lines]
-        rules = find_rules(page.ink, body_size(lines) or p.given.presumed_type, p.given.rules)
-        rules = clear_of_type(rules, lines, p.given.overlaps)
+        size = body_size(lines) or p.given.presumed_type
+        rules = clear_of_type(find_rules(page.ink, size, p.given.rules), lines, p.given.overlaps)
         pictures = [block for block in text.blocks if block.kind == "picture"]
-        return replace(text, blocks=in_article_order(lines, pictures, rules, text.direction, p.articles), rules=rules)
+        tints = find_tints(page.image, lines, [picture.box for picture in pictures], size, p.tints)
+        blocks = in_article_order(lines, pictures, rules, text.direction, p.articles, tints)
+        return replace(text, blocks=blocks, rules=rules, tints=tints)

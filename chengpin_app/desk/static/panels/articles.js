@@ -2,7 +2,7 @@
 
 import { get } from "../api.js";
 import { centre, grown, holds, rect } from "../boxes.js";
-import { button, classes, composing, fill, h, leaveField, svg } from "../dom.js";
+import { button, classes, composing, fill, h, leaveField, svg, toast } from "../dom.js";
 import { caption } from "../viewer.js";
 
 /** @typedef {"is_picture" | "dropped"} Flag */
@@ -25,6 +25,10 @@ const FLAGS = { is_picture: "独立的图片", dropped: "不标引（广告、�
 const FIELD_NAMES = /** @type {TextLabel[]} */ (Object.keys(FIELDS));
 const FLAG_NAMES = /** @type {Flag[]} */ (Object.keys(FLAGS));
 
+const DOUBTFUL = 0.8;
+/** @type {Set<number>} */
+const visited = new Set();
+
 /** @type {Panel} */
 export function articles({ index, viewer, body, act, onKey, signal }) {
   const [tools, form, list] = [
@@ -40,7 +44,18 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
   let chosen = [];
   /** @type {SVGPathElement[]} */
   let shapes = [];
-  let asked = 0;
+  /** @type {SVGElement[]} */
+  let outside = [];
+  let asked = 0,
+    unplaced = 0;
+
+  async function toNextDoubtful() {
+    const { pages } = await get("doubtful-pages");
+    visited.add(index);
+    const next = pages.find(({ page, touched }) => !touched && !visited.has(page));
+    if (next) location.hash = `#/page/${next.page + 1}/structure`;
+    else toast("存疑的版都看过了");
+  }
 
   /** @param {number} number @param {MouseEvent} [event] */
   function choose(number, event) {
@@ -152,6 +167,7 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
     );
     fill(
       viewer.marks,
+      outside,
       shapes,
       found.map((article, number) => [
         rect(grown(article.title_box, 2), { class: "outline" }),
@@ -166,6 +182,8 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
       }),
       button("拆出一篇", () => startDrawing(null)),
       button("重画范围", () => startDrawing(chosen[0]), { disabled: chosen.length !== 1 }),
+      button("下一存疑版", toNextDoubtful),
+      unplaced > 0 && h("span", { class: "tag warning" }, `${unplaced} 处文字未归入篇目，见红框`),
     );
     fill(form, chosen.length === 1 && labelsForm(chosen[0]));
     fill(
@@ -182,6 +200,8 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
           },
           h("b", { class: `hue${number % 6}` }, String(number + 1)),
           h("span", { class: "grow" }, article.title, article.stated && " ✓"),
+          article.confidence < DOUBTFUL &&
+            h("span", { class: "tag warning", title: `把握 ${Math.round(100 * article.confidence)}%` }, "存疑"),
           article.is_picture && h("span", { class: "tag" }, "图片"),
           article.comes_from && h("span", { class: "tag" }, `上接 ${article.comes_from} 版`),
           article.goes_on && h("span", { class: "tag" }, `下转 ${article.goes_on} 版`),
@@ -204,6 +224,11 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
     if (turn !== asked || signal.aborted) return;
     const place = chosen.length && centre(found[chosen[0]].title_box);
     ({ articles: found, seen } = fresh);
+    unplaced = fresh.unplaced.length;
+    outside = [
+      ...fresh.aside.map((box) => rect(box, { class: "region dropped" })),
+      ...fresh.unplaced.map((box) => rect(grown(box, 4), { class: "region unplaced" })),
+    ];
     chosen = [found.findIndex((article) => place && holds(article.title_box, place))].filter((number) => number >= 0);
     draw();
   };

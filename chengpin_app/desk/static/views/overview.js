@@ -3,8 +3,9 @@
 import { get, post } from "../api.js";
 import { ask, button, fill, h, number, table, time } from "../dom.js";
 import { who } from "../saving.js";
-import { pageLink, scope } from "./scope.js";
+import { pageLink, pageName, scope } from "./scope.js";
 
+const LISTED = 20;
 const SEVERITIES = { error: "错误", warning: "提醒", waived: "已豁免", passed: "通过" };
 
 /** @param {Overview} state @param {() => unknown} sign */
@@ -38,6 +39,7 @@ function banner(state, sign) {
 /** @param {ViewContext} context */
 export async function overview({ root, job, reload }) {
   const state = await get("overview");
+  const doubtful = job.line === "newspaper" ? (await get("doubtful-pages")).pages : [];
 
   async function sign() {
     const name = await who();
@@ -78,6 +80,16 @@ export async function overview({ root, job, reload }) {
         table(
           null,
           state.troubles.map(({ page, text }) => [pageLink(job, page), text]),
+        ),
+      ],
+      doubtful.length > 0 && [
+        h("h2", null, `篇目存疑的版（${number(doubtful.length)}）`),
+        table(
+          null,
+          doubtful.slice(0, LISTED).map(({ page, doubt, touched }) => [
+            h("a", { href: `#/page/${page + 1}/structure` }, pageName(job, page)),
+            touched ? "已改过" : `估计 ${Math.max(Math.round(doubt), 1)} 篇须核对`,
+          ]),
         ),
       ],
       h("h2", null, "检查结果 ", h("a", { class: "small", href: report, target: "_blank" }, "完整报告")),

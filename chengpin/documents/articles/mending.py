@@ -1,0 +1,67 @@
+"""Mending lines that were read across a gutter, and display type that was read twice."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from statistics import median
+
+from chengpin.documents.articles.parameters import MendingParameters
+from chengpin.records import Box, Char, Line
+
+
+def mended(lines: Sequence[Line], p: MendingParameters) -> list[Line]:
+    lines = [line for line in lines if line.chars]
+    if not lines:
+        return []
+    body = median(line.size for line in lines)
+    display = [line for line in lines if line.size > 1.5 * body]
+    once = {id(line): _without_repeats(line, display, p) for line in display}
+    return [part for line in lines if (own := once.get(id(line), line)) for part in _cut_at_gutters(own, lines, p)]
+
+
+def _with(line: Line, chars: Sequence[Char]) -> Line:
+    printed = [index for index, char in enumerate(chars) if not char.text.isspace()]
+    own = list(chars[printed[0] : printed[-1] + 1])
+    return line.model_copy(update={"chars": own, "box": Box.around(char.box for char in own), "polygon": []})
+
+
+def _without_repeats(line: Line, display: Sequence[Line], p: MendingParameters) -> Line | None:
+    """A character that two lines have is the longer line's, or else the surer's."""
+
+    def rank(own: Line) -> tuple[float, Box]:
+        return len(own.chars) * own.confidence, own.box
+
+    better = [x for x in display if x.direction == line.direction and x.box.overlap(line.box) and rank(x) > rank(line)]
+    theirs = [char for other in better for char in other.chars]
+    own = [
+        c
+        for c in line.chars
+        if not any(x.text == c.text and x.box.overlap(c.box) > p.repeat * c.box.area for x in theirs)
+    ]
+    if len(own) == len(line.chars):
+        return line
+    return _with(line, own) if any(char.text.isalnum() for char in own) else None
+
+
+def _cut_at_gutters(line: Line, lines: Sequence[Line], p: MendingParameters) -> Iterator[Line]:
+    chars = [
+        (index, char.box.along(line.direction)) for index, char in enumerate(line.chars) if not char.text.isspace()
+    ]
+    start, near = 0, None
+    for (_, before), (index, after) in pairwise(chars if len(chars) > 8 else []):
+        if after.left - before.right > p.gutter * line.size:
+            near = _lines_near(line, lines, p) if near is None else near
+            slack, middle = line.size, (before.right + after.left) / 2
+            ending = [box for box in near if before.right - slack < box.right < after.left]
+            starting = [box for box in near if before.right < box.left < after.left + slack]
+            middle = (median(box.right for box in ending) + after.left) / 2 if ending else middle
+            crossing = sum(box.left < middle < box.right for box in near)
+            if min(len(ending), len(starting)) >= max(p.gutter_lines, crossing):
+                yield _with(line, line.chars[start:index])
+                start = index
+    yield _with(line, line.chars[start:]) if start else line
+
+
+def _lines_near(line: Line, lines: Sequence[Line], p: MendingParameters) -> list[Box]:
+    reach = line.box.grown(round(p.gutter_rows * line.size))
+    near = [x for x in lines if reach.overlap(x.box) and x is not line and x.direction == line.direction]
+    return [x.box.along(line.direction) for x in near if 0.75 < x.size / line.size < 1.33]
