@@ -92,10 +92,10 @@ def set_masthead(sheet: Sheet, area: Box) -> None:
         box_of(left + length + 2 * em, area.top, area.right, ears_end - em),
     ):
         if ear.width > 10 * em and ear.height > 5 * em and sheet.chance(0.75):
-            (set_advert if sheet.style.old or sheet.chance(0.2) else _set_teaser)(sheet, ear)
+            (set_advert if sheet.style.old or sheet.chance(0.2) else set_teaser)(sheet, ear)
 
 
-def _set_teaser(sheet: Sheet, area: Box) -> None:
+def set_teaser(sheet: Sheet, area: Box) -> None:
     (pen, words), rng, em = _furnishing(sheet), sheet.rng, sheet.em
     area = enclosed(pen, area) if sheet.chance(0.6) else area
     if area.width > 22 * em and sheet.chance(0.5):

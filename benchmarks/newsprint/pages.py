@@ -1,5 +1,6 @@
 """Whole pages: a paper's style, its furniture, and the division of the rest among articles."""
 
+from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
@@ -10,8 +11,10 @@ from benchmarks.newsprint.tiers import Tiers
 from benchmarks.newsprint.wording import Wording
 from chengpin.records import Box, Direction
 
-KINDS = ("modular",) * 11 + ("interlocked",) * 2 + ("tiers",) * 4 + ("vertical",) + ("clipping",) * 2
-"""Modular pages are today's. Interlocked ones are of the 1950s to 1990s; those in tiers are older, or from abroad."""
+KINDS = (*["modular"] * 10, "tabloid", "tabloid", "interlocked", "interlocked", *["tiers"] * 4, "early", "vertical")
+KINDS += ("clipping", "clipping", "clipping")
+"""Modular pages are today's. Interlocked ones are of the 1950s to 1990s, those in tiers older, and early ones have no
+stops. A clipping is a part of a page."""
 
 
 def kind_of(seed: int) -> str:
@@ -20,28 +23,34 @@ def kind_of(seed: int) -> str:
 
 def compose(seed: int) -> Sheet:
     rng, kind = Random(seed), kind_of(seed)
-    old, modern = kind == "tiers" and rng.random() < 0.7, kind in ("modular", "clipping")
+    old, modern = (
+        kind == "early" or (kind == "tiers" and rng.random() < 0.75),
+        kind in ("modular", "tabloid", "clipping"),
+    )
     style = Style(
         pitch=rng.uniform(1.1, 1.45) if old else rng.uniform(1.2, 1.75),
         gutter=rng.uniform(0.8, 2.2),
         measure=rng.uniform(10, 24),
-        space=rng.uniform(1, 3),
-        indent=rng.choice((0, 0, 1)) if old else rng.choice((2, 2, 2, 2, 2, 2, 0)),
+        space=rng.uniform(1, 7 if kind == "clipping" else 3),
+        indent=rng.choice((0, 0, 1, 2)) if old or kind == "clipping" else rng.choice((2, 2, 2, 2, 2, 2, 0)),
         ruled=rng.choice((0.05, 0.3, 0.6, 0.9)),
         old=old,
         tinted=rng.choice((0, 0.3, 0.7)) * modern,
         pictorial=rng.uniform(0.3, 1.6) if modern else rng.uniform(0, 0.6),
         loudness=rng.uniform(0.8, 1.5),
+        stopped=kind != "early",
     )
-    em, across = rng.randint(24, 32), rng.uniform(28, 70) if kind == "clipping" else rng.uniform(68, 125)
+    if kind == "tabloid":
+        style = replace(style, measure=rng.uniform(10, 16), tinted=0.7, pictorial=2.2, loudness=rng.uniform(1.2, 1.8))
+    em, across = rng.randint(24, 32), rng.uniform(22, 70) if kind == "clipping" else rng.uniform(68, 125)
     down = across * (rng.uniform(0.6, 1.6) if kind == "clipping" or rng.random() < 0.15 else rng.uniform(1.25, 1.6))
-    direction: Direction = "vertical" if kind in ("tiers", "vertical") else "horizontal"
+    direction: Direction = "vertical" if kind in ("tiers", "early", "vertical") else "horizontal"
     direction = "vertical" if kind == "clipping" and rng.random() < 0.25 else direction
     sheet = Sheet(rng, round((across + 10) * em), round((down + 10) * em), em, direction, style)
     sheet.subjects = Wording(rng).subjects * (rng.random() < 0.35)
     area = Box(0, 0, sheet.width, sheet.height).grown(-5 * em)
     if kind != "clipping" or sheet.chance(0.4):
-        area = _furnished(sheet, area, front=sheet.chance(0.3))
+        area = _furnished(sheet, area, front=sheet.chance(0.6 if kind == "tabloid" else 0.3))
     _fill(sheet, area, kind)
     # The name over several articles belongs to the first.
     first = {item: after for item, after in pairwise(sheet.items) if item.kind == "furniture" and item.column}
@@ -51,7 +60,12 @@ def compose(seed: int) -> Sheet:
 
 
 def _fill(sheet: Sheet, area: Box, kind: str) -> None:
-    if kind in ("interlocked", "tiers"):
+    if kind == "early" and sheet.chance(0.2):
+        for top in range(area.top, area.bottom - area.height // 8, area.height // 4):
+            furniture.set_adverts(sheet, area._replace(top=top, bottom=top + area.height // 4 - sheet.em))
+    elif kind == "tabloid":
+        _divide(sheet, area, area.area / sheet.rng.uniform(1, 3))
+    elif kind in ("interlocked", "tiers", "early"):
         if sheet.style.old:
             Pen(sheet, "horizontal", Item("furniture")).frame(area.grown(sheet.em // 2), 0.1)
         Tiers(sheet, area.along(sheet.direction)).set()
@@ -94,9 +108,11 @@ def _divide(sheet: Sheet, area: Box, usual: float, column: str = "") -> None:
     rng, em = sheet.rng, sheet.em
     pen = Pen(sheet, sheet.direction, Item("furniture"))
     turned = area.along(sheet.direction)
-    ways = ["side"] * (turned.width > 34 * em) * round(2 * turned.width / turned.height + 0.4)
-    ways += ["stack"] * (turned.height > 26 * em) * round(2 * turned.height / turned.width + 0.6)
-    if not ways or (area.area < usual * rng.lognormvariate(0.3, 0.6) and turned.height < 6 * turned.width):
+    ways = ["side"] * (turned.width > 34 * em) * round(3 * turned.width / turned.height)
+    ways += ["stack"] * (turned.height > 26 * em) * round(4 * turned.height / turned.width + 0.6)
+    if not ways or (
+        area.area < usual * rng.lognormvariate(0.3, 0.6) and turned.height < rng.uniform(1.5, 6) * turned.width
+    ):
         _module(sheet, area, column)
         return
     if not column and turned.height > 36 * em and area.area < 3.5 * usual and sheet.chance(0.2):
@@ -135,9 +151,11 @@ def _department(sheet: Sheet, area: Box) -> tuple[str, Box]:
 def _module(sheet: Sheet, area: Box, column: str) -> None:
     em, rng = sheet.em, sheet.rng
     small = area.area < 1500 * em**2
-    if small and not column and 0.6 < area.width / area.height < 2.6 and area.width > 18 * em and sheet.chance(0.22):
+    if not column and area.area < 900 * em**2 and area.width > 1.5 * area.height and sheet.chance(0.12):
+        furniture.set_teaser(sheet, area._replace(top=max(area.top, area.bottom - 10 * em)))
+    elif not column and 0.6 < area.width / area.height < 2.6 and 18 * em < area.width < 75 * em and sheet.chance(0.15):
         set_picture_story(sheet, area)
-    elif small and not column and sheet.chance(0.08):
+    elif small and not column and sheet.chance(0.1):
         set_untitled(sheet, area)
     elif not column and area.top > 0.4 * sheet.height and sheet.chance(0.05):
         furniture.set_advert(sheet, area)

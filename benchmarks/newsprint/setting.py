@@ -128,6 +128,26 @@ def set_picture(pen: Pen, words: Wording, area: Box) -> None:
         set_block(pen, words.caption(int(length)), caption, size, 1.35, "caption")
 
 
+def set_chart(pen: Pen, words: Wording, area: Box) -> None:
+    """A table or a diagram that belongs to an article: a heading, and figures in several sizes."""
+    sheet, rng = pen.sheet, pen.sheet.rng
+    pen, area = pen.across(area) if pen.direction == "vertical" else (pen, area)
+    rng.choice((pen.picture, pen.tint, pen.frame, lambda _: None))(area)
+    top, area = area.top + sheet.em / 2, area.grown(-sheet.em)
+    count, size = 0, 0.0
+    for _ in range(10):
+        if not count or sheet.chance(0.4):
+            count = rng.choice((1, 1, 2, 3, 4, 6)) if size else 1
+            size = rng.choice((sheet.ems(0.7, 1.2), sheet.ems(0.9, 1.6), sheet.ems(1.2, 2.8)))
+        cell = area.width / count
+        if top + size > area.bottom or cell < 3 * size:
+            break
+        for number in range(count):
+            text = (words.figure() if count > 1 else words.headline(rng.randint(5, 16)))[: int(cell / size) - 1]
+            pen.write(text, area.left + (number + 0.5) * cell - length_of(text) * size / 2, top, size, "caption")
+        top += size * rng.uniform(1.3, 2.6)
+
+
 def slots_in(column: Box, size: float, pitch: float, obstacles: Sequence[Box], slanted: bool = False) -> list[Slot]:
     """A column's lines, which give way to the obstacles."""
     near = [box for box in obstacles if box.overlap(column)]
@@ -159,7 +179,7 @@ def pour(
 ) -> None:
     """Fills the slots with paragraphs. The closing words stand at the end of the last line."""
     sheet, rng, at = pen.sheet, pen.sheet.rng, 0
-    indent = sheet.style.indent
+    indent, first_letter = sheet.style.indent, sheet.chance(0.2 * sheet.style.tinted) and len(slots) > 12
     while at < len(slots):
         own = slots[at : at + max(round(rng.uniform(30, 200) * size / (slots[at].right - slots[at].left)), 2)]
         own = slots[at:] if len(slots) - at - len(own) < 2 else own
@@ -171,29 +191,49 @@ def pour(
         text, start = (opening + words.prose(max(sum(counts) - len(opening), 2)))[: sum(counts)], 0
         for number, (slot, count) in enumerate(zip(own, counts, strict=True)):
             left = slot.left + indent * size * (number == 0)
+            if number < 2 and first_letter and slot.right - slot.left > 7 * size:
+                if not number:
+                    pen.write(words.words(1), slot.left, slot.top, 2.2 * size, role)
+                left, count = slot.left + 2.5 * size, count - 2 * number
             justified = slot.right - left if number + 1 < len(own) else None
             pen.write(text[start : start + count], left, slot.top, size, role, justified)
             start += count
         if is_last and closing:
             ends = own[-1].right - (length_of(closing) + rng.choice((0, 1))) * size
-            pen.write(closing, max(ends, own[-1].left + counts[-1] * size), own[-1].top, size, "byline")
-        opening = ""
-        if len(slots) - at > 6 and sheet.chance(crossheads):
-            at += _set_crosshead(pen, words, slots[at : at + 4], size)
+            pen.write(
+                closing,
+                max(ends, own[-1].left + counts[-1] * size),
+                own[-1].top,
+                size,
+                "byline" if role == "body" else role,
+            )
+        opening, first_letter = words.dateline([]) * (sheet.style.old and sheet.chance(0.15)), False
+        if len(slots) - at > 8 and sheet.chance(crossheads):
+            at += _set_crosshead(pen, words, slots[at : at + 7], size)
 
 
 def _set_crosshead(pen: Pen, words: Wording, slots: Sequence[Slot], body: float) -> int:
     """Returns how many slots it took."""
     sheet, rng = pen.sheet, pen.sheet.rng
     first, pitch = slots[0], slots[1].top - slots[0].top
-    if not all(0 < slot.top - first.top < 7 * body and abs(slot.left - first.left) < body for slot in slots[1:3]):
+    size, room = body * words.crosshead_size, first.right - first.left
+    rows = rng.choice((1, 1, 1, 2, 2, 3)) if words.has_long_crossheads else 1
+    taken = 1 if rows == 1 and size < 1.1 * body and sheet.chance(0.5) else int(1.25 * size * rows / max(pitch, 1)) + 1
+    taken += taken > 1 and sheet.chance(0.4)
+    own = slots[1 : max(taken, 2) + 1]
+    if len(own) < taken or not all(0 < x.top - first.top < 12 * body and abs(x.left - first.left) < body for x in own):
         return 0
-    size = body * words.crosshead_size
-    room, rows = first.right - first.left, 1 + sheet.chance(0.12)
-    taken = 3 if rows > 1 else 1 if size < 1.1 * body and sheet.chance(0.5) else rng.choice((2, 2, 3))
-    top = first.top + ((taken - 1) * pitch + body - size * (1.2 * rows - 0.2)) / 2
+    top = first.top + ((taken - 1) * pitch + body - size * (1.25 * rows - 0.25)) / 2
+    share = 0 if sheet.style.old or words.has_long_crossheads else rng.choice((0.5, 0.5, 0.5, 0))
     for row in range(rows):
-        text = words.headline(min(max(int(room / size * rng.uniform(0.35, 1)), 2), 20))
-        share = 0 if sheet.style.old else rng.choice((0.5, 0.5, 0.5, 0))
-        pen.write(text, first.left + share * (room - length_of(text) * size), top + 1.2 * size * row, size, "crosshead")
+        indent = 2 * size * (words.has_long_crossheads and not row and room > 8 * size)
+        fill = 1 if row + 1 < rows else rng.uniform(0.3, 1)
+        text = words.headline(
+            min(max(int((room - indent) / size * fill), 2), rng.randint(2, 4) if sheet.style.old else 24)
+        )
+        left = first.left + indent + share * (room - length_of(text) * size)
+        pen.write(text, left, top + 1.25 * size * row, size, "crosshead")
+    if words.has_ruled_crossheads and taken > 1:
+        for y in (first.top, first.top + (taken - 1) * pitch + body)[rng.randint(0, 1) :]:
+            pen.rule(first.left, y, first.right, y)
     return taken

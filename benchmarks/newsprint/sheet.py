@@ -7,6 +7,8 @@ from typing import Literal
 from chengpin.documents.articles.roles import Role
 from chengpin.records import Box, Char, Direction, Line
 
+_WITHOUT_STOPS = str.maketrans("，。、！？：", "之也而乎者曰")
+
 
 def box_of(left: float, top: float, right: float, bottom: float) -> Box:
     return Box(round(left), round(top), round(right), round(bottom))
@@ -45,6 +47,7 @@ class Style:
     pictorial: float
     loudness: float
     """The size of headlines."""
+    stopped: bool
 
 
 @dataclass
@@ -93,6 +96,7 @@ class Pen:
 
     def write(self, text: str, left: float, top: float, size: float, role: Role, length: float | None = None) -> None:
         """One line, stretched or condensed to a length if one is given."""
+        text = text if self.sheet.style.stopped else text.translate(_WITHOUT_STOPS)
         if not text.strip():
             return
         widths = [0.55 if char.isascii() else 1 for char in text]

@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from benchmarks.newsprint.setting import Row, depth_of, headline_rows, pour, set_block, set_picture, set_rows, slots_in
+from benchmarks.newsprint.setting import (
+    Row,
+    depth_of,
+    headline_rows,
+    pour,
+    set_block,
+    set_chart,
+    set_picture,
+    set_rows,
+    slots_in,
+)
 from benchmarks.newsprint.sheet import Item, Pen, Sheet, box_of, length_of
 from benchmarks.newsprint.wording import Wording
 from chengpin.records import Box, Direction
@@ -31,7 +41,11 @@ def set_label(pen: Pen, text: str, area: Box, share: float) -> Box:
     sheet = pen.sheet
     size = sheet.rng.choice((sheet.ems(1.1, 1.8), sheet.ems(1.4, 2.6), sheet.ems(1.4, 2.6)))
     size = min(size * (1.8 if len(text) < 3 and sheet.chance(0.3) else 1), area.width / (len(text) + 1))
-    rows = [text[: len(text) // 2], text[len(text) // 2 :]] if len(text) > 3 and sheet.chance(0.15) else [text]
+    rows = (
+        [text[: len(text) // 2], text[len(text) // 2 :]]
+        if len(text) > 3 and sheet.chance(0.5 if len(text) > 7 else 0.15)
+        else [text]
+    )
     logo = sheet.ems(2.5, 5) * (area.width > (len(text) + 6) * size and sheet.chance(0.12))
     length, pad = length_of(rows[-1]) * size + logo, 0.25 * size
     left = area.left + share * (area.width - length - 2 * pad)
@@ -62,10 +76,12 @@ class _Story:
         self.step = (area.width + self.gutter) / count
         self.count, self.top = count, float(area.top)
         signed = rng.choice(
-            ("head", "head", "corner", "column", "opening", "opening", "closing", "closing", "", "", "")
+            ("head", "head", "corner", "column", "column", "opening", "opening", "closing", "closing", "", "", "")
         )
         item.authors = [self.words.name() for _ in range(rng.choice((1, 1, 1, 2, 2, 3)))] * bool(signed)
-        label = "" if item.column or area.height < 14 * em else rng.choice(("above", "beside", "text", *[""] * 10))
+        label = (
+            "" if item.column or area.height < 14 * em else rng.choice(("above", "above", "beside", "text", *[""] * 11))
+        )
         item.column = self.words.column() if label else item.column
         roomy = count > 1 and area.height > 30 * em
         inset = self._inset_at_top() if roomy and count > 2 and not plain and sheet.chance(0.06) else None
@@ -85,7 +101,7 @@ class _Story:
             set_picture(self.pen, self.words, picture)
             self.top = picture.bottom + sheet.ems(0.5, 1.5)
         if label == "beside" and span.width > 45 * em:
-            share = rng.choice((0, 0, 1))
+            share = rng.choice((0, 1))
             room = span._replace(top=round(self.top), right=round(span.left + span.width / 4))
             room = room._replace(left=span.right - room.width, right=span.right) if share else room
             taken = set_label(self.pen, item.column, room, share)
@@ -94,6 +110,8 @@ class _Story:
         elif label == "beside":
             label = "text"
         self._headline(span, item.authors * (signed == "head"), whole=bool(inset) or label == "beside")
+        if roomy and count > 2 and not inset and sheet.chance(0.12 * style.pictorial):
+            self._band()
         if roomy and not plain and not inset and sheet.chance(0.2):
             inset = self._obstacle(14 * em, 0.6, rng.choice(("top", "bottom", "bottom", "bottom", "middle")))
         if roomy and sheet.chance(0.2):
@@ -208,7 +226,18 @@ class _Story:
                     else box._replace(right=box.right - shift)
                 )
                 self.obstacles[-1] = box.grown(round(0.6 * sheet.em))
-            set_picture(self.pen, self.words, box)
+            (set_chart if sheet.chance(0.22) else set_picture)(self.pen, self.words, box)
+
+    def _band(self) -> None:
+        """Pictures and charts side by side, across all the columns."""
+        sheet, rng = self.pen.sheet, self.pen.sheet.rng
+        if box := self._obstacle(9 * sheet.em, 0.58, rng.choice(("top", "bottom")), self.count):
+            count = rng.randint(1, max(min(3, box.width // (14 * sheet.em)), 1))
+            for number in range(count):
+                left, right = (box.left + box.width * edge // count for edge in (number, number + 1))
+                own = box._replace(left=left, right=right - sheet.em // 2)
+                (set_chart if sheet.chance(0.3) else set_picture)(self.pen, self.words, own)
+            self.top = box.bottom + sheet.em if box.top < self.top + 2 else self.top
 
     def _lead(self) -> None:
         """In larger type, across several columns."""
@@ -247,12 +276,20 @@ class _Story:
             self.obstacles[-1] = room._replace(bottom=taken.bottom + self.pen.sheet.em // 2)
 
     def _byline_in_text(self) -> bool:
-        sheet = self.pen.sheet
-        text, room = self.words.byline(self.pen.item.authors), self._columns(0, 1, self.top, self.top + 2 * sheet.em)
-        spare = room.width - length_of(text) * sheet.em
-        if spare < 0 or any(room.overlap(other) > sheet.em * room.width for other in self.obstacles):
+        """At the head of the first column, in one row or two."""
+        sheet, names = self.pen.sheet, self.pen.item.authors
+        two = len(names) > 1 and sheet.chance(0.5)
+        rows = [f"本报记者 {names[0]}", f"通讯员 {' '.join(names[1:])}"] if two else [self.words.byline(names)]
+        column = self._columns(0, 1, self.top, self.top + 8 * sheet.em)
+        top = max([self.top, *(box.bottom for box in self.obstacles if box.overlap(column) > sheet.em * column.width)])
+        room = self._columns(0, 1, top, top + (1.5 * len(rows) + sheet.rng.uniform(0.3, 1.5)) * sheet.em)
+        spare, share = room.width - max(map(length_of, rows)) * sheet.em, sheet.rng.choice((0, 0, 0.5))
+        if spare < 0 or room.bottom > self.area.bottom - 5 * sheet.em:
             return False
-        self.pen.write(text, room.left + spare * sheet.rng.choice((0, 0.5)), room.top, sheet.em, "byline")
+        for number, text in enumerate(rows):
+            self.pen.write(text, room.left + spare * share, room.top + 1.5 * number * sheet.em, sheet.em, "byline")
+        if sheet.chance(0.3):
+            self.pen.rule(room.left, room.bottom - sheet.em / 2, room.right, room.bottom - sheet.em / 2)
         self.obstacles.append(room)
         return True
 
@@ -284,6 +321,7 @@ class _Story:
             slot for column in columns for slot in slots_in(column, size, sheet.style.pitch, self.obstacles, slanted)
         ]
         slots = slots[: len(slots) - rng.randint(0, min(self.count - 1, len(slots) // 6))]
+        slots = slots[: max(round(len(slots) * rng.uniform(0.6, 1)), 3)] if sheet.chance(0.05) else slots
         for column in columns[1:] * sheet.chance(0.05):
             if not any(column.grown(sheet.em).overlap(other) for other in self.obstacles):
                 self.pen.rule(column.left - self.gutter / 2, column.top, column.left - self.gutter / 2, column.bottom)
@@ -300,6 +338,9 @@ def set_picture_story(sheet: Sheet, place: Box) -> None:
     pen = Pen(sheet, "horizontal", sheet.add(Item("picture", boxes=[place])))
     words, rng, em = Wording(sheet.rng, (), sheet.style.old), sheet.rng, sheet.em
     area = enclosed(pen, place) if sheet.chance(0.2) else place
+    if min(area.width, area.height) > 22 * em and sheet.chance(0.7):
+        _set_picture_group(pen, words, area)
+        return
     if area.width > 1.8 * area.height:
         cut = round(area.right - sheet.ems(8, 14))
         picture, caption = area._replace(right=cut - em), area._replace(left=cut)
@@ -319,7 +360,35 @@ def set_picture_story(sheet: Sheet, place: Box) -> None:
     pen.picture(picture)
     size = sheet.ems(0.9, 1.05)
     length = int(caption.width / size) * (int(caption.height / size / 1.4) - rng.uniform(0, 0.6))
-    set_block(pen, words.caption(min(max(int(length), 8), 200)), caption, size, 1.4, "caption")
+    if length > 30 and sheet.chance(0.6):
+        slots = slots_in(caption, size, 1.4, [])[: int(220 * size / caption.width) + 1]
+        pour(
+            pen,
+            words,
+            slots,
+            size,
+            closing=rng.choice((f"{words.name()} 摄", f"（{words.name()}）", "")),
+            role="caption",
+        )
+    else:
+        set_block(pen, words.caption(min(max(int(length), 8), 200)), caption, size, 1.4, "caption")
+
+
+def _set_picture_group(pen: Pen, words: Wording, area: Box) -> None:
+    """A large picture, and beside it a title, a few words of introduction and a second picture."""
+    sheet, rng, em = pen.sheet, pen.sheet.rng, pen.sheet.em
+    width = round(min(sheet.ems(11, 22), 0.45 * area.width))
+    if sheet.chance(0.6):
+        main, side = area._replace(right=area.right - width - em), area._replace(left=area.right - width)
+    else:
+        main, side = area._replace(left=area.left + width + em), area._replace(right=area.left + width)
+    set_picture(pen, words, main)
+    rows = headline_rows(pen, words, side.width, sheet.ems(1.5, 3), 0.3 * side.height, [])
+    top = set_rows(pen, rows, side.left, side.right, side.top + sheet.ems(0, 4), em / 2) + sheet.ems(0.7, 3)
+    slots = slots_in(side._replace(top=round(top)), em, sheet.style.pitch, [])[: rng.randint(3, 9)]
+    pour(pen, words, slots, em, role="caption")
+    if slots and side.bottom - slots[-1].top > 10 * em:
+        set_picture(pen, words, side._replace(top=round(slots[-1].top + sheet.ems(2, 4))))
 
 
 def set_untitled(sheet: Sheet, place: Box) -> None:

@@ -20,7 +20,7 @@ class Tiers:
     def set(self) -> None:
         sheet, style = self.sheet, self.sheet.style
         self.gutter, self.pitch = min(style.gutter, 1.3) * sheet.em, style.pitch * sheet.em
-        self.count = max(round(self.area.width / sheet.ems(9, 15)), 1)
+        self.count = max(round(self.area.width / (sheet.ems(8, 15) if style.stopped else sheet.ems(13, 45))), 1)
         self.step, self.rows = (self.area.width + self.gutter) / self.count, int(self.area.height / self.pitch)
         self.taken: dict[tuple[int, int], tuple[Item, int]] = {}
         """By tier and row: whose it is, and a number that is the same where no rule parts two tiers."""
@@ -80,6 +80,7 @@ class Tiers:
             Wording(rng, sheet.subjects, sheet.style.old),
         )
         tiers = rng.choice((3, 4, 5) if not self.taken or (tier, row) == (0, 0) else (1, 1, 1, 1, 2, 2, 2, 3))
+        tiers = tiers if sheet.style.stopped else 1
         while tiers > 1 and self._free(tier, row, tiers) < 8 + tiers:
             tiers -= 1
         if not sheet.style.old and sheet.chance(0.5):
@@ -88,11 +89,13 @@ class Tiers:
             box = self._box(tier, tiers, row, 1)
             pen.rule(box.left + rng.choice((0, 2 * em)), box.top, box.right, box.top)
         slots: list[Slot] = []
-        if self._free(tier, row, tiers) > 10 and self.step * tiers > 11 * em and sheet.chance(0.13):
+        if not sheet.style.stopped:
+            row = self._early_headline(pen, words, tier, row)
+        elif self._free(tier, row, tiers) > 10 and self.step * tiers > 8 * em and sheet.chance(0.15):
             row = self._under_banner(pen, words, tier, tiers, row, slots)
         else:
             row = self._headline(pen, words, tier, tiers, row)
-        wanted = round(rng.uniform(3, 17) * tiers**1.3)
+        wanted = round(rng.choice((rng.uniform(3, 14), rng.uniform(3, 40))) * tiers**1.1)
         if tiers > 1 and sheet.chance(0.5):  # the first lines are as long as the headline
             rows = min(rng.randint(2, 12), self._free(tier, row, tiers))
             slots += self._slots(pen, tier, tiers, row, rows)
@@ -102,9 +105,25 @@ class Tiers:
         self._run_on(
             pen, tier, row, wanted, round(wanted / tiers) if tiers > 1 or sheet.chance(0.15) else wanted, slots
         )
-        opening = words.dateline([]) * sheet.chance(0.5)
+        opening = words.dateline([]) * sheet.chance(0.6 * sheet.style.stopped)
         closing = "".join(f"（{name}）" for name in pen.item.authors)
-        pour(pen, words, slots, em, opening, closing, rng.choice((0, 0, 0.3)) * (len(slots) > 25))
+        pour(
+            pen, words, slots, em, opening, closing, rng.choice((0, 0, 0.4)) * (len(slots) > 25 and sheet.style.stopped)
+        )
+
+    def _early_headline(self, pen: Pen, words: Wording, tier: int, row: int) -> int:
+        """A few characters set in from the top, in type like the text's or with a brush, and a pen name at the foot."""
+        sheet, rng, em = self.sheet, self.sheet.rng, self.sheet.em
+        size = rng.choice((em, em, sheet.ems(1.1, 1.6), sheet.ems(1.8, 3)))
+        count = 1 if size == em else int(size / self.pitch) + 2
+        box, start = self._take(pen, tier, 1, row, count), rng.choice((3, 4)) if size == em else rng.uniform(0, 2)
+        top = box.top + (box.height - self.pitch + em - size) / 2
+        pen.item.title = words.words(max(min(rng.randint(3, 8), int((box.width - 8 * em) / size)), 2))
+        pen.write(pen.item.title, box.left + start * em, top, size, "title")
+        if size > em and sheet.chance(0.5):
+            pen.item.authors = [words.name()]
+            pen.write(f"（{pen.item.authors[0]}）", box.right - 5 * em, top + (size - em) / 2, 0.9 * em, "byline")
+        return row + count
 
     def _headline(self, pen: Pen, words: Wording, tier: int, tiers: int, row: int) -> int:
         sheet, room = self.sheet, self._box(tier, tiers, row, 1)
@@ -126,7 +145,12 @@ class Tiers:
         head = box._replace(right=round(box.left + depth_of(rows, 0.3 * sheet.em)))
         across, turned = pen.across(head)
         set_rows(across, rows, turned.left, turned.right, turned.top, 0.3 * sheet.em)
-        slots += [Slot(head.right + 0.7 * sheet.em, box.right, box.top + r * self.pitch) for r in range(count)]
+        left, top = head.right + 0.7 * sheet.em, float(box.top)
+        if tiers > 1 and sheet.chance(0.5):  # it only names the subject of a headline beneath
+            sheet.truth |= {char: (pen.item, "deck") for char, (item, _) in sheet.truth.items() if item is pen.item}
+            rows = headline_rows(pen, words, box.right - left, sheet.ems(2, 4.5), 0.8 * box.height, [])
+            top = set_rows(pen, rows, left, box.right, top, 0.3 * sheet.em) + sheet.em / 2
+        slots += [Slot(left, box.right, y) for r in range(count) if (y := box.top + r * self.pitch) >= top]
         return row + count
 
     def _slots(self, pen: Pen, tier: int, tiers: int, row: int, rows: int) -> list[Slot]:

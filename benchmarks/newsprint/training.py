@@ -4,6 +4,7 @@ uv run --with jax --with optax python -m benchmarks.newsprint.training
 """
 
 import argparse
+import gc
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.newsprint.misreading import record_of
+from benchmarks.newsprint.misreading import NOBODY, record_of
 from benchmarks.newsprint.pages import compose
 from chengpin.documents.articles.assembly import cut_up
 from chengpin.documents.articles.graph import Graph, graph_of
@@ -36,6 +37,7 @@ class Example(NamedTuple):
 
 
 def example(seed: int) -> Example | None:
+    gc.set_threshold(200_000)  # a page is tens of thousands of small objects
     sheet = compose(seed)
     page, owners = record_of(sheet, seed)
     pictures = [block for block in page.blocks if block.kind == "picture"]
@@ -50,7 +52,7 @@ def example(seed: int) -> Example | None:
         else:
             votes = Counter(sheet.truth.get(id(char), (None, None)) for line in piece.lines for char in line.chars)
             item, role = votes.most_common(1)[0][0]
-        items.append(-1 if role is None else 0 if role in ROLES[-2:] else sheet.items.index(item) + 1)
+        items.append(-1 if role is None or item is NOBODY else 0 if role in ROLES[-2:] else sheet.items.index(item) + 1)
         roles.append(-1 if role is None else ROLES.index(role))
     graph = graph_of(pieces, setting)
     one, other = np.array(items)[:, None], np.array(items)[graph.neighbours]

@@ -68,6 +68,7 @@ class Wording:
         self.subjects = [*rng.sample(_vocabulary()[2], rng.randint(3, 14)), *shared]
         self._insistence = rng.uniform(0.02, 0.3)
         self.crosshead_size = rng.choice((1, rng.uniform(1.05, 1.4), rng.uniform(1.15, 1.4), rng.uniform(1.2, 1.75)))
+        self.has_long_crossheads, self.has_ruled_crossheads = rng.random() < 0.3 and not old, rng.random() < 0.15
         self._figures = rng.choice((0, 0.02, 0.05, 0.15)) * (not old)
 
     def words(self, length: int, insistence: float | None = None) -> str:
@@ -93,6 +94,9 @@ class Wording:
 
     def headline(self, length: int) -> str:
         rng, text = self.rng, self.words(length, 0.35)
+        if length > 6 and not self.old and rng.random() < 0.12:
+            figure, at = rng.choice(("$1000", "26%", "3G", "AI", "5060", "2·24", "GDP")), rng.randint(0, length - 3)
+            text = text[:at] + figure + text[at + round(0.55 * len(figure)) :]
         if length > 7 and rng.random() < (0.05 if self.old else 0.45):
             at, mark = rng.randint(2, length - 4), rng.choice("     ，，：、“！")
             return (
@@ -118,7 +122,7 @@ class Wording:
         rng = self.rng
         place, day = rng.choice(_PLACES), rng.randint(1, 28)
         if self.old:
-            return rng.choice((f"（{place}二十日电）", f"（{place}通讯）", "（中央社讯）"))
+            return rng.choice((f"（{place}二十日电）", f"（{place}九日{self.words(2)}电）", "（中央社讯）"))
         start = rng.choice(("本报讯", "本报讯", "【本报讯】", f"新华社{place}5月{day}日电", f"本报{place}{day}日讯"))
         return start + (f"（记者 {' '.join(names)}）" if names else " ")
 
@@ -134,6 +138,12 @@ class Wording:
         end = rng.choice((f" {self.name()} 摄", f" 本报记者 {self.name()}摄", "（资料图片）", " 新华社发", "", ""))
         end = end if length > len(end) + 8 else ""
         return start + self.prose(max(length - len(start) - len(end), 3), rng.random() < 0.8) + end
+
+    def figure(self) -> str:
+        """A cell of a table, or a word in a chart."""
+        rng = self.rng
+        number = rng.choice((str(rng.randint(0, 999)), f"{rng.uniform(0, 99):.1f}%", f"{rng.randint(1990, 2026)}年"))
+        return rng.choice((number, number, number + rng.choice(("亿元", "万", "人")), self.words(rng.randint(2, 6))))
 
     def sales_talk(self, length: int) -> str:
         rng = self.rng

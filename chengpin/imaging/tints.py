@@ -26,6 +26,8 @@ class TintFinding(Parameters):
     least_side: float = 1.2
     least_fill: float = 0.7
     """The share of its box that a panel fills, with the pictures on it."""
+    unevenness: float = 0.35
+    """A tint varies by less than this share of its depth, unlike a stain or blurred type."""
     least_dark_fill: float = 0.6
     """The share that a dark one fills before its type is counted in, which heavy black type does not."""
 
@@ -59,6 +61,8 @@ def find_tints(
         for left, top, width, height, area in blobs(whole)[1][1:].tolist():
             box = Box(left, top, left + width, top + height)
             is_filled = area + pictured[box.slices].sum() > p.least_fill * box.area
-            if is_filled and (not is_dark or own[box.slices].mean() > p.least_dark_fill):
+            shades = depth[box.slices][own[box.slices] > 0]
+            is_even = len(shades) > 0 and shades.std() < p.unevenness * shades.mean()
+            if is_filled and (own[box.slices].mean() > p.least_dark_fill if is_dark else is_even):
                 found.append(Box(*(edge * step for edge in box)))
     return [box for box in found if any(box.overlap(line.box) > 0.3 * line.box.area for line in lines)]

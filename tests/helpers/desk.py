@@ -33,7 +33,7 @@ def correction(page, number, *edits, undoes=None, who="甲"):
     )
 
 
-def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line="book", engine=1, windows=()):
+def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line="book", engine=1, **item):
     """What a run leaves for the desk, had its recogniser seen these pages."""
     monkeypatch.setattr("chengpin.ocr.library.ENGINE_VERSION", engine)
     workspace, refs = Workspace(destination), []
@@ -43,7 +43,7 @@ def job_read_as(monkeypatch, folder, destination, pages, *, name="任务", line=
             small_page(f"第{number}页", width=page.width, height=page.height).image.save(path)
         monkeypatch.setattr("chengpin.ocr.library.read_frame", lambda *_, page=page: [page])
         refs += workspace.library.read(inspect_scan(scan_file(path)), 0, PageSettings())
-    leave_for_the_desk(destination, name, folder, Item(title=name, pages=refs, windows=windows), line)
+    leave_for_the_desk(destination, name, folder, Item(title=name, pages=refs, **item), line)
     return refs
 
 

@@ -66,7 +66,7 @@ def assemble(
     pieces, setting = cut_up(lines, pictures, rules, direction, parameters, tints)
     if not pieces:
         return Layout([], [], [])
-    opinion = opinion_of(graph_of(pieces, setting))
+    opinion = _without_lone_titles(opinion_of(graph_of(pieces, setting)), pieces)
     opinion = _with_design(opinion, pieces, design) if design else opinion
     weights = [1.0 if piece.picture else min(len(piece.text) / 20, 1) for piece in pieces]
 
@@ -75,7 +75,7 @@ def assemble(
 
     def aside(group: Group) -> tuple[float, float]:
         """The probabilities that it is furniture, and an advert."""
-        bulk = [max(len(pieces[index].text), 4) ** 0.5 for index in group.members]
+        bulk = [max(len(pieces[index].text), 4) ** 0.75 for index in group.members]
         furniture, advert = np.average(opinion.roles[group.members][:, _ASIDE], 0, bulk).tolist()
         return furniture, advert
 
@@ -87,7 +87,9 @@ def assemble(
     layout, p = Layout([], [], []), parameters.grouping
     for group in grouped(opinion, weights, is_orphan, p):
         cast, (furniture, advert) = cast_of(group), aside(group)
-        if furniture + advert >= 0.5:
+        # To leave out an article is worse than to list an advert.
+        prose = sum(len(x.piece.text) for x in cast.placed if x.piece.kind == "body" and "。" in x.piece.text)
+        if furniture + advert >= (p.sure_aside if prose > p.long_prose_chars else 0.5):
             for index, placed in zip(group.members, cast.placed, strict=True):
                 furniture, advert = opinion.roles[index, _ASIDE].tolist()
                 (layout.head if furniture > advert else layout.adverts).append(placed.block)
@@ -103,6 +105,15 @@ def assemble(
         )
     layout.articles[:] = in_page_order(with_shared_columns(layout.articles, setting), setting)
     return layout
+
+
+def _without_lone_titles(opinion: Opinion, pieces: Sequence[Piece]) -> Opinion:
+    """One character may be part of a headline, but opens no article."""
+    roles, title, deck = opinion.roles.copy(), ROLES.index("title"), ROLES.index("deck")
+    lone = np.array([sum(map(str.isalnum, piece.text)) < 2 for piece in pieces]) & (roles[:, title] > 0.5)
+    roles[lone, deck] += roles[lone, title] - 0.5
+    roles[lone, title] = 0.5
+    return Opinion(roles, opinion.links)
 
 
 def _placed(piece: Piece, opinion: Opinion, index: int) -> Placed:

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from chengpin.core.text import is_han, simplified
+from chengpin.documents.articles.cues import DATELINE
 from chengpin.documents.articles.model import Article
-from chengpin.documents.articles.names import cut_names, is_name, is_word
+from chengpin.documents.articles.names import cut_names, is_name, is_word, may_be_pen_name
 from chengpin.documents.articles.parameters import LabelParameters
 from chengpin.records import Block, Line
 
-_PHOTOGRAPHY = re.compile(r"(?<!文、)(?<!文并)摄影?\)?$|^\W?(图|摄影)[/:]|/[图摄]")
-_AFTER_NAME = re.compile(r"(?:[^\W\d]{2,4}(?:报道|综合|专电)|报道|整理|编译|文并摄|撰文|[文摄]|供?图)$")
+_WROTE_AND_SHOT = re.compile(r"文[/、并]?[图摄]|图/?文|摄影报道")
+_PHOTOGRAPHER = re.compile(r"(?:图|摄影)[/: ] ?\w{2,4}|\w+ ?/?摄影?\)?$|\w{2,4} ?/图")
+_AFTER_NAME = re.compile(r"(?:综合|现场)?(?:报道|专电)$|(?:整理|编译|文并摄|撰文|供图)$|(?<=\w{3})[文摄图]$")
+_IN_BRACKETS = r"[（(]([^（()）]{2,24})[）)]$"
 
 
 def plain_alike(text: str) -> str:
@@ -23,13 +26,16 @@ def plain_alike(text: str) -> str:
 def authors_of(article: Article, p: LabelParameters) -> list[str]:
     """A photographer is the author only of a picture that stands alone."""
     own = [block for block in article.body if article.is_picture or not _is(block, "caption")]
-    lines = [line for block in own if not _is(block, "byline") for line in block.lines]
-    lines += [line for picture in article.pictures for line in picture.lines] * article.is_picture
+    own += article.pictures * article.is_picture
+    lines = [line for block in own for line in block.lines]
     found: list[str] = []
-    for credit, is_sure in (*_opening(lines, p), *_bylines(article, own, lines, p), *_closings(lines, p)):
+    for credit in (*_openings(lines, p), *_bylines(article, own, p), *_closings(lines, p)):
         plain = plain_alike(credit)
-        if not re.search(p.not_a_credit, plain) and (article.is_picture or not _PHOTOGRAPHY.search(plain)):
-            found += names_in(credit, is_sure, p)
+        if not article.is_picture and not _WROTE_AND_SHOT.search(plain):
+            for photographer in reversed(list(_PHOTOGRAPHER.finditer(plain))):
+                credit = credit[: photographer.start()] + credit[photographer.end() :]
+        if not re.search(p.not_a_credit, plain):
+            found += names_in(credit, p)
     return list(dict.fromkeys(found))
 
 
@@ -37,65 +43,85 @@ def _is(block: Block, name: str) -> bool:
     return block.label is not None and block.label.name == name
 
 
-def _opening(lines: list[Line], p: LabelParameters) -> Iterator[tuple[str, bool]]:
-    opening = "".join(spaced(line, p) for line in lines[: p.opening_lines])
-    for found in re.finditer(r"[(【]([^()【】]{2,40})[)】]", plain_alike(opening)):
-        if re.search(p.role_words, found[1]):
-            yield opening[slice(*found.span(1))], True
-    if bare := re.match(r"\W?本报讯 ?\(([^()]{2,12})\)", plain_alike(opening)):
-        yield opening[slice(*bare.span(1))], False
+def _openings(lines: list[Line], p: LabelParameters) -> Iterator[str]:
+    """Near the start, or after a dateline further on, as where a lead comes first."""
+    patterns = [
+        rf"[(【]([^()【】]{{0,20}}(?:{p.role_words})[^()【】]{{0,50}})[)】]",
+        r"^\W?本报讯 ?\(([^()]{2,12})\)",
+        r"^\W?\w{2,18}[讯电]\W? ?((?:本报)?(?:记者|通讯员)[\w 、,]{2,30}?)报道",
+    ]
+    for start in (index for index, line in enumerate(lines) if not index or DATELINE.match(line.text)):
+        opening = "".join(_spaced(line, p) for line in lines[start : start + p.opening_lines])
+        plain = plain_alike(opening)
+        yield from (opening[slice(*found.span(1))] for pattern in patterns for found in re.finditer(pattern, plain))
 
 
-def _bylines(article: Article, own: list[Block], lines: list[Line], p: LabelParameters) -> Iterator[tuple[str, bool]]:
-    """Lines that stand apart. One that names a role, or is set like a byline and is no word, needs no known surname."""
-    for block in (block for block in own if _is(block, "byline")):
-        text = " ".join(spaced(line, p) for line in block.lines)
-        yield text, bool(re.search(p.role_words, plain_alike(text))) or sum(map(is_han, text)) <= 3
-    pattern = rf"[□■◎●〓]* ?(?:{p.role_words})[\w :/、]{{2,24}}|[\w /]{{2,16}}(?:/[文图摄]| ?摄)"
-    for line in (*article.headline, *lines[:2], *lines[-2:]):
-        if re.fullmatch(pattern, plain_alike(text := spaced(line, p))) and not any(line is x for x in article.title):
-            yield text, bool(re.search(r"[ /□■]|^本报|摄$", plain_alike(text)))
+def _bylines(article: Article, blocks: list[Block], p: LabelParameters) -> Iterator[str]:
+    """Lines that are set as one, and lines at either end that are worded as one."""
+    yield from (" ".join(_spaced(line, p) for line in block.lines) for block in blocks if _is(block, "byline"))
+    lines = [line for block in blocks for line in block.lines]
+    decks = [line for line in article.headline if not any(line is own for own in article.title)]
+    pattern = rf"[□■◎●〓 ]*(?:{p.role_words})[\w :/、·]{{2,24}}|[\w /]{{2,16}}(?:/[文图摄]| ?摄)"
+    for line in (*decks, *lines[:2], *lines[-2:]):
+        plain = plain_alike(text := _spaced(line, p))
+        # A sentence may start with 记者 too.
+        if re.fullmatch(pattern, plain) and (len(plain) < 7 or re.search(r"[ /□■:]|^本报|摄$", plain)):
+            yield text
 
 
-def _closings(lines: list[Line], p: LabelParameters) -> Iterator[tuple[str, bool]]:
+def _closings(lines: list[Line], p: LabelParameters) -> Iterator[str]:
     """After the last stop of a paragraph: in brackets, or bare and set off by a gap."""
-    for number, line in enumerate(lines):
-        text = spaced(line, p)
-        if number > 1 and (found := re.search(r"(?:^|[。！？”」 ])[（(]([^（()）]{2,24})[）)]$", text)):
-            yield found[1], False
-    ending = "".join(spaced(line, p) for line in lines[-2:])
-    bracketed, bare = r"[（(]([^（()）]{2,24})[）)]$", r"[。！？”」.] *([^\W\d][\w /]{1,20})$"
-    if len(lines) > 2 and (found := re.search(bracketed, ending) or re.search(bare, ending)):
-        yield found[1], False
+    for line in lines[2:]:
+        if found := re.search(rf"(?:^|[。！？”」 ]){_IN_BRACKETS}", _spaced(line, p)):
+            yield found[1]
+    if len(lines) < 3:
+        return
+    ending = "".join(_spaced(line, p) for line in lines[-2:])
+    if found := re.search(_IN_BRACKETS, ending):
+        yield found[1]
+    if (found := re.search(r"[。！？”」.] *([^\W\d][\w /]{1,20})$", ending)) and _is_set_off(found[1], *lines[-2:]):
+        yield found[1]
 
 
-def spaced(line: Line, p: LabelParameters) -> str:
+def _is_set_off(closing: str, before: Line, last: Line) -> bool:
+    """Unlike the start of a sentence that goes on elsewhere."""
+    boxes = [char.box.along(last.direction) for char in last.chars if not char.text.isspace()]
+    count = len(closing.replace(" ", ""))
+    start = boxes[-count - 1].right if len(boxes) > count else before.box.along(last.direction).left + last.size
+    return len(boxes) >= count and boxes[-count].left - start > last.size
+
+
+def _spaced(line: Line, p: LabelParameters) -> str:
     """The text with a space wherever the gap is wider than between the characters of a name."""
-    text = line.chars[0].text
+    text = "".join(char.text for char in line.chars[:1])
     for before, char in pairwise(line.chars):
         gap = char.box.along(line.direction).left - before.box.along(line.direction).right
         text += " " * (is_han(before.text) and is_han(char.text) and gap > p.name_gap * line.size) + char.text
     return text
 
 
-def names_in(credit: str, is_sure: bool, p: LabelParameters) -> list[str]:
-    """Unless it is sure to be a credit, all of it must be names, as a remark in brackets is not."""
-    plain = plain_alike(credit)
-    roles = list(re.finditer(p.role_words, plain))
-    is_sure = is_sure or any(len(role[0]) > 1 and re.search(r"\W", plain) for role in roles)
+def names_in(credit: str, p: LabelParameters) -> list[str]:
+    """Unless it names a role, all of it must be names, as a remark in brackets is not."""
+    roles = list(re.finditer(p.role_words, plain_alike(credit)))
     for role in reversed(roles):
         credit = f"{credit[: role.start()]}、{credit[role.end() :]}"
     # A name of two characters is often spread to the width of three.
     credit = re.sub(r"(?<![^\W])(\w) +(\w)(?![^\W])", r"\1\2", credit)
     names = []
-    for word in (word for word in re.split(r"[\W_]+", credit) if len(word) > 1):
-        if (after := _AFTER_NAME.search(plain_alike(word))) and (after.start() > 2 or len(after[0]) > 1):
-            word = word[: after.start()]
+    for word in (word for word in re.split(r"[^\w·•]+", credit) if len(word.strip("·•")) > 1):
+        word = word[: after.start()] if (after := _AFTER_NAME.search(plain_alike(word))) else word
         row = cut_names(word) if all(map(is_han, word)) else []
-        if row and all(map(is_name, row)):
+        if row and all(is_name(name, beside_a_role=bool(roles)) for name in row):
             names += row
-        elif not is_sure:
+        elif may_be_pen_name(word) or (roles and _is_rare_name(word)):
+            names.append(word)
+        elif word and not roles:
             return []
-        elif 1 < len(word) < 8 and all(map(is_han, word)) and not is_word(word):
-            names += [word] if len(word) < 5 else row
     return names
+
+
+def _is_rare_name(word: str) -> bool:
+    """Of an unusual surname, or from another language."""
+    if all(map(is_han, word)):
+        return 1 < len(word) < 7 and not is_word(word) and (len(word) < 4 or not is_word(word[:2]))
+    return bool(re.fullmatch(r"\w{2,6}[·•]\w{2,6}", word))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from chengpin.core.text import is_han
+from chengpin.documents.articles.cues import DATELINE
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width, text_block
 from chengpin.documents.articles.panels import panel_around
 from chengpin.documents.articles.pieces import Piece, Setting
@@ -46,9 +47,6 @@ class Cast:
 
 def composed(cast: Cast, confidence: float) -> Article:
     setting, p = cast.setting, cast.setting.parameters.grouping
-    is_picture = bool(cast.pictures) and sum(map(is_han, cast.text)) < p.least_untitled_chars
-    if is_picture and cast.having("title") and not cast.having("caption"):
-        is_picture = sum(map(is_han, cast.text)) < p.least_body_chars
     title, decks = _headline(cast)
     column = _nearest_cluster(cast.having("column"), title, setting) if title else cast.having("column")
     pictures = [placed.block.model_copy(update={"lines": []}) for placed in cast.having("picture")]
@@ -70,12 +68,21 @@ def composed(cast: Cast, confidence: float) -> Article:
         headline=_lines([*title, *decks]),
         body=[*_in_text_order(text, setting), *map(_labelled, captions)],
         pictures=[picture for picture in pictures if picture.box in large],
-        is_picture=is_picture,
+        is_picture=_is_picture(cast),
         title=_lines(title),
         column=_lines(column),
         ornaments=[picture for picture in pictures if picture.box not in large],
         confidence=confidence * sure * legible**0.5,
     )
+
+
+def _is_picture(cast: Cast) -> bool:
+    """It stands alone, with at most a title and a caption."""
+    p, letters = cast.setting.parameters.grouping, sum(map(is_han, cast.text))
+    if not cast.pictures or any(DATELINE.match(placed.piece.text) for placed in cast.having("body")):
+        return False
+    share = sum(x.piece.box.area for x in cast.pictures) / Box.around(x.piece.box for x in cast.placed).area
+    return letters < (p.caption_chars if share > p.picture_share else p.least_untitled_chars)
 
 
 def _headline(cast: Cast) -> tuple[list[Placed], list[Placed]]:

@@ -6,7 +6,7 @@ import unicodedata
 from chengpin.core.text import simplified
 
 STOPS = re.compile("[，。、；,;！？]")
-DATELINE = re.compile(r"\W?(本[报報刊]|新[华華]社|中新社)\w{0,14}[讯訊电電]")
+DATELINE = re.compile(r"\W?(本[报報刊]|新[华華]社|中新社)\w{0,14}[讯訊电電]|[（(]\w{2,8}日\w{0,4}[电電]")
 RESUMPTION = re.compile(r"\W{0,2}(上接|紧接|接自?第)")
 _AT_START = [
     DATELINE,

@@ -5,7 +5,9 @@ Lengths are in sizes of the body type, along the page's direction. Any change he
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +26,8 @@ Indexes = NDArray[np.int32]
 NEIGHBOURS = 14
 _PER_SIDE = 2
 _HAN = re.compile("[\u3400-\u9fff]")
-_OF_LINES = 20
+_OF_LINES, _STOPS = 20, 10
+"""How many measurements `_of_lines` gives, and which is that of the stops."""
 
 
 class Graph(NamedTuple):
@@ -48,6 +51,7 @@ def graph_of(pieces: Sequence[Piece], setting: Setting) -> Graph:
         is_picture,
         own[:, 0] - own[:, 0].max(),
         np.full(len(pieces), setting.direction == "vertical"),
+        np.full(len(pieces), np.average(own[:, _STOPS], weights=[len(piece.text) + 0.01 for piece in pieces])),
         np.log1p(boxes[:, 2] - boxes[:, 0]) / 2,
         np.log1p(boxes[:, 3] - boxes[:, 1]) / 2,
         np.minimum((_overlap(boxes[:, None], boxes[None, is_picture]) / _area(boxes)[:, None]).sum(1) - is_picture, 1),
@@ -91,11 +95,11 @@ def _shared(one: Floats, other: Floats, axis: int = 0) -> Floats:
 
 
 def _overlap(one: Floats, other: Floats) -> Floats:
-    return (_shared(one, other).clip(0) * _shared(one, other, 1).clip(0)).astype(np.float32)
+    return np.asarray(_shared(one, other).clip(0) * _shared(one, other, 1).clip(0), np.float32)
 
 
 def _squashed(lengths: Floats) -> Floats:
-    return (np.sign(lengths) * np.log1p(np.abs(lengths)) / 2).astype(np.float32)
+    return np.asarray(np.sign(lengths) * np.log1p(np.abs(lengths)) / 2, np.float32)
 
 
 def _of_lines(piece: Piece, setting: Setting) -> list[float]:
@@ -216,14 +220,17 @@ def _others_between(one: Floats, other: Floats, boxes: Floats) -> list[Floats]:
 
 
 def _of_wording(pieces: Sequence[Piece], neighbours: Indexes) -> Floats:
-    """Whether a word runs from the end of either into the start of the other, and how many words they share."""
+    """Whether a word runs from the end of either into the start of the other, and how many rarer words they share."""
     texts = [piece.text.strip() for piece in pieces]
     ends = [(simplified(text[:1]), simplified(text[-1:])) for text in texts]
     words = [set(re.findall("(?=([\u3400-\u9fff]{2}))", text)) for text in texts]
+    runs = [own for own, piece in zip(words, pieces, strict=True) if piece.kind == "body"]
+    everywhere = {word for word, count in Counter(chain(*runs)).items() if count > max(len(runs) / 3, 1)}
+    words = [own - everywhere for own in words]
     found = np.zeros((3, *neighbours.shape), np.float32)
     for one, others in enumerate(neighbours.tolist()):
         for place, other in enumerate(others):
-            if words[one] and words[other]:
+            if len(texts[one]) > 1 < len(texts[other]):
                 shared = len(words[one] & words[other]) / (min(len(words[one]), len(words[other])) + 2)
                 joints = ends[one][1] + ends[other][0], ends[other][1] + ends[one][0]
                 found[:, one, place] = (*(min(looked_up(joint).times, 100) / 100 for joint in joints), shared**0.5)

@@ -1,6 +1,7 @@
 """Telling people's names from other words, and cutting a row of them, by the names in the word list."""
 
 import math
+import re
 from collections import Counter
 from functools import cache, lru_cache
 
@@ -23,8 +24,10 @@ _DOUBLE_SURNAMES = (
     "长孙",
     "宇文",
 )
+_REMARK = re.compile(r"[版图表完续转接页电讯社期略]$|^[一二三四五六七八九十廿卅上下中年月日]+$|^[未待见附详]")
 _RAREST_SURNAME = 8e-5
 """The share of the list's names of three characters that start with it."""
+_COMMON_SURNAME = 1.5e-3
 _COMMON_WORD = 25
 """A word that the list counts so often, and not as a name, is taken for that word."""
 
@@ -59,12 +62,21 @@ def is_word(text: str) -> bool:
 
 
 @lru_cache(4096)
-def is_name(text: str) -> bool:
-    """A surname and a given name, which are no common word."""
+def is_name(text: str, beside_a_role: bool = False) -> bool:
+    """A surname and a given name. They may be a common word only after 记者 or the like."""
     plain = simplified(text)
-    if not all(map(is_han, plain)) or _likelihood(plain) == -math.inf or is_word(plain):
+    if not all(map(is_han, plain)) or _likelihood(plain) == -math.inf or plain[-1] in "版完续转页讯社报":
+        return False
+    if is_word(plain) and not (beside_a_role and _shares()[0].get(plain[0], 0) > _COMMON_SURNAME):
         return False
     return plain[:2] in _DOUBLE_SURNAMES or _shares()[0].get(plain[0], 0) > _RAREST_SURNAME
+
+
+def may_be_pen_name(text: str) -> bool:
+    """It needs no surname, but has no word in it, and none of the characters of a date or a remark."""
+    plain = simplified(text)
+    has_word = any(is_word(plain[start : start + 2]) for start in range(len(plain) - 1))
+    return len(plain) in (2, 3) and all(map(is_han, plain)) and not has_word and not _REMARK.search(plain)
 
 
 def cut_names(text: str) -> list[str]:

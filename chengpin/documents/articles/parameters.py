@@ -82,6 +82,12 @@ class GroupingParameters(Parameters):
     """Prose is set aside as an advert or as furniture in silence only at more probability,"""
     prose_chars: int = 60
     """if it has at least this many characters."""
+    long_prose_chars: int = 250
+    """With more, it is an article unless the probability is as high."""
+    caption_chars: int = 260
+    """Fewer characters are a caption,"""
+    picture_share: float = 0.55
+    """if pictures fill more than this share of the item and no dateline opens it."""
     least_body_chars: int = 8
     """An article has at least this many Han characters,"""
     least_untitled_chars: int = 40
@@ -124,7 +130,7 @@ class LabelParameters(Parameters):
     """Text without a headline is titled by at most this many of its characters."""
     name_gap: float = 0.33
     """A wider gap parts two names, in the line's own size."""
-    opening_lines: int = 3
+    opening_lines: int = 4
     """A credit in brackets is looked for in this many opening lines."""
     resumption_chars: int = 30
     """上接 is looked for in this many opening characters."""

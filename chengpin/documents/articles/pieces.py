@@ -198,12 +198,15 @@ def _parted(run: list[_Row], body: float, p: RunParameters) -> Iterator[list[_Ro
         yield from ([row] for row in run)
         return
     prose: list[_Row] = []
+    # Before the 1920s prose has no stops, and is known by its even lines.
+    end = median(row.box.right for row in run)
+    is_prose = stopped or sum(abs(row.box.right - end) < size and len(row.text) > 7 for row in run) >= p.prose_lines
     for index, row in enumerate(run):
         near = [own.box for own in run[max(index - 2, 0) : index + 3] if own is not row]
         is_full = any(
             abs(box.right - row.box.right) < size and row.box.left - box.left < p.indent * size for box in near
         )
-        if STOPS.search(row.text) or (is_full and stopped and row.size < p.display_size * size):
+        if STOPS.search(row.text) or (is_full and is_prose and row.size < p.display_size * size):
             prose.append(row)
         else:
             yield from _cut_where_it_narrows(prose, size, p)

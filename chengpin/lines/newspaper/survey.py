@@ -57,7 +57,7 @@ def survey(
     whole = Box(0, 0, sheet.width, sheet.height)
     sides = halves(sheet, printed) if len(printed.pages) == 2 else {printed.pages[0]: whole}
     noted = list(_faults_of_sheet(sheet, ref, printed))
-    leaves = []
+    leaves: list[SurveyedPage] = []
     for name, side in sorted(sides.items()):
         page = part_of(sheet, side)
         head = _head(page)

@@ -1,16 +1,25 @@
 import re
+from collections import Counter
 
+import numpy as np
 import pytest
+import pyvips
 from rapidfuzz.distance import Levenshtein
 
-from chengpin.documents.articles import find_articles, in_article_order
+from benchmarks.newsprint.drawing import truth_of
+from benchmarks.newsprint.misreading import record_of
+from benchmarks.newsprint.pages import KINDS, compose
+from benchmarks.newsprint.scoring import f1, tally
+from chengpin.documents.articles import Article, find_articles, in_article_order, layout_of
 from chengpin.documents.articles.labels import labels_of
+from chengpin.documents.articles.model import text_block
 from chengpin.documents.articles.outline import corners, outline
+from chengpin.imaging.tints import find_tints
 from chengpin.intake.images import decode_image
 from chengpin.ocr.pipeline import read_frame
 from chengpin.ocr.settings import PageSettings
 from chengpin.records import Box
-from tests.helpers.newspapers import PROSE, column, news_page, story
+from tests.helpers.newspapers import PROSE, column, news_page, picture_of, story
 from tests.helpers.support import line_of
 
 
@@ -113,3 +122,88 @@ def test_a_real_page_has_every_headline_with_its_bylines(corpus):
         labels, article = min(found, key=lambda item: Levenshtein.distance(item[0].title, title))
         assert (re.sub(r"\W", "", labels.title), article.is_picture) == (re.sub(r"\W", "", title), kind == "picture")
         assert kind == "briefs" or ";".join(labels.authors) == bylines
+
+
+@pytest.mark.parametrize(
+    ("credit", "names"),
+    [
+        ("掌声", []),
+        ("详见附表", []),
+        ("全文完", []),
+        ("资料图片", []),
+        ("李明王小华", ["李明", "王小华"]),
+        ("王小华李明", ["王小华", "李明"]),
+        ("王明月", ["王明月"]),
+        ("天笑", ["天笑"]),
+        ("本报记者赵广飞", ["赵广飞"]),
+        ("本报驻美国记者 高山 通讯员 欧阳明", ["高山", "欧阳明"]),
+        ("记者 阿依古丽·买买提", ["阿依古丽·买买提"]),
+        ("記者陳大文綜合報道", ["陳大文"]),
+        ("文/张三 图/李四", ["张三"]),
+        ("责任编辑 李明", []),
+    ],
+)
+def test_a_closing_bracket_gives_names_and_no_remark(credit, names):
+    article = Article(body=[text_block(column(40, 40, 5, last=f"完。（{credit}）"))])
+    assert labels_of(article).authors == names
+
+
+def test_a_bare_closing_name_is_set_off_from_the_text():
+    lines = column(40, 40, 5, last="完。")
+    signed = Article(body=[text_block([*lines, line_of("桂水轩", 220, lines[-1].box.top, 20)])])
+    broken_off = Article(body=[text_block(column(40, 40, 5, last="就此结束。王明月"))])
+    assert (labels_of(signed).authors, labels_of(broken_off).authors) == (["桂水轩"], [])
+
+
+def test_a_headline_keeps_the_gap_between_its_phrases_but_not_its_letter_spacing():
+    def title(*lines):
+        return labels_of(Article(list(lines), [text_block(column(40, 200, 4))])).title
+
+    first, second = line_of("名师下乡", 40, 40, 40), line_of("精准助学", 220, 40, 40)
+    one = first.model_copy(update={"chars": first.chars + second.chars, "box": Box.around([first.box, second.box])})
+    assert title(one) == title(first, second) == title(first, line_of("精准助学", 40, 90, 40)) == "名师下乡 精准助学"
+    assert title(line_of("名师下乡", 40, 40, 40, pitch=70)) == "名师下乡"
+
+
+def test_a_kicker_that_ends_like_a_column_is_none():
+    lines = [line_of("博鳌亚洲论坛", 40, 10, 28), line_of("年会今日开幕", 40, 46, 48)]
+    labels = labels_of(Article(lines, [text_block(column(40, 110, 6))]))
+    assert (labels.column, labels.kicker, labels.title) == ("", "博鳌亚洲论坛", "年会今日开幕")
+
+
+def test_a_caption_that_speaks_of_electricity_is_no_wire_story():
+    lines = [*story("大桥通车", 40, 40, 9), line_of("图为发电厂全景。", 40, 640, 20)]
+    found = find_articles(news_page(lines, [(40, 420, 280, 630)]))
+    assert [item.is_picture for item in found if "发电厂" in item.text and not item.pictures] == []
+    assert any("发电厂" in item.text and item.pictures for item in found)
+
+
+def test_a_line_that_was_read_across_a_gutter_is_cut_there():
+    left, right = column(40, 96, 8), column(300, 96, 8)
+    chars = left[3].chars + right[3].chars
+    fused = left[3].model_copy(update={"chars": chars, "box": Box.around(char.box for char in chars)})
+    lines = [line_of("大桥今日上午正式建成通车", 40, 40, 40), *left[:3], *left[4:], fused, *right[:3], *right[4:]]
+    blocks = in_article_order(lines, [], [], "horizontal")
+    assert [line.text for block in blocks[1:] for line in block.lines] == [line.text for line in left + right]
+
+
+def test_generated_pages_of_every_kind_are_cut_well_and_lose_no_line():
+    count = Counter()
+    for seed in range(len(KINDS)):
+        sheet = compose(seed)
+        page = record_of(sheet, seed)[0]
+        layout = layout_of(page)
+        blocks = [*layout.head, *layout.adverts, *layout.rest, *(b for item in layout.articles for b in item.blocks)]
+        assert sorted(id(line) for block in blocks for line in block.lines) == sorted(map(id, page.lines()))
+        assert sum(block.kind == "picture" for block in blocks) == sum(b.kind == "picture" for b in page.blocks)
+        count += tally(truth_of(sheet), page, layout.articles)
+    assert f1(count) > 0.68
+    assert count["sure and whole"] / count["sure"] > count["doubtful and whole"] / count["doubtful"] + 0.15
+
+
+def test_a_tint_is_found_and_heavy_type_is_none():
+    lines = [*story("大桥通车", 40, 40, 8), *story("春耕开始", 340, 40, 8)]
+    image = np.asarray(picture_of(news_page(lines))).copy()
+    image[20:340, 320:620] = image[20:340, 320:620] * np.array([0.85, 0.92, 0.85])
+    (tint,) = find_tints(pyvips.Image.new_from_array(image), lines, [], 20)
+    assert tint == pytest.approx((320, 20, 620, 340), abs=6)

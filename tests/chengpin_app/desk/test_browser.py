@@ -3,9 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 
-from chengpin.delivery.model import Window
+from chengpin.delivery.model import Indexing, Window
 from chengpin.records import Box
 from tests.helpers.desk import Proofreader, job_read_as, served
+from tests.helpers.newspapers import news_page, story
 from tests.helpers.support import line_of, page_of
 
 MARKUP = "<img src=x onerror=document.title=1>"
@@ -135,3 +136,24 @@ def test_a_typed_label_is_kept_when_a_box_is_ticked(browser, monkeypatch, tmp_pa
             person.tab.get_by_label("不标引").click()
         article = person.read("pages/0/structure")["articles"][0]
         assert (article["authors"], article["dropped"]) == (["某人"], True)
+
+
+def test_the_most_doubtful_newspaper_page_comes_first(browser, monkeypatch, tmp_path):
+    pages = [news_page(story(title, 40, 40, 8)) for title in ("大桥通车", "春耕开始", "书馆开放")]
+    windows = [Window(sheet=sheet, name="", box=Box(0, 0, 640, 800)) for sheet in range(3)]
+    indexing = [Indexing(confidences=[confidence]) for confidence in (0.6, 0.99, 0.1)]
+    out = tmp_path / "out"
+    job_read_as(monkeypatch, tmp_path, str(out), pages, line="newspaper", windows=windows, indexing=indexing)
+    with served(out, lambda *_: "") as address, Proofreader(browser, address, "任务") as person:
+        person.open("overview", ".figures")
+        person.tab.locator("a[href$='/structure']").first.click()
+        expect(person.tab.locator(".articles li")).to_contain_text("书馆开放")
+        person.press("下一存疑版")
+        expect(person.tab.locator(".articles li")).to_contain_text("大桥通车")
+        person.tab.locator(".articles li").click()
+        with person.saving():
+            person.tab.get_by_label("不标引").click()
+        assert [(own["page"], own["touched"]) for own in person.read("doubtful-pages")["pages"]] == [
+            (2, False),
+            (0, True),
+        ]
