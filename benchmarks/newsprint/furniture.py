@@ -109,6 +109,10 @@ def set_teaser(sheet: Sheet, area: Box) -> None:
             rng.choice((text, text, words.imprint(), words.date()))[: len(text)], area.left, top, size, "furniture"
         )
         top += size * rng.uniform(1.2, 1.8)
+    if sheet.chance(0.4):  # a badge
+        left, size = rng.uniform(area.left, area.right - 3 * em), sheet.ems(1, 1.4)
+        for row in range(2):
+            pen.write(words.words(2), left, area.top + (row - 2.2) * 1.1 * size, size, "furniture")
     pen.write(rng.choice(("详见4版", "P4", "导读", "", "")), area.right - 4 * em, area.bottom - em, em, "furniture")
 
 

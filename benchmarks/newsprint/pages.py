@@ -12,9 +12,9 @@ from benchmarks.newsprint.wording import Wording
 from chengpin.records import Box, Direction
 
 KINDS = (*["modular"] * 10, "tabloid", "tabloid", "interlocked", "interlocked", *["tiers"] * 4, "early", "vertical")
-KINDS += ("clipping", "clipping", "clipping")
+KINDS += ("clipping", "clipping", "clipping", *["cuttings"] * 12)
 """Modular pages are today's. Interlocked ones are of the 1950s to 1990s, those in tiers older, and early ones have no
-stops. A clipping is a part of a page."""
+stops. A clipping is a part of a page, and cuttings are a few short items with much white between them."""
 
 
 def kind_of(seed: int) -> str:
@@ -25,14 +25,15 @@ def compose(seed: int) -> Sheet:
     rng, kind = Random(seed), kind_of(seed)
     old, modern = (
         kind == "early" or (kind == "tiers" and rng.random() < 0.75),
-        kind in ("modular", "tabloid", "clipping"),
+        kind in ("modular", "tabloid", "clipping", "cuttings"),
     )
+    is_small = kind in ("clipping", "cuttings")
     style = Style(
         pitch=rng.uniform(1.1, 1.45) if old else rng.uniform(1.2, 1.75),
         gutter=rng.uniform(0.8, 2.2),
         measure=rng.uniform(10, 24),
         space=rng.uniform(1, 7 if kind == "clipping" else 3),
-        indent=rng.choice((0, 0, 1, 2)) if old or kind == "clipping" else rng.choice((2, 2, 2, 2, 2, 2, 0)),
+        indent=rng.choice((0, 0, 1, 2)) if old or is_small else rng.choice((2, 2, 2, 2, 2, 2, 0)),
         ruled=rng.choice((0.05, 0.3, 0.6, 0.9)),
         old=old,
         tinted=rng.choice((0, 0.3, 0.7)) * modern,
@@ -42,14 +43,14 @@ def compose(seed: int) -> Sheet:
     )
     if kind == "tabloid":
         style = replace(style, measure=rng.uniform(10, 16), tinted=0.7, pictorial=2.2, loudness=rng.uniform(1.2, 1.8))
-    em, across = rng.randint(24, 32), rng.uniform(22, 70) if kind == "clipping" else rng.uniform(68, 125)
-    down = across * (rng.uniform(0.6, 1.6) if kind == "clipping" or rng.random() < 0.15 else rng.uniform(1.25, 1.6))
+    em, across = rng.randint(24, 32), rng.uniform(22, 70) if is_small else rng.uniform(68, 125)
+    down = across * (rng.uniform(0.6, 1.6) if is_small or rng.random() < 0.15 else rng.uniform(1.25, 1.6))
     direction: Direction = "vertical" if kind in ("tiers", "early", "vertical") else "horizontal"
-    direction = "vertical" if kind == "clipping" and rng.random() < 0.25 else direction
+    direction = "vertical" if is_small and rng.random() < 0.25 else direction
     sheet = Sheet(rng, round((across + 10) * em), round((down + 10) * em), em, direction, style)
     sheet.subjects = Wording(rng).subjects * (rng.random() < 0.35)
     area = Box(0, 0, sheet.width, sheet.height).grown(-5 * em)
-    if kind != "clipping" or sheet.chance(0.4):
+    if not is_small or sheet.chance(0.35):
         area = _furnished(sheet, area, front=sheet.chance(0.6 if kind == "tabloid" else 0.3))
     _fill(sheet, area, kind)
     # The name over several articles belongs to the first.
@@ -63,6 +64,8 @@ def _fill(sheet: Sheet, area: Box, kind: str) -> None:
     if kind == "early" and sheet.chance(0.2):
         for top in range(area.top, area.bottom - area.height // 8, area.height // 4):
             furniture.set_adverts(sheet, area._replace(top=top, bottom=top + area.height // 4 - sheet.em))
+    elif kind == "cuttings":
+        _scatter(sheet, area)
     elif kind == "tabloid":
         _divide(sheet, area, area.area / sheet.rng.uniform(1, 3))
     elif kind in ("interlocked", "tiers", "early"):
@@ -71,6 +74,24 @@ def _fill(sheet: Sheet, area: Box, kind: str) -> None:
         Tiers(sheet, area.along(sheet.direction)).set()
     else:
         _divide(sheet, area, sheet.em**2 * sheet.rng.choice((700, 1200, 1800, 2800, 4500)))
+
+
+def _scatter(sheet: Sheet, area: Box) -> None:
+    rng, em, turned = sheet.rng, sheet.em, area.along(sheet.direction)
+    pen, left = Pen(sheet, sheet.direction, Item("furniture")), turned.left
+    while left == turned.left or (turned.right - left > 12 * em and sheet.chance(0.7)):
+        right, top = min(left + round(sheet.ems(10, rng.choice((16, 30, 45)))), turned.right), turned.top
+        while top == turned.top or (turned.bottom - top > 7 * em and sheet.chance(0.7)):
+            bottom = top + round(sheet.ems(7, rng.choice((10, 16, 26))))
+            place = pen.on_page(Box(left, top, right, bottom))
+            if sheet.chance(0.15) and min(place.width, place.height) > 11 * em:
+                set_picture_story(sheet, place)
+            elif sheet.chance(0.12):
+                set_untitled(sheet, place)
+            else:
+                set_story(sheet, place, sheet.direction)
+            top = bottom + round(sheet.ems(1, rng.choice((3, 12))))
+        left = right + round(sheet.ems(1.5, rng.choice((3, 15))))
 
 
 def _furnished(sheet: Sheet, area: Box, front: bool) -> Box:

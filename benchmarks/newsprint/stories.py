@@ -39,11 +39,13 @@ def enclosed(pen: Pen, area: Box) -> Box:
 def set_label(pen: Pen, text: str, area: Box, share: float) -> Box:
     """A column's name at the top of the area, so far along it. Returns the room that it takes."""
     sheet = pen.sheet
-    size = sheet.rng.choice((sheet.ems(1.1, 1.8), sheet.ems(1.4, 2.6), sheet.ems(1.4, 2.6)))
-    size = min(size * (1.8 if len(text) < 3 and sheet.chance(0.3) else 1), area.width / (len(text) + 1))
+    size = sheet.rng.choice((sheet.ems(1.1, 1.8), sheet.ems(1.4, 2.6), sheet.ems(1.4, 3)))
+    size = min(
+        size * (1.8 if len(text) < 3 and sheet.chance(0.3) else 1), area.width / (len(text) / (1 + (len(text) > 7)) + 1)
+    )
     rows = (
         [text[: len(text) // 2], text[len(text) // 2 :]]
-        if len(text) > 3 and sheet.chance(0.5 if len(text) > 7 else 0.15)
+        if len(text) > 3 and sheet.chance(1 if len(text) * size > area.width else 0.15)
         else [text]
     )
     logo = sheet.ems(2.5, 5) * (area.width > (len(text) + 6) * size and sheet.chance(0.12))
@@ -51,7 +53,8 @@ def set_label(pen: Pen, text: str, area: Box, share: float) -> Box:
     left = area.left + share * (area.width - length - 2 * pad)
     box = box_of(left, area.top, left + length + 2 * pad, area.top + max(len(rows) * 1.15 * size + pad, logo))
     for number, row in enumerate(rows):
-        pen.write(row, left + pad + logo, area.top + pad + 1.15 * size * number, size, "column")
+        own = size * (sheet.rng.choice((1, 0.7)) if number + 1 < len(rows) else 1)
+        pen.write(row, left + pad + logo, area.top + pad + 1.15 * size * number + size - own, own, "column")
     if logo:
         pen.picture(box_of(left, area.top, left + logo, area.top + logo))
     if sheet.chance(0.15 + 0.6 * sheet.style.tinted):
@@ -80,10 +83,13 @@ class _Story:
         )
         item.authors = [self.words.name() for _ in range(rng.choice((1, 1, 1, 2, 2, 3)))] * bool(signed)
         label = (
-            "" if item.column or area.height < 14 * em else rng.choice(("above", "above", "beside", "text", *[""] * 11))
+            ""
+            if item.column or area.height < 14 * em
+            else rng.choice(("above", "above", "beside", "beside", "text", "text", *[""] * 14))
         )
+        signed = "column" if signed and label == "text" and sheet.chance(0.5) else signed
         item.column = self.words.column() if label else item.column
-        roomy = count > 1 and area.height > 30 * em
+        roomy = count > 1 and area.height > sheet.ems(17, 36)
         inset = self._inset_at_top() if roomy and count > 2 and not plain and sheet.chance(0.06) else None
         span = self._span(inset)
         if signed == "corner" and span.width < 40 * em:
@@ -100,9 +106,9 @@ class _Story:
             picture = span._replace(top=round(self.top), bottom=round(self.top + area.height * rng.uniform(0.25, 0.45)))
             set_picture(self.pen, self.words, picture)
             self.top = picture.bottom + sheet.ems(0.5, 1.5)
-        if label == "beside" and span.width > 45 * em:
+        if label == "beside" and span.width > 36 * em:
             share = rng.choice((0, 1))
-            room = span._replace(top=round(self.top), right=round(span.left + span.width / 4))
+            room = span._replace(top=round(self.top), right=round(span.left + span.width * rng.uniform(0.2, 0.35)))
             room = room._replace(left=span.right - room.width, right=span.right) if share else room
             taken = set_label(self.pen, item.column, room, share)
             self.obstacles.append(taken.grown(em // 2))
@@ -113,7 +119,7 @@ class _Story:
         if roomy and count > 2 and not inset and sheet.chance(0.12 * style.pictorial):
             self._band()
         if roomy and not plain and not inset and sheet.chance(0.2):
-            inset = self._obstacle(14 * em, 0.6, rng.choice(("top", "bottom", "bottom", "bottom", "middle")))
+            inset = self._obstacle(9 * em, 0.6, rng.choice(("top", "bottom", "bottom", "bottom", "middle")))
         if roomy and sheet.chance(0.2):
             self._lead()
         if label == "text":
@@ -121,7 +127,7 @@ class _Story:
         if signed == "column" and not self._byline_in_text():
             signed = "closing"
         for _ in range(3):
-            if area.height > 16 * em and sheet.chance(style.pictorial * (0.4 if count > 2 else 0.15)):
+            if area.height > 12 * em and sheet.chance(style.pictorial * (0.4 if count > 2 else 0.15)):
                 self._picture()
         if roomy and sheet.chance(0.08):
             self._list()
@@ -197,13 +203,14 @@ class _Story:
         else:
             self.obstacles.append(box_of(span.left - em / 2, top - em, span.right + em / 2, bottom))
 
-    def _obstacle(self, least: float, most: float, where: str, count: int = 0) -> Box | None:
+    def _obstacle(self, least: float, most: float, where: str, count: int = 0, first: int | None = None) -> Box | None:
         """Room in some columns that nothing has taken, at least so deep and at most this share of the text's depth."""
         rng, em, height = self.pen.sheet.rng, self.pen.sheet.em, self.area.bottom - self.top
         if most * height < least:
             return None
         count = count or rng.randint(1, max(self.count - 1 - (most == 1 and self.count > 3), 1))
-        first = rng.choice((0, self.count - count, self.count - count, rng.randint(0, self.count - count)))
+        if first is None:
+            first = rng.choice((0, self.count - count, self.count - count, rng.randint(0, self.count - count)))
         depth = rng.choice((most * height, rng.uniform(least, most * height), rng.uniform(least, most * height)))
         top = self.top + (height - depth) * {"top": 0, "bottom": 1, "middle": rng.uniform(0.2, 0.8)}[where]
         box = self._columns(first, count, top, top + depth)
@@ -267,7 +274,8 @@ class _Story:
 
     def _label_in_text(self) -> None:
         rng, where = self.pen.sheet.rng, self.pen.sheet.rng.choice(("top", "top", "bottom"))
-        room = self._obstacle(5 * self.pen.sheet.em, 5.5 * self.pen.sheet.em / (self.area.bottom - self.top), where, 1)
+        most = 5.5 * self.pen.sheet.em / (self.area.bottom - self.top)
+        room = self._obstacle(5 * self.pen.sheet.em, most, where, 1, first=0 if rng.random() < 0.6 else None)
         if room is None:
             self.pen.item.column = ""
             return
@@ -397,7 +405,8 @@ def set_untitled(sheet: Sheet, place: Box) -> None:
     words, area, em = Wording(sheet.rng, (), sheet.style.old), place.along(sheet.direction), sheet.em
     resumed = sheet.chance(0.5)
     if resumed:
-        pen.rule(area.left, area.top, area.right, area.top)
+        if sheet.chance(0.6):
+            pen.rule(area.left, area.top, area.right, area.top)
         area = area._replace(top=area.top + em // 2)
     else:
         pen.item.title, size = sheet.rng.choice(("简讯", "短讯", words.column()[:6])), sheet.ems(1.4, 2.2)
@@ -411,5 +420,6 @@ def set_untitled(sheet: Sheet, place: Box) -> None:
     while slots:
         taken = len(slots) if resumed else sheet.rng.randint(3, 8)
         signature = f"（{words.name()}）" * (not resumed and sheet.chance(0.7))
+        pen.item.authors += [signature.strip("（）")] * bool(signature)
         pour(pen, words, slots[:taken], em, "（上接第一版）" * resumed, signature)
         slots = slots[taken + sheet.chance(0.6) :]

@@ -145,8 +145,8 @@ def save(networks: Sequence[Weights], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--pages", type=int, default=6000)
-    parser.add_argument("--steps", type=int, default=12000)
+    parser.add_argument("--pages", type=int, default=9000)
+    parser.add_argument("--steps", type=int, default=14000)
     parser.add_argument("--networks", type=int, default=2)
     parser.add_argument("--out", type=Path, default=WEIGHTS)
     arguments = parser.parse_args()

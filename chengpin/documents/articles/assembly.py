@@ -1,7 +1,7 @@
 """From a page's lines to its articles, its adverts and its furniture."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from chengpin.documents.articles.cues import RESUMPTION, plain
 from chengpin.documents.articles.design import Design
 from chengpin.documents.articles.graph import graph_of
 from chengpin.documents.articles.grouping import Group, grouped
-from chengpin.documents.articles.model import Article
+from chengpin.documents.articles.model import Article, distance
+from chengpin.documents.articles.names import is_name
 from chengpin.documents.articles.network import Opinion, opinion_of
 from chengpin.documents.articles.panels import whole_rules
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
@@ -71,7 +72,10 @@ def assemble(
     weights = [1.0 if piece.picture else min(len(piece.text) / 20, 1) for piece in pieces]
 
     def cast_of(group: Group) -> Cast:
-        return Cast([_placed(pieces[index], opinion, index) for index in group.members], setting)
+        placed = [_placed(pieces[index], opinion, index, setting) for index in group.members]
+        if not any(own.role in ("body", "picture") for own in placed):
+            placed = [replace(own, role="body") if own.role == "caption" else own for own in placed]
+        return Cast(placed, setting)
 
     def aside(group: Group) -> tuple[float, float]:
         """The probabilities that it is furniture, and an advert."""
@@ -96,6 +100,9 @@ def assemble(
                 if furniture + advert < p.sure_aside and len(placed.piece.text) >= p.prose_chars:
                     layout.doubtful.append(placed.block)
         elif _is_item(cast):
+            strays = _strays(cast)
+            layout.rest.extend(placed.block for placed in strays)
+            cast = Cast([placed for placed in cast.placed if placed not in strays], setting)
             layout.articles.append(composed(cast, group.confidence * (1 - furniture - advert)))
         else:
             layout.rest.extend(placed.block for placed in cast.placed)
@@ -116,11 +123,25 @@ def _without_lone_titles(opinion: Opinion, pieces: Sequence[Piece]) -> Opinion:
     return Opinion(roles, opinion.links)
 
 
-def _placed(piece: Piece, opinion: Opinion, index: int) -> Placed:
+def _placed(piece: Piece, opinion: Opinion, index: int, setting: Setting) -> Placed:
     """With the likeliest role that it can have in an article."""
     odds: dict[Role, float] = dict(zip(ROLES, opinion.roles[index].tolist(), strict=True))
     possible = ["picture"] if piece.picture else [r for r in ROLES if r not in ("picture", "furniture", "advert")]
-    return Placed(piece, max((role for role in ROLES if role in possible), key=odds.__getitem__), odds)
+    role = max((role for role in ROLES if role in possible), key=odds.__getitem__)
+    is_small = piece.size < setting.parameters.grouping.largest_name * setting.size
+    if role in ("column", "deck") and is_small and is_name(piece.text.replace(" ", "")):
+        role = "byline"
+    return Placed(piece, role, odds)
+
+
+def _strays(cast: Cast) -> list[Placed]:
+    """Labels and scraps that are far from the rest, and would stretch the article's bounds."""
+    reach = cast.setting.parameters.grouping.stray * cast.setting.size
+    near = [x for x in cast.placed if x.role in ("title", "picture") or len(x.piece.text) > 12] or list(cast.placed)
+    for member in near:
+        near += [x for x in cast.placed if x not in near and distance(x.piece.box, member.piece.box) < reach]
+    whole = Box.around(placed.piece.box for placed in near)
+    return [placed for placed in cast.placed if placed not in near and not whole.holds(placed.piece.box)]
 
 
 def _is_item(cast: Cast) -> bool:

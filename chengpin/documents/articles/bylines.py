@@ -57,12 +57,13 @@ def _openings(lines: list[Line], p: LabelParameters) -> Iterator[str]:
 
 
 def _bylines(article: Article, blocks: list[Block], p: LabelParameters) -> Iterator[str]:
-    """Lines that are set as one, and lines at either end that are worded as one."""
+    """Lines that are set as one, and lines by themselves or at either end that are worded as one."""
     yield from (" ".join(_spaced(line, p) for line in block.lines) for block in blocks if _is(block, "byline"))
     lines = [line for block in blocks for line in block.lines]
     decks = [line for line in article.headline if not any(line is own for own in article.title)]
-    pattern = rf"[□■◎●〓 ]*(?:{p.role_words})[\w :/、·]{{2,24}}|[\w /]{{2,16}}(?:/[文图摄]| ?摄)"
-    for line in (*decks, *lines[:2], *lines[-2:]):
+    pattern = rf"[□■◎●〓 ]*(?:{p.role_words})[\w :/、·]{{2,24}}|[\w /]{{2,16}}(?:/[文图摄]| ?摄)|□[\w ]{{2,12}}"
+    alone = [line for block in blocks if len(block.lines) < 3 for line in block.lines]
+    for line in (*decks, *lines[:2], *alone, *lines[-2:]):
         plain = plain_alike(text := _spaced(line, p))
         # A sentence may start with 记者 too.
         if re.fullmatch(pattern, plain) and (len(plain) < 7 or re.search(r"[ /□■:]|^本报|摄$", plain)):

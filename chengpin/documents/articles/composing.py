@@ -49,6 +49,11 @@ def composed(cast: Cast, confidence: float) -> Article:
     setting, p = cast.setting, cast.setting.parameters.grouping
     title, decks = _headline(cast)
     column = _nearest_cluster(cast.having("column"), title, setting) if title else cast.having("column")
+    if title and not column:
+        # Display type that is level with the headline and apart from it is the emblem of a column.
+        level = [x for x in cast.having("title", "deck") if x not in (*title, *decks) and len(x.piece.text) < 14]
+        reach = Box.around(x.piece.box for x in (*title, *decks)).grown(round(2 * setting.size))
+        column = _nearest_cluster([x for x in level if shared_height(x.piece.box, reach) > 0], title, setting)
     pictures = [placed.block.model_copy(update={"lines": []}) for placed in cast.having("picture")]
     apart = []
     for placed in cast.having("caption", "byline"):
@@ -92,7 +97,7 @@ def _headline(cast: Cast) -> tuple[list[Placed], list[Placed]]:
     offers = offers or [x for x in heads if x.role == "column"]
     if not offers:
         return [], []
-    main = max(offers, key=lambda x: (x.odds["title"] + 0.1) * x.piece.size * min(len(x.piece.text), 5))
+    main = max(offers, key=lambda x: (x.odds["title"] + 0.1) * x.piece.size * min(len(x.piece.text), 12) ** 0.5)
     whole = _nearest_cluster([main, *(x for x in cast.having("title", "deck") if x is not main)], [main], cast.setting)
     least = cast.setting.parameters.grouping.title_size_share * max(line.size for line in main.piece.lines)
     title = [x for x in whole if x is main or (x.role == "title" and max(y.size for y in x.piece.lines) >= least)]
@@ -103,7 +108,7 @@ def _nearest_cluster(offers: list[Placed], start: list[Placed], setting: Setting
     """The one nearest the start, and all that hang together with it."""
     cluster = sorted(offers, key=lambda x: distance(x.piece.box, start[0].piece.box) - (x in start))[:1]
     for member in cluster:
-        reach = 2 * setting.size + member.piece.size
+        reach = 2 * setting.size + min(member.piece.size, 3 * setting.size)
         cluster += [x for x in offers if x not in cluster and distance(x.piece.box, member.piece.box) < reach]
     return cluster
 

@@ -30,13 +30,16 @@ def _without_repeats(line: Line, display: Sequence[Line], p: MendingParameters) 
     def rank(own: Line) -> tuple[float, Box]:
         return len(own.chars) * own.confidence, own.box
 
-    better = [x for x in display if x.direction == line.direction and x.box.overlap(line.box) and rank(x) > rank(line)]
-    theirs = [char for other in better for char in other.chars]
-    own = [
-        c
-        for c in line.chars
-        if not any(x.text == c.text and x.box.overlap(c.box) > p.repeat * c.box.area for x in theirs)
-    ]
+    def is_lost(char: Char, other: Line) -> bool:
+        """Where the two differ, one has read only a part of the character."""
+        shared = (x for x in other.chars if x.box.overlap(char.box) > p.repeat * min(char.box.area, x.box.area))
+        return any(
+            rank(other) > rank(line) if x.text == char.text else x.box.area > 1.2 * char.box.area for x in shared
+        )
+
+    others = [x for x in display if x is not line and x.direction == line.direction and x.box.overlap(line.box)]
+    others = [other for other in others if 0.6 < other.size / line.size < 1.6]
+    own = [char for char in line.chars if not any(is_lost(char, other) for other in others)]
     if len(own) == len(line.chars):
         return line
     return _with(line, own) if any(char.text.isalnum() for char in own) else None
