@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 
+from rapidfuzz import fuzz
+
+from chengpin.documents.articles.model import shared_width
 from chengpin.documents.articles.parameters import MendingParameters
 from chengpin.records import Box, Char, Line
 
@@ -39,10 +42,22 @@ def _without_repeats(line: Line, display: Sequence[Line], p: MendingParameters) 
 
     others = [x for x in display if x is not line and x.direction == line.direction and x.box.overlap(line.box)]
     others = [other for other in others if 0.6 < other.size / line.size < 1.6]
+    box = line.box.along(line.direction)
+    twins = [
+        x for x in others if shared_width(x.box.along(x.direction), box) > p.twin * box.width and _share_ink(x, line)
+    ]
+    if any(rank(twin) > rank(line) for twin in twins):
+        return None
+    others = [other for other in others if not any(other is twin for twin in twins)]
     own = [char for char in line.chars if not any(is_lost(char, other) for other in others)]
     if len(own) == len(line.chars):
         return line
     return _with(line, own) if any(char.text.isalnum() for char in own) else None
+
+
+def _share_ink(one: Line, other: Line) -> bool:
+    """They say much the same, which two rows that merely touch do not."""
+    return fuzz.ratio(one.text, other.text) > 50
 
 
 def _cut_at_gutters(line: Line, lines: Sequence[Line], p: MendingParameters) -> Iterator[Line]:

@@ -119,6 +119,8 @@ class MendingParameters(Parameters):
     """and at least this many lines there end at it, and as many start."""
     repeat: float = 0.35
     """A character of display type with more than this share on another line's is read twice."""
+    twin: float = 0.8
+    """A whole line is, if a like one overlaps it along more than this share of its length."""
 
 
 class LabelParameters(Parameters):
