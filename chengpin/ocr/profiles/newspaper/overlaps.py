@@ -25,10 +25,10 @@ class Overlaps(Parameters):
     """A line that is left with less than this share of its characters is dropped."""
     rule_in_type: float = 0.6
     """A rule with more than this share of its area on sound lines is their strokes."""
-    text_in_picture: float = 0.3
-    """A picture with this share of its area under lines is text."""
-    largest_stain: float = 0.02
-    """A picture in the margin is a stain if it is less than this share of the printed area."""
+    rule_in_picture: float = 0.8
+    """A rule with more than this share of its area in pictures is an edge that they show,"""
+    picture_edge: float = 0.3
+    """or their own, which reaches so many sizes of the body type beyond them."""
 
 
 OVERLAPS = Overlaps()
@@ -60,9 +60,6 @@ def clear_of_type(rules: Sequence[Box], lines: Sequence[Line], p: Overlaps = OVE
     return [rule for rule in rules if sum(map(rule.overlap, sound)) <= p.rule_in_type * rule.area]
 
 
-def is_picture(box: Box, lines: Sequence[Line], p: Overlaps = OVERLAPS) -> bool:
-    """Not a stain in the margin, nor text that the second look has read."""
-    printed = Box.around(line.box for line in lines) if lines else box
-    core = box.grown(-min(box.width, box.height) // 3)
-    in_margin = not printed.overlap(core) and box.area < p.largest_stain * printed.area
-    return not in_margin and sum(box.overlap(line.box) for line in lines) < p.text_in_picture * box.area
+def clear_of_pictures(rules: Sequence[Box], pictures: Sequence[Box], size: float, p: Overlaps = OVERLAPS) -> list[Box]:
+    areas = [box.grown(round(p.picture_edge * size)) for box in pictures]
+    return [rule for rule in rules if sum(map(rule.overlap, areas)) <= p.rule_in_picture * rule.area]

@@ -21,14 +21,14 @@ from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, 
 from chengpin.ocr.profiles.newspaper.overlaps import (
     OVERLAPS,
     Overlaps,
+    clear_of_pictures,
     clear_of_type,
     cuts_across,
-    is_picture,
     without_repeats,
 )
-from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures
+from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
-from chengpin.records import Box, Direction, Line
+from chengpin.records import Block, Box, Direction, Line
 
 
 class NewsprintTranscript(Transcript):
@@ -46,10 +46,8 @@ class LookingAtNewsprint(Parameters):
     leftovers: NewsprintLeftovers = LEFTOVERS
     given: LookingAgain = LookingAgain(tables=False)
     """For typeset and imported text, which is completed as a book's is."""
-    margin_for_pictures: float = 0.15
-    """Ink this near a line is no picture's,"""
     margin_for_lines: float = 0.08
-    """and ink this near is no other line's."""
+    """Ink this near a line is no other line's."""
     margin_for_reading: float = 0.12
     """A line that is found in the ink is read with this much around it."""
     large_picture: float = 10
@@ -86,7 +84,7 @@ class RecheckNewsprint(BaseStage):
     """Accounts for all the ink: as one line's, as a rule or a picture, or as a line that was missed or is unread."""
 
     name = "newspaper.second-look"
-    version = 1
+    version = 2
     parameters: LookingAtNewsprint = LookingAtNewsprint()
 
     def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
@@ -99,19 +97,15 @@ class RecheckNewsprint(BaseStage):
         look = _Look(LineFinisher(reader, transcript.script, custom, page.size, p.finishing), size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
-        rest = without(
-            page.ink, [*(line.box.grown(round(p.margin_for_pictures * line.size)) for line in lines), *rules]
-        )
         known = [figure.box for figure in transcript.figures if figure.kind != "text"]
-        pictures = find_pictures(page.grey, rest, lines, size, p.pictures)
-        pictures = [picture for picture in pictures if not any(box.holds(picture.box) for box in known)]
-        drawn = [figure.box for figure in (*transcript.figures, *pictures) if figure.kind == "picture"]
+        found = find_pictures(page, lines, rules, size, p.pictures)
+        found = [box for box in found if not any(other.holds(box) for other in known)]
+        drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
         lines, unread = look.again(without(page.ink, [*rules, *large]), lines)
-        figures = (
-            *transcript.figures,
-            *(picture for picture in pictures if is_picture(picture.box, lines, p.overlaps)),
-        )
+        found = [box for box in found if is_picture(box, lines, p.pictures)]
+        figures = (*transcript.figures, *(Block(kind="picture", box=box) for box in found))
+        rules = clear_of_pictures(rules, found, size, p.overlaps)
         parts = {"lines": tuple(lines), "figures": figures, "rules": tuple(rules), "size": size}
         return transcript.model_copy(update={**parts, "unread": (*transcript.unread, *unread)})
 
