@@ -1,11 +1,13 @@
 """Measuring a newspaper page before it is read: its body type and its rules."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, pixels, scaled
-from chengpin.records import Box
+from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, percentile, pixels, scaled
+from chengpin.records import Box, Direction
 
 
 class NewsprintSizing(Parameters):
@@ -54,6 +56,12 @@ class NewsprintRules(Parameters):
     """A straight rule has ink along more than this share of it,"""
     clear_beside: float = 0.15
     """and less than this share of ink along one side."""
+    ridge_side: float = 0.2
+    """A faint rule is darker than what lies this far to both sides,"""
+    ridge_depth: int = 22
+    """by so much of 255,"""
+    shortest_faint: float = 6
+    """for this length."""
 
 
 TYPE_SIZING, RULES = NewsprintSizing(), NewsprintRules()
@@ -85,6 +93,29 @@ def find_rules(ink: Pixels, size: float, p: NewsprintRules = RULES) -> list[Box]
     return [Box(*(round(edge / factor) for edge in box)) for box in rules]
 
 
+def faint_rules(grey: Pixels, size: float, known: Sequence[Box], p: NewsprintRules = RULES) -> list[Box]:
+    """Hairlines, and the stretches of a rule that are too pale to be ink: darker than the paper on both sides."""
+    factor = min(p.unit / size, 1.0)
+    unit, small = size * factor, scaled(grey, factor)
+    free = np.ones_like(small)
+    for rule in known:
+        free[Box(*(round(edge * factor) for edge in rule)).grown(1).slices] = 0
+    rules = _ridges(small, free, unit, p)
+    turned = _ridges(pixels(cv2.transpose(small)), pixels(cv2.transpose(free)), unit, p)
+    rules += [Box(box.top, box.left, box.bottom, box.right) for box in turned]
+    return [Box(*(round(edge / factor) for edge in box)) for box in rules]
+
+
+def without_rules_across(grey: Pixels, rules: Sequence[Box], direction: Direction) -> Pixels:
+    """A copy on which to read lines of this direction. A rule at the end of a column is read as 一."""
+    across = [rule for rule in rules if (rule.width > rule.height) == (direction == "vertical")]
+    page = grey.copy() if across else grey
+    for rule in across:
+        around = grey[rule.grown(min(rule.width, rule.height)).slices]
+        page[rule.grown(1).slices] = percentile(around, 75)
+    return page
+
+
 def _frames(ink: Pixels, size: float, p: NewsprintRules) -> Pixels:
     """Marks that are very long and have little ink for their length, whatever their pattern."""
     labels, stats = blobs(ink)
@@ -107,12 +138,23 @@ def _level_rules(marks: Pixels, frames: Pixels, unit: float, p: NewsprintRules) 
     return straight + [box for box in wavy if sum(map(box.overlap, straight)) < p.repeat * box.area]
 
 
+def _ridges(grey: Pixels, free: Pixels, unit: float, p: NewsprintRules) -> list[Box]:
+    side = max(round(p.ridge_side * unit), 2)
+    beside = np.minimum(np.roll(grey, side, axis=0), np.roll(grey, -side, axis=0))
+    ridges = pixels((cv2.subtract(beside, grey) > p.ridge_depth).view(np.uint8))
+    long = opened(pixels(cv2.dilate(ridges, np.ones((p.straight_sway, 1), np.uint8))), p.shortest_faint * unit, 1)
+    return [box for box in _pieces(long & free, unit, p) if box.width > max(box.height, unit / 2) and box.height > 2]
+
+
 def _long_marks(marks: Pixels, sway: int, unit: float, p: NewsprintRules) -> list[Box]:
-    long = opened(pixels(cv2.dilate(marks, np.ones((sway, 1), np.uint8))), p.shortest * unit, 1)
+    return _pieces(opened(pixels(cv2.dilate(marks, np.ones((sway, 1), np.uint8))), p.shortest * unit, 1), unit, p)
+
+
+def _pieces(long: Pixels, unit: float, p: NewsprintRules) -> list[Box]:
     step = round(p.piece * unit)
     return [
         box._replace(left=box.left + left, right=box.right + left)
-        for left in range(0, marks.shape[1], step)
+        for left in range(0, long.shape[1], step)
         for box in blob_boxes(np.ascontiguousarray(long[:, left : left + step]))
     ]
 

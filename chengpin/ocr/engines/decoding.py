@@ -67,7 +67,9 @@ class Reading:
         low: bool = False,
         exact: bool = False,
         fleeting: bool = False,
+        candidates: int = _CANDIDATES,
     ) -> None:
+        self._most = candidates
         wanted = _HEIGHT
         if low and networks.reads_low_strips:
             trim = round(_LOW_TRIM * len(strip))
@@ -129,7 +131,7 @@ class Reading:
             probabilities, classes = probabilities[1:], classes[1:]
         likely = probabilities >= probabilities.max() * 1e-4
         pairs = zip(classes[likely].tolist(), probabilities[likely].tolist(), strict=True)
-        return [(self._alphabet[number], odds) for number, odds in nlargest(_CANDIDATES, pairs, key=itemgetter(1))]
+        return [(self._alphabet[number], odds) for number, odds in nlargest(self._most, pairs, key=itemgetter(1))]
 
 
 def _pieces(strip: Pixels) -> Iterator[Pixels]:

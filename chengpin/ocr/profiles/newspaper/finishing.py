@@ -7,7 +7,7 @@ from chengpin.core.text import is_han
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.line_reader import Draft, finished
 from chengpin.ocr.engines.script import in_script
-from chengpin.ocr.engines.words import WORDS, WordChoice, sense, strangeness, with_likely_words
+from chengpin.ocr.engines.words import WordChoice, sense, strangeness, with_likely_words
 from chengpin.ocr.profiles.newspaper.lines import NewsprintLineReader
 from chengpin.records import Line, Script
 
@@ -17,7 +17,7 @@ _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉
 class NewsprintFinishing(Parameters):
     """Sense is in the units of `strangeness`."""
 
-    words: WordChoice = WORDS
+    words: WordChoice = WordChoice(weight=0.5, choices=10)
     plainly: float = 8.0
     """How much more sense a row must make one way to go against the rest of its page."""
     plainly_columns: float = 16.0

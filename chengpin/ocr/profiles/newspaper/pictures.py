@@ -40,7 +40,9 @@ class PictureFinding(Parameters):
     dust: float = 0.6
     """Nor does a smaller one than this."""
     gap: float = 0.9
-    """Closer tone and strokes are one drawing or cut-out."""
+    """Closer tone and strokes are one drawing or cut-out,"""
+    across_rule: float = 2.5
+    """but only tone as thick as this goes on across a rule."""
     smallest: float = 3
     """A photograph's least side,"""
     smallest_drawing: float = 4
@@ -79,8 +81,9 @@ def find_pictures(
     tone = opened(matter, p.solid * unit, p.solid * unit)
     photographs = _whole(_oblongs(tone, unit, p), matter, p)
     strokes = matter & (scaled(page.ink * np.uint8(255), factor) > p.least_ink)
-    strokes &= 1 - _mask(paper, [_times(rule, factor).grown(1) for rule in rules])
-    loose = (tone | _drawn(strokes, unit, p)) & (1 - _mask(paper, [box.grown(2) for box in photographs]))
+    unruled = 1 - _mask(paper, [_times(rule, factor).grown(1) for rule in rules])
+    loose = (tone | _drawn(strokes & unruled, unit, p)) & (1 - _mask(paper, [box.grown(2) for box in photographs]))
+    loose = closed(loose, p.gap * unit, p.gap * unit) & (unruled | opened(tone, *[p.across_rule * unit] * 2))
     prose = [_times(line.box, factor) for line in sound if len(line.chars) > p.longest_label]
     others = [
         box
@@ -157,7 +160,7 @@ def _drawn(strokes: Pixels, unit: float, p: PictureFinding) -> Pixels:
 
 def _clusters(loose: Pixels, prose: Pixels, unit: float, p: PictureFinding) -> list[Box]:
     """Text wraps around a cut-out, whose box then takes as much of it and as little of the text as it can."""
-    labels, stats = blobs(closed(loose, p.gap * unit, p.gap * unit))
+    labels, stats = blobs(loose)
     found = []
     for label in np.flatnonzero(stats[1:, 2:4].min(axis=1) > p.smallest_drawing * unit) + 1:
         x, y, width, height, _ = stats[label].tolist()

@@ -1,6 +1,6 @@
 """The newspaper's rescore stage: settling who has which ink, and reading what is left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
@@ -9,6 +9,7 @@ from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.profiles.book.leftovers import looks_like_text, without
 from chengpin.ocr.profiles.book.stages import LookingAgain, SecondLook
+from chengpin.ocr.profiles.newspaper.ends import ENDS, LineEnds, followed, is_gain
 from chengpin.ocr.profiles.newspaper.finishing import FINISHING, LineFinisher, NewsprintFinishing
 from chengpin.ocr.profiles.newspaper.leftovers import (
     LEFTOVERS,
@@ -27,6 +28,7 @@ from chengpin.ocr.profiles.newspaper.overlaps import (
     without_repeats,
 )
 from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
+from chengpin.ocr.profiles.newspaper.regrouping import REGROUPING, Regrouping, in_columns
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
 from chengpin.records import Block, Box, Direction, Line
 
@@ -44,12 +46,16 @@ class LookingAtNewsprint(Parameters):
     overlaps: Overlaps = OVERLAPS
     pictures: PictureFinding = PICTURES
     leftovers: NewsprintLeftovers = LEFTOVERS
+    ends: LineEnds = ENDS
+    regrouping: Regrouping = REGROUPING
     given: LookingAgain = LookingAgain(tables=False)
     """For typeset and imported text, which is completed as a book's is."""
     margin_for_lines: float = 0.08
     """Ink this near a line is no other line's."""
     margin_for_reading: float = 0.12
     """A line that is found in the ink is read with this much around it."""
+    firm: float = 0.85
+    """No line is followed into one that has more confidence, unless that is a scrap or a piece of it."""
     large_picture: float = 10
     """No lines are looked for in a picture that is larger than this both ways."""
     longest_scrap_of_row: int = 2
@@ -93,7 +99,7 @@ class RecheckNewsprint(BaseStage):
             return SecondLook(p.given).rescore(page, transcript, context)
         size = body_size(transcript.lines) or transcript.size
         custom = transcript.custom if isinstance(transcript, NewsprintTranscript) else None
-        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
+        reader = NewsprintLineReader(context.networks, page.grey, transcript.rules, p.reading)
         look = _Look(LineFinisher(reader, transcript.script, custom, page.size, p.finishing), size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
@@ -102,7 +108,10 @@ class RecheckNewsprint(BaseStage):
         found = [box for box in found if not any(other.holds(box) for other in known)]
         drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
+        lines = look.completed(page.ink, lines, rules, drawn)
         lines, unread = look.again(without(page.ink, [*rules, *large]), lines)
+        lines = look.completed(page.ink, lines, rules, drawn)
+        lines = in_columns(lines, rules, p.regrouping) if direction == "vertical" else lines
         found = [box for box in found if is_picture(box, lines, p.pictures)]
         figures = (*transcript.figures, *(Block(kind="picture", box=box) for box in found))
         rules = clear_of_pictures(rules, found, size, p.overlaps)
@@ -116,6 +125,7 @@ class _Look:
     size: float
     direction: Direction
     p: LookingAtNewsprint
+    _tried: dict[tuple[Box, Direction], Line | None] = field(default_factory=dict)
 
     def parted(self, lines: list[Line]) -> tuple[list[Line], list[Line]]:
         """The others, and those that the detector took the wrong way."""
@@ -126,6 +136,24 @@ class _Look:
 
     def settled(self, along: list[Line], across: list[Line]) -> list[Line]:
         return without_repeats(across, without_repeats(along, p=self.p.overlaps), self.p.overlaps)
+
+    def completed(self, ink: Pixels, lines: list[Line], rules: list[Box], pictures: list[Box]) -> list[Line]:
+        """Each line is read again with the ink that goes on from its ends."""
+        p, (along, across) = self.p, self.parted(lines)
+        sound = [line for line in along if line.confidence > p.overlaps.sound and len(line.chars) > 1]
+        firm = [line for line in sound if line.confidence > p.firm and not self._is_scrap(line)]
+        loose = [line for line in lines if line.confidence > p.firm and not any(line is other for other in firm)]
+        longer: list[Line] = []
+        for line in sorted(sound, key=lambda line: -len(line.chars)):
+            if any(other.box.holds(line.box) for other in longer):
+                continue
+            walls = [rule for rule in rules if (rule.width > rule.height) == (line.direction == "vertical")]
+            walls += [box for box in pictures if not box.holds(line.box)]
+            box = followed(line, ink, [*firm, *longer], loose, walls, p.ends)
+            if box and (again := self._read(box, line.direction)) and is_gain(again, line, p.ends):
+                longer.append(again)
+                along = [other for other in along if other is not line]
+        return self.settled([*along, *longer], across) if longer else lines
 
     def again(self, ink: Pixels, lines: list[Line]) -> tuple[list[Line], list[Box]]:
         """All the lines once the ink outside the sound ones is read anew, and what looks like one and is unread."""
@@ -158,8 +186,11 @@ class _Look:
         return without(ink, [line.box.grown(round(self.p.margin_for_lines * line.size)) for line in lines])
 
     def _read(self, box: Box, direction: Direction) -> Line | None:
-        margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
-        return self.finisher.line(self.finisher.reader.read(Strip.of(box.grown(margin), direction)))
+        if (box, direction) not in self._tried:
+            margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
+            draft = self.finisher.reader.read(Strip.of(box.grown(margin), direction))
+            self._tried[box, direction] = self.finisher.line(draft)
+        return self._tried[box, direction]
 
     def _is_scrap(self, line: Line) -> bool:
         p = self.p

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.newsprint import RULES, TYPE_SIZING, NewsprintRules, NewsprintSizing, body_type_size, find_rules
+from chengpin.imaging.newsprint import (
+    RULES,
+    TYPE_SIZING,
+    NewsprintRules,
+    NewsprintSizing,
+    body_type_size,
+    faint_rules,
+    find_rules,
+)
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
@@ -54,6 +62,7 @@ class DetectNewsprint(BaseStage):
         measured = body_type_size(page.ink, p.type_sizing) or p.small_type
         size = min(measured, max(max(page.size) / p.fewest_lines, p.small_type))
         rules = find_rules(page.ink, size, p.rules)
+        rules += faint_rules(page.grey, size, rules, p.rules)
         strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size)
         direction = main_direction(strips) if context.direction == "auto" else context.direction
         parts = [part for strip in strips for part in self._cut_at(following(strip, direction), rules, size)]
@@ -92,7 +101,7 @@ class ReadNewsprint(BaseStage):
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p, direction = self.parameters, regions.direction
-        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
+        reader = NewsprintLineReader(context.networks, page.grey, regions.rules, p.reading)
         drafts = [reader.read(strip) for strip in regions.strips]
         if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
             direction = "vertical"
