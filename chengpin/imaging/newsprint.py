@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, percentile, pixels, scaled
@@ -69,7 +70,11 @@ TYPE_SIZING, RULES = NewsprintSizing(), NewsprintRules()
 
 def body_type_size(ink: Pixels, p: NewsprintSizing = TYPE_SIZING) -> float | None:
     """The commonest size of square marks. A median would be swayed by adverts and by type that runs together."""
-    stats = blobs(ink)[1][1:]
+    return size_of_squares(blobs(ink)[1][1:], p)
+
+
+def size_of_squares(stats: NDArray[np.int32], p: NewsprintSizing = TYPE_SIZING) -> float | None:
+    """`body_type_size`, from the blobs of the ink."""
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
     sizes = long[(long >= p.smallest) & (long < p.largest) & (short * p.squareness > long)].astype(np.float64)
     if not len(sizes):
@@ -81,11 +86,18 @@ def body_type_size(ink: Pixels, p: NewsprintSizing = TYPE_SIZING) -> float | Non
 
 def find_rules(ink: Pixels, size: float, p: NewsprintRules = RULES) -> list[Box]:
     """Straight and wavy lines. A long one comes in pieces, so that its boxes stay thin where the paper is warped."""
+    return rules_among(ink, *blobs(ink), size, p)
+
+
+def rules_among(
+    ink: Pixels, labels: NDArray[np.int32], stats: NDArray[np.int32], size: float, p: NewsprintRules = RULES
+) -> list[Box]:
+    """`find_rules`, with the blobs of the ink at hand."""
     factor = min(p.unit / size, 1.0)
     unit = size * factor
     marks, frames = (
         pixels((scaled(mask * np.uint8(255), factor) > p.least_ink).view(np.uint8))
-        for mask in (ink, _frames(ink, size, p))
+        for mask in (ink, _frames(labels, stats, size, p))
     )
     rules = _level_rules(marks, frames, unit, p)
     turned = _level_rules(np.ascontiguousarray(marks.T), np.ascontiguousarray(frames.T), unit, p)
@@ -116,9 +128,8 @@ def without_rules_across(grey: Pixels, rules: Sequence[Box], direction: Directio
     return page
 
 
-def _frames(ink: Pixels, size: float, p: NewsprintRules) -> Pixels:
+def _frames(labels: NDArray[np.int32], stats: NDArray[np.int32], size: float, p: NewsprintRules) -> Pixels:
     """Marks that are very long and have little ink for their length, whatever their pattern."""
-    labels, stats = blobs(ink)
     long = stats[:, 2:4].max(axis=1)
     chosen = (long > p.frame_length * size) & (stats[:, 4] < p.frame_weight * size * stats[:, 2:4].sum(axis=1))
     return only_blobs(labels, stats, chosen)

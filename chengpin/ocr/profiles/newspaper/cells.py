@@ -36,6 +36,13 @@ class CellCutting(Parameters):
     """At the end of a strip a mark must be longer than this."""
     least_room: float = 0.2
     """A thin stroke is a character only with more paper than this before and after it."""
+    bracket: float = 0.45
+    """The least of a bracket across its column."""
+    bracket_bar: float = 0.28
+    """Its middle is thinner than this,"""
+    turn: float = 0.1
+    """and an end turns further than this."""
+    bracket_confidence: float = 0.8
     bar: float = 0.45
     """A shorter mark at either end of a line may be a piece of a rule,"""
     bar_reach: float = 1.0
@@ -71,6 +78,7 @@ def cells_of(line: InkedStrip, guesses: list[Guess], page: Pixels, p: CellCuttin
     boxes = [_squared(line, box, p) if is_han(g.text) else box for box, g in zip(boxes, guesses, strict=True)]
     cells = [Cell(box, None if _is_stray(line, box, guesses, at, p) else guesses[at]) for at, box in enumerate(boxes)]
     cells += [Cell(box, None) for box in _passed_over(line, boxes, p) if _has_room(line, box, boxes, p)]
+    cells = [_as_bracket(line, cell, p) or cell for cell in cells]
     cells.sort(key=lambda cell: cell.centre)
     for end in (0, -1):
         if len(cells) > 1 and _is_rule(line, cells[end].box, page, p):
@@ -114,6 +122,26 @@ def _has_room(line: InkedStrip, mark: Box, boxes: list[Box], p: CellCutting) -> 
     if mark.height < p.stop_size * size or mark.width > p.bar * size:
         return True
     return min(mark.left - start, end - mark.right) > p.least_room * size
+
+
+def _as_bracket(line: InkedStrip, cell: Cell, p: CellCutting) -> Cell | None:
+    """In a column the network passes over a bracket or takes it for 一. Its ends turn along the column."""
+    box, size = cell.box, line.type_height
+    if line.strip.direction == "horizontal" or (cell.guess and cell.guess.text not in "一二"):
+        return None
+    ink, third = line.ink[box.slices], box.height // 3
+    if box.width > p.stop_size * size or box.height < p.bracket * size or not ink.any(axis=1).all() or not third:
+        return None
+    # The top of the strip is the column's right.
+    right, bar, left = (np.flatnonzero(part.any(axis=0)) for part in (ink[:third], ink[third:-third], ink[-third:]))
+    if bar[-1] - bar[0] > p.bracket_bar * size:
+        return None
+    down, up = (
+        [turn > p.turn * size for turn in turns]
+        for turns in ((right[-1] - bar[-1], left[-1] - bar[-1]), (bar[0] - right[0], bar[0] - left[0]))
+    )
+    text = "（" if all(down) else "）" if all(up) else "「" if down[0] else "」" if up[1] else ""
+    return Cell(box, Guess(cell.centre, [(text, p.bracket_confidence)])) if text else None
 
 
 def _is_stray(line: InkedStrip, box: Box, guesses: list[Guess], at: int, p: CellCutting) -> bool:

@@ -30,6 +30,8 @@ class LineEnds(Parameters):
     """A place along it is inked if more than this share of its thickness is."""
     in_line: float = 0.7
     """Two lines are pieces of one if they have this share of the thicker's thickness in common."""
+    longest_scrap: int = 2
+    """Characters. A longer piece may be a line of the next column, and is joined only over a tight gap."""
     in_the_way: float = 0.3
     """Any other is in the way if it covers this much."""
     like_size: float = 1.35
@@ -62,7 +64,7 @@ def followed(
             box = other.box.along(way)
             common = min(box.bottom, own.bottom) - max(box.top, own.top)
             if other.direction == way and common > p.in_line * max(size, box.height):
-                gates += [box] * (is_firm and gap == p.gap * size)
+                gates += [box] * (len(other.chars) > p.longest_scrap and gap == p.gap * size)
             elif common > p.in_the_way * size:
                 is_like = max(other.size, line.size) < p.like_size * min(other.size, line.size)
                 (stops if is_firm or not is_like else gates).append(box)

@@ -1,6 +1,7 @@
 """From drafts to lines, by what the words show of the whole page: its direction, and which way its rows run."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
@@ -8,8 +9,9 @@ from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.line_reader import Draft, finished
 from chengpin.ocr.engines.script import in_script
 from chengpin.ocr.engines.words import WordChoice, sense, strangeness, with_likely_words
-from chengpin.ocr.profiles.newspaper.lines import NewsprintLineReader
-from chengpin.records import Line, Script
+from chengpin.ocr.profiles.newspaper.lines import Glance, NewsprintLineReader
+from chengpin.ocr.profiles.newspaper.transcript import Offers
+from chengpin.records import Box, Line, Script
 
 _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉〈】【〕〔")
 
@@ -24,6 +26,8 @@ class NewsprintFinishing(Parameters):
     """How much more sense a page that was found as rows must make as columns."""
     han_share: float = 0.6
     """Only a row with more than this share of Han characters may run leftwards."""
+    promising: float = 0.7
+    """Among columns, a strip without Han characters needs this confidence at a glance to be read closely."""
 
 
 FINISHING = NewsprintFinishing()
@@ -37,22 +41,35 @@ class LineFinisher:
     """Among columns, how far rows are presumed to run leftwards."""
     page_size: tuple[int, int]
     p: NewsprintFinishing = FINISHING
+    offers: dict[Box, Offers] = field(default_factory=dict)
+    """Gathers what the ink alone says of each doubtful character, by its box."""
 
-    def line(self, draft: Draft) -> Line | None:
-        lead = _leftward_lead(draft, self.p) if self.custom is not None else None
+    def line(self, glance: Glance) -> Line | None:
+        lead = _leftward_lead(glance, self.p) if self.custom is not None else None
         leftwards = lead is not None and lead + (self.custom or 0) > 0
-        draft = self.reader.read_leftwards(draft) if leftwards else draft
+        # Among old columns, most of what makes no Chinese at a glance is ornament, and dear to read closely.
+        is_noise = (
+            self.custom is not None and glance.confidence < self.p.promising and not any(map(is_han, glance.text))
+        )
+        draft = glance if is_noise else self.reader.closely(glance, leftwards)
         step = -1 if leftwards else 1
         as_read = [in_script(guess, self.script) for guess in draft.guesses][::step]
         chosen = [_led_by_its_choice(guess) for guess in with_likely_words(as_read, self.p.words)[::step]]
         line = finished(replace(draft, guesses=chosen), "mixed", self.page_size)
+        han = [guess for guess in as_read[::step] if is_han(guess.text)]
+        chars = [char for char in line.chars if is_han(char.text)] if line else []
+        for char, guess in zip(chars, han, strict=True) if len(chars) == len(han) else ():
+            if guess.confidence < self.p.words.sure:
+                self.offers[char.box] = tuple(
+                    (text, float(f"{odds:.2g}")) for text, odds in guess.candidates if is_han(text)
+                )
         if line and leftwards:
             chars = [char.model_copy(update={"text": char.text.translate(_MIRRORED)}) for char in reversed(line.chars)]
             return line.model_copy(update={"chars": chars, "leftwards": True})
         return line
 
 
-def reads_as_columns(drafts: list[Draft], p: NewsprintFinishing = FINISHING) -> bool:
+def reads_as_columns(drafts: Sequence[Draft], p: NewsprintFinishing = FINISHING) -> bool:
     """On a page of old adverts most lines are found as rows. Its columns, and its rows backwards, make the words."""
     balance = 0.0
     for draft in drafts:
@@ -62,7 +79,7 @@ def reads_as_columns(drafts: list[Draft], p: NewsprintFinishing = FINISHING) -> 
     return balance > p.plainly_columns
 
 
-def custom_of_rows(drafts: list[Draft], p: NewsprintFinishing = FINISHING) -> float:
+def custom_of_rows(drafts: Sequence[Draft], p: NewsprintFinishing = FINISHING) -> float:
     """Among columns, rows run leftwards in old papers and rightwards in new ones. The words tell which."""
     votes = sum(max(min(_leftward_lead(draft, p) or 0, p.plainly), -p.plainly) for draft in drafts)
     return p.plainly if votes >= 0 else -p.plainly

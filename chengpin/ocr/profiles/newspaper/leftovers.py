@@ -1,8 +1,10 @@
 """Lines in the ink that the detector left or muddled, which it does where type is set solid or changes direction."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs
@@ -30,6 +32,10 @@ class NewsprintLeftovers(Parameters):
     """and ends at the emptiest row between this depth"""
     most_pitch: float = 1.25
     """and this."""
+    other_sizes: tuple[float, ...] = (0.75, 1.5, 2.2)
+    """One of these takes the place of the size before it,"""
+    cleaner: float = 0.25
+    """if its cuts cross less ink by this share of a usual row's."""
     thinnest_line: float = 0.6
     """A line is thicker than this."""
     inked_share: float = 0.1
@@ -67,7 +73,8 @@ def solid_lines(rest: Pixels, size: float, direction: Direction, p: NewsprintLef
     for patch in blob_boxes(closed(ink, p.join_along * size, p.join_across * size)):
         if patch.width < p.shortest_line * size:
             continue
-        for top, bottom in _bands(ink[patch.slices], size, p):
+        rows = ink[patch.slices].sum(axis=1)
+        for top, bottom in _bands(rows, _size_in(rows, size, p), p):
             band = patch._replace(top=patch.top + top, bottom=patch.top + bottom)
             found += [
                 band._replace(left=patch.left + start, right=patch.left + end)
@@ -85,8 +92,20 @@ def is_part_of_a_drawing(rest: Pixels, box: Box, size: float, p: NewsprintLeftov
     return bool((stats[:, 2:4].min(axis=1) > p.drawing_mass * size)[own[own > 0]].mean() > p.drawing_share)
 
 
-def _bands(patch: Pixels, size: float, p: NewsprintLeftovers) -> Iterator[tuple[int, int]]:
-    rows = patch.sum(axis=1)
+def _size_in(rows: NDArray[np.uint64], size: float, p: NewsprintLeftovers) -> float:
+    """Adverts are set in other sizes than the body. The right one cuts a patch where it is emptiest."""
+
+    def cut_ink(scale: float) -> float:
+        cuts = [int(rows[end - 1]) * (end < len(rows)) for _, end in _bands(rows, scale * size, p)]
+        return fmean(cuts or [rows.max()]) / float(rows.mean())
+
+    best = 1.0
+    for scale in p.other_sizes:
+        best = scale if cut_ink(scale) < cut_ink(best) - p.cleaner else best
+    return best * size
+
+
+def _bands(rows: NDArray[np.uint64], size: float, p: NewsprintLeftovers) -> Iterator[tuple[int, int]]:
     inked = np.flatnonzero(rows > p.band_start * rows.max())
     end = 0
     while len(inked := inked[inked >= end]):

@@ -5,9 +5,10 @@ column is read both ways and the two opinions are multiplied. A row that runs le
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
+from statistics import fmean
 
 import cv2
 import numpy as np
@@ -18,12 +19,12 @@ from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, percentile, pixels
 from chengpin.imaging.newsprint import without_rules_across
 from chengpin.ocr.engines.cutting import InkedStrip, fitted
-from chengpin.ocr.engines.decoding import Guess, Reading
+from chengpin.ocr.engines.decoding import Guess, Reading, printed
 from chengpin.ocr.engines.line_reader import Draft, LineReader
 from chengpin.ocr.engines.mending import mended
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.strips import Strip
-from chengpin.ocr.profiles.newspaper.cells import CELLS, STOPS, CellCutting, cells_of, is_stop, upright
+from chengpin.ocr.profiles.newspaper.cells import CELLS, STOPS, Cell, CellCutting, cells_of, is_stop, upright
 from chengpin.records import Box
 
 
@@ -47,8 +48,10 @@ class NewsprintReading(Parameters):
     """The paper's grey is this percentile of a strip's."""
     sure: float = 0.9
     """The confidence below which a row's characters are mended."""
-    sure_enough_once: float = 0.97
-    """A line whose characters all have more confidence is not set again."""
+    sure_enough_once: float = 0.99
+    """A character with more confidence is not set again,"""
+    context: int = 2
+    """unless it is within so many of one that is."""
     least_stop: float = 0.02
     """A small mark that was passed over is a stop if the second reading gives one more probability than this."""
     least_narrow: float = 0.8
@@ -82,6 +85,18 @@ class NewsprintReading(Parameters):
 READING = NewsprintReading()
 
 
+@dataclass(frozen=True)
+class Glance(Draft):
+    """A first reading, which is quick."""
+
+    found: Strip
+    """Before it was fitted to the ink."""
+
+    @property
+    def confidence(self) -> float:
+        return fmean([guess.confidence for guess in printed(self.guesses)] or [0])
+
+
 class NewsprintLineReader:
     def __init__(
         self, networks: Recogniser, page: Pixels, rules: Sequence[Box] = (), p: NewsprintReading = READING
@@ -89,71 +104,62 @@ class NewsprintLineReader:
         self._networks, self._p = networks, p
         self._pages = cache(lambda direction: without_rules_across(page, rules, direction))
 
-    def read(self, strip: Strip) -> Draft:
-        p = self._p
-        page = self._pages(strip.direction)
+    def glance(self, strip: Strip) -> Glance:
+        p, page = self._p, self._pages(strip.direction)
         strip = _without_neighbours(strip, page, p)
         inked = fitted(strip, page)
         stretched = cv2.normalize(inked.grey, inked.grey.copy(), 0, 255, cv2.NORM_MINMAX)
         inked = replace(inked, grey=_thinning(p.thinning)[pixels(stretched)])
         # The margins that the network needs would show the edges of the neighbouring lines.
-        spare = max(inked.type_height // p.spare_parts, 1)
-        inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = percentile(
-            inked.grey, p.paper_percentile
-        )
+        spare, paper = max(inked.type_height // p.spare_parts, 1), percentile(inked.grey, p.paper_percentile)
+        inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = paper
         squeeze = p.column_squeeze if strip.direction == "vertical" else p.row_squeeze
-        guesses = Reading(
-            self._networks, inked.grey, squeeze, low=not p.careful, exact=p.careful, candidates=p.candidates
-        ).guesses
-        printed = [guess for guess in guesses if guess.text != " "]
-        if strip.direction == "vertical" and any(is_han(guess.text) for guess in printed):
-            return Draft(inked, self._set_again(inked, printed, leftwards=False))
-        if sound := mended(self._networks, inked, guesses, p.sure):
-            return Draft(inked, sound)
-        return LineReader(self._networks, page, quickly=False).read(strip)
+        return Glance(inked, self._reading(inked.grey, squeeze).guesses, strip)
 
-    def read_leftwards(self, draft: Draft) -> Draft:
-        """A second opinion on a row that runs from the right. The guesses stay in the order of the page."""
-        printed = [guess for guess in draft.guesses if guess.text != " "]
-        return Draft(draft.inked, self._set_again(draft.inked, printed, leftwards=True))
+    def closely(self, glance: Glance, leftwards: bool = False) -> Draft:
+        """With a second opinion where there is doubt. The guesses stay in the order of the page."""
+        inked, direction = glance.inked, glance.found.direction
+        if leftwards or (direction == "vertical" and any(map(is_han, glance.text))):
+            return Draft(inked, self._set_again(inked, printed(glance.guesses), leftwards))
+        if sound := mended(self._networks, inked, glance.guesses, self._p.sure):
+            return Draft(inked, sound)
+        return LineReader(self._networks, self._pages(direction), quickly=False).read(glance.found)
+
+    def _reading(self, strip: Pixels, squeeze: float) -> Reading:
+        p = self._p
+        return Reading(self._networks, strip, squeeze, low=not p.careful, exact=p.careful, candidates=p.candidates)
 
     def _set_again(self, line: InkedStrip, guesses: list[Guess], leftwards: bool) -> list[Guess]:
         p = self._p
         cells = cells_of(line, guesses, self._pages(line.strip.direction), p.cells)[:: -1 if leftwards else 1]
-        if all(cell.guess and cell.guess.confidence > p.sure_enough_once for cell in cells):
-            return sorted((cell.guess for cell in cells if cell.guess), key=lambda guess: guess.centre)
-        paper = int(percentile(line.grey, p.paper_percentile))
-        images = [upright(line, cell, paper, p.cells) for cell in cells]
-        reading = Reading(
-            self._networks,
-            pixels(np.hstack(images)),
-            p.squeeze_when_set_again,
-            low=not p.careful,
-            exact=p.careful,
-            candidates=p.candidates,
-        )
-        edges = [0, *accumulate(image.shape[1] for image in images)]
-        result = []
-        for cell, start, end in zip(cells, edges, edges[1:], strict=False):
-            box, first = cell.box, cell.guess
-            if first and not is_han(first.text):
-                result.append(first)
-                continue
-            second = Guess(cell.centre, reading.forced(start, end).candidates)
-            if first:
-                result.append(_agreed(first, second, p))
-            elif is_stop(line, cell, p.cells):
-                if stops := [
-                    (STOPS[char], odds) for char, odds in second.candidates if char in STOPS and odds > p.least_stop
-                ]:
-                    result.append(Guess(second.centre, stops))
-            elif is_han(second.text) and second.confidence > (
-                p.least_narrow if box.width < p.narrow * line.type_height else p.least_wide
-            ):
-                result.append(second)
-            elif min(box.width, box.height) > p.illegible_size * line.type_height:
-                result.append(Guess(second.centre, [("〓", 0.0)]))
-        return sorted(result, key=lambda guess: guess.centre)
+        doubts = [at for at, cell in enumerate(cells) if _is_doubtful(cell, p)]
+        shown = [at for at in range(len(cells)) if any(p.careful or abs(at - doubt) <= p.context for doubt in doubts)]
+        result = [cell.guess for cell in cells]
+        if shown:
+            paper = int(percentile(line.grey, p.paper_percentile))
+            images = [upright(line, cells[at], paper, p.cells) for at in shown]
+            reading = self._reading(pixels(np.hstack(images)), p.squeeze_when_set_again)
+            edges = pairwise([0, *accumulate(image.shape[1] for image in images)])
+            for at, (start, end) in zip(shown, edges, strict=True):
+                if (first := cells[at].guess) is None or is_han(first.text):
+                    second = Guess(cells[at].centre, reading.forced(start, end).candidates)
+                    result[at] = _agreed(first, second, p) if first else _named(line, cells[at], second, p)
+        return sorted(filter(None, result), key=lambda guess: guess.centre)
+
+
+def _is_doubtful(cell: Cell, p: NewsprintReading) -> bool:
+    return not cell.guess or (is_han(cell.guess.text) and cell.guess.confidence <= p.sure_enough_once)
+
+
+def _named(line: InkedStrip, cell: Cell, second: Guess, p: NewsprintReading) -> Guess | None:
+    """What the second reading makes of ink that the first passed over."""
+    box, size = cell.box, line.type_height
+    if is_stop(line, cell, p.cells):
+        stops = [(STOPS[char], odds) for char, odds in second.candidates if char in STOPS and odds > p.least_stop]
+        return Guess(second.centre, stops) if stops else None
+    if is_han(second.text) and second.confidence > (p.least_narrow if box.width < p.narrow * size else p.least_wide):
+        return second
+    return Guess(second.centre, [("〓", 0.0)]) if min(box.width, box.height) > p.illegible_size * size else None
 
 
 @cache

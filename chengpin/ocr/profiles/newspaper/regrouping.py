@@ -14,11 +14,13 @@ class Regrouping(Parameters):
     """Lengths are in sizes of the characters."""
 
     words: WordChoice = WORDS
-    sound: float = 0.75
+    sound: float = 0.65
     """A line with less confidence is left as it is,"""
     most_sense: float = 2.0
     """and so is a row with more sense than this to a character."""
-    gap: float = 1.6
+    longest_piece: int = 2
+    """Characters. A longer column is left too."""
+    gap: float = 2.0
     """A wider gap ends a column."""
     offset: float = 0.3
     """By which one character may stand aside from the one above."""
@@ -57,9 +59,11 @@ def in_columns(lines: Sequence[Line], rules: Sequence[Box], p: Regrouping = REGR
 
 def _is_loose(line: Line, p: Regrouping) -> bool:
     text = line.text.replace(" ", "")
-    if not all(map(is_han, text)) or line.confidence < p.sound:
+    if 2 * sum(map(is_han, text)) <= len(text) or line.confidence < p.sound:
         return False
-    return len(text) == 1 or (line.direction == "horizontal" and _sense(line, p) < p.most_sense * len(text))
+    if line.direction == "vertical":
+        return len(text) <= p.longest_piece
+    return _sense(line, p) < p.most_sense * len(text)
 
 
 def _columns(loose: list[Line], walls: list[Box], p: Regrouping) -> list[list[tuple[int, Char]]]:
@@ -67,7 +71,7 @@ def _columns(loose: list[Line], walls: list[Box], p: Regrouping) -> list[list[tu
     chars = [(index, char) for index, line in enumerate(loose) for char in line.chars if char.text != " "]
     columns: list[list[tuple[int, Char]]] = []
     for index, char in sorted(chars, key=lambda own: own[1].box.top):
-        above = (c for c in columns if c[-1][0] != index and _follows(c[-1][1].box, char.box, walls, p))
+        above = (c for c in columns if _follows(c[-1][1].box, char.box, walls, p))
         if column := next(above, None):
             column.append((index, char))
         else:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels
@@ -29,13 +31,9 @@ from chengpin.ocr.profiles.newspaper.overlaps import (
 )
 from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
 from chengpin.ocr.profiles.newspaper.regrouping import REGROUPING, Regrouping, in_columns
+from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
 from chengpin.records import Block, Box, Direction, Line
-
-
-class NewsprintTranscript(Transcript):
-    custom: float | None = None
-    """Among columns, how far rows are presumed to run leftwards."""
 
 
 class LookingAtNewsprint(Parameters):
@@ -57,7 +55,9 @@ class LookingAtNewsprint(Parameters):
     firm: float = 0.85
     """No line is followed into one that has more confidence, unless that is a scrap or a piece of it."""
     large_picture: float = 10
-    """No lines are looked for in a picture that is larger than this both ways."""
+    """In a picture that is larger than this both ways, the search for lines ends"""
+    tries_in_picture: int = 3
+    """after so many failures more than successes."""
     longest_scrap_of_row: int = 2
     """A column of up to this many characters may be a scrap of a row across the columns."""
     fewest_body_chars: int = 4
@@ -98,9 +98,12 @@ class RecheckNewsprint(BaseStage):
         if transcript.source != "recognition":
             return SecondLook(p.given).rescore(page, transcript, context)
         size = body_size(transcript.lines) or transcript.size
-        custom = transcript.custom if isinstance(transcript, NewsprintTranscript) else None
+        transcript = NewsprintTranscript.of(transcript)
         reader = NewsprintLineReader(context.networks, page.grey, transcript.rules, p.reading)
-        look = _Look(LineFinisher(reader, transcript.script, custom, page.size, p.finishing), size, direction, p)
+        finisher = LineFinisher(
+            reader, transcript.script, transcript.custom, page.size, p.finishing, dict(transcript.offers)
+        )
+        look = _Look(finisher, size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
         known = [figure.box for figure in transcript.figures if figure.kind != "text"]
@@ -109,14 +112,16 @@ class RecheckNewsprint(BaseStage):
         drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
         lines = look.completed(page.ink, lines, rules, drawn)
-        lines, unread = look.again(without(page.ink, [*rules, *large]), lines)
+        lines, unread = look.again(without(page.ink, rules), lines, large)
         lines = look.completed(page.ink, lines, rules, drawn)
         lines = in_columns(lines, rules, p.regrouping) if direction == "vertical" else lines
         found = [box for box in found if is_picture(box, lines, p.pictures)]
         figures = (*transcript.figures, *(Block(kind="picture", box=box) for box in found))
         rules = clear_of_pictures(rules, found, size, p.overlaps)
         parts = {"lines": tuple(lines), "figures": figures, "rules": tuple(rules), "size": size}
-        return transcript.model_copy(update={**parts, "unread": (*transcript.unread, *unread)})
+        return transcript.model_copy(
+            update={**parts, "offers": offers_for(lines, finisher.offers), "unread": (*transcript.unread, *unread)}
+        )
 
 
 @dataclass(frozen=True)
@@ -142,7 +147,9 @@ class _Look:
         p, (along, across) = self.p, self.parted(lines)
         sound = [line for line in along if line.confidence > p.overlaps.sound and len(line.chars) > 1]
         firm = [line for line in sound if line.confidence > p.firm and not self._is_scrap(line)]
-        loose = [line for line in lines if line.confidence > p.firm and not any(line is other for other in firm)]
+        loose = [
+            line for line in lines if line.confidence > p.overlaps.sound and not any(line is other for other in firm)
+        ]
         longer: list[Line] = []
         for line in sorted(sound, key=lambda line: -len(line.chars)):
             if any(other.box.holds(line.box) for other in longer):
@@ -155,15 +162,18 @@ class _Look:
                 along = [other for other in along if other is not line]
         return self.settled([*along, *longer], across) if longer else lines
 
-    def again(self, ink: Pixels, lines: list[Line]) -> tuple[list[Line], list[Box]]:
+    def again(self, ink: Pixels, lines: list[Line], pictures: list[Box]) -> tuple[list[Line], list[Box]]:
         """All the lines once the ink outside the sound ones is read anew, and what looks like one and is unread."""
         p, size, direction = self.p, self.size, self.direction
-        lines, across = self.parted(self._with_whole_rows(ink, lines) if direction == "vertical" else lines)
+        lines, across = self.parted(
+            self._with_whole_rows(without(ink, pictures), lines) if direction == "vertical" else lines
+        )
         rest = self._beside(ink, [x for x in lines if x.confidence > p.overlaps.sound and not self._is_scrap(x)])
         found, unread = [], []
-        for box in solid_lines(rest, size, direction, p.leftovers):
-            if not self._is_worth_reading(Strip.of(box, direction).cut(rest)):
-                continue
+        for picture in pictures:
+            found += self._in_picture(rest, picture)
+        rest = without(rest, pictures)
+        for box in self._worth_reading(rest):
             line = self._read(box, direction)
             is_prose = looks_like_text(rest, box, size, direction) and self._is_among_text(box, lines)
             least = p.least_confidence_in_prose if is_prose else p.least_confidence_elsewhere
@@ -173,6 +183,28 @@ class _Look:
                 unread.append(box)
         lines = self.settled([*lines, *found], across)
         return lines, [box for box in unread if sum(box.overlap(x.box) for x in lines) < p.read_after_all * box.area]
+
+    def _in_picture(self, rest: Pixels, picture: Box) -> list[Line]:
+        """A block of small type that the detector missed looks like a picture. Its longest lines show which it is."""
+        p, found, failures = self.p, [], 0
+        for own in sorted(self._worth_reading(np.ascontiguousarray(rest[picture.slices])), key=lambda box: -box.area):
+            box = Box(
+                picture.left + own.left, picture.top + own.top, picture.left + own.right, picture.top + own.bottom
+            )
+            line = self._read(box, self.direction)
+            if (
+                line
+                and line.confidence > p.least_confidence_elsewhere
+                and sum(map(is_han, line.text)) >= p.fewest_body_chars
+            ):
+                found.append(line)
+            elif (failures := failures + 1) >= p.tries_in_picture + len(found):
+                break
+        return found
+
+    def _worth_reading(self, rest: Pixels) -> list[Box]:
+        boxes = solid_lines(rest, self.size, self.direction, self.p.leftovers)
+        return [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
 
     def _with_whole_rows(self, ink: Pixels, lines: list[Line]) -> list[Line]:
         p = self.p
@@ -188,8 +220,8 @@ class _Look:
     def _read(self, box: Box, direction: Direction) -> Line | None:
         if (box, direction) not in self._tried:
             margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
-            draft = self.finisher.reader.read(Strip.of(box.grown(margin), direction))
-            self._tried[box, direction] = self.finisher.line(draft)
+            glance = self.finisher.reader.glance(Strip.of(box.grown(margin), direction))
+            self._tried[box, direction] = self.finisher.line(glance) if any(map(is_han, glance.text)) else None
         return self._tried[box, direction]
 
     def _is_scrap(self, line: Line) -> bool:

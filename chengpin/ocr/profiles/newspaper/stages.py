@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from chengpin.core.parameters import Parameters
+from chengpin.imaging.ink import blobs
 from chengpin.imaging.newsprint import (
     RULES,
     TYPE_SIZING,
     NewsprintRules,
     NewsprintSizing,
-    body_type_size,
     faint_rules,
-    find_rules,
+    rules_among,
+    size_of_squares,
 )
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.script import script_of
@@ -26,7 +27,8 @@ from chengpin.ocr.profiles.newspaper.finishing import (
     reads_as_columns,
 )
 from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
-from chengpin.ocr.profiles.newspaper.second_look import NewsprintTranscript, RecheckNewsprint
+from chengpin.ocr.profiles.newspaper.second_look import RecheckNewsprint
+from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
 from chengpin.ocr.profiles.shapes import MatchShapes
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Regions, Transcript
@@ -54,16 +56,18 @@ class DetectingNewsprint(Parameters):
 @dataclass(frozen=True)
 class DetectNewsprint(BaseStage):
     name = "newspaper.detect"
-    version = 1
+    version = 2
     parameters: DetectingNewsprint = DetectingNewsprint()
 
     def find_regions(self, page: PageImage, context: Context) -> Regions:
         p = self.parameters
-        measured = body_type_size(page.ink, p.type_sizing) or p.small_type
+        labels, stats = blobs(page.ink)
+        measured = size_of_squares(stats[1:], p.type_sizing) or p.small_type
         size = min(measured, max(max(page.size) / p.fewest_lines, p.small_type))
-        rules = find_rules(page.ink, size, p.rules)
+        rules = rules_among(page.ink, labels, stats, size, p.rules)
+        del labels  # four bytes a pixel
         rules += faint_rules(page.grey, size, rules, p.rules)
-        strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size)
+        strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size, stats[1:])
         direction = main_direction(strips) if context.direction == "auto" else context.direction
         parts = [part for strip in strips for part in self._cut_at(following(strip, direction), rules, size)]
         return Regions(size=size, direction=direction, strips=tuple(parts), rules=tuple(rules))
@@ -96,26 +100,28 @@ class RecognisingNewsprint(Parameters):
 @dataclass(frozen=True)
 class ReadNewsprint(BaseStage):
     name = "newspaper.read"
-    version = 1
+    version = 2
     parameters: RecognisingNewsprint = RecognisingNewsprint()
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p, direction = self.parameters, regions.direction
         reader = NewsprintLineReader(context.networks, page.grey, regions.rules, p.reading)
-        drafts = [reader.read(strip) for strip in regions.strips]
+        drafts = [reader.glance(strip) for strip in regions.strips]
         if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
             direction = "vertical"
         script = script_of("".join(draft.text for draft in drafts)) if context.script == "auto" else context.script
         custom = custom_of_rows(drafts, p.finishing) if direction == "vertical" else None
-        lines = map(LineFinisher(reader, script, custom, page.size, p.finishing).line, drafts)
+        finisher = LineFinisher(reader, script, custom, page.size, p.finishing)
+        lines = tuple(line for line in map(finisher.line, drafts) if line and self._is_text(line))
         return NewsprintTranscript(
             size=regions.size,
             direction=direction,
             script=script,
-            lines=tuple(line for line in lines if line and self._is_text(line)),
+            lines=lines,
             figures=regions.figures,
             rules=regions.rules,
             custom=custom,
+            offers=offers_for(lines, finisher.offers),
         )
 
     def _is_text(self, line: Line) -> bool:
