@@ -16,6 +16,7 @@ from chengpin.ocr.engines.regions import layout_model
 from chengpin.ocr.profiles.book.labelling import LabelRegions
 from chengpin.ocr.profiles.book.stages import BOOK
 from chengpin.ocr.profiles.guji.stages import GUJI
+from chengpin.ocr.profiles.newspaper.choosing import ChooseByPassage
 from chengpin.ocr.profiles.newspaper.stages import NEWSPAPER
 from chengpin.ocr.profiles.options import ChooseByLanguage, StandardForms
 from chengpin.ocr.settings import PageSettings
@@ -68,9 +69,10 @@ def departure(settings: PageSettings) -> str:
 
 @lru_cache(maxsize=64)
 def _with_options(profile: Profile, careful: bool, language_model: bool, standard_forms: bool) -> Profile:
+    language = ChooseByPassage() if profile is NEWSPAPER else ChooseByLanguage()
     if careful:
         profile = profile.tuned({path: True for path in profile.values if path.endswith(".careful")})
-    added: list[Rescore] = [*[ChooseByLanguage()] * language_model, *[StandardForms()] * standard_forms]
+    added: list[Rescore] = [*[language] * language_model, *[StandardForms()] * standard_forms]
     return replace(profile, rescore=(*profile.rescore, *added))
 
 

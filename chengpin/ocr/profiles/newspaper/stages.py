@@ -19,6 +19,7 @@ from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.newspaper.arranging import ArrangeArticles
+from chengpin.ocr.profiles.newspaper.choosing import ChooseByGlyphs
 from chengpin.ocr.profiles.newspaper.finishing import (
     FINISHING,
     LineFinisher,
@@ -134,6 +135,6 @@ NEWSPAPER = Profile(
     PreparePages(Preparing(spreads=False)),
     DetectNewsprint(),
     ReadNewsprint(),
-    (RecheckNewsprint(), MatchShapes(), AuditInk()),
+    (RecheckNewsprint(), ChooseByGlyphs(), MatchShapes(), AuditInk()),
     ArrangeArticles(),
 )
