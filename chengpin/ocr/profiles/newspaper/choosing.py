@@ -60,7 +60,7 @@ class ChoosingByPassage(Changing):
     """A character with more confidence is left as it is, whatever the sentence wants."""
     supported: float = 0.0002
     """The least probability, by the ink, of what it may become."""
-    weight: float = 0.7
+    weight: float = 0.8
     """Of the model's log-probability against the ink's."""
     context: int = 16
     """Characters on each side."""

@@ -37,7 +37,7 @@ class LineEnds(Parameters):
     like_size: float = 1.35
     """A line across of which the type is so many times larger or smaller is in the way, even if it is doubtful."""
     least_gain: float = 0.6
-    """The least ink by which a line is worth reading again."""
+    """The least length of ink by which a line is worth reading again."""
     least_new: float = 0.55
     """The longer reading stands if it gains this much confidence for each character that it gains."""
 
@@ -71,15 +71,16 @@ def followed(
     right = _reach(ahead[0].tolist(), own.right, (gap, p.tight_gap * size), stops, gates)
     stops, gates = ([box.turned(2) for box in some] for some in (stops, gates))
     left = -_reach((-ahead[1] - 1).tolist(), -own.left, (gap, p.tight_gap * size), stops, gates)
-    left, right = (
-        new if abs(new - old) > p.least_gain * size else old for new, old in ((left, own.left), (right, own.right))
-    )
+    left = left if np.count_nonzero(ahead[1] >= left) > p.least_gain * size else own.left
+    right = right if np.count_nonzero(ahead[0] < right) > p.least_gain * size else own.right
     return own._replace(left=left, right=right).turned(way == "vertical") if right - left > own.width else None
 
 
 def is_gain(longer: Line, line: Line, p: LineEnds = ENDS) -> bool:
-    """A rule or a scratch reads as 一, which therefore does not count."""
-    new, old = ([c.confidence for c in one.chars if is_han(c.text) and c.text != "一"] for one in (longer, line))
+    """Rules and scratches read as 一, 二 or 三, which therefore do not count."""
+    new, old = (
+        [c.confidence for c in one.chars if is_han(c.text) and c.text not in "一二三"] for one in (longer, line)
+    )
     return len(new) > len(old) and sum(new) - sum(old) > p.least_new * (len(new) - len(old))
 
 

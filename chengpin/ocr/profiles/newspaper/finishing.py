@@ -8,7 +8,7 @@ from chengpin.core.text import is_han
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.line_reader import Draft, finished
 from chengpin.ocr.engines.script import in_script
-from chengpin.ocr.engines.words import WordChoice, sense, strangeness, with_likely_words
+from chengpin.ocr.engines.words import WORDS, WordChoice, sense, strangeness
 from chengpin.ocr.profiles.newspaper.lines import Glance, NewsprintLineReader
 from chengpin.ocr.profiles.newspaper.transcript import Offers
 from chengpin.records import Box, Line, Script
@@ -19,7 +19,9 @@ _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉
 class NewsprintFinishing(Parameters):
     """Sense is in the units of `strangeness`."""
 
-    words: WordChoice = WordChoice(weight=0.5, choices=10)
+    words: WordChoice = WORDS
+    sure: float = 0.98
+    """A character with more confidence has no offers, and so stays as it was read."""
     plainly: float = 8.0
     """How much more sense a row must make one way to go against the rest of its page."""
     plainly_columns: float = 16.0
@@ -52,21 +54,21 @@ class LineFinisher:
             self.custom is not None and glance.confidence < self.p.promising and not any(map(is_han, glance.text))
         )
         draft = glance if is_noise else self.reader.closely(glance, leftwards)
-        step = -1 if leftwards else 1
-        as_read = [in_script(guess, self.script) for guess in draft.guesses][::step]
-        chosen = [_led_by_its_choice(guess) for guess in with_likely_words(as_read, self.p.words)[::step]]
-        line = finished(replace(draft, guesses=chosen), "mixed", self.page_size)
-        han = [guess for guess in as_read[::step] if is_han(guess.text)]
-        chars = [char for char in line.chars if is_han(char.text)] if line else []
-        for char, guess in zip(chars, han, strict=True) if len(chars) == len(han) else ():
-            if guess.confidence < self.p.words.sure:
-                self.offers[char.box] = tuple(
-                    (text, float(f"{odds:.2g}")) for text, odds in guess.candidates if is_han(text)
-                )
+        guesses = [in_script(guess, self.script) for guess in draft.guesses]
+        line = finished(replace(draft, guesses=guesses), "mixed", self.page_size)
+        if line:
+            self._keep_offers(line, guesses)
         if line and leftwards:
             chars = [char.model_copy(update={"text": char.text.translate(_MIRRORED)}) for char in reversed(line.chars)]
             return line.model_copy(update={"chars": chars, "leftwards": True})
         return line
+
+    def _keep_offers(self, line: Line, guesses: list[Guess]) -> None:
+        chars, han = [char for char in line.chars if is_han(char.text)], [g for g in guesses if is_han(g.text)]
+        for char, guess in zip(chars, han, strict=True) if len(chars) == len(han) else ():
+            if guess.confidence < self.p.sure:
+                offers = ((text, float(f"{odds:.2g}")) for text, odds in guess.candidates if is_han(text))
+                self.offers[char.box] = tuple(offers)
 
 
 def reads_as_columns(drafts: Sequence[Draft], p: NewsprintFinishing = FINISHING) -> bool:
@@ -95,9 +97,3 @@ def _leftward_lead(draft: Draft, p: NewsprintFinishing) -> float | None:
 
 def _gain_backwards(text: str, p: NewsprintFinishing) -> float:
     return strangeness(text, p.words) - strangeness(text[::-1], p.words)
-
-
-def _led_by_its_choice(guess: Guess) -> Guess:
-    """A character that the words chose takes the lead's probability, so that it is still ranked first."""
-    ranked = sorted((probability for _, probability in guess.candidates), reverse=True)
-    return Guess(guess.centre, [(char, p) for (char, _), p in zip(guess.candidates, ranked, strict=True)])

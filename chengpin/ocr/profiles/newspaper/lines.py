@@ -25,6 +25,8 @@ from chengpin.ocr.engines.mending import mended
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.profiles.newspaper.cells import CELLS, STOPS, Cell, CellCutting, cells_of, is_stop, upright
+from chengpin.ocr.profiles.newspaper.labels import LABELS, Labels, evened
+from chengpin.ocr.stages.contracts import PageImage
 from chengpin.records import Box
 
 
@@ -32,6 +34,7 @@ class NewsprintReading(Parameters):
     """Lengths are in heights of the line's own type."""
 
     cells: CellCutting = CELLS
+    labels: Labels = LABELS
     careful: bool = False
     """Whether lines are read at the network's full height, and in floating point."""
     column_squeeze: float = 0.75
@@ -91,6 +94,8 @@ class Glance(Draft):
 
     found: Strip
     """Before it was fitted to the ink."""
+    page: Pixels
+    """The copy that it was cut from."""
 
     @property
     def confidence(self) -> float:
@@ -99,13 +104,26 @@ class Glance(Draft):
 
 class NewsprintLineReader:
     def __init__(
-        self, networks: Recogniser, page: Pixels, rules: Sequence[Box] = (), p: NewsprintReading = READING
+        self, networks: Recogniser, page: PageImage, rules: Sequence[Box] = (), p: NewsprintReading = READING
     ) -> None:
         self._networks, self._p = networks, p
-        self._pages = cache(lambda direction: without_rules_across(page, rules, direction))
+        # Cleaning takes white letters for paper, and fattens them.
+        self._scanned = page.grey if page.uncleaned is None else page.uncleaned
+        self._pages = cache(lambda direction: without_rules_across(page.grey, rules, direction))
 
     def glance(self, strip: Strip) -> Glance:
-        p, page = self._p, self._pages(strip.direction)
+        glance = self._glance(strip, self._pages(strip.direction))
+        is_sure = glance.guesses and min(guess.confidence for guess in glance.guesses) > self._p.sure
+        if is_sure or (page := evened(strip, self._scanned, self._p.labels)) is None:
+            return glance
+        return max(
+            glance,
+            self._glance(strip, page),
+            key=lambda one: sum(g.confidence**2 for g in one.guesses if is_han(g.text)),
+        )
+
+    def _glance(self, strip: Strip, page: Pixels) -> Glance:
+        p = self._p
         strip = _without_neighbours(strip, page, p)
         inked = fitted(strip, page)
         stretched = cv2.normalize(inked.grey, inked.grey.copy(), 0, 255, cv2.NORM_MINMAX)
@@ -114,7 +132,7 @@ class NewsprintLineReader:
         spare, paper = max(inked.type_height // p.spare_parts, 1), percentile(inked.grey, p.paper_percentile)
         inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = paper
         squeeze = p.column_squeeze if strip.direction == "vertical" else p.row_squeeze
-        return Glance(inked, self._reading(inked.grey, squeeze).guesses, strip)
+        return Glance(inked, self._reading(inked.grey, squeeze).guesses, strip, page)
 
     def closely(self, glance: Glance, leftwards: bool = False) -> Draft:
         """With a second opinion where there is doubt. The guesses stay in the order of the page."""
@@ -123,7 +141,7 @@ class NewsprintLineReader:
             return Draft(inked, self._set_again(inked, printed(glance.guesses), leftwards))
         if sound := mended(self._networks, inked, glance.guesses, self._p.sure):
             return Draft(inked, sound)
-        return LineReader(self._networks, self._pages(direction), quickly=False).read(glance.found)
+        return LineReader(self._networks, glance.page, quickly=False).read(glance.found)
 
     def _reading(self, strip: Pixels, squeeze: float) -> Reading:
         p = self._p

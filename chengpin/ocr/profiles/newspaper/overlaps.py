@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.documents.articles.pieces import type_size
+from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.engines.words import WORDS, WordChoice, sense
 from chengpin.records import Box, Direction, Line
 
@@ -13,8 +14,10 @@ class Overlaps(Parameters):
     words: WordChoice = WORDS
     body_type: float = 1.12
     """Type up to this many times the body's size is body type."""
+    largest_across: float = 1.3
+    """A line that is read across a grid of it seems up to so many times as large."""
     fewest_across: int = 3
-    """A line of it across the page's direction needs this many Han characters,"""
+    """A line of such type across the page's direction needs this many Han characters,"""
     least_sense: float = 1.5
     """each of them less strange by this much in its words than alone."""
     sound: float = 0.65
@@ -25,6 +28,8 @@ class Overlaps(Parameters):
     """A line that is left with less than this share of its characters is dropped."""
     rule_in_type: float = 0.6
     """A rule with more than this share of its area on sound lines is their strokes."""
+    rule_break: float = 0.5
+    """In sizes of the body type: how far a rule is taken to go on from its ends."""
     rule_in_picture: float = 0.8
     """A rule with more than this share of its area in pictures is an edge that they show,"""
     picture_edge: float = 0.3
@@ -37,7 +42,7 @@ OVERLAPS = Overlaps()
 def cuts_across(line: Line, size: float, direction: Direction, p: Overlaps = OVERLAPS) -> bool:
     """Type set solid is a grid, which the detector may take the wrong way. What is read so makes no words."""
     text = "".join(filter(is_han, line.text))
-    if line.direction == direction or not text or type_size(line) > p.body_type * size:
+    if line.direction == direction or not text or type_size(line) > p.largest_across * size:
         return False
     return len(text) < p.fewest_across or sense(text, p.words) < p.least_sense * len(text)
 
@@ -58,6 +63,25 @@ def without_repeats(lines: Sequence[Line], settled: Sequence[Line] = (), p: Over
 def clear_of_type(rules: Sequence[Box], lines: Sequence[Line], p: Overlaps = OVERLAPS) -> list[Box]:
     sound = [line.box for line in lines if line.confidence > p.sound]
     return [rule for rule in rules if sum(map(rule.overlap, sound)) <= p.rule_in_type * rule.area]
+
+
+def clear_of_strips(rules: Sequence[Box], strips: Sequence[Strip], p: Overlaps = OVERLAPS) -> list[Box]:
+    """Before anything is read: without the rules that may be strokes of one line's type."""
+    boxes = [strip.box for strip in strips]
+    return [rule for rule in rules if not any(rule.overlap(box) > p.rule_in_type * rule.area for box in boxes)]
+
+
+def rules_across(
+    rules: Sequence[Box], line: Box, direction: Direction, size: float, p: Overlaps = OVERLAPS
+) -> list[Box]:
+    """Those that the line would cross if it went on, and that may have a break just there."""
+    reach = round(p.rule_break * size)
+    x, y = line.centre
+    if direction == "vertical":
+        level = (r._replace(left=r.left - reach, right=r.right + reach) for r in rules if r.width > r.height)
+        return [rule for rule in level if rule.left <= x < rule.right]
+    upright = (r._replace(top=r.top - reach, bottom=r.bottom + reach) for r in rules if r.height > r.width)
+    return [rule for rule in upright if rule.top <= y < rule.bottom]
 
 
 def clear_of_pictures(rules: Sequence[Box], pictures: Sequence[Box], size: float, p: Overlaps = OVERLAPS) -> list[Box]:

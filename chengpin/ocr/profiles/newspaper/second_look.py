@@ -27,6 +27,7 @@ from chengpin.ocr.profiles.newspaper.overlaps import (
     clear_of_pictures,
     clear_of_type,
     cuts_across,
+    rules_across,
     without_repeats,
 )
 from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
@@ -99,7 +100,9 @@ class RecheckNewsprint(BaseStage):
             return SecondLook(p.given).rescore(page, transcript, context)
         size = body_size(transcript.lines) or transcript.size
         transcript = NewsprintTranscript.of(transcript)
-        reader = NewsprintLineReader(context.networks, page.grey, transcript.rules, p.reading)
+        reader = NewsprintLineReader(
+            context.networks, page, clear_of_type(transcript.rules, transcript.lines, p.overlaps), p.reading
+        )
         finisher = LineFinisher(
             reader, transcript.script, transcript.custom, page.size, p.finishing, dict(transcript.offers)
         )
@@ -154,7 +157,7 @@ class _Look:
         for line in sorted(sound, key=lambda line: -len(line.chars)):
             if any(other.box.holds(line.box) for other in longer):
                 continue
-            walls = [rule for rule in rules if (rule.width > rule.height) == (line.direction == "vertical")]
+            walls = rules_across(rules, line.box, line.direction, self.size, p.overlaps)
             walls += [box for box in pictures if not box.holds(line.box)]
             box = followed(line, ink, [*firm, *longer], loose, walls, p.ends)
             if box and (again := self._read(box, line.direction)) and is_gain(again, line, p.ends):

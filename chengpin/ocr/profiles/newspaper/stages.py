@@ -28,6 +28,7 @@ from chengpin.ocr.profiles.newspaper.finishing import (
     reads_as_columns,
 )
 from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
+from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_strips, rules_across
 from chengpin.ocr.profiles.newspaper.second_look import RecheckNewsprint
 from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
@@ -49,7 +50,8 @@ class DetectingNewsprint(Parameters):
     size_for_detector: float = 1.1
     """The detector is told that the type is this many times its size."""
     thickest_cut: float = 2.2
-    """In type sizes. A thicker line is not cut at rules, since the strokes of display type look like them."""
+    """In type sizes. A thicker line is not cut at rules within it, since the strokes of display type look like them."""
+    overlaps: Overlaps = OVERLAPS
     shortest_part: float = 0.8
     """In type sizes. A part of a cut line is longer than this."""
 
@@ -76,14 +78,16 @@ class DetectNewsprint(BaseStage):
     def _cut_at(self, strip: Strip, rules: list[Box], size: float) -> list[Strip]:
         """The detector may run a line on through a rule, into the next tier or column."""
         p = self.parameters
-        if strip.thickness > p.thickest_cut * size:
-            return [strip]
         box = strip.box.along(strip.direction)
-        middle = (box.top + box.bottom) / 2
+        if strip.thickness > p.thickest_cut * size:
+            rules = clear_of_strips(rules, [strip], p.overlaps)
         crossing = sorted(
             (rule.left - box.left, rule.right - box.left)
-            for rule in (rule.along(strip.direction) for rule in rules)
-            if rule.height > rule.width and rule.top <= middle < rule.bottom and box.left < rule.left < box.right
+            for rule in (
+                rule.along(strip.direction)
+                for rule in rules_across(rules, strip.box, strip.direction, size, p.overlaps)
+            )
+            if box.left < rule.left < box.right
         )
         spans = [(end, start) for (_, end), (start, _) in pairwise([(0, 0), *crossing, (round(strip.length), 0)])]
         long = [(start, end) for start, end in spans if end - start > p.shortest_part * size]
@@ -93,6 +97,7 @@ class DetectNewsprint(BaseStage):
 class RecognisingNewsprint(Parameters):
     reading: NewsprintReading = READING
     finishing: NewsprintFinishing = FINISHING
+    overlaps: Overlaps = OVERLAPS
     least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.4))
     """For lines of up to so many characters. Specks, wavy rules and ornaments read as a few doubtful ones."""
     least_confidence_if_long: float = 0.2
@@ -106,7 +111,9 @@ class ReadNewsprint(BaseStage):
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p, direction = self.parameters, regions.direction
-        reader = NewsprintLineReader(context.networks, page.grey, regions.rules, p.reading)
+        reader = NewsprintLineReader(
+            context.networks, page, clear_of_strips(regions.rules, regions.strips, p.overlaps), p.reading
+        )
         drafts = [reader.glance(strip) for strip in regions.strips]
         if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
             direction = "vertical"
