@@ -1,6 +1,8 @@
 """The newspaper's rescore stage: settling who has which ink, and reading what is left."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
@@ -9,6 +11,7 @@ from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.profiles.book.leftovers import looks_like_text, without
 from chengpin.ocr.profiles.book.stages import LookingAgain, SecondLook
+from chengpin.ocr.profiles.newspaper.ends import ENDS, LineEnds, followed, is_gain
 from chengpin.ocr.profiles.newspaper.finishing import FINISHING, LineFinisher, NewsprintFinishing
 from chengpin.ocr.profiles.newspaper.leftovers import (
     LEFTOVERS,
@@ -21,19 +24,17 @@ from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, 
 from chengpin.ocr.profiles.newspaper.overlaps import (
     OVERLAPS,
     Overlaps,
+    clear_of_pictures,
     clear_of_type,
     cuts_across,
-    is_picture,
+    rules_across,
     without_repeats,
 )
-from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures
+from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
+from chengpin.ocr.profiles.newspaper.regrouping import REGROUPING, Regrouping, in_columns
+from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
-from chengpin.records import Box, Direction, Line
-
-
-class NewsprintTranscript(Transcript):
-    custom: float | None = None
-    """Among columns, how far rows are presumed to run leftwards."""
+from chengpin.records import Block, Box, Direction, Line
 
 
 class LookingAtNewsprint(Parameters):
@@ -44,16 +45,20 @@ class LookingAtNewsprint(Parameters):
     overlaps: Overlaps = OVERLAPS
     pictures: PictureFinding = PICTURES
     leftovers: NewsprintLeftovers = LEFTOVERS
+    ends: LineEnds = ENDS
+    regrouping: Regrouping = REGROUPING
     given: LookingAgain = LookingAgain(tables=False)
     """For typeset and imported text, which is completed as a book's is."""
-    margin_for_pictures: float = 0.15
-    """Ink this near a line is no picture's,"""
     margin_for_lines: float = 0.08
-    """and ink this near is no other line's."""
+    """Ink this near a line is no other line's."""
     margin_for_reading: float = 0.12
     """A line that is found in the ink is read with this much around it."""
+    firm: float = 0.85
+    """No line is followed into one that has more confidence, unless that is a scrap or a piece of it."""
     large_picture: float = 10
-    """No lines are looked for in a picture that is larger than this both ways."""
+    """In a picture that is larger than this both ways, the search for lines ends"""
+    tries_in_picture: int = 3
+    """after so many failures more than successes."""
     longest_scrap_of_row: int = 2
     """A column of up to this many characters may be a scrap of a row across the columns."""
     fewest_body_chars: int = 4
@@ -86,7 +91,7 @@ class RecheckNewsprint(BaseStage):
     """Accounts for all the ink: as one line's, as a rule or a picture, or as a line that was missed or is unread."""
 
     name = "newspaper.second-look"
-    version = 1
+    version = 2
     parameters: LookingAtNewsprint = LookingAtNewsprint()
 
     def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
@@ -94,26 +99,32 @@ class RecheckNewsprint(BaseStage):
         if transcript.source != "recognition":
             return SecondLook(p.given).rescore(page, transcript, context)
         size = body_size(transcript.lines) or transcript.size
-        custom = transcript.custom if isinstance(transcript, NewsprintTranscript) else None
-        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
-        look = _Look(LineFinisher(reader, transcript.script, custom, page.size, p.finishing), size, direction, p)
+        transcript = NewsprintTranscript.of(transcript)
+        reader = NewsprintLineReader(
+            context.networks, page, clear_of_type(transcript.rules, transcript.lines, p.overlaps), p.reading
+        )
+        finisher = LineFinisher(
+            reader, transcript.script, transcript.custom, page.size, p.finishing, dict(transcript.offers)
+        )
+        look = _Look(finisher, size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
-        rest = without(
-            page.ink, [*(line.box.grown(round(p.margin_for_pictures * line.size)) for line in lines), *rules]
-        )
         known = [figure.box for figure in transcript.figures if figure.kind != "text"]
-        pictures = find_pictures(page.grey, rest, lines, size, p.pictures)
-        pictures = [picture for picture in pictures if not any(box.holds(picture.box) for box in known)]
-        drawn = [figure.box for figure in (*transcript.figures, *pictures) if figure.kind == "picture"]
+        found = find_pictures(page, lines, rules, size, p.pictures)
+        found = [box for box in found if not any(other.holds(box) for other in known)]
+        drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
-        lines, unread = look.again(without(page.ink, [*rules, *large]), lines)
-        figures = (
-            *transcript.figures,
-            *(picture for picture in pictures if is_picture(picture.box, lines, p.overlaps)),
-        )
+        lines = look.completed(page.ink, lines, rules, drawn)
+        lines, unread = look.again(without(page.ink, rules), lines, large)
+        lines = look.completed(page.ink, lines, rules, drawn)
+        lines = in_columns(lines, rules, p.regrouping) if direction == "vertical" else lines
+        found = [box for box in found if is_picture(box, lines, p.pictures)]
+        figures = (*transcript.figures, *(Block(kind="picture", box=box) for box in found))
+        rules = clear_of_pictures(rules, found, size, p.overlaps)
         parts = {"lines": tuple(lines), "figures": figures, "rules": tuple(rules), "size": size}
-        return transcript.model_copy(update={**parts, "unread": (*transcript.unread, *unread)})
+        return transcript.model_copy(
+            update={**parts, "offers": offers_for(lines, finisher.offers), "unread": (*transcript.unread, *unread)}
+        )
 
 
 @dataclass(frozen=True)
@@ -122,6 +133,7 @@ class _Look:
     size: float
     direction: Direction
     p: LookingAtNewsprint
+    _tried: dict[tuple[Box, Direction], Line | None] = field(default_factory=dict)
 
     def parted(self, lines: list[Line]) -> tuple[list[Line], list[Line]]:
         """The others, and those that the detector took the wrong way."""
@@ -133,15 +145,38 @@ class _Look:
     def settled(self, along: list[Line], across: list[Line]) -> list[Line]:
         return without_repeats(across, without_repeats(along, p=self.p.overlaps), self.p.overlaps)
 
-    def again(self, ink: Pixels, lines: list[Line]) -> tuple[list[Line], list[Box]]:
+    def completed(self, ink: Pixels, lines: list[Line], rules: list[Box], pictures: list[Box]) -> list[Line]:
+        """Each line is read again with the ink that goes on from its ends."""
+        p, (along, across) = self.p, self.parted(lines)
+        sound = [line for line in along if line.confidence > p.overlaps.sound and len(line.chars) > 1]
+        firm = [line for line in sound if line.confidence > p.firm and not self._is_scrap(line)]
+        loose = [
+            line for line in lines if line.confidence > p.overlaps.sound and not any(line is other for other in firm)
+        ]
+        longer: list[Line] = []
+        for line in sorted(sound, key=lambda line: -len(line.chars)):
+            if any(other.box.holds(line.box) for other in longer):
+                continue
+            walls = rules_across(rules, line.box, line.direction, self.size, p.overlaps)
+            walls += [box for box in pictures if not box.holds(line.box)]
+            box = followed(line, ink, [*firm, *longer], loose, walls, p.ends)
+            if box and (again := self._read(box, line.direction)) and is_gain(again, line, p.ends):
+                longer.append(again)
+                along = [other for other in along if other is not line]
+        return self.settled([*along, *longer], across) if longer else lines
+
+    def again(self, ink: Pixels, lines: list[Line], pictures: list[Box]) -> tuple[list[Line], list[Box]]:
         """All the lines once the ink outside the sound ones is read anew, and what looks like one and is unread."""
         p, size, direction = self.p, self.size, self.direction
-        lines, across = self.parted(self._with_whole_rows(ink, lines) if direction == "vertical" else lines)
+        lines, across = self.parted(
+            self._with_whole_rows(without(ink, pictures), lines) if direction == "vertical" else lines
+        )
         rest = self._beside(ink, [x for x in lines if x.confidence > p.overlaps.sound and not self._is_scrap(x)])
         found, unread = [], []
-        for box in solid_lines(rest, size, direction, p.leftovers):
-            if not self._is_worth_reading(Strip.of(box, direction).cut(rest)):
-                continue
+        for picture in pictures:
+            found += self._in_picture(rest, picture)
+        rest = without(rest, pictures)
+        for box in self._worth_reading(rest):
             line = self._read(box, direction)
             is_prose = looks_like_text(rest, box, size, direction) and self._is_among_text(box, lines)
             least = p.least_confidence_in_prose if is_prose else p.least_confidence_elsewhere
@@ -151,6 +186,28 @@ class _Look:
                 unread.append(box)
         lines = self.settled([*lines, *found], across)
         return lines, [box for box in unread if sum(box.overlap(x.box) for x in lines) < p.read_after_all * box.area]
+
+    def _in_picture(self, rest: Pixels, picture: Box) -> list[Line]:
+        """A block of small type that the detector missed looks like a picture. Its longest lines show which it is."""
+        p, found, failures = self.p, [], 0
+        for own in sorted(self._worth_reading(np.ascontiguousarray(rest[picture.slices])), key=lambda box: -box.area):
+            box = Box(
+                picture.left + own.left, picture.top + own.top, picture.left + own.right, picture.top + own.bottom
+            )
+            line = self._read(box, self.direction)
+            if (
+                line
+                and line.confidence > p.least_confidence_elsewhere
+                and sum(map(is_han, line.text)) >= p.fewest_body_chars
+            ):
+                found.append(line)
+            elif (failures := failures + 1) >= p.tries_in_picture + len(found):
+                break
+        return found
+
+    def _worth_reading(self, rest: Pixels) -> list[Box]:
+        boxes = solid_lines(rest, self.size, self.direction, self.p.leftovers)
+        return [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
 
     def _with_whole_rows(self, ink: Pixels, lines: list[Line]) -> list[Line]:
         p = self.p
@@ -164,8 +221,11 @@ class _Look:
         return without(ink, [line.box.grown(round(self.p.margin_for_lines * line.size)) for line in lines])
 
     def _read(self, box: Box, direction: Direction) -> Line | None:
-        margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
-        return self.finisher.line(self.finisher.reader.read(Strip.of(box.grown(margin), direction)))
+        if (box, direction) not in self._tried:
+            margin = max(round(self.p.margin_for_reading * box.along(direction).height), 1)
+            glance = self.finisher.reader.glance(Strip.of(box.grown(margin), direction))
+            self._tried[box, direction] = self.finisher.line(glance) if any(map(is_han, glance.text)) else None
+        return self._tried[box, direction]
 
     def _is_scrap(self, line: Line) -> bool:
         p = self.p

@@ -4,12 +4,22 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.newsprint import RULES, TYPE_SIZING, NewsprintRules, NewsprintSizing, body_type_size, find_rules
+from chengpin.imaging.ink import blobs
+from chengpin.imaging.newsprint import (
+    RULES,
+    TYPE_SIZING,
+    NewsprintRules,
+    NewsprintSizing,
+    faint_rules,
+    rules_among,
+    size_of_squares,
+)
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.newspaper.arranging import ArrangeArticles
+from chengpin.ocr.profiles.newspaper.choosing import ChooseByGlyphs
 from chengpin.ocr.profiles.newspaper.finishing import (
     FINISHING,
     LineFinisher,
@@ -18,7 +28,9 @@ from chengpin.ocr.profiles.newspaper.finishing import (
     reads_as_columns,
 )
 from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
-from chengpin.ocr.profiles.newspaper.second_look import NewsprintTranscript, RecheckNewsprint
+from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_strips, rules_across
+from chengpin.ocr.profiles.newspaper.second_look import RecheckNewsprint
+from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
 from chengpin.ocr.profiles.shapes import MatchShapes
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Regions, Transcript
@@ -38,7 +50,8 @@ class DetectingNewsprint(Parameters):
     size_for_detector: float = 1.1
     """The detector is told that the type is this many times its size."""
     thickest_cut: float = 2.2
-    """In type sizes. A thicker line is not cut at rules, since the strokes of display type look like them."""
+    """In type sizes. A thicker line is not cut at rules within it, since the strokes of display type look like them."""
+    overlaps: Overlaps = OVERLAPS
     shortest_part: float = 0.8
     """In type sizes. A part of a cut line is longer than this."""
 
@@ -46,15 +59,18 @@ class DetectingNewsprint(Parameters):
 @dataclass(frozen=True)
 class DetectNewsprint(BaseStage):
     name = "newspaper.detect"
-    version = 1
+    version = 2
     parameters: DetectingNewsprint = DetectingNewsprint()
 
     def find_regions(self, page: PageImage, context: Context) -> Regions:
         p = self.parameters
-        measured = body_type_size(page.ink, p.type_sizing) or p.small_type
+        labels, stats = blobs(page.ink)
+        measured = size_of_squares(stats[1:], p.type_sizing) or p.small_type
         size = min(measured, max(max(page.size) / p.fewest_lines, p.small_type))
-        rules = find_rules(page.ink, size, p.rules)
-        strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size)
+        rules = rules_among(page.ink, labels, stats, size, p.rules)
+        del labels  # four bytes a pixel
+        rules += faint_rules(page.grey, size, rules, p.rules)
+        strips = detect_all_lines(context.networks, page.grey, page.ink, p.size_for_detector * size, stats[1:])
         direction = main_direction(strips) if context.direction == "auto" else context.direction
         parts = [part for strip in strips for part in self._cut_at(following(strip, direction), rules, size)]
         return Regions(size=size, direction=direction, strips=tuple(parts), rules=tuple(rules))
@@ -62,14 +78,16 @@ class DetectNewsprint(BaseStage):
     def _cut_at(self, strip: Strip, rules: list[Box], size: float) -> list[Strip]:
         """The detector may run a line on through a rule, into the next tier or column."""
         p = self.parameters
-        if strip.thickness > p.thickest_cut * size:
-            return [strip]
         box = strip.box.along(strip.direction)
-        middle = (box.top + box.bottom) / 2
+        if strip.thickness > p.thickest_cut * size:
+            rules = clear_of_strips(rules, [strip], p.overlaps)
         crossing = sorted(
             (rule.left - box.left, rule.right - box.left)
-            for rule in (rule.along(strip.direction) for rule in rules)
-            if rule.height > rule.width and rule.top <= middle < rule.bottom and box.left < rule.left < box.right
+            for rule in (
+                rule.along(strip.direction)
+                for rule in rules_across(rules, strip.box, strip.direction, size, p.overlaps)
+            )
+            if box.left < rule.left < box.right
         )
         spans = [(end, start) for (_, end), (start, _) in pairwise([(0, 0), *crossing, (round(strip.length), 0)])]
         long = [(start, end) for start, end in spans if end - start > p.shortest_part * size]
@@ -79,6 +97,7 @@ class DetectNewsprint(BaseStage):
 class RecognisingNewsprint(Parameters):
     reading: NewsprintReading = READING
     finishing: NewsprintFinishing = FINISHING
+    overlaps: Overlaps = OVERLAPS
     least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.4))
     """For lines of up to so many characters. Specks, wavy rules and ornaments read as a few doubtful ones."""
     least_confidence_if_long: float = 0.2
@@ -87,26 +106,30 @@ class RecognisingNewsprint(Parameters):
 @dataclass(frozen=True)
 class ReadNewsprint(BaseStage):
     name = "newspaper.read"
-    version = 1
+    version = 2
     parameters: RecognisingNewsprint = RecognisingNewsprint()
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p, direction = self.parameters, regions.direction
-        reader = NewsprintLineReader(context.networks, page.grey, p.reading)
-        drafts = [reader.read(strip) for strip in regions.strips]
+        reader = NewsprintLineReader(
+            context.networks, page, clear_of_strips(regions.rules, regions.strips, p.overlaps), p.reading
+        )
+        drafts = [reader.glance(strip) for strip in regions.strips]
         if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
             direction = "vertical"
         script = script_of("".join(draft.text for draft in drafts)) if context.script == "auto" else context.script
         custom = custom_of_rows(drafts, p.finishing) if direction == "vertical" else None
-        lines = map(LineFinisher(reader, script, custom, page.size, p.finishing).line, drafts)
+        finisher = LineFinisher(reader, script, custom, page.size, p.finishing)
+        lines = tuple(line for line in map(finisher.line, drafts) if line and self._is_text(line))
         return NewsprintTranscript(
             size=regions.size,
             direction=direction,
             script=script,
-            lines=tuple(line for line in lines if line and self._is_text(line)),
+            lines=lines,
             figures=regions.figures,
             rules=regions.rules,
             custom=custom,
+            offers=offers_for(lines, finisher.offers),
         )
 
     def _is_text(self, line: Line) -> bool:
@@ -119,6 +142,6 @@ NEWSPAPER = Profile(
     PreparePages(Preparing(spreads=False)),
     DetectNewsprint(),
     ReadNewsprint(),
-    (RecheckNewsprint(), MatchShapes(), AuditInk()),
+    (RecheckNewsprint(), ChooseByGlyphs(), MatchShapes(), AuditInk()),
     ArrangeArticles(),
 )
