@@ -34,7 +34,12 @@ def _section(heading: str, rules: Iterable[Rule]) -> str:
 
 
 def _message(rule: Rule) -> str:
-    plain = re.sub(r"\{(\w+)[^{}]*\}", r"{\1}", rule.en).replace("{{", "{").replace("}}", "}")
+    plain = (
+        re.sub(r"\{(\w+)[^{}]*\}", r"{\1}", rule.en)
+        .replace("{en}", "{what was found}")
+        .replace("{{", "{")
+        .replace("}}", "}")
+    )
     return re.sub(r"[\\|<>*_~]", r"\\\g<0>", plain)
 
 

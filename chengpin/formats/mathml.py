@@ -15,12 +15,15 @@ message = Catalogue(__name__)
 
 _MATHML = "http://www.w3.org/1998/Math/MathML"
 _DELIMITED = re.compile(r"\$\$(.*)\$\$|\$(.*)\$|\\\((.*)\\\)|\\\[(.*)\\\]", re.DOTALL)
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ARGUMENTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "munder": 2, "mover": 2, "msubsup": 3, "munderover": 3}
 _NOT_TYPESETTING = {"href", "style", "class", "id"}
 
 
 def as_latex(typed: str) -> str:
-    """Without the dollars or brackets around it, which are pasted with it from other editors."""
+    """Without the dollars or brackets that are pasted with it, or the full-width signs of a Chinese keyboard."""
+    parts = re.split(r"(\\text\{[^{}]*\})", typed)
+    typed = "".join(part if index % 2 else part.translate(_NARROW) for index, part in enumerate(parts))
     found = _DELIMITED.fullmatch(typed.strip())
     return (found[found.lastindex or 0] if found else typed).strip()
 

@@ -128,7 +128,9 @@ def _placed(piece: Piece, opinion: Opinion, index: int, setting: Setting) -> Pla
     odds: dict[Role, float] = dict(zip(ROLES, opinion.roles[index].tolist(), strict=True))
     possible = ["picture"] if piece.picture else [r for r in ROLES if r not in ("picture", "furniture", "advert")]
     role = max((role for role in ROLES if role in possible), key=odds.__getitem__)
-    is_small = piece.size < setting.parameters.grouping.largest_name * setting.size
+    is_small = (
+        min(piece.size, piece.box.width, piece.box.height) < setting.parameters.grouping.largest_name * setting.size
+    )
     if role in ("column", "deck") and is_small and is_name(piece.text.replace(" ", "")):
         role = "byline"
     return Placed(piece, role, odds)

@@ -98,7 +98,7 @@ class GroupingParameters(Parameters):
     """A line lies on a picture if more than this share of it does."""
     title_size_share: float = 0.72
     """No line of a 标题 is smaller than this share of its largest."""
-    largest_name: float = 1.25
+    largest_name: float = 1.35
     """A person's name in smaller type is a byline, and no 栏目 or 副题."""
     stray: float = 6
     """A few characters that are further from all the rest of their article are not part of it."""

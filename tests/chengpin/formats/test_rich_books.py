@@ -115,3 +115,7 @@ def test_latex_becomes_mathml_and_nothing_else(typed):
 def test_latex_that_could_not_be_delivered_is_refused(latex, said):
     with pytest.raises(BadInput, match=said):
         mathml_of(latex, displayed=True)
+
+
+def test_latex_from_a_chinese_keyboard_is_narrowed_but_for_its_words():
+    assert as_latex("＄＼frac｛１｝｛ｘ＾２｝\\text{（甲）}＄") == r"\frac{1}{x^2}\text{（甲）}"
