@@ -14,6 +14,7 @@ from chengpin.documents.articles.grouping import Group, grouped
 from chengpin.documents.articles.model import Article, distance
 from chengpin.documents.articles.names import is_name
 from chengpin.documents.articles.network import Opinion, opinion_of
+from chengpin.documents.articles.overruling import overruled
 from chengpin.documents.articles.panels import whole_rules
 from chengpin.documents.articles.parameters import ARTICLES, ArticleParameters
 from chengpin.documents.articles.pieces import Piece, Setting, pieces_of, type_size
@@ -67,8 +68,7 @@ def assemble(
     pieces, setting = cut_up(lines, pictures, rules, direction, parameters, tints)
     if not pieces:
         return Layout([], [], [])
-    opinion = _without_lone_titles(opinion_of(graph_of(pieces, setting)), pieces)
-    opinion = _with_design(opinion, pieces, design) if design else opinion
+    opinion = overruled(opinion_of(graph_of(pieces, setting)), pieces, setting, design)
     weights = [1.0 if piece.picture else min(len(piece.text) / 20, 1) for piece in pieces]
 
     def cast_of(group: Group) -> Cast:
@@ -85,7 +85,12 @@ def assemble(
 
     def is_orphan(group: Group) -> bool:
         cast = cast_of(group)
-        is_whole = cast.pictures and not cast.text if not cast.having("title") else cast.text or cast.pictures
+        # It has a headline and something under it, or is a picture with a caption.
+        is_whole = (
+            (cast.text or cast.pictures)
+            if cast.having("title")
+            else cast.pictures and cast.having("caption") and not cast.text
+        )
         return sum(aside(group)) < 0.5 and not is_whole and not RESUMPTION.match(plain(cast.text[:8]))
 
     layout, p = Layout([], [], []), parameters.grouping
@@ -112,15 +117,6 @@ def assemble(
         )
     layout.articles[:] = in_page_order(with_shared_columns(layout.articles, setting), setting)
     return layout
-
-
-def _without_lone_titles(opinion: Opinion, pieces: Sequence[Piece]) -> Opinion:
-    """One character may be part of a headline, but opens no article."""
-    roles, title, deck = opinion.roles.copy(), ROLES.index("title"), ROLES.index("deck")
-    lone = np.array([sum(map(str.isalnum, piece.text)) < 2 for piece in pieces]) & (roles[:, title] > 0.5)
-    roles[lone, deck] += roles[lone, title] - 0.5
-    roles[lone, title] = 0.5
-    return Opinion(roles, opinion.links)
 
 
 def _placed(piece: Piece, opinion: Opinion, index: int, setting: Setting) -> Placed:
@@ -150,22 +146,3 @@ def _is_item(cast: Cast) -> bool:
     p, titled = cast.setting.parameters.grouping, cast.having("title") or RESUMPTION.match(plain(cast.text[:8]))
     least = p.least_body_chars if titled else p.least_untitled_chars
     return bool(cast.pictures) or sum(map(is_han, cast.text)) >= least
-
-
-def _with_design(opinion: Opinion, pieces: Sequence[Piece], design: Design) -> Opinion:
-    """What is known of the paper overrules what is guessed of the page."""
-    roles = opinion.roles.copy()
-    known = {index: role for index, piece in enumerate(pieces) if (role := design.role_of(piece))}
-    for index, role in known.items():
-        # Briefs have no title but their column's name.
-        if role == "furniture" or not _is_only_title(index, opinion):
-            roles[index] = np.eye(len(ROLES))[ROLES.index(role)]
-    standing = {index for index, role in known.items() if role == "furniture"}
-    links = {pair: odds for pair, odds in opinion.links.items() if not standing.intersection(pair)}
-    return Opinion(roles, links)
-
-
-def _is_only_title(index: int, opinion: Opinion) -> bool:
-    heading = opinion.roles[:, [ROLES.index("title"), ROLES.index("deck")]].sum(1) > 0.5
-    joined = [sum(pair) - index for pair, odds in opinion.links.items() if index in pair and odds > 0]
-    return bool(heading[index]) and not heading[joined].any()

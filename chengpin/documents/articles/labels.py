@@ -104,8 +104,7 @@ def _is_column(line: Line, article: Article, known: set[str], p: LabelParameters
 def _text(lines: list[Line], p: LabelParameters, between: str = " ") -> str:
     """`between` parts the phrases of a headline: its rows, and what a gap sets off within a row."""
     text = ""
-    for before, line in pairwise([None, *lines]):
-        assert line
+    for before, line in zip([None, *lines], lines, strict=False):
         phrase = between.join(_phrases(line, p)).strip(p.ornaments + " ")
         runs_on = before is None or (
             distance(before.box, line.box) < p.phrase_gap * line.size and _is_level(before, line)

@@ -98,6 +98,10 @@ class GroupingParameters(Parameters):
     """A line lies on a picture if more than this share of it does."""
     title_size_share: float = 0.72
     """No line of a 标题 is smaller than this share of its largest."""
+    flush_gap: float = 2.5
+    """A picture that nothing claims goes to nearer text that it lines up with."""
+    largest_crosshead: float = 0.9
+    """As a share of the size of the largest 标题 beside it."""
     largest_name: float = 1.35
     """A person's name in smaller type is a byline, and no 栏目 or 副题."""
     stray: float = 6
