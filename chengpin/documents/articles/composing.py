@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from chengpin.core.text import is_han
-from chengpin.documents.articles.cues import DATELINE
+from chengpin.documents.articles.cues import DATELINE, RESUMPTION, plain
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width, text_block
 from chengpin.documents.articles.panels import panel_around
 from chengpin.documents.articles.pieces import Piece, Setting
@@ -84,7 +84,9 @@ def composed(cast: Cast, confidence: float) -> Article:
 def _is_picture(cast: Cast) -> bool:
     """It stands alone, with at most a title and a caption."""
     p, letters = cast.setting.parameters.grouping, sum(map(is_han, cast.text))
-    if not cast.pictures or any(DATELINE.match(placed.piece.text) for placed in cast.having("body")):
+    if not cast.pictures or RESUMPTION.match(plain(cast.text[:8])):
+        return False
+    if any(DATELINE.match(placed.piece.text) for placed in cast.having("body")):
         return False
     share = sum(x.piece.box.area for x in cast.pictures) / Box.around(x.piece.box for x in cast.placed).area
     return letters < (p.caption_chars if share > p.picture_share else p.least_untitled_chars)

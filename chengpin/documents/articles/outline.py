@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
+import cv2
 import numpy as np
 
 from chengpin.documents.articles.model import Article, distance, shared_height, shared_width
@@ -34,7 +35,7 @@ def outline(
         return _union(drawn), embedded
     if not any(box.overlap(whole) for box in foreign):
         return [corners(whole)], embedded
-    if shape := _less_its_corners(whole, [other.box for other in near if other not in inside], own, slack):
+    if shape := _less_its_corners(whole, [other.box for other in near if other not in inside], own, slack, p):
         return shape, embedded
     own += [other.box for other in inside]
     bridges = [
@@ -43,7 +44,7 @@ def outline(
     return _union([*own, *(gap for gap in bridges if not any(map(gap.overlap, foreign)))]), embedded
 
 
-def _less_its_corners(whole: Box, others: list[Box], own: list[Box], slack: int) -> list[Polygon]:
+def _less_its_corners(whole: Box, others: list[Box], own: list[Box], slack: int, p: OutlineParameters) -> list[Polygon]:
     """The rectangle without those of its neighbours, if none of the article lies in them."""
     if any(other.overlap(box.grown(-slack)) > 0.1 * box.area for other in others for box in own):
         return []
@@ -51,7 +52,11 @@ def _less_its_corners(whole: Box, others: list[Box], own: list[Box], slack: int)
     for other in others:
         parts = [rest for part in parts for rest in _without(part, other)]
     # What is left between a neighbour and the edge is nobody's.
-    return _union([*own, *(part for part in parts if any(part.overlap(box.grown(-slack)) for box in own))])
+    shape = _union([*own, *(part for part in parts if sum(map(part.overlap, own)) > p.filled_share * part.area)])
+    is_around = any(
+        cv2.pointPolygonTest(np.array(loop, np.int32), other.centre, False) > 0 for loop in shape for other in others
+    )
+    return shape if len(shape) == 1 and not is_around else []
 
 
 def _without(box: Box, hole: Box) -> list[Box]:

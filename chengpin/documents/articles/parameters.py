@@ -170,6 +170,8 @@ class OutlineParameters(Parameters):
 
     bridge: float = 12
     """The widest gap between blocks that an outline bridges, in halves of the smallest type."""
+    filled_share: float = 0.35
+    """A part of the rectangle beside a neighbour is the article's if its blocks fill more than this share."""
     enclosed_share: float = 0.97
     """An embedded article has more than this share within the other's rectangle."""
 
