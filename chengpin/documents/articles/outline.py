@@ -14,6 +14,9 @@ Point = tuple[int, int]
 Polygon = list[Point]
 """Clockwise from its top left corner."""
 
+_PARTS = 24
+"""Only the largest are followed, since each neighbour can make four of one."""
+
 
 def corners(box: Box) -> Polygon:
     return [(box.left, box.top), (box.right, box.top), (box.right, box.bottom), (box.left, box.bottom)]
@@ -35,28 +38,25 @@ def outline(
         return _union(drawn), embedded
     if not any(box.overlap(whole) for box in foreign):
         return [corners(whole)], embedded
-    if shape := _less_its_corners(whole, [other.box for other in near if other not in inside], own, slack, p):
-        return shape, embedded
     own += [other.box for other in inside]
     bridges = [
         gap for pair in combinations(own, 2) if (gap := _bridge(*pair)) and distance(*pair) < p.bridge * max(slack, 4)
     ]
-    return _union([*own, *(gap for gap in bridges if not any(map(gap.overlap, foreign)))]), embedded
+    own += [gap for gap in bridges if not any(map(gap.overlap, foreign))]
+    neighbours = [other.box for other in near if other not in inside]
+    filled = _union([*own, *_clear_parts(article, neighbours, p)])
+    loops = [np.array(loop, np.int32) for loop in filled]
+    is_around = any(cv2.pointPolygonTest(loop, other.centre, False) > 0 for loop in loops for other in neighbours)
+    return _union(own) if is_around else filled, embedded
 
 
-def _less_its_corners(whole: Box, others: list[Box], own: list[Box], slack: int, p: OutlineParameters) -> list[Polygon]:
-    """The rectangle without those of its neighbours, if none of the article lies in them."""
-    if any(other.overlap(box.grown(-slack)) > 0.1 * box.area for other in others for box in own):
-        return []
-    parts = [whole]
-    for other in others:
-        parts = [rest for part in parts for rest in _without(part, other)]
-    # What is left between a neighbour and the edge is nobody's.
-    shape = _union([*own, *(part for part in parts if sum(map(part.overlap, own)) > p.filled_share * part.area)])
-    is_around = any(
-        cv2.pointPolygonTest(np.array(loop, np.int32), other.centre, False) > 0 for loop in shape for other in others
-    )
-    return shape if len(shape) == 1 and not is_around else []
+def _clear_parts(article: Article, neighbours: list[Box], p: OutlineParameters) -> list[Box]:
+    """Of the rectangle around its text: those beside the neighbours' rectangles, and not mostly empty."""
+    own = [block.box for block in (*article.body, *article.pictures)]
+    parts = [Box.around(own)] if own else []
+    for other in neighbours:
+        parts = sorted({rest for part in parts for rest in _without(part, other)}, key=lambda box: -box.area)[:_PARTS]
+    return [part for part in parts if sum(map(part.overlap, own)) > p.filled_share * part.area]
 
 
 def _without(box: Box, hole: Box) -> list[Box]:
