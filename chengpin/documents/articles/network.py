@@ -1,7 +1,7 @@
 """The network that says what each piece is, and whether two neighbours are of one item.
 
 Each round passes what is known of a piece to its neighbours, so that a decision rests on much of the page. It was
-trained on generated pages alone, by `python -m benchmarks.newsprint.training`.
+trained on generated pages alone. `python -m benchmarks.newsprint.training` trains it anew.
 """
 
 from collections.abc import Mapping
