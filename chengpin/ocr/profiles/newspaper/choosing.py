@@ -56,7 +56,7 @@ class ChooseByGlyphs(BaseStage):
 
 
 class ChoosingByPassage(Changing):
-    sure: float = 0.97
+    sure: float = 0.99
     """A character with more confidence is left as it is, whatever the sentence wants."""
     supported: float = 0.0002
     """The least probability, by the ink, of what it may become."""

@@ -26,7 +26,7 @@ class LineEnds(Parameters):
     """A line that is spaced out goes on over so many times its usual gap."""
     rim: float = 0.1
     """Ink this near its sides may be its neighbours'."""
-    inked: float = 0.08
+    inked: float = 0.04
     """A place along it is inked if more than this share of its thickness is."""
     in_line: float = 0.7
     """Two lines are pieces of one if they have this share of the thicker's thickness in common."""
@@ -36,7 +36,7 @@ class LineEnds(Parameters):
     """Any other is in the way if it covers this much."""
     like_size: float = 1.35
     """A line across of which the type is so many times larger or smaller is in the way, even if it is doubtful."""
-    least_gain: float = 0.6
+    least_gain: float = 0.55
     """The least length of ink by which a line is worth reading again."""
     least_new: float = 0.55
     """The longer reading stands if it gains this much confidence for each character that it gains."""
@@ -55,10 +55,13 @@ def followed(
     gap = max(p.gap * size, p.spaced * _usual_gap(line))
     band = Box(0, own.top + rim, max(ink.shape), own.bottom - rim).turned(way == "vertical")
     inked = np.flatnonzero(ink[band.slices].mean(axis=int(way == "vertical")) > p.inked) if band.area else np.array([])
+    stops = [wall.along(way) for wall in walls if wall.overlap(band)]
+    for wall in stops:
+        inked = inked[inked < wall.left] if wall.centre[0] > own.centre[0] else inked[inked >= wall.right]
     ahead = inked[inked >= own.right], inked[inked < own.left][::-1]
     if not any(len(some) and abs(some[0] - end) < gap for some, end in zip(ahead, (own.right, own.left), strict=True)):
         return None
-    stops, gates = [wall.along(way) for wall in walls if wall.overlap(band)], []
+    stops, gates = [], []
     for others, is_firm in ((firm, True), (loose, False)):
         for other in (other for other in others if other is not line and other.box.overlap(band)):
             box = other.box.along(way)

@@ -16,6 +16,8 @@ class Grounds(Parameters):
     """Of 255: how far a ground's colour strays, in each band."""
     rim: int = 3
     """Pixels of the reduced page around a line that show its ground."""
+    samples: int = 96
+    """About so many of them are looked at."""
     even: float = 0.45
     """The share of them that have one colour, unless the line is written on a picture."""
     most: int = 24
@@ -55,7 +57,8 @@ def _colour_around(image: Pixels, box: Box, p: Grounds) -> NDArray[np.float64] |
     if min(window.shape[:2]) <= 2 * p.rim:
         return None
     sides = window[: p.rim], window[-p.rim :], window[:, : p.rim], window[:, -p.rim :]
-    rim = np.concatenate([side.reshape(-1, image.shape[2]) for side in sides]).astype(np.float64)
+    rim = np.concatenate([side.reshape(-1, image.shape[2]) for side in sides])
+    rim = rim[:: len(rim) // p.samples | 1].astype(np.int16)
     tried = rim[:: max(len(rim) // p.most, 1)]
     near = np.abs(tried[:, None] - rim).max(axis=2) <= p.tolerance
     best = near[near.sum(axis=1).argmax()]

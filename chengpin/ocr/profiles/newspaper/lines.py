@@ -43,8 +43,10 @@ class NewsprintReading(Parameters):
     """a row,"""
     squeeze_when_set_again: float = 0.9
     """and a line that is set again."""
-    thinning: float = 0.6
+    thinning: float = 0.7
     """Greys are raised to this power. Ink spreads on newsprint and on film, and lightening opens the strokes again."""
+    column_thinning: float = 0.6
+    """The same for columns, which are mostly older."""
     spare_parts: int = 16
     """One part in this many of the type's height is kept above and below it."""
     paper_percentile: float = 85
@@ -127,7 +129,9 @@ class NewsprintLineReader:
         strip = _without_neighbours(strip, page, p)
         inked = fitted(strip, page)
         stretched = cv2.normalize(inked.grey, inked.grey.copy(), 0, 255, cv2.NORM_MINMAX)
-        inked = replace(inked, grey=_thinning(p.thinning)[pixels(stretched)])
+        inked = replace(
+            inked, grey=_thinning(p.column_thinning if strip.direction == "vertical" else p.thinning)[pixels(stretched)]
+        )
         # The margins that the network needs would show the edges of the neighbouring lines.
         spare, paper = max(inked.type_height // p.spare_parts, 1), percentile(inked.grey, p.paper_percentile)
         inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = paper

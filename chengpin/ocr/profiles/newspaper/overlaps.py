@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
 from chengpin.documents.articles.pieces import type_size
-from chengpin.ocr.engines.strips import Strip
 from chengpin.ocr.engines.words import WORDS, WordChoice, sense
 from chengpin.records import Box, Direction, Line
 
@@ -65,23 +64,22 @@ def clear_of_type(rules: Sequence[Box], lines: Sequence[Line], p: Overlaps = OVE
     return [rule for rule in rules if sum(map(rule.overlap, sound)) <= p.rule_in_type * rule.area]
 
 
-def clear_of_strips(rules: Sequence[Box], strips: Sequence[Strip], p: Overlaps = OVERLAPS) -> list[Box]:
+def clear_of_strips(rules: Sequence[Box], strips: Sequence[Box], p: Overlaps = OVERLAPS) -> list[Box]:
     """Before anything is read: without the rules that may be strokes of one line's type."""
-    boxes = [strip.box for strip in strips]
-    return [rule for rule in rules if not any(rule.overlap(box) > p.rule_in_type * rule.area for box in boxes)]
+    return [rule for rule in rules if not any(rule.overlap(box) > p.rule_in_type * rule.area for box in strips)]
 
 
 def rules_across(
     rules: Sequence[Box], line: Box, direction: Direction, size: float, p: Overlaps = OVERLAPS
 ) -> list[Box]:
-    """Those that the line would cross if it went on, and that may have a break just there."""
+    """The pieces of rules that the line would cross if it went on, though they may have a break just there."""
     reach = round(p.rule_break * size)
     x, y = line.centre
     if direction == "vertical":
-        level = (r._replace(left=r.left - reach, right=r.right + reach) for r in rules if r.width > r.height)
-        return [rule for rule in level if rule.left <= x < rule.right]
-    upright = (r._replace(top=r.top - reach, bottom=r.bottom + reach) for r in rules if r.height > r.width)
-    return [rule for rule in upright if rule.top <= y < rule.bottom]
+        level = (r for r in rules if r.left - reach <= x < r.right + reach and r.width > r.height)
+        return [rule._replace(left=line.left, right=line.right) for rule in level]
+    upright = (r for r in rules if r.top - reach <= y < r.bottom + reach and r.height > r.width)
+    return [rule._replace(top=line.top, bottom=line.bottom) for rule in upright]
 
 
 def clear_of_pictures(rules: Sequence[Box], pictures: Sequence[Box], size: float, p: Overlaps = OVERLAPS) -> list[Box]:

@@ -173,7 +173,7 @@ class _Look:
         )
         rest = self._beside(ink, [x for x in lines if x.confidence > p.overlaps.sound and not self._is_scrap(x)])
         found, unread = [], []
-        for picture in pictures:
+        for picture in pictures if direction == "vertical" else []:
             found += self._in_picture(rest, picture)
         rest = without(rest, pictures)
         for box in self._worth_reading(rest):
@@ -188,7 +188,7 @@ class _Look:
         return lines, [box for box in unread if sum(box.overlap(x.box) for x in lines) < p.read_after_all * box.area]
 
     def _in_picture(self, rest: Pixels, picture: Box) -> list[Line]:
-        """A block of small type that the detector missed looks like a picture. Its longest lines show which it is."""
+        """Small columns that the detector missed look like a picture. Its longest lines show which it is."""
         p, found, failures = self.p, [], 0
         for own in sorted(self._worth_reading(np.ascontiguousarray(rest[picture.slices])), key=lambda box: -box.area):
             box = Box(

@@ -80,7 +80,7 @@ class DetectNewsprint(BaseStage):
         p = self.parameters
         box = strip.box.along(strip.direction)
         if strip.thickness > p.thickest_cut * size:
-            rules = clear_of_strips(rules, [strip], p.overlaps)
+            rules = clear_of_strips(rules, [strip.box], p.overlaps)
         crossing = sorted(
             (rule.left - box.left, rule.right - box.left)
             for rule in (
@@ -98,6 +98,8 @@ class RecognisingNewsprint(Parameters):
     reading: NewsprintReading = READING
     finishing: NewsprintFinishing = FINISHING
     overlaps: Overlaps = OVERLAPS
+    thickest_body: float = 2.2
+    """In type sizes. What was taken for a rule within a thicker strip may be a stroke of its type."""
     least_confidence: tuple[tuple[int, float], ...] = ((2, 0.6), (5, 0.4))
     """For lines of up to so many characters. Specks, wavy rules and ornaments read as a few doubtful ones."""
     least_confidence_if_long: float = 0.2
@@ -111,8 +113,9 @@ class ReadNewsprint(BaseStage):
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
         p, direction = self.parameters, regions.direction
+        boxes = [strip.box for strip in regions.strips if strip.thickness > p.thickest_body * regions.size]
         reader = NewsprintLineReader(
-            context.networks, page, clear_of_strips(regions.rules, regions.strips, p.overlaps), p.reading
+            context.networks, page, clear_of_strips(regions.rules, boxes, p.overlaps), p.reading
         )
         drafts = [reader.glance(strip) for strip in regions.strips]
         if context.direction == "auto" and direction == "horizontal" and reads_as_columns(drafts, p.finishing):
