@@ -149,6 +149,7 @@ def test_a_word_runs_on_into_the_next_column():
     assert char.confidence < 0.9
 
 
+@pytest.mark.slow
 def test_the_language_model_takes_only_what_the_ink_offers():
     try:
         verified_folder("bert-base-chinese")

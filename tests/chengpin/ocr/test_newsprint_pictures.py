@@ -4,7 +4,7 @@ from PIL import Image, ImageDraw
 
 from chengpin.imaging.ink import ink_mask
 from chengpin.ocr.profiles.newspaper.overlaps import clear_of_pictures
-from chengpin.ocr.profiles.newspaper.pictures import find_pictures
+from chengpin.ocr.profiles.newspaper.pictures import picture_boxes
 from chengpin.ocr.stages.contracts import PageImage
 from chengpin.records import Box
 from chengpin_app.demo.drawing import INK, PAPER, font, landscape
@@ -34,7 +34,7 @@ class Sheet:
     def pictures(self):
         grey = np.asarray(self.image.convert("L"))
         page = PageImage(vips(self.image), grey, ink_mask(grey), "colour")
-        return [tuple(box) for box in sorted(find_pictures(page, self.lines, [], SIZE))]
+        return [tuple(box) for box in sorted(picture_boxes(page, self.lines, [], SIZE))]
 
 
 def test_photographs_close_together_are_apart_and_without_their_caption():

@@ -25,7 +25,9 @@ class LineEnds(Parameters):
     spaced: float = 1.4
     """A line that is spaced out goes on over so many times its usual gap."""
     rim: float = 0.1
-    """Ink this near its sides may be its neighbours'."""
+    """Ink this near its sides may be its neighbours',"""
+    display: float = 1.7
+    """unless it is so many times the size of the body type, and has room."""
     inked: float = 0.04
     """A place along it is inked if more than this share of its thickness is."""
     in_line: float = 0.7
@@ -46,12 +48,18 @@ ENDS = LineEnds()
 
 
 def followed(
-    line: Line, ink: Pixels, firm: Sequence[Line], loose: Sequence[Line], walls: Sequence[Box], p: LineEnds = ENDS
+    line: Line,
+    ink: Pixels,
+    body: float,
+    firm: Sequence[Line],
+    loose: Sequence[Line],
+    walls: Sequence[Box],
+    p: LineEnds = ENDS,
 ) -> Box | None:
     """The line's box with the ink that goes on from its ends, if there is any. It may take that of `loose` lines."""
     way = line.direction
     own = line.box.along(way)
-    size, rim = own.height, round(p.rim * own.height)
+    size, rim = own.height, round(p.rim * own.height) if own.height < p.display * body else 0
     gap = max(p.gap * size, p.spaced * _usual_gap(line))
     band = Box(0, own.top + rim, max(ink.shape), own.bottom - rim).turned(way == "vertical")
     inked = np.flatnonzero(ink[band.slices].mean(axis=int(way == "vertical")) > p.inked) if band.area else np.array([])

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import cv2
 import numpy as np
+import pyvips
 from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blobs, closed, only_blobs, opened, pixels, pixels_of, scaled, tightened
 from chengpin.ocr.profiles.newspaper.grounds import GROUNDS, Grounds, grounds
 from chengpin.ocr.stages.contracts import PageImage
-from chengpin.records import Box, Line
+from chengpin.records import Block, Box, Line
 
 _OPPOSITE = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
 
@@ -68,7 +69,7 @@ class PictureFinding(Parameters):
 PICTURES = PictureFinding()
 
 
-def find_pictures(
+def picture_boxes(
     page: PageImage, lines: Sequence[Line], rules: Sequence[Box], size: float, p: PictureFinding = PICTURES
 ) -> list[Box]:
     size = min(size, max(page.size) / p.least_chars_along_page)
@@ -94,6 +95,14 @@ def find_pictures(
     doubtful = [box for box in (*photographs, *others) if box not in found]
     found += [box for box in doubtful if not (prose and _is_stain(box, Box.around(prose), p))]
     return [_times(box, 1 / factor).within(*page.size) for box in _merged(found, p)]
+
+
+def find_pictures(
+    grey: Pixels, rest: Pixels, lines: list[Line], size: float, p: PictureFinding = PICTURES
+) -> list[Block]:
+    """For bare pixels. `rest` is the ink outside the lines and rules."""
+    page = PageImage(pyvips.Image.new_from_array(grey, interpretation="b-w"), grey, rest)
+    return [Block(kind="picture", box=box) for box in picture_boxes(page, lines, [], size, p)]
 
 
 def is_picture(box: Box, lines: Sequence[Line], p: PictureFinding = PICTURES) -> bool:

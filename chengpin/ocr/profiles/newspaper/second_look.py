@@ -30,7 +30,7 @@ from chengpin.ocr.profiles.newspaper.overlaps import (
     rules_across,
     without_repeats,
 )
-from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
+from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, is_picture, picture_boxes
 from chengpin.ocr.profiles.newspaper.regrouping import REGROUPING, Regrouping, in_columns
 from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
@@ -110,7 +110,7 @@ class RecheckNewsprint(BaseStage):
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
         known = [figure.box for figure in transcript.figures if figure.kind != "text"]
-        found = find_pictures(page, lines, rules, size, p.pictures)
+        found = picture_boxes(page, lines, rules, size, p.pictures)
         found = [box for box in found if not any(other.holds(box) for other in known)]
         drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
@@ -159,7 +159,7 @@ class _Look:
                 continue
             walls = rules_across(rules, line.box, line.direction, self.size, p.overlaps)
             walls += [box for box in pictures if not box.holds(line.box)]
-            box = followed(line, ink, [*firm, *longer], loose, walls, p.ends)
+            box = followed(line, ink, self.size, [*firm, *longer], loose, walls, p.ends)
             if box and (again := self._read(box, line.direction)) and is_gain(again, line, p.ends):
                 longer.append(again)
                 along = [other for other in along if other is not line]
