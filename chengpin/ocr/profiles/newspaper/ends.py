@@ -29,7 +29,9 @@ class LineEnds(Parameters):
     display: float = 1.7
     """unless it is so many times the size of the body type, and has room."""
     inked: float = 0.04
-    """A place along it is inked if more than this share of its thickness is."""
+    """A place along it is inked if more than this share of its thickness is,"""
+    ground: float = 0.97
+    """and less than this, which is a dark panel or a picture."""
     in_line: float = 0.7
     """Two lines are pieces of one if they have this share of the thicker's thickness in common."""
     longest_scrap: int = 2
@@ -62,7 +64,8 @@ def followed(
     size, rim = own.height, round(p.rim * own.height) if own.height < p.display * body else 0
     gap = max(p.gap * size, p.spaced * _usual_gap(line))
     band = Box(0, own.top + rim, max(ink.shape), own.bottom - rim).turned(way == "vertical")
-    inked = np.flatnonzero(ink[band.slices].mean(axis=int(way == "vertical")) > p.inked) if band.area else np.array([])
+    shares = ink[band.slices].mean(axis=int(way == "vertical")) if ink[band.slices].size else np.array([])
+    inked = np.flatnonzero((shares > p.inked) & (shares < p.ground))
     stops = [wall.along(way) for wall in walls if wall.overlap(band)]
     for wall in stops:
         inked = inked[inked < wall.left] if wall.centre[0] > own.centre[0] else inked[inked >= wall.right]
@@ -90,9 +93,11 @@ def followed(
 def is_gain(longer: Line, line: Line, p: LineEnds = ENDS) -> bool:
     """Rules and scratches read as 一, 二 or 三, which therefore do not count."""
     new, old = (
-        [c.confidence for c in one.chars if is_han(c.text) and c.text not in "一二三"] for one in (longer, line)
+        [c.confidence for c in one.chars if c.text == "〓" or (is_han(c.text) and c.text not in "一二三")]
+        for one in (longer, line)
     )
-    return len(new) > len(old) and sum(new) - sum(old) > p.least_new * (len(new) - len(old))
+    is_longer = len(new) > len(old) and len(longer.chars) > len(line.chars)
+    return is_longer and sum(new) - sum(old) > p.least_new * (len(new) - len(old))
 
 
 def _usual_gap(line: Line) -> float:

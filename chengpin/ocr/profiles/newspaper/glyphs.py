@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
+from chengpin.core.text import simplified
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.profiles.newspaper.transcript import Offers
@@ -19,8 +20,10 @@ class Glyphs(Parameters):
     """The probability from which a glyph is an example of its reading."""
     most_examples: int = 24
     """Of one character."""
+    like_size: float = 1.35
+    """A glyph that is so many times larger is of another fount."""
     side: int = 20
-    """Pixels: of the squares in which glyphs are compared."""
+    """Pixels: of the squares in which glyphs are compared. Smaller ones have less to say."""
     fine: float = 0.7
     """In those pixels: finer detail is noise,"""
     coarse: float = 4
@@ -50,21 +53,32 @@ def weighed_by_glyphs(
             own.append(char.box)
     examples = {text: np.array([_glyph(grey, box, p) for box in boxes]) for text, boxes in places.items()}
     foreign = {text for text in wanted if script == "traditional" and script_of(text) == "simplified"}
-    weighed = {}
+    plain, weighed = {text: simplified(text) for text in wanted}, {}
     for box, some in offers.items():
         views = np.array(
             [_glyph(grey, Box(box.left + x, box.top + y, box.right + x, box.bottom + y), p) for x, y in _SHIFTS]
         )
-        scores = {}
-        for text, odds in some:
-            scores[text] = odds * (p.foreign if text in foreign else 1)
-            if text in examples and (others := [place != box for place in places[text]]).count(True):
-                likeness = float((examples[text][others] @ views.T).max())
-                scores[text] *= math.exp(p.gain * max(likeness - p.alike, 0) - p.unlike)
+        # The forms of one character are too alike to be told apart so, and share their evidence.
+        likeness: dict[str, float] = {}
+        for text in (text for text, _ in some if text in examples):
+            if any(others := [place != box and _is_as_large(place, box, p) for place in places[text]]):
+                own_likeness = float((examples[text][others] @ views.T).max())
+                likeness[plain[text]] = max(own_likeness, likeness.get(plain[text], 0))
+        trust = min(max(box.width, box.height) / p.side, 1) ** 2
+        evidence = {text: trust * (p.gain * max(value - p.alike, 0) - p.unlike) for text, value in likeness.items()}
+        scores = {
+            text: odds * (p.foreign if text in foreign else 1) * math.exp(evidence.get(plain[text], 0))
+            for text, odds in some
+        }
         share = sum(odds for _, odds in some) / (sum(scores.values()) or 1)
         ranked = sorted(scores.items(), key=lambda item: -item[1])
         weighed[box] = tuple((text, float(f"{score * share:.2g}")) for text, score in ranked)
     return weighed
+
+
+def _is_as_large(one: Box, other: Box, p: Glyphs) -> bool:
+    small, large = sorted(max(box.width, box.height) for box in (one, other))
+    return large < p.like_size * small
 
 
 def _glyph(grey: Pixels, box: Box, p: Glyphs) -> NDArray[np.float32]:

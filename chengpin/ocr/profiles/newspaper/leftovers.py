@@ -63,24 +63,36 @@ class NewsprintLeftovers(Parameters):
 LEFTOVERS = NewsprintLeftovers()
 
 
-def solid_lines(rest: Pixels, size: float, direction: Direction, p: NewsprintLeftovers = LEFTOVERS) -> list[Box]:
-    """Cuts each patch of ink into lines at its emptiest places, about one size of type apart."""
+def solid_lines(
+    rest: Pixels, size: float, direction: Direction, p: NewsprintLeftovers = LEFTOVERS
+) -> tuple[list[Box], list[Box]]:
+    """Cuts each patch of ink into lines at its emptiest places, about one size of type apart.
+
+    The second list has other cuts of the patches that seem to be set in another size.
+    """
     labels, stats = blobs(rest)
     marks = (stats[:, 2:4].min(axis=1) < p.largest_mark * size) & (stats[:, 4] > size**2 / p.specks_per_square)
     ink = only_blobs(labels, stats, marks)
     ink = ink if direction == "horizontal" else np.ascontiguousarray(ink.T)
-    found = []
+    usual: list[Box] = []
+    others: list[Box] = []
     for patch in blob_boxes(closed(ink, p.join_along * size, p.join_across * size)):
-        if patch.width < p.shortest_line * size:
-            continue
-        rows = ink[patch.slices].sum(axis=1)
-        for top, bottom in _bands(rows, _size_in(rows, size, p), p):
-            band = patch._replace(top=patch.top + top, bottom=patch.top + bottom)
-            found += [
-                band._replace(left=patch.left + start, right=patch.left + end)
-                for start, end in _stretches(ink[band.slices], p.line_break * size, p)
-                if end - start > p.shortest_line * size
-            ]
+        if patch.width >= p.shortest_line * size:
+            usual += _lines_of(ink, patch, size, direction, p)
+            if (own := _size_in(ink[patch.slices].sum(axis=1), size, p)) != size:
+                others += _lines_of(ink, patch, own, direction, p)
+    return usual, others
+
+
+def _lines_of(ink: Pixels, patch: Box, size: float, direction: Direction, p: NewsprintLeftovers) -> list[Box]:
+    found = []
+    for top, bottom in _bands(ink[patch.slices].sum(axis=1), size, p):
+        band = patch._replace(top=patch.top + top, bottom=patch.top + bottom)
+        found += [
+            band._replace(left=patch.left + start, right=patch.left + end)
+            for start, end in _stretches(ink[band.slices], p.line_break * size, p)
+            if end - start > p.shortest_line * size
+        ]
     return found if direction == "horizontal" else [Box(b.top, b.left, b.bottom, b.right) for b in found]
 
 

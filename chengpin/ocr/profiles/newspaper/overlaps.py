@@ -55,6 +55,7 @@ def without_repeats(lines: Sequence[Line], settled: Sequence[Line] = (), p: Over
         if len(own) == len(line.chars):
             kept.append(line)
         elif len(own) >= p.least_left * len(line.chars) and any(char.text.isalnum() for char in own):
+            own = own[own[0].text == " " : len(own) - (own[-1].text == " ")]
             kept.append(line.model_copy(update={"chars": own, "box": Box.around(char.box for char in own)}))
     return kept
 

@@ -1,6 +1,7 @@
 """The newspaper's rescore stage: settling who has which ink, and reading what is left."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -176,7 +177,13 @@ class _Look:
         for picture in pictures if direction == "vertical" else []:
             found += self._in_picture(rest, picture)
         rest = without(rest, pictures)
-        for box in self._worth_reading(rest):
+        # The ink may mislead about the size, so the body's is tried on whatever another leaves.
+        usual, others = self._worth_reading(rest)
+        sound = [x for box in others if (x := self._read(box, direction)) and x.confidence > p.overlaps.sound]
+        found += [line for line in sound if sum(map(is_han, line.text.replace("一", ""))) >= p.fewest_han]
+        for box in usual:
+            if sum(box.overlap(line.box) for line in sound) > p.overlaps.taken * box.area:
+                continue
             line = self._read(box, direction)
             is_prose = looks_like_text(rest, box, size, direction) and self._is_among_text(box, lines)
             least = p.least_confidence_in_prose if is_prose else p.least_confidence_elsewhere
@@ -189,11 +196,16 @@ class _Look:
 
     def _in_picture(self, rest: Pixels, picture: Box) -> list[Line]:
         """Small columns that the detector missed look like a picture. Its longest lines show which it is."""
-        p, found, failures = self.p, [], 0
-        for own in sorted(self._worth_reading(np.ascontiguousarray(rest[picture.slices])), key=lambda box: -box.area):
+        p, failures = self.p, 0
+        found: list[Line] = []
+        for own in sorted(
+            chain(*self._worth_reading(np.ascontiguousarray(rest[picture.slices]))), key=lambda box: -box.area
+        ):
             box = Box(
                 picture.left + own.left, picture.top + own.top, picture.left + own.right, picture.top + own.bottom
             )
+            if sum(box.overlap(other.box) for other in found) > p.overlaps.taken * box.area:
+                continue
             line = self._read(box, self.direction)
             if (
                 line
@@ -205,9 +217,12 @@ class _Look:
                 break
         return found
 
-    def _worth_reading(self, rest: Pixels) -> list[Box]:
-        boxes = solid_lines(rest, self.size, self.direction, self.p.leftovers)
-        return [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
+    def _worth_reading(self, rest: Pixels) -> list[list[Box]]:
+        """Lines of the body's size, and of others."""
+        return [
+            [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
+            for boxes in solid_lines(rest, self.size, self.direction, self.p.leftovers)
+        ]
 
     def _with_whole_rows(self, ink: Pixels, lines: list[Line]) -> list[Line]:
         p = self.p

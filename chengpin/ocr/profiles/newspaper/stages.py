@@ -17,7 +17,7 @@ from chengpin.imaging.newsprint import (
 from chengpin.ocr.engines.detection import detect_all_lines, following, main_direction
 from chengpin.ocr.engines.script import script_of
 from chengpin.ocr.engines.strips import Strip
-from chengpin.ocr.profiles.audit.stage import AuditInk
+from chengpin.ocr.profiles.audit.stage import Auditing, AuditInk
 from chengpin.ocr.profiles.newspaper.arranging import ArrangeArticles
 from chengpin.ocr.profiles.newspaper.choosing import ChooseByGlyphs
 from chengpin.ocr.profiles.newspaper.finishing import (
@@ -28,7 +28,7 @@ from chengpin.ocr.profiles.newspaper.finishing import (
     reads_as_columns,
 )
 from chengpin.ocr.profiles.newspaper.lines import READING, NewsprintLineReader, NewsprintReading
-from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_strips, rules_across
+from chengpin.ocr.profiles.newspaper.overlaps import OVERLAPS, Overlaps, clear_of_strips, rules_across, without_repeats
 from chengpin.ocr.profiles.newspaper.second_look import RecheckNewsprint
 from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.profiles.prepare import PreparePages, Preparing
@@ -141,10 +141,27 @@ class ReadNewsprint(BaseStage):
         return line.confidence > next(steps, p.least_confidence_if_long) and any(c.text.isalnum() for c in line.chars)
 
 
+class AuditingNewsprint(Auditing):
+    overlaps: Overlaps = OVERLAPS
+
+
+@dataclass(frozen=True)
+class AuditNewsprint(AuditInk):
+    """A fold or a tint beside a line makes a patch, with which the audit would read a part of that line again."""
+
+    version = 2
+    parameters: AuditingNewsprint = AuditingNewsprint()
+
+    def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:
+        audited, count = super().rescore(page, transcript, context), len(transcript.lines)
+        lines = without_repeats(audited.lines[count:], audited.lines[:count], self.parameters.overlaps)
+        return audited.model_copy(update={"lines": tuple(lines)})
+
+
 NEWSPAPER = Profile(
     PreparePages(Preparing(spreads=False)),
     DetectNewsprint(),
     ReadNewsprint(),
-    (RecheckNewsprint(), ChooseByGlyphs(), MatchShapes(), AuditInk()),
+    (RecheckNewsprint(), ChooseByGlyphs(), MatchShapes(), AuditNewsprint()),
     ArrangeArticles(),
 )
