@@ -142,7 +142,7 @@ class ReadNewsprint(BaseStage):
 
 
 class AuditingNewsprint(Auditing):
-    overlaps: Overlaps = OVERLAPS
+    overlaps: Overlaps = Overlaps(taken=0.4)
 
 
 @dataclass(frozen=True)
