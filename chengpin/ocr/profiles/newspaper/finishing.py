@@ -10,8 +10,8 @@ from chengpin.ocr.engines.line_reader import Draft, finished
 from chengpin.ocr.engines.script import in_script
 from chengpin.ocr.engines.words import WORDS, WordChoice, sense, strangeness
 from chengpin.ocr.profiles.newspaper.lines import Glance, NewsprintLineReader
-from chengpin.ocr.profiles.newspaper.transcript import Offers
-from chengpin.records import Box, Line, Script
+from chengpin.ocr.profiles.newspaper.transcript import Gathered
+from chengpin.records import Line, Script
 
 _MIRRORED = str.maketrans("（）()《》〈〉【】〔〕", "）（)(》《〉〈】【〕〔")
 
@@ -43,8 +43,8 @@ class LineFinisher:
     """Among columns, how far rows are presumed to run leftwards."""
     page_size: tuple[int, int]
     p: NewsprintFinishing = FINISHING
-    offers: dict[Box, Offers] = field(default_factory=dict)
-    """Gathers what the ink alone says of each doubtful character, by its box."""
+    offers: Gathered = field(default_factory=dict)
+    """Gathers what the ink alone says of each doubtful character."""
 
     def line(self, glance: Glance) -> Line | None:
         lead = _leftward_lead(glance, self.p) if self.custom is not None else None
@@ -68,7 +68,7 @@ class LineFinisher:
         for char, guess in zip(chars, han, strict=True) if len(chars) == len(han) else ():
             if guess.confidence < self.p.sure:
                 offers = ((text, float(f"{odds:.2g}")) for text, odds in guess.candidates if is_han(text))
-                self.offers[char.box] = tuple(offers)
+                self.offers[char.box, char.confidence] = tuple(offers)
 
 
 def reads_as_columns(drafts: Sequence[Draft], p: NewsprintFinishing = FINISHING) -> bool:

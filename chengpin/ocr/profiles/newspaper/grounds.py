@@ -35,7 +35,8 @@ def grounds(small: Pixels, lines: Sequence[Box], p: Grounds = GROUNDS) -> tuple[
     seen = [(box, colour) for box in lines if (colour := _colour_around(image, box, p)) is not None]
     boxes, colours = [box for box, _ in seen], np.array([colour for _, colour in seen]).reshape(-1, image.shape[2])
     lightest = np.percentile(image[::4, ::4], p.paper_percentile, axis=(0, 1))
-    paper = _between(small, lightest - p.tolerance, lightest + 255)
+    # On a page that is printed in reverse, what is lighter than the ground is no paper.
+    paper = _between(small, lightest - p.tolerance, lightest + (255 if lightest.max() >= 128 else p.tolerance))
     panels = np.zeros_like(paper)
     alike = np.abs(colours[:, None] - colours).max(axis=2, initial=0) <= p.tolerance / 2
     left = np.ones(len(boxes), bool)

@@ -105,7 +105,7 @@ class RecheckNewsprint(BaseStage):
             context.networks, page, clear_of_type(transcript.rules, transcript.lines, p.overlaps), p.reading
         )
         finisher = LineFinisher(
-            reader, transcript.script, transcript.custom, page.size, p.finishing, dict(transcript.offers)
+            reader, transcript.script, transcript.custom, page.size, p.finishing, transcript.gathered()
         )
         look = _Look(finisher, size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
