@@ -25,9 +25,13 @@ class LineEnds(Parameters):
     spaced: float = 1.4
     """A line that is spaced out goes on over so many times its usual gap."""
     rim: float = 0.1
-    """Ink this near its sides may be its neighbours'."""
-    inked: float = 0.08
-    """A place along it is inked if more than this share of its thickness is."""
+    """Ink this near its sides may be its neighbours',"""
+    display: float = 1.7
+    """unless it is so many times the size of the body type, and has room."""
+    inked: float = 0.04
+    """A place along it is inked if more than this share of its thickness is,"""
+    ground: float = 0.97
+    """and less than this, which is a dark panel or a picture."""
     in_line: float = 0.7
     """Two lines are pieces of one if they have this share of the thicker's thickness in common."""
     longest_scrap: int = 2
@@ -36,7 +40,7 @@ class LineEnds(Parameters):
     """Any other is in the way if it covers this much."""
     like_size: float = 1.35
     """A line across of which the type is so many times larger or smaller is in the way, even if it is doubtful."""
-    least_gain: float = 0.6
+    least_gain: float = 0.55
     """The least length of ink by which a line is worth reading again."""
     least_new: float = 0.55
     """The longer reading stands if it gains this much confidence for each character that it gains."""
@@ -46,19 +50,29 @@ ENDS = LineEnds()
 
 
 def followed(
-    line: Line, ink: Pixels, firm: Sequence[Line], loose: Sequence[Line], walls: Sequence[Box], p: LineEnds = ENDS
+    line: Line,
+    ink: Pixels,
+    body: float,
+    firm: Sequence[Line],
+    loose: Sequence[Line],
+    walls: Sequence[Box],
+    p: LineEnds = ENDS,
 ) -> Box | None:
     """The line's box with the ink that goes on from its ends, if there is any. It may take that of `loose` lines."""
     way = line.direction
     own = line.box.along(way)
-    size, rim = own.height, round(p.rim * own.height)
+    size, rim = own.height, round(p.rim * own.height) if own.height < p.display * body else 0
     gap = max(p.gap * size, p.spaced * _usual_gap(line))
     band = Box(0, own.top + rim, max(ink.shape), own.bottom - rim).turned(way == "vertical")
-    inked = np.flatnonzero(ink[band.slices].mean(axis=int(way == "vertical")) > p.inked) if band.area else np.array([])
+    shares = ink[band.slices].mean(axis=int(way == "vertical")) if ink[band.slices].size else np.array([])
+    inked = np.flatnonzero((shares > p.inked) & (shares < p.ground))
+    stops = [wall.along(way) for wall in walls if wall.overlap(band)]
+    for wall in stops:
+        inked = inked[inked < wall.left] if wall.centre[0] > own.centre[0] else inked[inked >= wall.right]
     ahead = inked[inked >= own.right], inked[inked < own.left][::-1]
     if not any(len(some) and abs(some[0] - end) < gap for some, end in zip(ahead, (own.right, own.left), strict=True)):
         return None
-    stops, gates = [wall.along(way) for wall in walls if wall.overlap(band)], []
+    stops, gates = [], []
     for others, is_firm in ((firm, True), (loose, False)):
         for other in (other for other in others if other is not line and other.box.overlap(band)):
             box = other.box.along(way)
@@ -79,9 +93,11 @@ def followed(
 def is_gain(longer: Line, line: Line, p: LineEnds = ENDS) -> bool:
     """Rules and scratches read as 一, 二 or 三, which therefore do not count."""
     new, old = (
-        [c.confidence for c in one.chars if is_han(c.text) and c.text not in "一二三"] for one in (longer, line)
+        [c.confidence for c in one.chars if c.text == "〓" or (is_han(c.text) and c.text not in "一二三")]
+        for one in (longer, line)
     )
-    return len(new) > len(old) and sum(new) - sum(old) > p.least_new * (len(new) - len(old))
+    is_longer = len(new) > len(old) and len(longer.chars) > len(line.chars)
+    return is_longer and sum(new) - sum(old) > p.least_new * (len(new) - len(old))
 
 
 def _usual_gap(line: Line) -> float:

@@ -16,6 +16,8 @@ class Grounds(Parameters):
     """Of 255: how far a ground's colour strays, in each band."""
     rim: int = 3
     """Pixels of the reduced page around a line that show its ground."""
+    samples: int = 96
+    """About so many of them are looked at."""
     even: float = 0.45
     """The share of them that have one colour, unless the line is written on a picture."""
     most: int = 24
@@ -33,7 +35,8 @@ def grounds(small: Pixels, lines: Sequence[Box], p: Grounds = GROUNDS) -> tuple[
     seen = [(box, colour) for box in lines if (colour := _colour_around(image, box, p)) is not None]
     boxes, colours = [box for box, _ in seen], np.array([colour for _, colour in seen]).reshape(-1, image.shape[2])
     lightest = np.percentile(image[::4, ::4], p.paper_percentile, axis=(0, 1))
-    paper = _between(small, lightest - p.tolerance, lightest + 255)
+    # On a page that is printed in reverse, what is lighter than the ground is no paper.
+    paper = _between(small, lightest - p.tolerance, lightest + (255 if lightest.max() >= 128 else p.tolerance))
     panels = np.zeros_like(paper)
     alike = np.abs(colours[:, None] - colours).max(axis=2, initial=0) <= p.tolerance / 2
     left = np.ones(len(boxes), bool)
@@ -55,7 +58,8 @@ def _colour_around(image: Pixels, box: Box, p: Grounds) -> NDArray[np.float64] |
     if min(window.shape[:2]) <= 2 * p.rim:
         return None
     sides = window[: p.rim], window[-p.rim :], window[:, : p.rim], window[:, -p.rim :]
-    rim = np.concatenate([side.reshape(-1, image.shape[2]) for side in sides]).astype(np.float64)
+    rim = np.concatenate([side.reshape(-1, image.shape[2]) for side in sides])
+    rim = rim[:: len(rim) // p.samples | 1].astype(np.int16)
     tried = rim[:: max(len(rim) // p.most, 1)]
     near = np.abs(tried[:, None] - rim).max(axis=2) <= p.tolerance
     best = near[near.sum(axis=1).argmax()]

@@ -1,6 +1,7 @@
 """The newspaper's rescore stage: settling who has which ink, and reading what is left."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from chengpin.ocr.profiles.newspaper.overlaps import (
     rules_across,
     without_repeats,
 )
-from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, find_pictures, is_picture
+from chengpin.ocr.profiles.newspaper.pictures import PICTURES, PictureFinding, is_picture, picture_boxes
 from chengpin.ocr.profiles.newspaper.regrouping import REGROUPING, Regrouping, in_columns
 from chengpin.ocr.profiles.newspaper.transcript import NewsprintTranscript, offers_for
 from chengpin.ocr.stages.contracts import BaseStage, Context, PageImage, Transcript
@@ -104,13 +105,13 @@ class RecheckNewsprint(BaseStage):
             context.networks, page, clear_of_type(transcript.rules, transcript.lines, p.overlaps), p.reading
         )
         finisher = LineFinisher(
-            reader, transcript.script, transcript.custom, page.size, p.finishing, dict(transcript.offers)
+            reader, transcript.script, transcript.custom, page.size, p.finishing, transcript.gathered()
         )
         look = _Look(finisher, size, direction, p)
         lines = look.settled(*look.parted(list(transcript.lines)))
         rules = clear_of_type(transcript.rules, lines, p.overlaps)
         known = [figure.box for figure in transcript.figures if figure.kind != "text"]
-        found = find_pictures(page, lines, rules, size, p.pictures)
+        found = picture_boxes(page, lines, rules, size, p.pictures)
         found = [box for box in found if not any(other.holds(box) for other in known)]
         drawn = [*found, *(figure.box for figure in transcript.figures if figure.kind == "picture")]
         large = [box for box in drawn if min(box.width, box.height) > p.large_picture * size]
@@ -159,7 +160,7 @@ class _Look:
                 continue
             walls = rules_across(rules, line.box, line.direction, self.size, p.overlaps)
             walls += [box for box in pictures if not box.holds(line.box)]
-            box = followed(line, ink, [*firm, *longer], loose, walls, p.ends)
+            box = followed(line, ink, self.size, [*firm, *longer], loose, walls, p.ends)
             if box and (again := self._read(box, line.direction)) and is_gain(again, line, p.ends):
                 longer.append(again)
                 along = [other for other in along if other is not line]
@@ -173,10 +174,16 @@ class _Look:
         )
         rest = self._beside(ink, [x for x in lines if x.confidence > p.overlaps.sound and not self._is_scrap(x)])
         found, unread = [], []
-        for picture in pictures:
+        for picture in pictures if direction == "vertical" else []:
             found += self._in_picture(rest, picture)
         rest = without(rest, pictures)
-        for box in self._worth_reading(rest):
+        # The ink may mislead about the size, so the body's is tried on whatever another leaves.
+        usual, others = self._worth_reading(rest)
+        sound = [x for box in others if (x := self._read(box, direction)) and x.confidence > p.overlaps.sound]
+        found += [line for line in sound if sum(map(is_han, line.text.replace("一", ""))) >= p.fewest_han]
+        for box in usual:
+            if sum(box.overlap(line.box) for line in sound) > p.overlaps.taken * box.area:
+                continue
             line = self._read(box, direction)
             is_prose = looks_like_text(rest, box, size, direction) and self._is_among_text(box, lines)
             least = p.least_confidence_in_prose if is_prose else p.least_confidence_elsewhere
@@ -188,12 +195,17 @@ class _Look:
         return lines, [box for box in unread if sum(box.overlap(x.box) for x in lines) < p.read_after_all * box.area]
 
     def _in_picture(self, rest: Pixels, picture: Box) -> list[Line]:
-        """A block of small type that the detector missed looks like a picture. Its longest lines show which it is."""
-        p, found, failures = self.p, [], 0
-        for own in sorted(self._worth_reading(np.ascontiguousarray(rest[picture.slices])), key=lambda box: -box.area):
+        """Small columns that the detector missed look like a picture. Its longest lines show which it is."""
+        p, failures = self.p, 0
+        found: list[Line] = []
+        for own in sorted(
+            chain(*self._worth_reading(np.ascontiguousarray(rest[picture.slices]))), key=lambda box: -box.area
+        ):
             box = Box(
                 picture.left + own.left, picture.top + own.top, picture.left + own.right, picture.top + own.bottom
             )
+            if sum(box.overlap(other.box) for other in found) > p.overlaps.taken * box.area:
+                continue
             line = self._read(box, self.direction)
             if (
                 line
@@ -205,9 +217,12 @@ class _Look:
                 break
         return found
 
-    def _worth_reading(self, rest: Pixels) -> list[Box]:
-        boxes = solid_lines(rest, self.size, self.direction, self.p.leftovers)
-        return [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
+    def _worth_reading(self, rest: Pixels) -> list[list[Box]]:
+        """Lines of the body's size, and of others."""
+        return [
+            [box for box in boxes if self._is_worth_reading(Strip.of(box, self.direction).cut(rest))]
+            for boxes in solid_lines(rest, self.size, self.direction, self.p.leftovers)
+        ]
 
     def _with_whole_rows(self, ink: Pixels, lines: list[Line]) -> list[Line]:
         p = self.p
