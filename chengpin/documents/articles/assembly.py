@@ -94,6 +94,7 @@ def assemble(
         return sum(aside(group)) < 0.5 and not is_whole and not RESUMPTION.match(plain(cast.text[:8]))
 
     layout, p = Layout([], [], []), parameters.grouping
+    set_aside: list[Box] = []
     for group in grouped(opinion, weights, is_orphan, p):
         cast, (furniture, advert) = cast_of(group), aside(group)
         # To leave out an article is worse than to list an advert.
@@ -104,6 +105,7 @@ def assemble(
                 (layout.head if furniture > advert else layout.adverts).append(placed.block)
                 if furniture + advert < p.sure_aside and len(placed.piece.text) >= p.prose_chars:
                     layout.doubtful.append(placed.block)
+            set_aside += [placed.block.box for placed in cast.placed if len(cast.placed) > 1]
         elif _is_item(cast):
             strays = _strays(cast)
             layout.rest.extend(placed.block for placed in strays)
@@ -111,6 +113,9 @@ def assemble(
             layout.articles.append(composed(cast, group.confidence * (1 - furniture - advert)))
         else:
             layout.rest.extend(placed.block for placed in cast.placed)
+    for article in layout.articles:
+        whole, own = article.box, [block.box for block in article.blocks]
+        article.beside = [box for box in set_aside if whole.holds(box) and not any(other.holds(box) for other in own)]
     for blocks in (layout.head, layout.adverts, layout.rest):
         blocks.sort(
             key=lambda block: (block.box.along(direction).top // (2 * setting.size), block.box.along(direction))

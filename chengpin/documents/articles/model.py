@@ -23,6 +23,8 @@ class Article:
     """That of the 栏目 whose frame it shares with other articles."""
     ornaments: list[Block] = field(default_factory=list)
     """Pictures that are too small to be listed."""
+    beside: list[Box] = field(default_factory=list)
+    """The adverts and furniture that reach into its rectangle."""
     confidence: float = 1.0
     """How likely its bounds and its 标题 are to be right."""
 

@@ -32,6 +32,7 @@ def outline(
     near = [other for other in others if other is not article and other.box.overlap(whole)]
     inside = [other for other in near if _is_enclosed(other.box, own, p)]
     foreign = [block.box.grown(-slack) for other in near if other not in inside for block in other.blocks]
+    foreign += article.beside
     embedded = [corners(other.box) for other in inside]
     drawn = article.stated.boxes if article.stated and article.stated.drawn else []
     if drawn and not any(box.holds(other) for box in drawn for other in foreign):
@@ -43,7 +44,7 @@ def outline(
         gap for pair in combinations(own, 2) if (gap := _bridge(*pair)) and distance(*pair) < p.bridge * max(slack, 4)
     ]
     own += [gap for gap in bridges if not any(map(gap.overlap, foreign))]
-    neighbours = [other.box for other in near if other not in inside]
+    neighbours = [*(other.box for other in near if other not in inside), *article.beside]
     filled = _union([*own, *_clear_parts(article, neighbours, p)])
     loops = [np.array(loop, np.int32) for loop in filled]
     is_around = any(cv2.pointPolygonTest(loop, other.centre, False) > 0 for loop in loops for other in neighbours)
@@ -52,8 +53,13 @@ def outline(
 
 def _clear_parts(article: Article, neighbours: list[Box], p: OutlineParameters) -> list[Box]:
     """Of the rectangle around its text: those beside the neighbours' rectangles, and not mostly empty."""
-    own = [block.box for block in (*article.body, *article.pictures)]
-    parts = [Box.around(own)] if own else []
+    own, texts = [block.box for block in article.blocks], [block.box for block in (*article.body, *article.pictures)]
+    if not texts:
+        return []
+    # A headline adds its depth, but not the length by which it overhangs the text.
+    text, whole = Box.around(texts), article.box
+    is_above = any(shared_width(box, text) > box.width / 2 for box in own if not text.holds(box))
+    parts = [text._replace(top=whole.top) if is_above else text._replace(left=whole.left, right=whole.right)]
     for other in neighbours:
         parts = sorted({rest for part in parts for rest in _without(part, other)}, key=lambda box: -box.area)[:_PARTS]
     return [part for part in parts if sum(map(part.overlap, own)) > p.filled_share * part.area]
