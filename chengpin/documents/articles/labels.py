@@ -65,6 +65,7 @@ def _as_printed(article: Article, columns: Collection[str], p: LabelParameters) 
         )
         parts = lines[: main[0]], lines[main[0] : main[-1] + 1], lines[main[-1] + 1 :]
         kicker, title, subtitle = (_text(part, p) for part in parts)
+        title = title or "".join(line.text for line in parts[1])
         if tagged := re.fullmatch("[【〔](.{2,8})[】〕] ?(.{2,})", title):
             column, title = tagged.groups()
     else:
@@ -104,6 +105,8 @@ def _is_column(line: Line, article: Article, known: set[str], p: LabelParameters
 def _text(lines: list[Line], p: LabelParameters, between: str = " ") -> str:
     """`between` parts the phrases of a headline: its rows, and what a gap sets off within a row."""
     text = ""
+    # A border of ornaments reads as a few doubtful letters.
+    lines = [line for line in lines if any(map(is_han, line.text)) or line.confidence > p.least_latin]
     for before, line in zip([None, *lines], lines, strict=False):
         phrase = between.join(_phrases(line, p)).strip(p.ornaments + " ")
         runs_on = before is None or (
@@ -134,7 +137,7 @@ def _phrases(line: Line, p: LabelParameters) -> list[str]:
             phrases[-1] += " " * (id(char) in spaces)
         elif index and chars[index - 1].text.isalnum() and char.text.isalnum():
             is_wide = gaps[index - 1] - gap > p.phrase_gap * step
-            phrases += [""] * (is_wide and (not square[index - 1] or steps[index - 1] > (1 + p.phrase_gap / 2) * step))
+            phrases += [""] * (is_wide and (not square[index - 1] or steps[index - 1] > (1 + p.phrase_gap) * step))
         phrases[-1] += "〓" if char.confidence < p.illegible and is_han(char.text) else char.text
     return phrases
 

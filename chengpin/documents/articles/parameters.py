@@ -146,6 +146,8 @@ class LabelParameters(Parameters):
     """上接 is looked for in this many opening characters."""
     ornaments: str = "{}|~△▲▽▼◆◇●○■□★☆"
     """Left off the ends of a title's lines."""
+    least_latin: float = 0.8
+    """A headline's line without Han characters is left out if it has no more confidence."""
     phrase_gap: float = 0.28
     """A gap that is wider than a headline's usual one by this share of its step parts two phrases."""
     column_alike: float = 70

@@ -1,11 +1,13 @@
 """What is learned of a paper from its issues, and from an indexer."""
 
+from functools import partial
 from random import Random
 
 from benchmarks.newsprint.wording import Wording
 from chengpin.documents.articles import layout_of
 from chengpin.documents.articles.labels import labels_of
 from chengpin.documents.articles.learning import Sample, learned
+from chengpin.documents.articles.parameters import ARTICLES
 from chengpin.intake.scans import ScanFile
 from chengpin.lines.newspaper.names import PageName, Printed
 from chengpin.lines.newspaper.survey import survey
@@ -80,9 +82,22 @@ def test_the_papers_name_is_no_headline():
     assert "渡口周报" not in [item.title for item in labels(page, learned("渡口周報", [], []))]
 
 
-def test_what_is_left_of_a_redrawn_article_is_reported(tmp_path):
+def findings(page, paper=None):
+    ref = page_ref(ScanFile(folder="scans", key="1.png", version="1"), "")
+    (surveyed,) = survey(page, ref, Printed(pages=(PageName("", 1),)), "20160301", [], paper)
+    return [violation.rule for violation in surveyed.noted]
+
+
+def test_what_is_left_of_a_redrawn_article_is_reported():
     page = issue(1)
+    assert findings(page) == []
     page.articles = [StatedArticle(id="a", boxes=[Box(30, 110, 400, 410)], drawn=True)]
-    ref = page_ref(ScanFile(folder=str(tmp_path), key="1.png", version="1"), "")
-    (surveyed,) = survey(page, ref, Printed(pages=(PageName("", 1),)), "20160301", [])
-    assert [violation.rule for violation in surveyed.noted] == ["newspaper.article.unplaced"]
+    assert findings(page) == ["newspaper.article.unplaced"]
+
+
+def test_prose_that_is_set_aside_without_certainty_is_reported(monkeypatch):
+    paper = learned("渡口周报", [], samples(3))
+    assert findings(issue(7), paper) == []
+    never_sure = ARTICLES.changed({"grouping.sure_aside": 1.1})
+    monkeypatch.setattr("chengpin.lines.newspaper.survey.layout_of", partial(layout_of, parameters=never_sure))
+    assert findings(issue(7), paper) == ["newspaper.article.set-aside"]

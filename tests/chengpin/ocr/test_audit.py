@@ -88,7 +88,7 @@ def test_ink_in_a_line_that_reads_as_nothing_is_a_query():
 
 
 def test_the_command_names_a_likely_query(tmp_path, monkeypatch):
-    shy = BOOK.tuned({"rescore_4.judging.sure_in_line": 2.0})
+    shy = BOOK.tuned({f"rescore_{len(BOOK.rescore)}.judging.sure_in_line": 2.0})
     monkeypatch.setitem(PROFILES, "book", replace(shy, rescore=(Forgetful(), shy.rescore[-1])))
     typeset(PROSE).save(tmp_path / "a.png")
     (query,) = ocr([tmp_path / "a.png"], tmp_path / "out", formats="txt").queries

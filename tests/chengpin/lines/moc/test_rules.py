@@ -173,7 +173,7 @@ def test_one_fault_gives_one_rule(tree, rule, breakages):
 
 
 def test_every_rule_has_a_case():
-    seen_by_runs = {"moc.master.tones"}  # in tests/flows
+    seen_by_runs = {"moc.master.tones", "moc.metadata.preface"}  # in tests/flows
     own = {rule.id for rule in STANDARD.rules.values() if rule.id.startswith("moc.") and rule.severity != "not checked"}
     own = {rule for rule in own if not rule.startswith("moc.film.")}  # in test_film_rules.py
     assert own - {rule for rule, _ in CASES} == seen_by_runs

@@ -203,5 +203,6 @@ def test_the_good_tree_passes_and_every_rule_has_a_test(good):
     assert check(str(good)).findings == []
     tested = {rule for rule, _ in BREAKS} | BUILDERS_OWN | {"page.few", "tree.crowded", "name.institution"}
     tested.add("pdf.titles")  # in checking/test_contents.py
+    tested |= {"article.unplaced", "article.set-aside"}  # in documents/test_paper_design.py
     checked = {r.id for r in STANDARD.rules.values() if r.id.startswith("newspaper.") and r.severity != "not checked"}
     assert checked == {f"newspaper.{rule}" for rule in tested}
