@@ -86,10 +86,12 @@ export async function overview({ root, job, reload }) {
         h("h2", null, `篇目存疑的版（${number(doubtful.length)}）`),
         table(
           null,
-          doubtful.slice(0, LISTED).map(({ page, doubt, touched }) => [
-            h("a", { href: `#/page/${page + 1}/structure` }, pageName(job, page)),
-            touched ? "已改过" : `估计 ${Math.max(Math.round(doubt), 1)} 篇须核对`,
-          ]),
+          doubtful
+            .slice(0, LISTED)
+            .map(({ page, doubt, touched }) => [
+              h("a", { href: `#/page/${page + 1}/structure` }, pageName(job, page)),
+              touched ? "已改过" : `估计 ${Math.max(Math.round(doubt), 1)} 篇须核对`,
+            ]),
         ),
       ],
       h("h2", null, "检查结果 ", h("a", { class: "small", href: report, target: "_blank" }, "完整报告")),
