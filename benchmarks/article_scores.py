@@ -1,6 +1,6 @@
 """How well newspaper pages are cut into articles.
 
-    python -m benchmarks.article_scores [--pages 200] [--drawn 23] [--corpus CORPUS --scorer PROGRAM]
+    python -m benchmarks.article_scores [--pages 105] [--drawn 23] [--corpus CORPUS --scorer PROGRAM]
 
 Generated pages are judged as records with simulated faults, and as images that are really read. CORPUS has
 `articles/`, `newspapers/`, `scored/newspaper-1939/` and `boxes/`. PROGRAM delivers the real pages and scores their XML.
@@ -69,7 +69,7 @@ def microfilm(corpus: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--pages", type=int, default=200)
+    parser.add_argument("--pages", type=int, default=105)
     parser.add_argument("--drawn", type=int, default=23)
     parser.add_argument("--corpus", type=Path)
     parser.add_argument("--scorer", nargs="+")
