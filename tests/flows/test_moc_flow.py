@@ -79,7 +79,7 @@ def test_from_s3_to_discs_and_again_without_recognition(tmp_path, bucket, monkey
         p: tree.sha256(p) for p in paths(first)
     }
     assert receipt["scans"]["scans/1.jpg"] == hashlib.sha256((tmp_path / "job/scans/1.jpg").read_bytes()).hexdigest()
-    assert tree.parent().read("report.html").count(b"data:image/jpeg") == 3
+    assert tree.parent().read("report.html").count(b"data:image/jpeg") == 3 + 2 * 2  # and each doubled pair
     assert eventually(
         lambda client: [a for a in client.read_artifacts() if "batch 第 1 版" in str(a.data) and "C0000001" in a.data]
     )

@@ -88,6 +88,11 @@ def _is_picture(cast: Cast) -> bool:
         return False
     if any(DATELINE.match(placed.piece.text) for placed in cast.having("body")):
         return False
+    # A caption is under or beside its picture. What stands between a headline and the picture is a story.
+    top = min(placed.block.box.top for placed in cast.pictures)
+    above = [x for x in cast.having("body", "caption") if x.block.box.bottom <= top and "。" in x.piece.text]
+    if any(title.block.box.bottom <= text.block.box.top for title in cast.having("title") for text in above):
+        return False
     share = sum(x.piece.box.area for x in cast.pictures) / Box.around(x.piece.box for x in cast.placed).area
     return letters < (p.caption_chars if share > p.picture_share else p.least_untitled_chars)
 
