@@ -7,7 +7,6 @@ import numpy as np
 
 from chengpin.core.text import is_han
 from chengpin.documents.articles.composing import Cast, Placed, composed, in_page_order, with_shared_columns
-from chengpin.documents.articles.cues import RESUMPTION, plain
 from chengpin.documents.articles.design import Design
 from chengpin.documents.articles.graph import graph_of
 from chengpin.documents.articles.grouping import Group, grouped
@@ -22,6 +21,7 @@ from chengpin.documents.articles.roles import ROLES, Role
 from chengpin.records import Block, Box, Direction, Line
 
 _ASIDE = [ROLES.index("furniture"), ROLES.index("advert")]
+_OF_TEXT = [role for role in ROLES if role not in ("picture", "furniture", "advert")]
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ def cut_up(
     sizes = sorted(size for line in lines for size in [type_size(line)] * len(line.chars))
     size = max(sizes[len(sizes) * parameters.body_percentile // 100], 1) if sizes else 1.0
     whole = whole_rules(rules, [picture.box for picture in pictures], size, parameters.grouping.rule_break)
-    turned = ([box.along(direction) for box in boxes] for boxes in (whole, tints))
-    setting = Setting(direction, size, next(turned), parameters, next(turned))
+    turned = [rule.along(direction) for rule in whole]
+    setting = Setting(direction, size, turned, parameters, [tint.along(direction) for tint in tints])
     pieces = pieces_of(lines, setting)
     return [*pieces, *(Piece("picture", picture.box.along(direction), [], picture) for picture in pictures)], setting
 
@@ -91,7 +91,7 @@ def assemble(
             if cast.having("title")
             else cast.pictures and cast.having("caption") and not cast.text
         )
-        return sum(aside(group)) < 0.5 and not is_whole and not RESUMPTION.match(plain(cast.text[:8]))
+        return sum(aside(group)) < 0.5 and not is_whole and not cast.is_resumed
 
     layout, p = Layout([], [], []), parameters.grouping
     set_aside: list[Box] = []
@@ -127,8 +127,7 @@ def assemble(
 def _placed(piece: Piece, opinion: Opinion, index: int, setting: Setting) -> Placed:
     """With the likeliest role that it can have in an article."""
     odds: dict[Role, float] = dict(zip(ROLES, opinion.roles[index].tolist(), strict=True))
-    possible = ["picture"] if piece.picture else [r for r in ROLES if r not in ("picture", "furniture", "advert")]
-    role = max((role for role in ROLES if role in possible), key=odds.__getitem__)
+    role: Role = "picture" if piece.picture else max(_OF_TEXT, key=odds.__getitem__)
     is_small = (
         min(piece.size, piece.box.width, piece.box.height) < setting.parameters.grouping.largest_name * setting.size
     )
@@ -148,6 +147,6 @@ def _strays(cast: Cast) -> list[Placed]:
 
 
 def _is_item(cast: Cast) -> bool:
-    p, titled = cast.setting.parameters.grouping, cast.having("title") or RESUMPTION.match(plain(cast.text[:8]))
+    p, titled = cast.setting.parameters.grouping, cast.having("title") or cast.is_resumed
     least = p.least_body_chars if titled else p.least_untitled_chars
     return bool(cast.pictures) or sum(map(is_han, cast.text)) >= least

@@ -39,6 +39,11 @@ class Cast:
         return "".join(placed.piece.text for placed in self.having("body"))
 
     @property
+    def is_resumed(self) -> bool:
+        """It goes on from another page, and needs no headline."""
+        return bool(RESUMPTION.match(plain(self.text[:8])))
+
+    @property
     def pictures(self) -> list[Placed]:
         """Without the ornaments."""
         least = self.setting.parameters.grouping.least_picture * self.setting.size
@@ -84,7 +89,7 @@ def composed(cast: Cast, confidence: float) -> Article:
 def _is_picture(cast: Cast) -> bool:
     """It stands alone, with at most a title and a caption."""
     p, letters = cast.setting.parameters.grouping, sum(map(is_han, cast.text))
-    if not cast.pictures or RESUMPTION.match(plain(cast.text[:8])):
+    if not cast.pictures or cast.is_resumed:
         return False
     if any(DATELINE.match(placed.piece.text) for placed in cast.having("body")):
         return False

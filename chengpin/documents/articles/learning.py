@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pydantic import BaseModel
 from rapidfuzz import fuzz
@@ -12,7 +12,6 @@ from rapidfuzz import fuzz
 from chengpin.core.text import fold
 from chengpin.documents.articles import layout_of
 from chengpin.documents.articles.design import Design
-from chengpin.documents.articles.model import Article
 from chengpin.records import Box, Line, Page
 
 FEWEST_ISSUES = 3
@@ -68,7 +67,7 @@ class _Sighting:
     day: str
     line: Standing
     text: str
-    seen_as: Literal["aside", "column", "headline", "sole headline", "text"]
+    is_heading: bool
     story: str
     """How the text of its article starts."""
 
@@ -116,18 +115,11 @@ def _sightings(sample: Sample) -> Iterator[_Sighting]:
     page = sample.page
     layout = layout_of(page.model_copy(update={"articles": []}))
     for block in (*layout.head, *layout.adverts, *layout.rest):
-        yield from (_Sighting(sample.day, _standing(line, page), line.text, "aside", "") for line in block.lines)
+        yield from (_Sighting(sample.day, _standing(line, page), line.text, False, "") for line in block.lines)
     for article in layout.articles:
+        headings, story = set(map(id, [*article.headline, *article.column])), article.text[:40]
         for line in (line for block in article.blocks for line in block.lines):
-            yield _Sighting(sample.day, _standing(line, page), line.text, _part_of(article, line), article.text[:40])
-
-
-def _part_of(article: Article, line: Line) -> Literal["column", "headline", "sole headline", "text"]:
-    if any(line is own for own in article.column):
-        return "column"
-    if any(line is own for own in article.headline):
-        return "headline" if article.headline[1:] else "sole headline"
-    return "text"
+            yield _Sighting(sample.day, _standing(line, page), line.text, id(line) in headings, story)
 
 
 def _is_furniture(sightings: Sequence[_Sighting]) -> bool:
@@ -139,7 +131,7 @@ def _is_furniture(sightings: Sequence[_Sighting]) -> bool:
 
 def _is_column(sightings: Sequence[_Sighting]) -> bool:
     """It heads another text each time."""
-    heading = [own for own in sightings if own.seen_as not in ("aside", "text")]
+    heading = [own for own in sightings if own.is_heading]
     is_mostly = len(heading) > len(sightings) / 2 and len(sightings[0].text) <= _LONGEST_NAME
     return is_mostly and len({own.story for own in heading}) >= FEWEST_ISSUES and len({own.text for own in heading}) < 3
 
