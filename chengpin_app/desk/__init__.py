@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
+from chengpin_app.accounts import protect
 from chengpin_app.desk import guard
 from chengpin_app.desk.routes import acceptance, order, overview, pages, queue
 from chengpin_app.desk.state import Desk
@@ -20,6 +21,7 @@ def create_app(destination: str, rebuild: Callable[[str, str], str]) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.desk = Desk(destination, rebuild)
     guard.install(app)
+    protect(app, destination)
     app.include_router(overview.jobs)
     for router in (overview.router, queue.router, pages.router, order.router, acceptance.router):
         app.include_router(router, prefix="/jobs/{name}/api")

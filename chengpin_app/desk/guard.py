@@ -2,7 +2,6 @@
 
 import mimetypes
 from typing import Self
-from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -13,6 +12,7 @@ from starlette.types import Message as Event
 
 from chengpin.core.errors import BadInput, ChengpinError
 from chengpin.core.messages import Catalogue, Message
+from chengpin_app.accounts import is_own_page
 
 message = Catalogue(__name__)
 
@@ -42,9 +42,7 @@ class Refusal(ChengpinError):
 
 def _refusal_of_write(headers: Headers) -> Refusal | None:
     """A page of another site can set no header without leave, which is never given. The rest is a second lock."""
-    site, origin = headers.get("sec-fetch-site"), headers.get("origin")
-    own = site == "same-origin" if site else origin is None or urlsplit(origin).netloc == headers.get("host")
-    if not own or headers.get("x-chengpin") != "desk":
+    if not is_own_page(headers) or headers.get("x-chengpin") != "desk":
         return Refusal.of(403, message("desk.other-origin"))
     length = headers.get("content-length", "")
     if not length.isdecimal() or int(length) > _LARGEST_BODY:
