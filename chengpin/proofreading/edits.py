@@ -4,6 +4,7 @@ An edit names a place and what is printed there, never an index into a record, s
 """
 
 from datetime import datetime
+from operator import not_
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, Field
@@ -271,6 +272,17 @@ Edit = Annotated[
 ]
 
 
+def is_confirmation(edit: Edit) -> bool:
+    return edit.kind == "retype" and edit.was == edit.now
+
+
+def rewords(edit: Edit) -> bool:
+    """Whether it changes what the page says."""
+    if edit.kind == "style":
+        return edit.style.illegible is not None
+    return edit.kind in ("retype", "splice", "line") and not is_confirmation(edit)
+
+
 class Place(BaseModel, frozen=True):
     """Which page is meant, of all that have one scan."""
 
@@ -307,6 +319,14 @@ class Correction(Document):
     """Set on the copy that a run makes when the page's scan has changed."""
     stranded: bool = False
     """It has no sure place on the new scan. It changes nothing, and is reported until a person undoes it."""
+    token: str = Field(default="", exclude_if=not_)
+    """TAB:COUNT, given by the browser, so that an act which is sent again is saved once."""
+    doubt: float | None = Field(default=None, exclude_if=lambda doubt: doubt is None)
+    """Where it answers the queue: how doubtful the place was."""
+
+    @property
+    def only_confirms(self) -> bool:
+        return all(map(is_confirmation, self.edits))
 
     def __str__(self) -> str:
         if self.undoes is not None:

@@ -1,6 +1,7 @@
 """Laying edits over the leaf of an ancient book, whose lines are runs of large or small characters in a column."""
 
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import groupby, permutations
 from statistics import median
 
 from chengpin.proofreading.edits import Restyle
@@ -9,6 +10,8 @@ from chengpin.records import Block, Box, Char, Line, Page
 
 _SMALL = 0.55
 """Of its column's width: a new line that is narrower is one row of a note."""
+_ASTRIDE = 0.15
+"""Likewise: a character that reaches so far to both sides of the middle is in neither row of a note."""
 
 
 def restyle(page: Page, edit: Restyle) -> bool:
@@ -59,16 +62,40 @@ def _set_column(page: Page, column: int, changed: list[tuple[Char, bool]]) -> No
     chars = {id(char): (char, line.small) for line in old for char in line.chars}
     chars |= {id(char): (char, small) for char, small in changed}
     lines = []
-    downwards = sorted(chars.values(), key=lambda pair: pair[0].box.centre[1])
-    for small, run in groupby(downwards, lambda pair: pair[1]):
-        rows: list[list[Char]] = [[], []]
-        for char, _ in run:
-            rows[small and char.box.centre[0] < lane.centre[0] - 0.08 * lane.width].append(char)
-        for row in filter(None, rows):
-            box = Box.around(char.box for char in row)
-            size = median([line.size for line in old if line.small == small] or [box.width])
-            lines.append(Line(box=box, direction="vertical", size=size, chars=row, column=column, small=small))
+    for small, row in _runs(list(chars.values()), lane):
+        box = Box.around(char.box for char in row)
+        size = median([line.size for line in old if line.small == small] or [box.width])
+        lines.append(Line(box=box, direction="vertical", size=size, chars=row, column=column, small=small))
     others = [line for line in block.lines if line.column != column]
     at = sum(line.column is not None and line.column < column for line in others)
     block.lines = [*others[:at], *lines, *others[at:]]
     block.box = Box.around(line.box for line in block.lines)
+
+
+def _runs(chars: list[tuple[Char, bool]], lane: Box) -> Iterator[tuple[bool, list[Char]]]:
+    """In reading order. Small characters are in two rows only where some stand side by side."""
+    middle, reach = lane.centre[0], _ASTRIDE * lane.width
+    level = [(one.box, other.box) for (one, _), (other, _) in permutations(chars, 2) if _is_beside(one.box, other.box)]
+    paired = {box for pair in level for box in pair}
+    # Of two that are level, the left one is read later, even if it sits a little higher.
+    later = {left: max(left.centre[1], right.centre[1] + 0.5) for left, right in level}
+
+    def kind(pair: tuple[Char, bool]) -> tuple[bool, bool]:
+        box, small = pair[0].box, pair[1]
+        return small, small and box not in paired and box.left < middle - reach and middle + reach < box.right
+
+    downwards = sorted(chars, key=lambda pair: later.get(pair[0].box, pair[0].box.centre[1]))
+    for (small, _), group in groupby(downwards, kind):
+        run = [char for char, _ in group]
+        boxes = {char.box for char in run}
+        gaps = [(left.centre[0] + right.centre[0]) / 2 for left, right in level if small and {left, right} <= boxes]
+        rows: list[list[Char]] = [[], []]
+        for char in run:
+            rows[bool(gaps) and char.box.centre[0] < median(gaps)].append(char)
+        yield from ((small, row) for row in rows if row)
+
+
+def _is_beside(left: Box, right: Box) -> bool:
+    shared = min(left.bottom, right.bottom) - max(left.top, right.top)
+    is_level = shared > 0.3 * min(left.height, right.height)
+    return is_level and left.centre[0] < right.left and left.right < right.centre[0]

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from chengpin.proofreading.edits import Correction
+from chengpin.proofreading.edits import Correction, is_confirmation, rewords
+from chengpin.proofreading.places import carried
 from chengpin.storage import Store
 
 
@@ -54,5 +55,29 @@ def last_number(log: Sequence[Correction]) -> int:
 
 
 def in_force(log: Sequence[Correction]) -> list[Correction]:
+    """Those that are not undone, without their confirmations that have lapsed.
+
+    A confirmation is of the character as it then read. It lapses when a fix of that character is undone or restored,
+    since it would otherwise bring back the text that was just taken away.
+    """
     gone = undone(log)
-    return [correction for correction in log if correction.edits and correction.number not in gone]
+    standing = {entry.number: entry for entry in log if entry.edits and entry.number not in gone}
+    for fix, *undoings in _undoings(log):
+        places = [edit.box for edit in fix.edits if rewords(edit) and not fix.stranded]
+        for number in range(fix.number + 1, last_number(undoings)) if places else ():
+            later = standing.get(number)
+            then = [undoing for undoing in undoings if undoing.number < number]
+            if later and (fix.number in undone(then)) != (fix.number in gone):
+                boxes = [carried(box, fix.geometry, later.geometry) for box in places]
+                kept = [e for e in later.edits if not (is_confirmation(e) and any(box.holds(e.box) for box in boxes))]
+                standing[number] = later.model_copy(update={"edits": kept})
+    return [entry for entry in standing.values() if entry.edits]
+
+
+def _undoings(log: Sequence[Correction]) -> list[list[Correction]]:
+    """Each correction that was ever undone, and after it every entry that undid or restored it."""
+    chains: dict[int, list[Correction]] = {}
+    for entry in log:
+        chains[entry.number] = chains.get(entry.undoes or 0, [])
+        chains[entry.number].append(entry)
+    return [chain for number, chain in chains.items() if len(chain) > 1 and chain[0].number == number]

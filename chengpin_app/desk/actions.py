@@ -34,6 +34,7 @@ def _not_empty(text: str) -> str:
 
 Needed = Annotated[Words, AfterValidator(_not_empty)]
 Who = Annotated[Needed, Field(max_length=40)]
+Token = Annotated[str, Field(max_length=64)]
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,29 @@ class ReadLine(BaseModel):
 
     def edits(self, on: Context) -> list[Edit]:
         return [*line_edits(on.page, nth(on.page.every_line(), self.line), self.text)]
+
+
+class Replace(BaseModel):
+    """`was` begins at each of the characters, and may run on into the next line."""
+
+    kind: Literal["replace"]
+    chars: list[tuple[int, int]]
+    was: Typed = Field(min_length=1)
+    text: Typed
+
+    def edits(self, on: Context) -> list[Edit]:
+        lines = on.page.every_line()
+        places = [(number, at) for number, line in enumerate(lines) for at in range(len(line.chars))]
+        texts = [[char.text for char in line.chars] for line in lines]
+        for number, at in set(self.chars):
+            nth(nth(lines, number).chars, at)
+            run = places[places.index((number, at)) :][: len(self.was)]
+            if "".join(texts[line][char] for line, char in run) != self.was:
+                raise Refusal.of(409, message("desk.no-target"))
+            for offset, (line, char) in enumerate(run):
+                texts[line][char] = self.text[offset : offset + 1 if offset + 1 < len(run) else None]
+        reworded = [(line, "".join(text)) for line, text in zip(lines, texts, strict=True)]
+        return [edit for line, text in reworded if text != line.text for edit in line_edits(on.page, line, text)]
 
 
 class NewLine(BaseModel):

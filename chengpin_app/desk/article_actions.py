@@ -15,10 +15,12 @@ from chengpin.intake.names import number_value
 from chengpin.proofreading.edits import Edit, SetArticle
 from chengpin.records import Box, StatedArticle
 from chengpin_app.desk.actions import Context, Needed, Words, nth
-from chengpin_app.desk.guard import Refusal
+from chengpin_app.desk.guard import FIELD_NAMES, Refusal
 from chengpin_app.desk.structure import articles_of
 
 message = Catalogue(__name__)
+
+_NOT_FOR_PICTURES = ("column", "kicker", "subtitle", "goes_on", "comes_from")
 
 
 def _page_number(typed: str) -> str:
@@ -78,9 +80,10 @@ class LabelArticle(BaseModel):
     def edits(self, on: Context) -> list[Edit]:
         (article,) = _articles(on, [self.article])
         said = self.labels.model_dump(exclude_none=True)
-        names = {"column": "栏目", "kicker": "引题", "title": "标题", "subtitle": "副题", "authors": "作者"}
-        names |= {"goes_on": "下转", "comes_from": "上接", "is_picture": "独立图片", "dropped": "不标引"}
-        words = "，".join(f"{names[name]}：{_spoken(value)}" for name, value in said.items())
+        lost = [FIELD_NAMES[name] for name in _NOT_FOR_PICTURES if said.get(name)]
+        if lost and said.get("is_picture", article.is_picture):
+            raise Refusal.of(400, message("desk.not-for-pictures", labels="、".join(lost)))
+        words = "，".join(f"{FIELD_NAMES[name]}：{_spoken(value)}" for name, value in said.items())
         stated = _stated(article).model_copy(update=said)
         return _edit(f"{_named(article)}{words}", stated, []) if said else []
 
@@ -94,13 +97,21 @@ def _spoken(value: str | bool | list[str]) -> str:
 class MergeArticles(BaseModel):
     kind: Literal["merge-articles"]
     articles: list[int] = Field(min_length=2)
-    """The first gives its labels."""
+    """The first gives its labels. The others add their authors, and what it lacks of the rest that a person said."""
 
     def edits(self, on: Context) -> list[Edit]:
         articles = _articles(on, self.articles)
         boxes = [block.box.grown(2) for article in articles for block in article.blocks]
         pictures = all(article.is_picture for article in articles)
-        stated = _stated(articles[0]).model_copy(update={"boxes": boxes, "drawn": False, "is_picture": pictures})
+        merged: dict[str, object] = {"boxes": boxes, "drawn": False, "is_picture": pictures}
+        first, *others = map(labels_of, articles)
+        if any(other.authors for other in others):
+            merged["authors"] = list(dict.fromkeys(name for own in (first, *others) for name in own.authors))
+        for name in _NOT_FOR_PICTURES:
+            said = [value for article in articles if (value := getattr(article.stated, name, None))]
+            if said and not getattr(first, name):
+                merged[name] = said[0]
+        stated = _stated(articles[0]).model_copy(update=merged)
         return _edit(f"合并{''.join(map(_named, articles))}", stated, articles)
 
 

@@ -1,5 +1,6 @@
 """Every character of many pages in little memory, for the queue of doubts and for 纵校."""
 
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -12,9 +13,9 @@ from numpy.typing import NDArray
 
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_in_book, doubts_of, usage
-from chengpin.proofreading.log import last_number
+from chengpin.proofreading.log import in_force, last_number
 from chengpin.proofreading.queries import open_places, place_in_line
-from chengpin.records import Page, Query
+from chengpin.records import Box, Page, Query
 from chengpin_app.desk.job import OpenJob, Seen
 from chengpin_app.desk.pictures import picture_url
 
@@ -64,6 +65,8 @@ class PageGlyphs:
     offers: dict[int, str]
     """The runners-up of those that have any."""
     places: list[Place] = field(default_factory=list)
+    answers: list[tuple[float, bool]] = field(default_factory=list)
+    """Each doubt that was answered in the queue, and whether it was an error."""
 
     @classmethod
     def of(cls, job: OpenJob, index: int) -> "PageGlyphs":
@@ -73,6 +76,7 @@ class PageGlyphs:
         chars = [char for line in lines for char in line.chars]
         places = open_places(page) if not job.is_turning(index, log) else []
         doubts = [doubt for line in doubts_of(page)[: len(lines)] for doubt in line]
+        own = {entry.number for entry in job.standing(index).corrections}
         return cls(
             index=index,
             seen=job.seen(index, log),
@@ -88,11 +92,28 @@ class PageGlyphs:
                 if char.runners_up and (offer := "".join(text for text, _ in char.runners_up if len(text.strip()) == 1))
             },
             places=[Place.of(page, query) for query in places],
+            answers=[
+                (entry.doubt, not entry.only_confirms)
+                for entry in in_force(log)
+                if entry.doubt is not None and entry.number in own
+            ],
         )
+
+    def starts_of(self, text: str) -> list[int]:
+        return [found.start() for found in re.finditer(re.escape(text), self.text)]
+
+    def hit(self, at: int, length: int) -> dict[str, object]:
+        """A run of the text. Its box is that of the part in its first line."""
+        line = int(np.searchsorted(self.starts, at, "right")) - 1
+        start, stop = self.starts[line : line + 2].tolist()
+        end = min(at + length, stop)
+        box = Box.around(Box(*box) for box in self.boxes[at:end].tolist())
+        text, after = self.text[at : at + length], self.text[at + length : at + length + 24]
+        return self.shown(at) | {"box": box, "text": text, "after": after, "in_line": [at - start, stop - end]}
 
     def shown(self, at: int) -> dict[str, object]:
         where = {"page": self.index, "seen": asdict(self.seen), "picture": self.picture, "box": self.boxes[at].tolist()}
-        where["doubt"] = round(float(self.doubts[at]), 4)
+        where |= {"doubt": float(f"{self.doubts[at]:.4g}"), "checked": not self.doubts[at]}
         if at >= len(self.text):
             return where | asdict(self.places[at - len(self.text)]) | {"char": -1, "text": ""}
         line = int(np.searchsorted(self.starts, at, "right")) - 1
@@ -177,13 +198,9 @@ def census(pages: list[PageGlyphs]) -> list[tuple[str, int, int]]:
 
 
 def occurrences(pages: list[PageGlyphs], char: str) -> list[tuple[PageGlyphs, int]]:
-    """The least sure first, so that the odd ones gather at the top of the sheet."""
-    found = []
-    for page in pages:
-        at = -1
-        while (at := page.text.find(char, at + 1)) >= 0:
-            found.append((page, at))
-    return sorted(found, key=lambda place: -round(float(place[0].doubts[place[1]]), 3))
+    """The least sure first, so that the odd ones gather at the top of the sheet. Those that are checked come last."""
+    found = [(page, at) for page in pages for at in page.starts_of(char)]
+    return sorted(found, key=lambda place: -float(place[0].doubts[place[1]]))
 
 
 _of_job: WeakKeyDictionary[OpenJob, Glyphs] = WeakKeyDictionary()

@@ -10,6 +10,7 @@ from threading import Lock
 
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.review.acceptance import Sample
 from chengpin.delivery.review.corrections import sheets_of
 from chengpin.delivery.review.proofs import Proofs
 from chengpin.delivery.workspace import Workspace
@@ -18,7 +19,7 @@ from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.library import PageRef, record_key
 from chengpin.proofreading.arranging import Arrangement
 from chengpin.proofreading.belonging import Binding
-from chengpin.proofreading.edits import Correction, Edit
+from chengpin.proofreading.edits import Correction, Edit, PagePlace, is_confirmation, rewords
 from chengpin.proofreading.log import CorrectionLog, in_force, last_number, undone
 from chengpin.proofreading.overlay import Corrected, corrected, further, stated_turns
 from chengpin.proofreading.places import carried, side_of
@@ -60,6 +61,22 @@ class Seen:
 
 
 @dataclass(frozen=True)
+class Sending:
+    """What a browser adds to an act. See `Correction.token` and `Correction.doubt`."""
+
+    token: str = ""
+    doubt: float | None = None
+    caught_up: Callable[[Page, Page], None] | None = None
+    """Is given the page as it was seen, and as the tab's own later edits left it, on which the act is then made."""
+
+    def is_from_same_tab(self, entry: Correction) -> bool:
+        return bool(self.token) and entry.token.partition(":")[0] == self.token.partition(":")[0]
+
+
+_PLAIN = Sending()
+
+
+@dataclass(frozen=True)
 class Standing:
     """A page's state in brief."""
 
@@ -86,6 +103,7 @@ class OpenJob:
         self.item_of = [index for index, _ in owned]
         self.library = replace(workspace.library, restore=self._restore)
         self._binding = Binding(proofs.job.name, proofs.job.source, sheets_of(proofs.as_scanned))
+        self._by_name = {name: i for i, ref in reversed([*enumerate(self.refs)]) for name in _names_of(ref.place)}
         self._read_as = {ref.as_read: ref for ref in self.refs}
         self._record = lru_cache(8)(self._load)
         self._restoring = Lock()
@@ -116,6 +134,16 @@ class OpenJob:
         own = [*self.pages_of(item), *(i for i in range(self.delivered, len(self.refs)) if self.item_of[i] == item)]
         by_place = {self.refs[index].place: index for index in own}
         return [by_place[ref.place] for ref in self.proofs.items[item].as_scanned]
+
+    def index_of(self, place: PagePlace) -> int | None:
+        """Where a page of an earlier run is now, though its file was renamed or scanned again."""
+        names = _names_of(place)
+        return next((self._by_name[name] for name in names if name in self._by_name), None)
+
+    def pages_in(self, sample: Sample) -> dict[int, int]:
+        """By a page's number in the sample, its number now. A sample of an earlier release names no scans."""
+        pages = {own: self.index_of(sample.scans[own]) if sample.scans else own for own in sample.geometries}
+        return {then: now for then, now in pages.items() if now is not None and now < len(self.refs)}
 
     def log(self, index: int, *, fresh: bool = False) -> list[Correction]:
         """The page's own corrections: other pages may have the same scan."""
@@ -167,45 +195,89 @@ class OpenJob:
         version, standing = self._standings.get(index, (0, None))
         if standing is None or version != last_number(log):
             view, pages = self.view(index, log), self._record(ref.as_read).pages
-            own = [entry for entry in log if entry in view.unfit or _side(entry, pages) == ref.side]
+            unfit = frozenset(entry.number for entry in view.unfit)
+            own = [entry for entry in log if entry.number in unfit or _side(entry, pages) == ref.side]
             # The run knows which unread ink lies in figures, and the page does not.
             unread = len(view.page.unread) if ref.unread or last_number(log) > ref.last_correction else 0
-            unfit = frozenset(entry.number for entry in view.unfit)
             standing = Standing(own, unfit, unread, view.rescan, self.is_turning(index, log), view.arrangement)
             self._standings[index] = last_number(log), standing
         return standing
 
-    def correct(self, index: int, seen: Seen, who: str, act: Callable[[Page, Page], Sequence[Edit]]) -> Correction:
-        """Saves what `act` makes of the page as it was seen and as it is, unless that place has changed meanwhile."""
+    def correct(
+        self, index: int, seen: Seen, who: str, act: Callable[[Page, Page], Sequence[Edit]], sending: Sending = _PLAIN
+    ) -> Correction:
+        """Saves what `act` makes of the page as it was seen and as it is, unless that place has changed meanwhile.
+
+        What the same tab has saved since counts as seen, so nobody clashes with their own typing.
+        """
         log = self.log(index, fresh=True)
+        if saved := with_token(log, sending.token):
+            return saved
         if seen.record != self.seen(index, log).record:
             raise Refusal.of(409, message("desk.page-recognised-anew"))
-        page = self.view(index, [entry for entry in log if entry.number <= seen.correction]).page
-        latest = self.view(index, log).page if last_number(log) > seen.correction else page
+        shown = [entry for entry in log if entry.number <= seen.correction]
+        known = [entry for entry in log if entry.number <= seen.correction or sending.is_from_same_tab(entry)]
+        page = self.view(index, shown).page
+        latest = self.view(index, log).page if len(log) > len(shown) else page
+        if len(known) > len(shown):
+            own = latest if len(known) == len(log) else self._uncached(index, known)[self.refs[index].side].page
+            if own.geometry == page.geometry and sending.caught_up:
+                sending.caught_up(page, own)
+                page = own
+            else:
+                known = shown
         draft = self._draft(index, who, page, edits=act(page, latest if latest.geometry == page.geometry else page))
         if not draft.edits:
             raise Refusal.of(400, message("desk.no-change"))
 
         def vet(log: Sequence[Correction], new: Correction) -> None:
-            for other in in_force(log):
-                if other.number > seen.correction and not other.stranded and _clash(new, other):
-                    raise Refusal.of(409, message("desk.edit-conflict", who=other.who, other=other))
+            for author, other in _news(log, known):
+                if not other.stranded and _clash(new, other):
+                    words = other if author is other else f"撤销或恢复了：{other}"
+                    raise Refusal.of(409, message("desk.edit-conflict", who=author.who, other=words))
             if any(new in side.unfit for side in further(self._sides(index, log), [new])):
                 raise Refusal.of(409, message("desk.edit-does-not-fit"))
 
-        return self._append(index, draft, vet)
+        return self._append(index, draft.model_copy(update={"token": sending.token, "doubt": sending.doubt}), vet)
 
-    def undo(self, index: int, number: int, who: str) -> Correction:
-        def vet(log: Sequence[Correction], _new: Correction) -> None:
+    def undo(self, index: int, number: int, who: str, token: str = "") -> Correction:
+        """To undo an undoing is to restore. Either is refused if the history would then say what is not so."""
+
+        def vet(log: Sequence[Correction], new: Correction) -> None:
             if number not in {entry.number for entry in log} or number in undone(log):
                 raise Refusal.of(409, message("desk.no-correction"))
             # Each statement of an article holds all of it, so a later one would keep the undone change alive.
             own = {article for entry in log if entry.number == number for article in _articles(entry)}
             if later := [entry.number for entry in in_force(log) if entry.number > number and own & _articles(entry)]:
                 raise Refusal.of(409, message("desk.article-changed-again", number=later[-1]))
+            if other := self._in_the_way(index, log, new):
+                raise Refusal.of(409, message("desk.changed-again", who=other.who, other=other))
 
         self.log(index, fresh=True)
-        return self._append(index, self._draft(index, who, self.view(index, []).page, undoes=number), vet)
+        draft = self._draft(index, who, self.view(index, []).page, undoes=number)
+        return self._append(index, draft.model_copy(update={"token": token}), vet)
+
+    def _in_the_way(self, index: int, log: Sequence[Correction], undoing: Correction) -> Correction | None:
+        """A correction that would override the one that is restored, or would lose its place."""
+        before, after = ({e.number: e for e in in_force(own) if not e.only_confirms} for own in (log, [*log, undoing]))
+        for number in before.keys() ^ after.keys():
+            toggled = after.get(number) or before[number]
+            if toggled.stranded:
+                continue
+            near = [e for e in after.values() if e is not toggled and not e.stranded and _clash(toggled, e, fixes=True)]
+            if number in after and (later := [entry for entry in near if entry.number > number]):
+                return later[-1]
+            if any(map(rewords, toggled.edits)):
+                lost = _unfit(self._uncached(index, [*log, undoing])) - _unfit(self._sides(index, log))
+                if others := [after[other] for other in sorted(lost) if other in after and other != number]:
+                    return others[-1]
+                if number in lost and near:
+                    return near[-1]
+        return None
+
+    def _uncached(self, index: int, log: Sequence[Correction]) -> list[Corrected]:
+        """For a log that is not the stored one, nor the start of it."""
+        return corrected(self._record(self.refs[index].as_read).pages, log)
 
     def _draft(
         self, index: int, who: str, page: Page, edits: Sequence[Edit] = (), undoes: int | None = None
@@ -232,7 +304,10 @@ class OpenJob:
         for _ in range(50):
             whole = self._logs.known(ref)
             new = draft.model_copy(update={"number": last_number(whole) + 1})
-            vet(self._binding.own(self._sheet(ref), whole), new)
+            own = self._binding.own(self._sheet(ref), whole)
+            if saved := with_token(own, draft.token):
+                return saved
+            vet(own, new)
             added = self._logs.stored.add(ref.scan_sha256, ref.frame, new)
             self._logs.fresh(ref)
             if added:
@@ -259,6 +334,35 @@ class OpenJob:
                 library.read(scan, ref.frame, settings, log=log)
 
 
+def _names_of(place: PagePlace) -> list[tuple[str, str, int, int]]:
+    """The surest first."""
+    pairs = (place.file, place.sha256), ("", place.sha256), (place.file, "")
+    return [(file, sha256, place.frame, place.side) for file, sha256 in pairs]
+
+
+def with_token(log: Sequence[Correction], token: str) -> Correction | None:
+    return next((entry for entry in reversed(log) if entry.token == token), None) if token else None
+
+
+def _news(log: Sequence[Correction], known: Sequence[Correction]) -> list[tuple[Correction, Correction]]:
+    """What has come into force or gone out of it since `known`, each after the entry that caused it."""
+    then, now = ({entry.number: entry for entry in in_force(own)} for own in (known, log))
+    news = []
+    for number in sorted(then.keys() ^ now.keys()):
+        entry = now.get(number) or then[number]
+        if number in now or not entry.only_confirms:
+            chain = [entry]
+            for later in log:
+                if later.undoes is not None and later.undoes in {link.number for link in chain}:
+                    chain.append(later)
+            news.append((chain[-1], entry))
+    return news
+
+
+def _unfit(sides: Sequence[Corrected]) -> set[int]:
+    return {entry.number for side in sides for entry in side.unfit}
+
+
 def _side(correction: Correction, pages: list[Page]) -> int:
     crop = correction.geometry.crop
     return side_of(Box(0, 0, crop.width, crop.height), correction.geometry, pages)
@@ -273,8 +377,9 @@ def _places(edit: Edit) -> list[Box]:
     return edit.article.boxes if edit.kind == "article" else [edit.box]
 
 
-def _clash(new: Correction, other: Correction) -> bool:
-    for theirs in other.edits:
+def _clash(new: Correction, other: Correction, *, fixes: bool = False) -> bool:
+    """With `fixes`, the other's confirmations do not count."""
+    for theirs in (edit for edit in other.edits if not (fixes and is_confirmation(edit))):
         places = [carried(box, other.geometry, new.geometry) for box in _places(theirs)]
         for own in new.edits:
             shared = any(place.holds(box) or box.holds(place) for place in places for box in _places(own))

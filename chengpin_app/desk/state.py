@@ -12,9 +12,13 @@ from chengpin.delivery.review.proofs import PROOFS, Proofs
 from chengpin.delivery.revisions.publishing import last_revision
 from chengpin.delivery.workspace import Workspace
 from chengpin.storage import Store
+from chengpin_app.accounts import accounts_of
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import Logs, OpenJob
+from chengpin_app.desk.likes import ShapeShelf
 from chengpin_app.desk.pictures import Pictures
+from chengpin_app.desk.rare import RareCharacters
+from chengpin_app.desk.runs import RunState, prefect_state
 
 message = Catalogue(__name__)
 
@@ -22,9 +26,14 @@ _MOST_OPEN_JOBS = 6
 
 
 class Desk:
-    def __init__(self, destination: str, rebuild: Callable[[str, str], str]) -> None:
-        self.workspace, self.rebuild = Workspace(destination), rebuild
-        self.pictures = Pictures()
+    def __init__(
+        self, destination: str, rebuild: Callable[[str, str], str], run_state: Callable[[str], RunState] = prefect_state
+    ) -> None:
+        self.workspace, self.rebuild, self.run_state = Workspace(destination), rebuild, run_state
+        self.runs: dict[str, str] = {}
+        """By job, the address of its last rebuild."""
+        self.accounts = accounts_of(destination)
+        self.pictures, self.shapes, self.rare = Pictures(), ShapeShelf(), RareCharacters()
         self._logs = Logs(self.workspace.corrections)
         self._open: OrderedDict[str, tuple[str, OpenJob]] = OrderedDict()
         self._lock = Lock()

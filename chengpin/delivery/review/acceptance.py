@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from chengpin.checking.rules import Finding, Verdict
 from chengpin.core.messages import Catalogue, Message, listed
 from chengpin.core.stored import Document
+from chengpin.proofreading.edits import PagePlace
 from chengpin.proofreading.error_rate import interval
 from chengpin.records import Box, Geometry
 from chengpin.storage import Store
@@ -59,6 +60,8 @@ class Sample(Document):
     """Of the units' pages."""
     places: list[int] = Field(default_factory=list)
     """Each unit's number among all that it was drawn from."""
+    scans: dict[int, PagePlace] = Field(default_factory=dict)
+    """Of the units' pages, whose numbers a later run may change."""
 
 
 class Mark(BaseModel, frozen=True):
@@ -85,6 +88,12 @@ class Marks(Document):
     units: dict[int, Mark]
     seen: dict[int, Mark] | None = None
     """The marks that those units showed before. Without it, this word replaces any earlier."""
+    partial: bool = False
+    """The errors were marked on the way, and the units are not yet read to their end."""
+
+
+def checked_units(marks: Sequence[Marks]) -> set[int]:
+    return {index for entry in marks if not entry.partial for index in entry.units}
 
 
 def standing_marks(marks: Sequence[Marks]) -> dict[int, Mark]:
@@ -194,12 +203,17 @@ class Samples:
     def marks(self, number: int) -> list[Marks]:
         folder = self._folder(number).sub("marks")
         names = sorted(name for name in folder.children() if name.endswith(".json") and name[:-5].isdecimal())
-        return [marks for name in names if (marks := folder.load(name, Marks))]
+        return list(folder.load_each(names, Marks))
 
     def series(self, subject: Subject, content: str) -> list[Sample]:
         """The samples of one text, oldest first."""
         samples = map(self.sample, self.numbers())
         return [sample for sample in samples if sample and (sample.subject, sample.content) == (subject, content)]
+
+    def newest(self) -> list[Sample]:
+        """The last sample of each text, which has the marks of those before it."""
+        samples = filter(None, map(self.sample, self.numbers()))
+        return list({(sample.subject, sample.content): sample for sample in samples}.values())
 
     def marks_so_far(self, sample: Sample) -> list[Marks]:
         """Its own, after all that was said of its units in earlier samples of the text, finished or not."""

@@ -7,7 +7,15 @@ from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.model import Item, contents_of
-from chengpin.delivery.review.acceptance import STATED_LIMITS, Acceptance, Sample, Samples, Subject, standing_marks
+from chengpin.delivery.review.acceptance import (
+    STATED_LIMITS,
+    Acceptance,
+    Sample,
+    Samples,
+    Subject,
+    concluded,
+    standing_marks,
+)
 from chengpin.storage import Store
 
 message = Catalogue(__name__)
@@ -25,6 +33,17 @@ def judged(result: Acceptance, job: Job, items: Sequence[Item]) -> Acceptance:
 
 def results_of(home: Store, job: Job, items: Sequence[Item]) -> list[Acceptance]:
     return [judged(result, job, items) for result in Samples(home).results_for(contents_of(items))]
+
+
+def results_so_far(home: Store, job: Job, items: Sequence[Item]) -> list[Acceptance]:
+    """What the unfinished samples of this text show, on the units that have been looked at."""
+    samples, contents = Samples(home), contents_of(items)
+    return [
+        judged(concluded(sample, marks, sample.when), job, items)
+        for sample in samples.newest()
+        if sample.content == contents[sample.subject] and not samples.result(sample.number)
+        if (marks := samples.marks_so_far(sample))
+    ]
 
 
 def seed_for(samples: Samples, subject: Subject, content: str, asked: int | None) -> int:

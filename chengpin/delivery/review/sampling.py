@@ -62,6 +62,7 @@ def draw_sample(library: PageLibrary, proofs: Proofs, subject: Subject, characte
         when=datetime.now(UTC),
         units=[drawn[number] for number in sorted(drawn)],
         places=sorted(drawn),
+        scans={unit.page: refs[unit.page].place for unit in drawn.values()},
         geometries={unit.page: load(unit.page)[0] for unit in drawn.values()},
     )
 

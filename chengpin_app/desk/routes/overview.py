@@ -1,22 +1,27 @@
 """The jobs, the state of one, its history, and rebuilding and signing it off."""
 
-from fastapi import APIRouter, BackgroundTasks
+from dataclasses import asdict
+from functools import lru_cache
+from typing import Annotated
+
+from fastapi import APIRouter, BackgroundTasks, Depends, Query
 from pydantic import BaseModel
 
 from chengpin.checking.rules import Verdict, by_rule
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.model import Pointer
 from chengpin.delivery.review.proofs import PROOFS
-from chengpin.delivery.review.sign_off import sign_off, signed
+from chengpin.delivery.review.sign_off import failing_samples, sign_off, signed
 from chengpin.delivery.revisions.publishing import AWAITING, POINTER, STARTED, VERDICT, Started, last_revision
 from chengpin.lines import line_of_job
 from chengpin.proofreading.doubts import WORTH_A_LOOK
 from chengpin.site.destination import refresh_site
 from chengpin.storage import Store
+from chengpin_app.accounts import Visitor, may, needs
 from chengpin_app.desk.actions import Who, Words
 from chengpin_app.desk.glyphs import MOST_AT_ONCE
-from chengpin_app.desk.guard import Refusal
-from chengpin_app.desk.history import history_of
+from chengpin_app.desk.guard import MANAGERS, Refusal
+from chengpin_app.desk.history import Kind, context_of, happened_on
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
 from chengpin_app.desk.structure import pages_by_doubt
@@ -42,6 +47,12 @@ def list_jobs(desk: TheDesk) -> list[dict[str, object]]:
         for name, home in homes.items()
         if (newest := last_revision(home))
     ]
+
+
+@jobs.get("/api/me")
+def me(person: Visitor) -> dict[str, object]:
+    """The name is None without accounts, and everyone then gives their own."""
+    return {"name": person and person.name, "inspects": may(person, "inspector"), "manages": may(person, *MANAGERS)}
 
 
 def _pointers(home: Store) -> dict[str, int | None]:
@@ -85,6 +96,7 @@ def overview(job: TheJob) -> dict[str, object]:
         **_pointers(job.home),
         "passed": proofs.passed,
         "signed": word,
+        "failing": [{"sample": number, "text": said.zh} for number, said in failing_samples(job.home, proofs)],
         "findings": [
             {"count": len(group), **group[0].model_dump()} for group in by_rule(verdict.findings if verdict else [])
         ],
@@ -111,26 +123,54 @@ def _troubles(job: OpenJob, index: int) -> list[dict[str, object]]:
 
 
 @router.get("/history")
-def history(job: TheJob) -> dict[str, object]:
-    entries = [entry for index in range(len(job.refs)) for entry in history_of(job, index)]
-    entries.sort(key=lambda entry: (entry["unfit"], entry["when"], entry["number"]), reverse=True)
-    return {"total": len(entries), "entries": entries[:_MOST_ENTRIES]}
+def history(
+    job: TheJob,
+    start: Annotated[int, Query(ge=0)] = 0,
+    count: Annotated[int, Query(ge=1, le=_MOST_ENTRIES)] = _MOST_ENTRIES,
+    kind: Kind = "all",
+    who: str = "",
+    page: int | None = None,
+    text: Words = "",
+) -> dict[str, object]:
+    everything = [own for index in range(len(job.refs)) for own in happened_on(job, index)]
+    found = [
+        own
+        for own in everything
+        if own.is_of(kind) and who in ("", own.correction.who) and page in (None, own.page)
+        if not text or any(text in str(edit) for edit in own.correction.edits)
+    ]
+    found.sort(key=lambda own: (own.unfit, own.correction.when, own.correction.number), reverse=True)
+    page_at = lru_cache(32)(lambda index: job.view(index, job.log(index)).page)
+    return {
+        "total": len(found),
+        "entries": [{**own.entry(), **context_of(own.correction, page_at(own.page))} for own in found[start:][:count]],
+        "people": sorted({own.correction.who for own in everything}),
+    }
 
 
-@router.post("/rebuild")
+@router.post("/rebuild", dependencies=[Depends(needs(*MANAGERS))])
 def rebuild(desk: TheDesk, name: str) -> dict[str, str]:
     """The job's source is what its last run recorded, never what a request says."""
     home = desk.home(name)
     if home.stat(PROOFS):
         proofs = desk.job(name).proofs
-        return {"run": desk.rebuild(proofs.job.line, proofs.job.source)}
-    started = home.load_cached(f"revisions/{last_revision(home):04}/{STARTED}", Started)
-    if started is None:
+        line, source = proofs.job.line, proofs.job.source
+    elif started := home.load_cached(f"revisions/{last_revision(home):04}/{STARTED}", Started):
+        line, source = line_of_job(started.source), started.source
+    else:
         raise Refusal.of(410, message("desk.source-unknown"))
-    return {"run": desk.rebuild(line_of_job(started.source), started.source)}
+    desk.runs[name] = desk.rebuild(line, source)
+    return {"run": desk.runs[name]}
 
 
-@router.post("/sign-off")
+@router.get("/run")
+def last_run(desk: TheDesk, name: str) -> dict[str, object] | None:
+    """What became of the last rebuild that was asked for here."""
+    address = desk.runs.get(name)
+    return None if address is None else {"address": address, **asdict(desk.run_state(address))}
+
+
+@router.post("/sign-off", dependencies=[Depends(needs("inspector"))])
 def sign(desk: TheDesk, job: TheJob, signing: Signing, later: BackgroundTasks) -> dict[str, object]:
     sign_off(job.home, job.proofs, signing.revision, signing.who, signing.note)
     if job.proofs.job.site.publish:

@@ -1,6 +1,7 @@
 """One page: its picture, its text, its structure, and correcting it."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -11,11 +12,12 @@ from chengpin.proofreading.doubts import WORTH_A_LOOK, doubts_of
 from chengpin.proofreading.edits import Correction, Edit
 from chengpin.records import Box, Line, Page
 from chengpin_app.desk import actions, article_actions, book_actions, order_actions
-from chengpin_app.desk.actions import Context, Who
+from chengpin_app.desk.actions import Context, Token, Who
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.history import history_of
-from chengpin_app.desk.job import Seen
+from chengpin_app.desk.job import Seen, Sending, with_token
 from chengpin_app.desk.pictures import picture_url
+from chengpin_app.desk.renumbering import renumber
 from chengpin_app.desk.state import TheDesk, TheJob
 from chengpin_app.desk.structure import book_structure, inside_paragraphs, newspaper_structure, tables_on
 
@@ -32,6 +34,7 @@ class Change(BaseModel):
     action: Annotated[
         actions.ReadChars
         | actions.ReadLine
+        | actions.Replace
         | actions.NewLine
         | actions.AnswerQuery
         | actions.StyleChars
@@ -51,11 +54,16 @@ class Change(BaseModel):
         | article_actions.DrawArticle,
         Field(discriminator="kind"),
     ]
+    token: Token = ""
+    doubt: float | None = Field(default=None, ge=0, le=1)
 
 
 class Undoing(BaseModel):
     who: Who
-    number: int
+    number: int = 0
+    of: Token = ""
+    """In place of the number, which a browser does not know while the correction is on its way: its token."""
+    token: Token = ""
 
 
 @router.get("")
@@ -148,13 +156,27 @@ def correct(job: TheJob, index: int, change: Change) -> dict[str, object]:
     def edits(seen: Page, latest: Page) -> list[Edit]:
         return change.action.edits(Context(job, index, seen, latest))
 
-    return _saved(index, job.correct(index, change.seen, change.who, edits))
+    sending = Sending(change.token, change.doubt, partial(renumber, change.action, job, index))
+    return _saved(index, job.correct(index, change.seen, change.who, edits, sending))
 
 
 @router.post("/undo")
 def undo(job: TheJob, index: int, undoing: Undoing) -> dict[str, object]:
-    return _saved(index, job.undo(index, undoing.number, undoing.who))
+    named = undoing.of and with_token(job.log(index, fresh=True), undoing.of)
+    if undoing.of and not named:  # it was refused, and the person has been told
+        raise Refusal.of(400, message("desk.no-change"))
+    return _saved(index, job.undo(index, named.number if named else undoing.number, undoing.who, undoing.token))
 
 
 def _saved(index: int, correction: Correction) -> dict[str, object]:
-    return {"page": index, "number": correction.number, "summary": str(correction)}
+    return {"page": index, "number": correction.number, "summary": str(correction), "glyph": _glyph(correction)}
+
+
+def _glyph(correction: Correction) -> dict[str, object] | None:
+    """The first character that it names anew, whose like the job may have elsewhere."""
+    for edit in correction.edits:
+        if edit.kind == "retype" and edit.was != edit.now and edit.now.strip():
+            return {"box": edit.box, "was": edit.was, "now": edit.now}
+        if edit.kind == "style" and edit.style.illegible == "gaiji":
+            return {"box": edit.box, "was": edit.text, "now": "〓", "ids": edit.style.ids or ""}
+    return None
