@@ -20,7 +20,10 @@ interface PanelContext {
   index: number;
   viewer: import("../chengpin_app/desk/static/viewer.js").Viewer;
   body: HTMLElement;
-  act: (action: Action, seen?: Seen, label?: string) => Promise<void>;
+  act: (action: Action, seen?: Seen, label?: string) => Promise<boolean>;
+  /** To a page by its number from 1, with the caret in that line. */
+  go: (number: number, line?: number) => void;
+  notePlace: (line: number) => void;
   onKey: (handle: (event: KeyboardEvent) => unknown) => void;
   signal: AbortSignal;
   /** The line to put the caret in. */
@@ -30,23 +33,31 @@ interface PanelContext {
 /** Draws itself, and gives the function that shows a page in it. */
 type Panel = (context: PanelContext) => (page: Page) => unknown;
 
-/** A line in the text panel. It is `spent` once it no longer shows the line that it was made from. */
-type LineElement = HTMLElement & { line: Line; field: HTMLElement; spent?: boolean };
+/** A line in the text panel. `sent` is the text that the server has or will have, and `saving` counts those on their way. */
+type LineElement = HTMLElement & {
+  line: Line;
+  number: number;
+  seen: Seen;
+  field: HTMLElement;
+  sent: string;
+  saving: number;
+};
 
 /** A character in the leaf panel, with the numbers of its line and of itself. */
 type PlacedChar = Char & { small: boolean; place: number[] };
 
 interface Doubt extends Glyph {
-  image?: HTMLImageElement;
+  image?: HTMLImageElement | null;
+  ready?: boolean;
+  drawnWithout?: boolean;
   answer?: string | undefined;
   refused?: boolean;
   saving?: Promise<Saved[]> | null;
-  act?: Saved[];
 }
 
 interface Cell extends Glyph {
   /** Null once it is confirmed. */
-  answer?: string | null;
+  answer?: string | null | undefined;
 }
 
 // Jobs
@@ -70,6 +81,8 @@ interface Job {
   characters: number;
   too_large: boolean;
   worth_a_look: number;
+  /** By person, the items in which they have pages. */
+  assigned: Record<string, number[]>;
 }
 
 interface State {
@@ -88,6 +101,7 @@ interface Finding {
 interface Overview extends State, Pointers {
   passed: boolean;
   signed: { who: string; when: string; note: string } | null;
+  failing: { sample: number; text: string }[];
   findings: Finding[];
   accepted: Finding[];
   troubles: { page: number; text: string }[];
@@ -114,6 +128,8 @@ interface Char {
 interface Line {
   box: Box;
   vertical: boolean;
+  turned: boolean;
+  size: number;
   small: boolean;
   chars: Char[];
 }
@@ -145,6 +161,7 @@ interface Glyph {
   size: number;
   vertical: boolean;
   doubt: number;
+  checked: boolean;
   offers: string[];
   before: string;
   after: string;
@@ -229,6 +246,7 @@ interface CharStyle {
 
 type Action =
   | { kind: "chars"; chars: number[][]; text: string | null }
+  | { kind: "replace"; chars: number[][]; was: string; text: string }
   | { kind: "line"; line: number; text: string }
   | { kind: "new-line" | "query"; box: Box; text: string }
   | { kind: "style"; chars: number[][]; style: CharStyle }
@@ -251,6 +269,8 @@ interface Change {
   seen: Seen;
   action: Action;
   label: string;
+  /** Of an answer in the queue. */
+  doubt?: number;
 }
 
 interface CorrectionRef {
@@ -260,14 +280,123 @@ interface CorrectionRef {
 
 interface Saved extends CorrectionRef {
   summary: string;
+  glyph?: Omit<Sought, "page"> | null;
 }
 
 interface HistoryEntry extends Saved {
   who: string;
   when: string;
   unfit: boolean;
+  lapsed: boolean;
   undone_by: string;
   undoing: number | null;
+}
+
+interface PlacedEntry extends HistoryEntry {
+  line: number | null;
+  context: [before: string, at: string, after: string] | null;
+}
+
+// What the browser keeps
+
+interface Letter {
+  token: string;
+  who: string | null;
+  at: number;
+  path: LetterPath;
+  body: object;
+  /** Where it was made, and how a refusal names that place and the letter. */
+  link: string;
+  label: string[];
+  refusal?: { message: string; status: number };
+}
+
+type LetterPath = `pages/${number}/${"corrections" | "undo" | "work"}` | `samples/${number}/marks`;
+
+interface Draft {
+  who: string | null;
+  link: string;
+  label: string;
+  number: number;
+  seen: Seen;
+  box: Box;
+  fields: Record<string, string | boolean>;
+}
+
+// Look-alikes
+
+interface Sought {
+  page: number;
+  box: Box;
+  was: string;
+  now: string;
+  ids?: string;
+  glyph?: Glyph;
+}
+
+interface Like extends Glyph {
+  sure: boolean;
+}
+
+interface Likes {
+  total: number;
+  searched: number;
+  pages: number;
+  cells: Like[];
+}
+
+interface Answered {
+  cells: Glyph[];
+  text: string;
+}
+
+interface Remaining {
+  answered: number;
+  found: number;
+  needed: number;
+  limit: number;
+  allowed: number;
+  estimate: { errors: number; low: number; high: number; in_next_hundred: number } | null;
+}
+
+// The team
+
+interface Me {
+  name: string | null;
+  inspects: boolean;
+  manages: boolean;
+}
+
+type Stage = "first" | "second";
+
+interface Run {
+  stage: Stage;
+  person: string;
+  first: number;
+  /** For each of its pages, who has done it. */
+  done: string[];
+}
+
+interface Team {
+  runs: Run[];
+  people: string[];
+}
+
+interface PageWork {
+  stages: { stage: Stage; assigned: string; done: string }[];
+  next: Stage | null;
+  following: number | null;
+}
+
+interface InspectedError {
+  sample: number;
+  subject: string;
+  page: number;
+  line: number | null;
+  text: string;
+  mark: Mark;
+  people: string[];
+  changed: boolean;
 }
 
 // Samples
@@ -310,7 +439,10 @@ interface Sample {
   subject: string;
   units: { page: number; box: Box; text: string }[];
   pictures: Record<number, string>;
+  pages: Record<number, number>;
+  applies: boolean;
   marks: Record<string, Mark>;
+  checked: number[];
   result: Acceptance | null;
 }
 
@@ -333,10 +465,19 @@ interface Gets {
   state: State;
   overview: Overview;
   order: { pages: OrderTile[]; findings: { severity: string; message: string }[] };
-  history: { total: number; entries: HistoryEntry[] };
+  history: { total: number; entries: PlacedEntry[]; people: string[] };
+  me: Me;
+  "../../../api/me": Me;
+  run: { address: string; state: "waiting" | "running" | "ended" | "failed" | "unknown"; reason: string } | null;
+  remaining: Remaining;
+  find: { total: number; size: number; hits: Glyph[] };
+  team: Team;
+  mine: { assigned: number; left: number; resume: { page: number; when: string | null } | null };
+  errors: { errors: InspectedError[] };
+  [work: `pages/${number}/work`]: PageWork;
   "doubtful-pages": { pages: { page: number; doubt: number; touched: boolean }[] };
   characters: Census;
-  sheet: { total: number; size: number; cells: Cell[] };
+  sheet: { total: number; unchecked: number; size: number; cells: Cell[] };
   samples: { limit: number; subjects: Subject[]; samples: ListedSample[] };
   [sample: `samples/${number}`]: Sample;
   [page: `pages/${number}`]: Page;
@@ -349,18 +490,19 @@ interface Posts {
   rebuild: { body: never; answer: { run: string } };
   "sign-off": { body: { who: string; revision: number; note: string }; answer: Overview };
   doubts: {
-    body: { tab: string; item: number | null; count: number; afresh?: boolean };
+    body: { tab: string; item: number | null; person?: string; count: number; afresh?: boolean };
     answer: { doubts: Glyph[]; left: number };
   };
   samples: {
     body: { who: string; subject: string; characters: number; seed: number | null };
     answer: { number: number };
   };
-  [marks: `samples/${number}/marks`]: {
-    body: { who: string; units: Record<string, Mark>; seen: Record<string, Mark> };
-    answer: unknown;
-  };
   [finish: `samples/${number}/finish`]: { body: never; answer: Acceptance | null };
-  [corrections: `pages/${number}/corrections`]: { body: { who: string; seen: Seen; action: Action }; answer: Saved };
-  [undo: `pages/${number}/undo`]: { body: { who: string; number: number }; answer: Saved };
+  [letter: LetterPath]: { body: { who: string; token: string }; answer: Saved };
+  likes: { body: Omit<Sought, "ids" | "glyph">; answer: Likes };
+  rare: {
+    body: { page: number; box: Box; readings: string; parts: string };
+    answer: { table: boolean; total: number; found: [char: string, ids: string][] };
+  };
+  assignments: { body: { who: string; person: string; stage: string; first: number; last: number }; answer: Team };
 }

@@ -26,6 +26,7 @@ type AttributeName =
   | "hidden"
   | "href"
   | "id"
+  | "list"
   | "loading"
   | "max"
   | "maxlength"

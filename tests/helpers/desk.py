@@ -1,10 +1,12 @@
 """A desk served on loopback, a proofreader at it, and jobs that need no recognition."""
 
+import asyncio
 import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from urllib.parse import quote
 
@@ -78,11 +80,37 @@ class Runs:
         return self.started[-1].result()
 
 
+@dataclass
+class Wire:
+    """What lies between the browser and the desk."""
+
+    delay: float = 0
+    """Seconds before each answer of the API."""
+    lost: int = 0
+    """So many writes arrive, and their answers do not."""
+
+    def before(self, desk):
+        async def app(scope, receive, send):
+            losing = self.lost > 0 and scope["path"].endswith(("/corrections", "/undo", "/marks", "/work"))
+            losing = losing and scope["method"] == "POST"
+            self.lost -= losing
+
+            async def late(event):
+                if event["type"] == "http.response.start" and "/api/" in scope["path"]:
+                    await asyncio.sleep(self.delay)
+                    event["status"] = 502 if losing else event["status"]
+                await send(event)
+
+            await desk(scope, receive, late)
+
+        return app
+
+
 @contextmanager
-def served(destination, rebuild):
+def served(destination, rebuild, wire=None, **more):
     """The address of the desk, mounted as `chengpin up` mounts it."""
     app = FastAPI()
-    app.mount("/desk", create_app(str(destination), rebuild))
+    app.mount("/desk", (wire or Wire()).before(create_app(str(destination), rebuild, **more)))
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         thread = threading.Thread(target=server.run, args=([listener],))
@@ -100,7 +128,7 @@ class Proofreader:
     """A browser tab that notes every script error, and every request that leaves the desk."""
 
     def __init__(self, browser, address, job, name="校对甲"):
-        self.context = browser.new_context(viewport={"width": 1400, "height": 900})
+        self.context = browser.new_context(viewport={"width": 1280, "height": 800})
         if name:
             self.context.add_init_script(f"location.host && localStorage.setItem('chengpin.who', '{name}')")
         self.tab, self.home, self.faults = self.context.new_page(), f"{address}jobs/{quote(job, safe='')}/", []
@@ -118,6 +146,12 @@ class Proofreader:
         self.tab.goto("about:blank")
         self.tab.goto(f"{self.home}#/{view}")
         self.tab.locator(until).first.wait_for(state="attached")
+
+    def keys(self, *keys):
+        """In the queue, each once the doubt's picture is there."""
+        for key in keys:
+            self.tab.locator(".stage[data-ready]").wait_for()
+            self.tab.keyboard.press(key)
 
     def press(self, label):
         self.tab.get_by_role("button", name=label).first.click()
@@ -158,7 +192,10 @@ class Proofreader:
         with self.tab.expect_response(lambda got: got.url.endswith(("/corrections", "/undo"))) as answer:
             yield
         assert answer.value.status == status, answer.value.text()
-        self.tab.locator("#saving", has_text="已保存").wait_for()
+        self.settle()
+
+    def settle(self):
+        self.tab.locator("#saving[data-pending='0']").wait_for()
         self.tab.locator("[aria-busy]").wait_for(state="detached")
 
     def rebuild(self, runs):

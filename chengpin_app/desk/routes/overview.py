@@ -25,6 +25,7 @@ from chengpin_app.desk.history import Kind, context_of, happened_on
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
 from chengpin_app.desk.structure import pages_by_doubt
+from chengpin_app.desk.team import team_of
 
 message = Catalogue(__name__)
 
@@ -74,7 +75,7 @@ def describe(job: TheJob) -> dict[str, object]:
     for item in proofs.items:
         items.append({"title": item.title, "first": first, "pages": len(item.pages)})
         first += len(item.pages)
-    characters = sum(ref.printed for ref in proofs.pages)
+    characters, work = sum(ref.printed for ref in proofs.pages), team_of(job).work(job)
     return {
         "name": proofs.job.name,
         "line": proofs.job.line,
@@ -83,6 +84,10 @@ def describe(job: TheJob) -> dict[str, object]:
         "characters": characters,
         "too_large": characters > MOST_AT_ONCE and len(items) > 1,
         "worth_a_look": WORTH_A_LOOK,
+        "assigned": {
+            name: sorted({job.item_of[index] for index in work.pages_of(name)})
+            for name in set(work.assigned.values()) - {""}
+        },
     }
 
 

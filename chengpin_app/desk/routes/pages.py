@@ -103,7 +103,8 @@ def _line(line: Line, doubts: list[float]) -> dict[str, object]:
         char.model_dump(exclude={"confidence", "runners_up"}, exclude_none=True) | {"doubt": round(doubt, 3)}
         for char, doubt in zip(line.chars, doubts, strict=True)
     ]
-    return {"box": line.box, "vertical": line.direction == "vertical", "small": line.small, "chars": chars}
+    lie = {"vertical": line.direction == "vertical", "turned": bool(line.turns)}
+    return {"box": line.box, **lie, "size": line.size, "small": line.small, "chars": chars}
 
 
 @router.get("/structure")

@@ -1,6 +1,13 @@
 // Talking to the server. Addresses are relative to the job's page.
 
-export class Refused extends Error {}
+export class Refused extends Error {
+  /** @param {string} message @param {number} [status] 0 where no answer came. */
+  constructor(message, status = 400, id = "") {
+    super(message);
+    this.status = status;
+    this.id = id;
+  }
+}
 
 /**
  * What a caught error says.
@@ -10,12 +17,13 @@ export const messageOf = (error) => (error instanceof Error ? error.message : St
 
 /** @param {string} path @param {RequestInit} [options] */
 async function request(path, options) {
-  const response = await fetch(`api/${path}`, options).catch(() => {
-    throw new Refused("连不上校对台的服务器。请确认它还在运行，再试一次。");
-  });
-  const body = await response.json().catch(() => null);
-  if (!response.ok) throw new Refused(body?.message ?? `服务器出错（${response.status}）。请查看它的日志。`);
-  return body;
+  const cut = () => {
+    throw new Refused("连不上校对台的服务器。请确认网络通畅、服务器还在运行。", 0);
+  };
+  const response = await fetch(`api/${path}`, options).catch(cut);
+  const body = await response.json().catch(() => (response.ok ? cut() : null));
+  if (response.ok) return body;
+  throw new Refused(body?.message ?? `服务器出错（${response.status}）。请查看它的日志。`, response.status, body?.id);
 }
 
 /**
@@ -35,11 +43,12 @@ export function get(path, query = {}) {
  * @param {Posts[Path]["body"]} [body]
  * @returns {Promise<Posts[Path]["answer"]>}
  */
-export const post = (path, body) =>
+export const post = (path, body, seconds = 600) =>
   request(path, {
     method: "POST",
     headers: { "Content-Type": "application/json", "X-Chengpin": "desk" },
     body: JSON.stringify(body ?? {}),
+    signal: AbortSignal.timeout(1000 * seconds),
   });
 
 /** @param {string} picture @param {Box} box */

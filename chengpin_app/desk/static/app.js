@@ -1,27 +1,37 @@
 // One job's desk: the bar at the top, and which view the address names.
 
 import { get, messageOf, Refused } from "./api.js";
-import { button, fill, h, isOn, present, warn } from "./dom.js";
+import { button, fill, h, isOn, leaveField, present, warn } from "./dom.js";
+import { watchForLikes } from "./likes.js";
+import { adopt, announce, settled } from "./outbox.js";
+import { knownName, me, meet, who } from "./person.js";
 import { rebuild, rebuildControl } from "./rebuild.js";
-import { events, knownName, pending, settled, undoLast, who } from "./saving.js";
+import { undoLast } from "./saving.js";
+import { savingStatus } from "./status.js";
 import { acceptance } from "./views/acceptance.js";
 import { doubts } from "./views/doubts.js";
+import { errors } from "./views/errors.js";
+import { find } from "./views/find.js";
 import { history } from "./views/history.js";
 import { order } from "./views/order.js";
 import { overview } from "./views/overview.js";
 import { page } from "./views/page.js";
 import { sample } from "./views/sample.js";
 import { sheet } from "./views/sheet.js";
+import { team } from "./views/team.js";
 
 /** @type {Record<string, (context: ViewContext) => Promise<unknown>>} */
-const VIEWS = { "": overview, order, doubts, sheet, page, acceptance, sample, history };
+const VIEWS = { "": overview, order, doubts, sheet, find, page, acceptance, sample, errors, team, history };
 const TABS = {
   "": "概况",
   order: "页序",
   doubts: "疑字",
   sheet: "纵校",
+  find: "查找",
   page: "逐页",
   acceptance: "抽检",
+  errors: "返修",
+  team: "分工",
   history: "记录",
 };
 const [header, main] = ["header", "main"].map((tag) => present(document.querySelector(tag)));
@@ -37,6 +47,7 @@ addEventListener("unhandledrejection", (event) => {
 });
 
 async function show() {
+  leaveField();
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
@@ -48,34 +59,34 @@ async function show() {
   fill(main, root);
   try {
     await settled();
+    if (signal.aborted) return;
     await (Object.hasOwn(VIEWS, name) ? VIEWS[name] : overview)({ root, job, path, signal, reload: show });
   } catch (error) {
     fill(root, h("p", { class: "waiting" }, messageOf(error)));
     if (!(error instanceof Refused)) throw error;
+    if (error.status === 401) root.append(h("p", { class: "ended" }, h("a", { href: "../../account/" }, "去登录")));
+    if (error.status === 0 || error.status > 500) setTimeout(() => signal.aborted || show(), 2000);
   }
+  announce();
 }
 
 function bar() {
-  const status = h("span", { class: "quiet", id: "saving" });
-  const name = button("", () => who(true), { class: "plain", title: "更改姓名" });
-  const update = () => {
-    status.textContent = pending ? "正在保存……" : "已保存";
-    name.textContent = knownName() ?? "填写姓名";
-  };
-  events.addEventListener("pending", update);
-  update();
+  const name = me.name
+    ? h("a", { href: "../../account/", title: "账号" }, me.name)
+    : button(knownName() ?? "填写姓名", () => who(true), { class: "plain", title: "更改姓名" });
+  addEventListener("chengpin.named", () => fill(name, knownName() ?? "填写姓名"));
   const links = Object.entries(TABS).map(([view, label]) => h("a", { href: `#/${view}`, "data-view": view }, label));
   const afterRun = async () => {
     job = await get("job");
     // The other views hold typing that is under way, and go on working.
-    if (/^#?\/?(acceptance|history|order.*)?$/.test(location.hash)) show();
+    if (/^#?\/?(acceptance|order.*)?$/.test(location.hash)) show();
   };
   fill(
     header,
     brand,
     h("b", { class: "name" }, job.name),
     h("nav", null, links),
-    status,
+    savingStatus(),
     button("撤销", undoLast, { title: "Ctrl+Z" }),
     rebuildControl(afterRun),
     name,
@@ -91,9 +102,12 @@ addEventListener("keydown", (event) => {
 });
 
 try {
+  await meet();
   job = await get("job");
   document.title = `${job.name} · 校对台`;
   bar();
+  watchForLikes(job);
+  adopt();
   addEventListener("hashchange", show);
   show();
 } catch (error) {

@@ -125,6 +125,15 @@ export function leaveField() {
   if (active instanceof HTMLElement || active instanceof SVGElement) active.blur();
 }
 
+/** Open until it is closed, and then gone. @param {Attributes | null} attributes @param {...Child} children */
+export function modal(attributes, ...children) {
+  const dialog = h("dialog", attributes, children);
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
 /**
  * Asks for one line of text. Gives null if the person thinks better of it.
  * @param {string} question
@@ -140,8 +149,7 @@ export function ask(question, { value = "", hint = "", optional = false, maxleng
     answer();
   });
   /** @type {HTMLDialogElement} */
-  const dialog = h(
-    "dialog",
+  const dialog = modal(
     null,
     h("h2", null, question),
     hint && h("p", { class: "quiet" }, hint),
@@ -153,14 +161,9 @@ export function ask(question, { value = "", hint = "", optional = false, maxleng
       button("确定", answer, { class: "primary" }),
     ),
   );
-  document.body.append(dialog);
-  dialog.showModal();
   input.select();
   return new Promise((resolve) =>
-    dialog.addEventListener("close", () => {
-      dialog.remove();
-      resolve(dialog.returnValue === "yes" ? input.value.trim() : null);
-    }),
+    dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes" ? input.value.trim() : null)),
   );
 }
 
@@ -184,7 +187,7 @@ export function warn(...content) {
   const line = h(
     "p",
     null,
-    h("span", null, content),
+    h("span", { class: "grow" }, content),
     button("知道了", () => line.remove()),
   );
   const alerts = present(document.getElementById("alerts"));

@@ -20,6 +20,8 @@ const row = (job) => [
   standing(job),
 ];
 
+get("me").then(({ name }) => name && document.querySelector("header")?.append(h("a", { href: "account/" }, name)));
+
 const content = await get("jobs").then(
   (jobs) =>
     jobs.length

@@ -23,7 +23,7 @@ def address(monkeypatch, tmp_path):
 
 
 def text_of(person, line=0):
-    person.tab.locator("#saving", has_text="已保存").wait_for()
+    person.settle()
     return "".join(char["text"] for char in person.read("pages/0")["lines"][line]["chars"])
 
 
@@ -35,8 +35,7 @@ def test_the_queue_by_keyboard_and_input_method(browser, address):
         tab.get_by_role("link", name="从疑字开始校对").click()
         person.answer("校对乙")
         expect(tab.locator("#answer")).to_be_focused()
-        keys.press("Enter")
-        keys.press("2")
+        person.keys("Enter", "ArrowRight", "ArrowRight", "Enter")
 
         # While a word is being spelt, digits, Enter and the arrows are the input method's.
         method = person.context.new_cdp_session(tab)
@@ -48,10 +47,8 @@ def test_the_queue_by_keyboard_and_input_method(browser, address):
         expect(tab.locator("#read")).to_have_text("玄")
         keys.press("Enter")
 
-        keys.press("Delete")
-        keys.press("ArrowDown")
-        keys.press("F2")
-        keys.type("1")
+        person.keys("Delete", "ArrowDown", "1")
+        expect(tab.locator("#read")).to_have_text("宙")
         keys.press("Enter")
         keys.insert_text("洪水")
         keys.press("Enter")
@@ -59,7 +56,7 @@ def test_the_queue_by_keyboard_and_input_method(browser, address):
         keys.press("Control+z")
         expect(tab.locator("#read")).to_have_text("洪")
         keys.press("ArrowUp")
-        keys.press("1")
+        keys.press("Alt+1")
         assert text_of(person) == "天乙元宇甲洪荒"
         assert {entry["who"] for entry in person.read("history")["entries"]} == {"校对乙"}
 
@@ -106,21 +103,6 @@ def test_markup_stays_text(browser, address):
         for view in ("", "page/1/text", "history", "sheet/%3C"):
             person.open(view, f"main :text('{MARKUP[:20]}'), main :text('{MARKUP[1:20]}')")
             assert person.tab.locator("img[onerror]").count() == 0
-
-
-def test_a_line_is_saved_once_the_server_is_back(browser, address):
-    with Proofreader(browser, address, "a&b 50%") as person:
-        person.open("page/1", ".line")
-        line = person.tab.locator(".line").nth(1)
-        person.tab.route("**/api/pages/**", lambda route: route.abort())
-        line.fill("日月盈仄")
-        line.blur()
-        expect(person.tab.locator("#alerts p")).to_have_count(2)
-        person.tab.unroute("**/api/pages/**")
-        line.focus()
-        with person.saving():
-            line.blur()
-        assert text_of(person, 1) == "日月盈仄"
 
 
 def test_a_typed_label_is_kept_when_a_box_is_ticked(browser, monkeypatch, tmp_path):

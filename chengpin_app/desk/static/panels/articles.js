@@ -2,28 +2,10 @@
 
 import { get } from "../api.js";
 import { centre, grown, holds, rect } from "../boxes.js";
-import { button, classes, composing, fill, h, leaveField, svg, toast } from "../dom.js";
+import { button, classes, fill, h, svg, toast } from "../dom.js";
+import { draftsAt } from "../drafts.js";
 import { caption } from "../viewer.js";
-
-/** @typedef {"is_picture" | "dropped"} Flag */
-/** @typedef {Exclude<keyof Labels, Flag>} TextLabel */
-
-/** @type {Record<TextLabel, string>} */
-const FIELDS = {
-  column: "栏目",
-  kicker: "引题",
-  title: "标题",
-  subtitle: "副题",
-  authors: "作者",
-  goes_on: "下转",
-  comes_from: "上接",
-};
-/** @type {Partial<Record<TextLabel, string>>} */
-const HINTS = { authors: "几位作者用分号隔开", goes_on: "版次，如 4", comes_from: "版次，如 1" };
-/** @type {Record<Flag, string>} */
-const FLAGS = { is_picture: "独立的图片", dropped: "不标引（广告、报头等）" };
-const FIELD_NAMES = /** @type {TextLabel[]} */ (Object.keys(FIELDS));
-const FLAG_NAMES = /** @type {Flag[]} */ (Object.keys(FLAGS));
+import { labelsForm } from "./article_labels.js";
 
 const DOUBTFUL = 0.8;
 /** @type {Set<number>} */
@@ -31,11 +13,7 @@ const visited = new Set();
 
 /** @type {Panel} */
 export function articles({ index, viewer, body, act, onKey, signal }) {
-  const [tools, form, list] = [
-    h("div", { class: "row" }),
-    h("div", { class: "labels" }),
-    h("ol", { class: "articles" }),
-  ];
+  const [tools, form, list] = [h("div", { class: "row" }), h("div", { class: "form" }), h("ol", { class: "articles" })];
   /** @type {Article[]} */
   let found = [];
   /** @type {Seen} */
@@ -47,7 +25,12 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
   /** @type {SVGElement[]} */
   let outside = [];
   let asked = 0,
-    unplaced = 0;
+    unplaced = 0,
+    drawingNow = false;
+  /** @type {ReturnType<typeof labelsForm> | null} */
+  let labels = null;
+  /** @type {[string, Draft] | undefined} */
+  let draft = draftsAt(`#/page/${index + 1}/structure`)[0];
 
   async function toNextDoubtful() {
     const { pages } = await get("doubtful-pages");
@@ -60,6 +43,10 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
   /** @param {number} number @param {MouseEvent} [event] */
   function choose(number, event) {
     const adds = event && (event.shiftKey || event.ctrlKey || event.metaKey);
+    if (adds || chosen.length !== 1 || chosen[0] !== number) {
+      labels?.submit();
+      labels = null;
+    }
     chosen =
       number < 0
         ? []
@@ -75,6 +62,8 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
   function startDrawing(article) {
     /** @type {Box[]} */
     const boxes = [];
+    const shownAs = seen;
+    drawingNow = true;
     viewer.drawing((box) => {
       boxes.push(box);
       fill(
@@ -83,75 +72,33 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
       );
       done.disabled = false;
     }, "框出这一篇的全部，连同标题。不规则的可画几个框");
-    const done = button("画完了", () => act({ kind: "draw-article", boxes, article }, seen), {
-      class: "primary",
-      disabled: true,
-    });
+    const done = button(
+      "画完了",
+      () => {
+        act({ kind: "draw-article", boxes, article }, shownAs);
+        draw();
+      },
+      {
+        class: "primary",
+        disabled: true,
+      },
+    );
     fill(tools, done, button("取消", draw));
   }
 
-  /** @param {number} number */
-  function labelsForm(number) {
-    const article = found[number],
-      shownAs = seen;
-    /** @param {TextLabel} name */
-    const shown = (name) => (name === "authors" ? article.authors.join("；") : article[name]);
-    const inputs = Object.fromEntries(
-      FIELD_NAMES.map((name) => [name, h("input", { value: shown(name), placeholder: HINTS[name] })]),
-    );
-    /** @type {string | undefined} */
-    let sent;
-    function submit() {
-      const changed = FIELD_NAMES.filter((name) => inputs[name].value.trim() !== shown(name));
-      /** @param {TextLabel} name @param {string} text */
-      const value = (name, text) =>
-        name === "authors"
-          ? text
-              .split(/[;；、,，]/)
-              .map((one) => one.trim())
-              .filter(Boolean)
-          : text;
-      const labels = Object.fromEntries([
-        ...changed.map((name) => [name, value(name, inputs[name].value)]),
-        ...FLAG_NAMES.filter((name) => flags[name].checked !== article[name]).map((name) => [
-          name,
-          flags[name].checked,
-        ]),
-      ]);
-      if (!Object.keys(labels).length || sent === JSON.stringify(labels)) return;
-      sent = JSON.stringify(labels);
-      act({ kind: "label-article", article: number, labels }, shownAs).catch((error) => {
-        sent = undefined;
-        throw error;
-      });
+  /** The form of the one chosen article is kept, with whatever is typed in it. */
+  function drawForm() {
+    const article = chosen.length === 1 ? found[chosen[0]] : null;
+    if (!article || !labels) {
+      labels = article && labelsForm(index, act, draft);
+      fill(form, labels?.element);
     }
-    const flags = Object.fromEntries(
-      FLAG_NAMES.map((name) => [name, h("input", { type: "checkbox", checked: article[name], onchange: submit })]),
-    );
-    const saver = button("保存", submit, { class: "primary" });
-    for (const input of Object.values(inputs)) {
-      input.addEventListener("keydown", (event) => event.key === "Enter" && !composing(event) && submit());
-    }
-    for (const input of [...Object.values(inputs), ...Object.values(flags), saver]) {
-      // Leaving for another field of the form is not the end of it.
-      input.onblur = ({ relatedTarget: next }) => {
-        if (document.activeElement !== input && !(next instanceof Node && form.contains(next))) submit();
-      };
-    }
-    return [
-      Object.entries(FIELDS).map(([name, title]) => h("label", { class: name }, h("span", null, title), inputs[name])),
-      h(
-        "div",
-        { class: "row" },
-        Object.entries(FLAGS).map(([name, title]) => h("label", null, flags[name], title)),
-        h("span", { class: "grow" }),
-        saver,
-      ),
-    ];
+    draft = undefined;
+    if (article) labels?.show(article, chosen[0], seen);
   }
 
   function draw() {
-    leaveField();
+    drawingNow = false;
     viewer.drawing(null, "点选一篇；按住 Shift 多选");
     fill(viewer.cursor);
     shapes = found.map((article, number) =>
@@ -185,7 +132,7 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
       button("下一存疑版", toNextDoubtful),
       unplaced > 0 && h("span", { class: "tag warning" }, `${unplaced} 处文字未归入篇目，见红框`),
     );
-    fill(form, chosen.length === 1 && labelsForm(chosen[0]));
+    drawForm();
     fill(
       list,
       found.map((article, number) =>
@@ -222,14 +169,19 @@ export function articles({ index, viewer, body, act, onKey, signal }) {
     const turn = ++asked;
     const fresh = /** @type {NewspaperStructure} */ (await get(`pages/${index}/structure`));
     if (turn !== asked || signal.aborted) return;
-    const place = chosen.length && centre(found[chosen[0]].title_box);
+    const restored = draft?.[1].seen.record === fresh.seen.record ? [draft[1].box] : [];
+    const places = [...restored, ...chosen.map((number) => found[number].title_box)].map(centre);
     ({ articles: found, seen } = fresh);
     unplaced = fresh.unplaced.length;
     outside = [
       ...fresh.aside.map((box) => rect(box, { class: "region dropped" })),
       ...fresh.unplaced.map((box) => rect(grown(box, 4), { class: "region unplaced" })),
     ];
-    chosen = [found.findIndex((article) => place && holds(article.title_box, place))].filter((number) => number >= 0);
-    draw();
+    const numbers = places.map((place) => {
+      const titled = found.findIndex((article) => holds(article.title_box, place));
+      return titled < 0 ? found.findIndex((article) => holds(article.box, place)) : titled;
+    });
+    chosen = [...new Set(numbers)].filter((number) => number >= 0);
+    if (!drawingNow) draw();
   };
 }

@@ -50,7 +50,7 @@ export function emphasis({ index, viewer, body, act, onKey, signal }) {
     const value = chars.map(([number, at]) => found.looks[number][at].ruby).join(" ");
     const hint = "一字一音，用空格隔开；留空则去掉注音。";
     const readings = await ask("注音", { value: value.trim(), hint, optional: true });
-    if (readings !== null) act({ kind: "ruby", chars, readings });
+    if (readings !== null) act({ kind: "ruby", chars, readings }, undefined, `的注音 ${readings} `);
   }
 
   let refused = "";
@@ -62,9 +62,8 @@ export function emphasis({ index, viewer, body, act, onKey, signal }) {
     const latex = await ask("公式的 LaTeX", { value, hint, optional: true });
     refused = "";
     if (latex === null) return;
-    await act({ kind: "formula", box, latex });
     // What was refused is offered again, to be mended rather than typed anew.
-    refused = found.formulas.some((own) => own.latex && latex.includes(own.latex)) ? "" : latex;
+    if (!(await act({ kind: "formula", box, latex }, undefined, `的公式 ${latex} `))) refused = latex;
   }
 
   const asText = () => (chosen ? act({ kind: "formula", box: chosen, is_text: true }) : toast("请先点选公式。"));

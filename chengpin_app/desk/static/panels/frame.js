@@ -110,7 +110,9 @@ export function frame({ viewer, body, act }) {
   );
 
   return (fresh) => {
+    const same = JSON.stringify(data?.frame) === JSON.stringify(fresh.frame);
     data = fresh;
+    if (same) return;
     viewer.show(data.frame.picture, data.frame.size);
     angle.value = String(Math.round(100 * data.frame.rotation) / 100);
     setCrop(data.frame.crop);

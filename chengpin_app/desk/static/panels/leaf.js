@@ -2,9 +2,9 @@
 
 import { piece } from "../api.js";
 import { around, centre, grown, holds, rect } from "../boxes.js";
-import { ask, button, classes, fill, grouped, h, key, present, toast } from "../dom.js";
+import { ask, button, classes, fill, grouped, h, key, toast } from "../dom.js";
+import { findCharacter, operators } from "../rare.js";
 
-const OPERATORS = [..."⿰⿱⿲⿳⿴⿵⿶⿷⿸⿹⿺⿻"];
 const BRACKETS = { box: "加框", square: "中括号", octagon: "八边形" };
 const PARTS = { whole: "完整的一对", opening: "头括号（跨叶）", closing: "尾括号（跨叶）" };
 const LEGEND = { large: "大字", small: "小字", blur: "模糊字", gaiji: "集外字", reversed: "阴文", bracket: "括号" };
@@ -12,7 +12,7 @@ const LEGEND = { large: "大字", small: "小字", blur: "模糊字", gaiji: "�
 /** @typedef {[key: string, label: string, run: () => unknown]} Command */
 
 /** @type {Panel} */
-export function leaf({ viewer, body, act, onKey }) {
+export function leaf({ job, index, viewer, body, act, onKey }) {
   const shown = h("div", { class: "selection" });
   const part = h(
     "select",
@@ -74,37 +74,34 @@ export function leaf({ viewer, body, act, onKey }) {
   const retype = onChosen(async () => {
     if (chosen.length > 1) return toast("请只选一个字。要改几个字，可用“文字”页。");
     const text = await ask("改为", { value: chosen[0].illegible ? "" : chosen[0].text });
-    if (text) act({ kind: "chars", chars: places(), text });
+    if (text) act({ kind: "chars", chars: places(), text }, data.seen, `的“${text}”`);
   });
 
   const gaiji = onChosen(async () => {
-    /** @param {string} operator */
-    const insert = (operator) => () => {
-      const input = present(document.querySelector("dialog")?.querySelector("input"));
-      input.setRangeText(operator, present(input.selectionStart), present(input.selectionEnd), "end");
-      input.focus();
-    };
-    const hint = [
-      "结构符在前，部件在后，如 ⿰木寸。写不出可留空。",
-      h(
-        "span",
-        { class: "row operators" },
-        OPERATORS.map((operator) => button(operator, insert(operator))),
-      ),
-    ];
+    const hint = ["结构符在前，部件在后，如 ⿰木寸。写不出可留空。", operators()];
+    const [chars, { seen }] = [places(), data];
     const ids = await ask("集外字的 IDS", { value: chosen[0].ids ?? "", hint, optional: true });
-    if (ids !== null) style({ illegible: "gaiji", ids })();
+    if (ids !== null) act({ kind: "style", chars, style: { illegible: "gaiji", ids } }, seen, `的集外字 ${ids}`);
+  });
+
+  const findRare = onChosen(async () => {
+    const [chars, { seen, picture }, [{ box, text }]] = [places(), data, chosen];
+    const found = await findCharacter(job, { page: index, picture, box }, text);
+    if (found && "text" in found) act({ kind: "chars", chars, text: found.text }, seen, `的“${found.text}”`);
+    else if (found)
+      act({ kind: "style", chars, style: { illegible: "gaiji", ...found } }, seen, `的集外字 ${found.ids}`);
   });
 
   const add = drawn("框出漏掉的字，小字每次框一行", async (box) => {
     const text = await ask("框里的字", { hint: "认不出的字先写 〓，再标为模糊字或集外字。" });
-    if (text) act({ kind: "new-line", box, text });
+    if (text) act({ kind: "new-line", box, text }, data.seen, `的“${text}”`);
   });
 
   /** @type {Record<string, Command[]>} */
   const groups = {
     字: [
       ["E", "改字", retype],
+      ["F", "查字", findRare],
       ["A", "补字", add],
       ["X", "删字", onChosen(() => act({ kind: "chars", chars: places(), text: "" }))],
       [

@@ -3,6 +3,7 @@
 import { get } from "../api.js";
 import { about, centre, grown, height, holds, rect, width } from "../boxes.js";
 import { button, composing, fill, h, key, toast } from "../dom.js";
+import { draftsAt, dropDraft, keepDraft } from "../drafts.js";
 
 /** @type {[change: string, letter: string, name: string][]} */
 const CHANGES = [
@@ -23,7 +24,9 @@ export function tables({ index, viewer, body, act, onKey, signal }) {
   const shown = h("div");
   /** @type {Box | null} */
   let chosen = null;
-  let asked = 0;
+  const link = `#/page/${index + 1}/tables`;
+  let asked = 0,
+    unsaved = 0;
 
   /** @param {Box | null} box */
   function choose(box) {
@@ -40,15 +43,36 @@ export function tables({ index, viewer, body, act, onKey, signal }) {
 
   /** @param {string} value @param {Box} box @param {(text: string) => Action} action @param {Seen} seen */
   function field(value, box, action, seen) {
+    const key = `${seen.record} ${box} ${value && [...value].map((char) => char.codePointAt(0))}`;
     /** @type {HTMLInputElement} */
     const input = h("input", {
       value,
       size: Math.max(2 * value.length, 2),
       "aria-label": "单元格",
       onfocus: () => choose(grown(box, -3)),
-      onchange: () => act(action(input.value), seen),
+      "data-draft": key,
+      oninput: () =>
+        keepDraft(key, {
+          link,
+          label: `第 ${index + 1} 页的表格`,
+          number: 0,
+          seen,
+          box,
+          fields: { text: input.value },
+        }),
+      onblur: async () => {
+        if (document.activeElement === input) return;
+        const text = input.value;
+        const saving = text !== input.defaultValue && act(action(text), seen, `的“${text}”`);
+        input.defaultValue = text;
+        dropDraft(key);
+        unsaved += 1;
+        await saving;
+        unsaved -= 1;
+      },
       onkeydown: (event) => event.key === "Enter" && !composing(event) && input.blur(),
     });
+    input.value = String(draftsAt(link).find(([own]) => own === key)?.[1].fields.text ?? value);
     return input;
   }
 
@@ -117,7 +141,7 @@ export function tables({ index, viewer, body, act, onKey, signal }) {
     const inputs = [...shown.querySelectorAll("input")];
     const at = inputs.findIndex((input) => input.matches(":focus"));
     // The fields are not rebuilt under a person who is typing in the next cell.
-    if (at >= 0 && inputs[at].value !== inputs[at].defaultValue) return;
+    if (unsaved || (at >= 0 && inputs[at].value !== inputs[at].defaultValue)) return;
     fill(
       shown,
       found.tables.map((table) => drawn(table, page)),

@@ -1,8 +1,11 @@
-// A page's lines, each edited where it stands and saved when it is left.
+// A page's lines, each under its image, edited where it stands and saved when it is left.
 
 import { piece } from "../api.js";
-import { centre, grown, height, holds, rect, width } from "../boxes.js";
+import { centre, grown, holds, rect } from "../boxes.js";
 import { ask, button, classes, composing, fill, h, key, present } from "../dom.js";
+import { draftsAt, dropDraft, keepDraft } from "../drafts.js";
+import { randomId } from "../person.js";
+import { lineImage } from "./line_image.js";
 
 /** @param {Line} line */
 const textOf = (line) => line.chars.map((char) => char.text).join("");
@@ -14,75 +17,133 @@ const textOf = (line) => line.chars.map((char) => char.text).join("");
 const lineAt = (element) => /** @type {LineElement | null} */ (element?.closest(".entry") ?? null);
 
 /** @type {Panel} */
-export function text({ job, viewer, body, act, onKey, signal, start }) {
+export function text({ job, index, viewer, body, act, onKey, signal, start, go, notePlace }) {
+  const link = `#/page/${index + 1}/text`;
   const list = h("div", { class: "lines" });
   const lost = h("div");
   /** @type {Page} */
   let data;
 
-  /** @param {Line} line @param {number} number @param {Seen} seen */
-  function row(line, number, seen) {
-    const chars = () =>
-      line.chars.map((char) => {
-        const name = classes({ doubt: char.doubt >= job.worth_a_look, checked: char.checked });
-        return name ? h("span", { class: name }, char.text) : char.text;
-      });
-    const field = h(
-      "div",
-      {
-        class: classes({ line: true, print: true, small: line.small }),
-        contenteditable: "plaintext-only",
-        spellcheck: "false",
-        role: "textbox",
-      },
-      chars(),
-    );
-    /** @type {LineElement} */
-    const element = Object.assign(h("div", { class: "entry" }, field), { line, field });
-    field.addEventListener("input", () => field.classList.add("dirty"));
-    field.addEventListener("focus", () => {
-      const size = line.vertical ? width(line.box) : height(line.box);
-      viewer.reveal(line.box, size);
-      point(line);
-      const strip = grown(line.box, size / 8);
-      // At the size of the text below it, so that the eye need only go up and down.
-      if (!line.vertical)
-        fill(
-          loupe,
-          h("img", { src: piece(data.picture, strip), alt: "", style: { width: `${(20 * width(strip)) / size}px` } }),
-        );
-      else fill(loupe);
-      element.append(loupe);
+  /** @param {Line} line */
+  const marked = (line) =>
+    line.chars.map((char) => {
+      const name = classes({ doubt: char.doubt >= job.worth_a_look, checked: char.checked });
+      return name ? h("span", { class: name }, char.text) : char.text;
     });
-    /** @type {string | undefined} */
-    let sent;
+
+  /** @param {Line} first */
+  function row(first) {
+    const field = h("div", {
+      class: classes({ line: true, print: true, small: first.small }),
+      contenteditable: "plaintext-only",
+      spellcheck: "false",
+      role: "textbox",
+      "data-draft": randomId(),
+    });
+    const look = lineImage(first, data.picture);
+    Object.assign(field.style, look.text);
+    /** @type {LineElement} */
+    const element = Object.assign(h("div", { class: "entry", style: look.whole }, look.image, field), {
+      field,
+      line: first,
+      number: 0,
+      seen: data.seen,
+      sent: textOf(first),
+      saving: 0,
+    });
+    const forget = () => {
+      field.classList.remove("dirty");
+      dropDraft(present(field.dataset.draft));
+    };
+    look.image.addEventListener("click", () => field.focus());
+    field.addEventListener("input", () => {
+      const { number, seen, line } = element;
+      field.classList.add("dirty");
+      const place = { number, seen, box: line.box };
+      keepDraft(present(field.dataset.draft), {
+        link,
+        label: `第 ${index + 1} 页`,
+        ...place,
+        fields: { text: field.textContent },
+      });
+    });
+    field.addEventListener("focus", () => {
+      viewer.reveal(element.line.box, element.line.size);
+      point(element.line);
+      notePlace(element.number);
+      element.nextElementSibling?.scrollIntoView({ block: "nearest" });
+      element.scrollIntoView({ block: "nearest" });
+    });
     field.addEventListener("blur", () => {
       // Leaving the window, as for a character picker, is not leaving the line.
       if (document.activeElement === field) return;
-      loupe.remove();
-      if (field.textContent === sent || field.textContent === textOf(line)) return;
-      element.spent = true;
-      sent = field.textContent;
-      // With the server out of reach the line stays on the screen, and leaving it again tries again.
-      act({ kind: "line", line: number, text: sent }, seen, `的“${sent}”`).catch((error) => {
-        sent = undefined;
-        throw error;
-      });
+      const text = field.textContent;
+      if (text !== element.sent) {
+        element.sent = text;
+        element.saving += 1;
+        field.classList.add("unsaved");
+        act({ kind: "line", line: element.number, text }, element.seen, `的“${text}”`).then(() => {
+          element.saving -= 1;
+          field.classList.toggle("unsaved", element.saving > 0);
+        });
+      }
+      forget();
     });
     field.addEventListener("keydown", (event) => {
-      if (composing(event)) return;
+      if (composing(event) || event.ctrlKey) return;
       const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
       if (event.key === "Escape") {
-        fill(field, chars()).classList.remove("dirty");
+        fill(field, element.sent === textOf(element.line) ? marked(element.line) : element.sent);
         field.blur();
       }
       if (!step) return;
       event.preventDefault();
       const other = lineAt(step > 0 ? element.nextElementSibling : element.previousElementSibling);
       if (other) other.field.focus();
-      else field.blur();
+      else if (!event.repeat) go(index + 1 + step, step > 0 ? 0 : -1);
     });
     return element;
+  }
+
+  /** What a person has typed there is not yet on the server. @param {LineElement} element */
+  const isHeld = (element) => element.saving > 0 || element.field.matches(".dirty");
+
+  /** A line that is held or has the caret keeps its element. The held keep the numbers that they were typed under. */
+  function drawLines() {
+    const old = new Set([...list.children].map(lineAt).filter((element) => element !== null));
+    const byBox = new Map([...old].map((element) => [String(element.line.box), element]));
+    const wanted = [...old].filter((element) => isHeld(element) || element.field === document.activeElement);
+    const rows = data.lines.map((line, number) => {
+      const over = (/** @type {LineElement} */ own) =>
+        old.has(own) && (holds(line.box, centre(own.line.box)) || holds(own.line.box, centre(line.box)));
+      const element = [byBox.get(String(line.box)), ...wanted].find((own) => own && over(own)) ?? row(line);
+      old.delete(element);
+      if (isHeld(element)) return element;
+      const focused = element.field === document.activeElement;
+      if (!focused || element.field.textContent !== textOf(line)) fill(element.field, marked(line));
+      return Object.assign(element, { line, number, seen: data.seen, sent: textOf(line) });
+    });
+    for (const element of old) if (isHeld(element)) rows.splice(element.number, 0, element);
+    for (const child of [...list.children]) if (!rows.some((element) => element === child)) child.remove();
+    rows.forEach((element, at) => {
+      if (list.children[at] !== element && element.field !== document.activeElement)
+        list.insertBefore(element, list.children[at] ?? null);
+    });
+    if (!rows.length) fill(list, h("p", { class: "quiet" }, "这一页没有识别出文字。"));
+    return rows;
+  }
+
+  /** @param {LineElement[]} rows */
+  function restoreDrafts(rows) {
+    for (const [key, { number, seen, box, fields }] of draftsAt(link)) {
+      const element = rows.find((own) => seen.record === own.seen.record && holds(own.line.box, centre(box)));
+      if (!element || isHeld(element)) continue;
+      Object.assign(element, { number, seen });
+      element.field.dataset.draft = key;
+      fill(element.field, String(fields.text)).classList.add("dirty");
+      element.field.focus();
+      getSelection()?.collapse(element.field, element.field.childNodes.length);
+    }
   }
 
   /** @param {Line} line @param {Char} [char] */
@@ -157,8 +218,14 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
     if (typed) await act({ kind: "query", box, text: typed }, data.seen, `的“${typed}”`);
   }
 
-  const loupe = h("div", { class: "loupe" });
-  onKey((event) => event.key === "Escape" && viewer.drawing());
+  onKey((event) => {
+    if (event.key === "Escape") viewer.drawing();
+    if (!["Enter", "ArrowDown"].includes(event.key) || event.target !== document.body || event.repeat) return;
+    event.preventDefault();
+    const first = lineAt(list.firstElementChild);
+    if (first) first.field.focus();
+    else go(index + 2, 0);
+  });
   fill(
     body,
     h(
@@ -168,7 +235,7 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
       h(
         "span",
         { class: "keys" },
-        h("span", null, key("Enter"), "保存并到下一行"),
+        h("span", null, key("Enter"), "保存，到下一行或下一页"),
         h("span", null, key("Esc"), "放弃"),
         h("span", null, "清空一行即删除"),
       ),
@@ -178,27 +245,13 @@ export function text({ job, viewer, body, act, onKey, signal, start }) {
   );
 
   return (fresh) => {
+    const opening = !data;
     data = fresh;
-    const rows = data.lines.map((line, number) => row(line, number, data.seen));
-    // The line under the caret stays as it is, with the numbers of the page that it came from.
-    const active = lineAt(document.activeElement);
-    const at = active ? rows.findIndex(({ line }) => holds(line.box, centre(active.line.box))) : -1;
-    if (active && at >= 0 && !active.spent) {
-      for (const old of [...list.children]) if (old !== active) old.remove();
-      active.before(...rows.slice(0, at));
-      active.after(...rows.slice(at + 1));
-      if (!active.field.matches(".dirty") && textOf(active.line) !== textOf(rows[at].line)) {
-        active.spent = true;
-        active.replaceWith(rows[at]);
-        rows[at].field.focus();
-      }
-    } else {
-      active?.field.blur();
-      fill(list, rows.length ? rows : h("p", { class: "quiet" }, "这一页没有识别出文字。"));
-      const wanted = at >= 0 ? at : start;
-      if (wanted !== undefined) rows[wanted]?.field.focus();
+    const rows = drawLines();
+    if (opening) {
+      if (start !== undefined) rows.at(start)?.field.focus();
+      restoreDrafts(rows);
     }
-    start = undefined;
     fill(
       lost,
       data.unread.map((box) =>

@@ -2,7 +2,7 @@
 
 import { get, post } from "../api.js";
 import { button, fill, h, number, table, time } from "../dom.js";
-import { who } from "../saving.js";
+import { me, who } from "../person.js";
 
 export const RESULTS = {
   passed: ["passed", "合格"],
@@ -44,7 +44,8 @@ function form(subject, limit) {
       { class: "row" },
       h("label", null, "抽取字数 ", size),
       h("label", null, "种子 ", seed),
-      button("抽样", draw, { class: "primary" }),
+      button("抽样", draw, { class: "primary", disabled: !me.inspects }),
+      !me.inspects && h("span", { class: "quiet" }, "只有质检员能抽样。"),
     ),
   );
 }
@@ -54,7 +55,7 @@ function row(sample, names) {
   const { result } = sample;
   const title = `第 ${sample.number} 次 · ${names[sample.subject] ?? ""}`;
   return [
-    sample.applies ? h("a", { href: `#/sample/${sample.number}` }, title) : title,
+    h("a", { href: `#/sample/${sample.number}` }, title),
     `第 ${sample.revision} 版`,
     `${sample.who} ${time(sample.when)}`,
     result ? `${result.errors}／${number(result.sampled)}` : "",

@@ -1,24 +1,23 @@
 // The queue of doubts. The next ones and their pictures are fetched ahead, and saving goes on behind.
 
 import { post } from "../api.js";
-import { button, classes, composing, fill, h, isOn, key, number, present } from "../dom.js";
-import { events, save, undo, who } from "../saving.js";
-import { cutout, inContext, markName, reading, sentence, surroundingsUrl } from "./glyph.js";
-import { pageLink, scope, scopeChooser } from "./scope.js";
+import { button, classes, composing, fill, h, isOn, key, number, toast } from "../dom.js";
+import { showLikes } from "../likes.js";
+import { events } from "../outbox.js";
+import { tab, who } from "../person.js";
+import { findCharacter } from "../rare.js";
+import { save, undo } from "../saving.js";
+import { asGaiji, cutout, inContext, markName, placeOf, reading, sentence, surroundingsUrl } from "./glyph.js";
+import { remainingErrors } from "./remaining.js";
+import { pageLink, scopeChooser, scopeQuery } from "./scope.js";
 
 const AHEAD = 20;
 const PICTURES_AT_ONCE = 2;
 
-function tabId() {
-  if (!sessionStorage.getItem("chengpin.tab"))
-    sessionStorage.setItem("chengpin.tab", crypto.getRandomValues(new Uint32Array(2)).join("-"));
-  return present(sessionStorage.getItem("chengpin.tab"));
-}
-
 /** @param {ViewContext} context */
 export async function doubts({ root, job, signal, reload }) {
   fill(root, h("p", { class: "waiting" }, "正在给各页的字排序……"));
-  const asking = { tab: tabId(), item: scope(job) };
+  const asking = { tab, ...scopeQuery(job) };
   /** @type {Doubt[]} */
   const queue = [];
   /** @type {Set<string>} */
@@ -29,16 +28,15 @@ export async function doubts({ root, job, signal, reload }) {
     left = 0,
     exhausted = false,
     loading = 0,
-    literal = false;
+    offered = "";
 
   async function fetchMore(afresh = false) {
     const batch = await post("doubts", { ...asking, afresh, count: 2 * AHEAD });
     if (afresh) left = batch.left;
     exhausted = batch.doubts.length === 0;
     for (const doubt of batch.doubts) {
-      const id = `${doubt.page} ${doubt.box}`;
-      if (!known.has(id)) queue.push(doubt);
-      known.add(id);
+      if (!known.has(placeOf(doubt))) queue.push(doubt);
+      known.add(placeOf(doubt));
     }
   }
 
@@ -50,7 +48,16 @@ export async function doubts({ root, job, signal, reload }) {
       doubt.image = Object.assign(new Image(), { src: surroundingsUrl(doubt) });
       doubt.image
         .decode()
-        .catch(() => {})
+        .then(
+          () => {
+            doubt.ready = true;
+            if (doubt === queue[at]) showReady();
+          },
+          async () => {
+            await new Promise((resolve) => setTimeout(resolve, 1000));
+            doubt.image = null;
+          },
+        )
         .then(() => {
           loading -= 1;
           prefetch();
@@ -78,18 +85,19 @@ export async function doubts({ root, job, signal, reload }) {
     doubt.answer = answer;
   }
 
-  /** @param {string | null} text */
-  function answer(text) {
+  /** @param {string | null} text @param {string} [ids] Makes it a 集外字. */
+  function answer(text, ids) {
     const doubt = queue[at];
     // A run of Enter must not declare that unread ink is no print.
     if (!doubt || (!doubt.text && text === null)) return;
+    if (!text && !doubt.ready) return toast("图像还没有显示出来，看过再答。");
     if (doubt.saving) undo(doubt.saving);
     mark(doubt, text ?? doubt.text);
     doubt.refused = false;
-    const saving = save(reading([doubt], text));
+    const change = ids === undefined ? reading([doubt], text) : asGaiji([doubt], ids);
+    const saving = save(doubt.text ? { ...change, doubt: doubt.doubt } : change);
     doubt.saving = saving;
     saving.then((act) => {
-      doubt.act = act;
       if (act.length || doubt.saving !== saving) return;
       Object.assign(doubt, { refused: true, saving: null });
       mark(doubt, undefined);
@@ -98,11 +106,54 @@ export async function doubts({ root, job, signal, reload }) {
     move(at + 1);
   }
 
+  /** One answer for this doubt and all that are like it. */
+  function answerAll() {
+    const [doubt, now] = [queue[at], input.value || queue[at]?.text];
+    if (!doubt?.text || [...now].length !== 1) return toast("只能把一个字改为另一个字，或确认它。");
+    answer(input.value || null);
+    if (doubt !== queue[at]) showLikes(job, { page: doubt.page, box: doubt.box, was: doubt.text, now, glyph: doubt });
+  }
+
+  async function findRare() {
+    const doubt = queue[at];
+    const found = doubt && (await findCharacter(job, doubt, [doubt.text, ...doubt.offers].join("")));
+    if (found && doubt === queue[at]) "text" in found ? answer(found.text) : answer("〓", found.ids);
+    input.focus();
+  }
+
+  /** Puts the next runner-up in the field, where Enter takes it. @param {number} step */
+  function offer(step) {
+    const texts = ["", ...(queue[at]?.offers ?? [])];
+    input.value = texts.at((texts.indexOf(input.value) + step) % texts.length) ?? "";
+    offered = input.value;
+  }
+
+  function showReady() {
+    // A picture that failed to load is not asked for again until its element is made anew.
+    if (queue[at].ready && queue[at].drawnWithout) drawStage(queue[at]);
+    stage.toggleAttribute("data-ready", Boolean(queue[at].ready));
+  }
+
+  /** @param {Doubt} doubt */
+  function drawStage(doubt) {
+    doubt.drawnWithout = !doubt.ready;
+    const read = h(
+      "div",
+      { class: classes({ read: true, print: true, unread: !doubt.text }), id: "read" },
+      doubt.text || "这里没有读出字",
+    );
+    fill(
+      stage,
+      h("div", { class: "pair" }, cutout(doubt), read),
+      h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)),
+    );
+  }
+
   /** @param {number} to */
   function move(to) {
     at = Math.min(Math.max(to, 0), queue.length);
     input.value = "";
-    literal = false;
+    offered = "";
     draw();
   }
 
@@ -140,31 +191,20 @@ export async function doubts({ root, job, signal, reload }) {
     input.hidden = !doubt;
     if (doubt) {
       const offers = doubt.offers.map((text, index) =>
-        button([key(index + 1), h("span", { class: "print" }, text), markName(text)], () => answer(text), {
+        button([key(`Alt+${index + 1}`), h("span", { class: "print" }, text), markName(text)], () => answer(text), {
           class: "offer",
           tabindex: -1,
         }),
       );
-      fill(
-        stage,
-        h(
-          "div",
-          { class: "pair" },
-          cutout(doubt),
-          h(
-            "div",
-            { class: classes({ read: true, print: true, unread: !doubt.text }), id: "read" },
-            doubt.text || "这里没有读出字",
-          ),
-        ),
-        h("div", { class: "context" }, inContext(doubt), sentence(doubt, doubt.answer)),
-      );
+      drawStage(doubt);
+      showReady();
       fill(
         choices,
         doubt.text
           ? button([key("Enter"), "无误"], () => answer(null), { class: "offer", tabindex: -1 })
           : button([key("Delete"), "不是文字"], () => answer(""), { class: "offer", tabindex: -1 }),
         offers,
+        button([key("F3"), job.line === "guji" ? "查字／集外字" : "查字"], findRare, { class: "offer", tabindex: -1 }),
       );
       fill(
         where,
@@ -180,35 +220,42 @@ export async function doubts({ root, job, signal, reload }) {
       fill(where);
     }
     drawStrip();
-    input.focus();
+    if (!document.querySelector("dialog[open]")) input.focus();
     prefetch();
   }
 
-  // Digits and spaces are taken as they arrive in the field: some input methods hide their keys.
+  // A space is taken as it arrives in the field: some input methods hide their keys. A digit is text, like any other.
   /** @param {InputEvent} event */
   function oninput(event) {
-    if (event.isComposing || literal) return;
-    const typed = input.value.normalize("NFKC");
-    if (typed === " ") answer(null);
-    else if (/^[1-4]$/.test(typed) && queue[at]?.offers[Number(typed) - 1]) answer(queue[at].offers[Number(typed) - 1]);
+    if (event.isComposing || event.inputType.startsWith("delete") || input.value.normalize("NFKC") !== " ") return;
+    input.value = "";
+    answer(null);
   }
 
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    if (composing(event) || isOn(event, "select, dialog *") || event.ctrlKey || event.metaKey) return;
-    if (event.key === "Enter" && isOn(event, "a, button")) return;
-    const act = {
-      Enter: () => event.repeat || answer(input.value || null),
-      Delete: !input.value && (() => event.repeat || answer("")),
-      ArrowDown: () => move(at + 1),
-      ArrowUp: () => move(at - 1),
-      Escape: () => move(at),
-      F2: () => {
-        literal = true;
-        input.value = queue[at]?.text ?? "";
-        input.select();
-      },
-    }[event.key];
+    if (composing(event) || isOn(event, "select, dialog, dialog *") || event.ctrlKey || event.metaKey) return;
+    if (["Enter", " "].includes(event.key) && isOn(event, "a, button, [type=checkbox]")) return;
+    const picked = event.altKey && queue[at]?.offers[Number(event.code.replace(/Digit|Numpad/, "")) - 1];
+    const choosing = !event.altKey && input.value === offered;
+    const act = picked
+      ? () => event.repeat || answer(picked)
+      : {
+          Enter: () => event.repeat || (event.shiftKey ? answerAll() : answer(input.value || null)),
+          Delete: !input.value && (() => event.repeat || answer("")),
+          " ": event.repeat && (() => {}),
+          ArrowDown: () => move(at + 1),
+          ArrowUp: () => move(at - 1),
+          ArrowRight: choosing && (() => offer(1)),
+          ArrowLeft: choosing && (() => offer(-1)),
+          Escape: () => move(at),
+          F2: () => {
+            input.value = queue[at]?.text ?? "";
+            offered = "";
+            input.select();
+          },
+          F3: findRare,
+        }[event.key];
     if (!act) return event.key === "Tab" || input.focus();
     event.preventDefault();
     act();
@@ -226,11 +273,12 @@ export async function doubts({ root, job, signal, reload }) {
   const strip = h("ol", { class: "strip" });
   const keys = [
     ["Enter", "无误"],
-    ["1–4", "选候选字"],
+    ["Shift+Enter", "同类的一并作答"],
+    ["→", "填入候选字"],
     ["Delete", "多出的字"],
     ["↓", "跳过"],
     ["↑", "返回"],
-    ["F2", "输入数字、补漏字"],
+    ["F2", "补漏字"],
     ["Ctrl+Z", "撤销"],
   ];
   await fetchMore(true);
@@ -244,6 +292,7 @@ export async function doubts({ root, job, signal, reload }) {
       stage,
       h("div", { class: "row answers" }, choices, input),
       strip,
+      remainingErrors(job, signal),
       h(
         "p",
         { class: "keys" },
@@ -256,12 +305,28 @@ export async function doubts({ root, job, signal, reload }) {
   events.addEventListener(
     "undone",
     (event) => {
-      const { detail } = /** @type {CustomEvent<Saved[]>} */ (event);
-      const index = queue.findIndex((doubt) => doubt.act === detail);
+      const { detail } = /** @type {CustomEvent<Promise<Saved[]>>} */ (event);
+      const index = queue.findIndex((doubt) => doubt.saving === detail);
       if (index < 0) return;
       mark(queue[index], undefined);
       queue[index].saving = null;
       move(index);
+    },
+    { signal },
+  );
+  events.addEventListener(
+    "answered",
+    (event) => {
+      const settled = new Set(/** @type {CustomEvent<Answered>} */ (event).detail.cells.map(placeOf));
+      const [current, ahead] = [queue[at], queue.splice(at)];
+      queue.push(...ahead.filter((doubt) => !settled.has(placeOf(doubt))));
+      for (const place of settled) known.add(place);
+      if (current === queue[at]) drawStrip();
+      else move(at);
+      post("doubts", { ...asking, count: 0 }).then((batch) => {
+        left = batch.left;
+        drawStrip();
+      });
     },
     { signal },
   );

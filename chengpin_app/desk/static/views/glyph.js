@@ -54,6 +54,17 @@ export const tile = (glyph) => [
 export const inContext = (glyph) =>
   drawing(glyph, surroundings(glyph), "surroundings", rect(grown(glyph.box, glyph.size / 9), { class: "here" }));
 
+/** With a neighbour or two on each side. @param {Glyph} glyph */
+export function alongItsLine(glyph) {
+  const [along, across] = [1.6 * glyph.size, 0.3 * glyph.size];
+  const box = (glyph.vertical ? grown(glyph.box, across, along) : grown(glyph.box, along, across)).map(Math.round);
+  const image = svg("image", { href: piece(glyph.picture, box, 480), ...placed(box) });
+  return svg("svg", { viewBox: viewBox(box) }, image, rect(grown(glyph.box, glyph.size / 12), { class: "here" }));
+}
+
+/** The same in every list that has it. @param {{ page: number, box: Box }} glyph */
+export const placeOf = (glyph) => `${glyph.page} ${glyph.box}`;
+
 /** @param {Glyph} glyph */
 export function sentence(glyph, text = glyph.text) {
   const [before, after] = [[...glyph.before], [...glyph.after]];
@@ -102,8 +113,14 @@ export function markName(text) {
 export const reading = (glyphs, text) => ({
   page: glyphs[0].page,
   seen: glyphs[0].seen,
-  label: glyphs[0].text ? `的“${glyphs[0].text}”` : "没读出的一处",
+  label: (glyphs[0].text ? `的“${glyphs[0].text}”` : "没读出的一处") + (text ? `改为“${text}”` : ""),
   action: glyphs[0].text
     ? { kind: "chars", chars: glyphs.map((glyph) => [glyph.line, glyph.char]), text }
     : { kind: "query", box: glyphs[0].box, text: text ?? "" },
+});
+
+/** @param {Glyph[]} glyphs @param {string} ids @returns {Change} */
+export const asGaiji = (glyphs, ids) => ({
+  ...reading(glyphs, `集外字 ${ids}`),
+  action: { kind: "style", chars: glyphs.map((glyph) => [glyph.line, glyph.char]), style: { illegible: "gaiji", ids } },
 });

@@ -2,7 +2,8 @@
 
 import { get } from "../api.js";
 import { ask, button, classes, fill, h, typingIn } from "../dom.js";
-import { events, save, undo } from "../saving.js";
+import { events } from "../outbox.js";
+import { save, undo } from "../saving.js";
 
 /** @param {ViewContext} context */
 export async function order({ root, job, path, signal }) {

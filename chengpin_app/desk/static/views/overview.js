@@ -2,7 +2,9 @@
 
 import { get, post } from "../api.js";
 import { ask, button, fill, h, number, table, time } from "../dom.js";
-import { who } from "../saving.js";
+import { knownName, me, who } from "../person.js";
+import { lastPlace } from "./page.js";
+import { remainingErrors } from "./remaining.js";
 import { pageLink, pageName, scope } from "./scope.js";
 
 const LISTED = 20;
@@ -13,12 +15,15 @@ function banner(state, sign) {
   const title = `第 ${state.revision} 版`;
   const waiting = state.awaiting === state.revision;
   const signed = state.signed ? `${state.signed.who} 于 ${time(state.signed.when)} 签发。${state.signed.note}` : "";
+  const failing = state.failing.length > 0;
   const [tone, words] = waiting
-    ? ["warning", "检查通过，等待签发。"]
+    ? failing
+      ? ["error", "抽检的差错超过限值，不能签发。"]
+      : ["warning", "检查通过，等待质检员签发。"]
     : state.current !== state.revision
       ? ["error", state.passed ? "不是当前交付。" : "检查未通过，不是当前交付。"]
       : state.passed
-        ? ["passed", `是当前交付。${signed}`]
+        ? [failing ? "warning" : "passed", `是当前交付。${signed}`]
         : ["warning", "是当前交付，但有的书未能交付，见报告。"];
   const current = state.current !== null && state.current !== state.revision && `当前交付是第 ${state.current} 版。`;
   return h(
@@ -32,12 +37,34 @@ function banner(state, sign) {
       current,
       state.unbuilt > 0 && `此后又有 ${state.unbuilt} 条修改，重新生成后才进入成品。`,
     ),
-    waiting && button("签发", sign, { class: "primary" }),
+    waiting && !failing && me.inspects && button("签发", sign, { class: "primary" }),
   );
 }
 
+/** What is waiting for this person, and where they stopped. @param {Job} job */
+async function myWork(job) {
+  const who = knownName();
+  if (!who) return null;
+  const [{ assigned, left, resume }, { errors }] = await Promise.all([get("mine", { who }), get("errors", { who })]);
+  const here = lastPlace();
+  // This browser also knows of pages that were only read; the server, of work at other machines.
+  const newer = here && here.page < job.pages && !(resume?.when && Date.parse(resume.when) > here.when);
+  const place = newer ? here : resume && { page: resume.page, path: "" };
+  const open = errors.filter((error) => !error.changed).length;
+  return [
+    place &&
+      h(
+        "a",
+        { class: "button", href: `#/page/${place.page + 1}/${place.path}` },
+        `接着校：${pageName(job, place.page)}`,
+      ),
+    assigned > 0 && h("a", { href: "#/team" }, `分给我 ${assigned} 页，还剩 ${left} 页`),
+    open > 0 && h("a", { class: "tag error", href: "#/errors" }, `抽检退回 ${open} 处`),
+  ];
+}
+
 /** @param {ViewContext} context */
-export async function overview({ root, job, reload }) {
+export async function overview({ root, job, reload, signal }) {
   const state = await get("overview");
   const doubtful = job.line === "newspaper" ? (await get("doubtful-pages")).pages : [];
 
@@ -51,6 +78,8 @@ export async function overview({ root, job, reload }) {
   }
 
   const item = scope(job);
+  const mine = h("span", { class: "row" });
+  myWork(job).then((work) => fill(mine, work));
   const left = h("dd", null, "…");
   /** @param {string} name @param {string | HTMLElement} value */
   const figure = (name, value) =>
@@ -67,6 +96,9 @@ export async function overview({ root, job, reload }) {
       "section",
       { class: "sheet" },
       banner(state, sign),
+      state.failing.map(({ sample, text }) =>
+        h("p", { class: "banner error" }, text, h("a", { href: `#/sample/${sample}` }, "查看这次抽检")),
+      ),
       h(
         "dl",
         { class: "figures" },
@@ -74,7 +106,10 @@ export async function overview({ root, job, reload }) {
         figure("字数", number(job.characters)),
         figure(item === null ? "值得一看的疑字" : `${job.items[item].title}的疑字`, left),
       ),
-      job.pages > 0 && h("p", null, h("a", { class: "button primary", href: "#/doubts" }, "从疑字开始校对")),
+      job.pages > 0 && [
+        h("p", { class: "row" }, h("a", { class: "button primary", href: "#/doubts" }, "从疑字开始校对"), mine),
+        remainingErrors(job, signal),
+      ],
       state.troubles.length > 0 && [
         h("h2", null, "须处理的页"),
         table(
@@ -95,7 +130,13 @@ export async function overview({ root, job, reload }) {
         ),
       ],
       h("h2", null, "检查结果 ", h("a", { class: "small", href: report, target: "_blank" }, "完整报告")),
-      findings.length ? table(null, findings) : h("p", null, "程序没有发现问题。"),
+      findings.length
+        ? table(null, findings)
+        : h(
+            "p",
+            null,
+            state.failing.length ? "生成时的检查没有发现问题，但此后的抽检发现了，见上。" : "程序没有发现问题。",
+          ),
       h("h2", null, "内容"),
       table(
         null,

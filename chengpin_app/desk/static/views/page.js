@@ -1,7 +1,8 @@
 // One page: the scan, and beside it a panel for its text, its structure or its framing.
 
-import { get } from "../api.js";
+import { get, Refused } from "../api.js";
 import { button, composing, fill, h, isOn, leaveField, table, toast, typingIn } from "../dom.js";
+import { announce, events } from "../outbox.js";
 import { articles } from "../panels/articles.js";
 import { book } from "../panels/book.js";
 import { emphasis } from "../panels/emphasis.js";
@@ -9,20 +10,26 @@ import { frame } from "../panels/frame.js";
 import { leaf } from "../panels/leaf.js";
 import { tables } from "../panels/tables.js";
 import { text } from "../panels/text.js";
-import { events, save } from "../saving.js";
+import { knownName } from "../person.js";
+import { save } from "../saving.js";
+import { Shelf } from "../shelf.js";
 import { Viewer } from "../viewer.js";
 import { entryCells } from "./history.js";
+import { pageWork } from "./page_work.js";
 import { pageName } from "./scope.js";
 
 /** @type {Record<string, [label: string, panel: Panel]>} */
 const STRUCTURES = { newspaper: ["篇目", articles], guji: ["版式", leaf] };
-let lastPage = 1;
+/** @type {Shelf<{ page: number, path: string, when: number }>} */
+const places = new Shelf("place");
+
+/** Where this person last was, in this browser. */
+export const lastPlace = () => places.get(knownName() ?? "");
 
 /** @param {ViewContext} context */
 export async function page({ root, job, path, signal }) {
   if (!job.pages) return fill(root, h("p", { class: "waiting" }, "这个任务没有可校对的页。"));
-  lastPage = Math.min(Math.max(Math.trunc(Number(path[0])) || lastPage, 1), job.pages);
-  const index = lastPage - 1;
+  const index = Math.min(Math.max(Math.trunc(Number(path[0])) || (lastPlace()?.page ?? 0) + 1, 1), job.pages) - 1;
   /** @type {Record<string, [label: string, panel: Panel]>} */
   const panels = {
     text: ["文字", text],
@@ -31,35 +38,47 @@ export async function page({ root, job, path, signal }) {
     frame: ["图像", frame],
   };
   const mode = Object.hasOwn(panels, path[1]) ? path[1] : "text";
+  /** @param {number | string} [line] */
+  const notePlace = (line = "") =>
+    places.put(knownName() ?? "", { page: index, path: `${mode}/${line}`, when: Date.now() });
+  notePlace();
   const viewer = new Viewer(signal);
-  const [title, notices, body] = [h("span", { class: "quiet grow clip" }), h("div"), h("div", { class: "panel" })];
+  const [title, notices, body] = [
+    h("span", { class: "quiet grow clip small" }),
+    h("div"),
+    h("div", { class: "panel" }),
+  ];
   const [logTitle, entries] = [h("summary"), h("div")];
   const log = h("details", { class: "history", ontoggle: drawLog }, logTitle, entries);
   let data = await get(`pages/${index}`),
-    asked = 0;
+    asked = 0,
+    acting = 0;
   if (signal.aborted) return;
 
   async function refresh() {
     const turn = ++asked;
-    const fresh = await get(`pages/${index}`);
-    if (turn !== asked || signal.aborted) return;
-    data = fresh;
-    await draw();
+    try {
+      const fresh = await get(`pages/${index}`);
+      if (turn !== asked || signal.aborted) return;
+      data = fresh;
+      await draw();
+    } catch (error) {
+      if (!(error instanceof Refused) || (error.status > 0 && error.status <= 500)) throw error;
+      setTimeout(() => turn === asked && !signal.aborted && refresh(), 2000);
+    }
   }
 
   /**
-   * Saves, and shows the page as it now is.
+   * Saves, and then shows the page as it now is. Says whether it was saved, before the page is shown.
    * @param {Action} action
    */
   async function act(action, seen = data.seen, label = "") {
+    acting += 1;
     root.setAttribute("aria-busy", "true");
-    try {
-      const [saved] = await save({ page: index, seen, action, label });
-      if (saved) toast(saved.summary);
-      if (!signal.aborted) await refresh();
-    } finally {
-      root.removeAttribute("aria-busy");
-    }
+    const [saved] = await save({ page: index, seen, action, label });
+    if (saved) toast(saved.summary);
+    (signal.aborted ? Promise.resolve() : refresh()).finally(() => --acting || root.removeAttribute("aria-busy"));
+    return Boolean(saved);
   }
 
   function drawLog() {
@@ -74,7 +93,7 @@ export async function page({ root, job, path, signal }) {
     );
   }
 
-  function draw() {
+  async function draw() {
     fill(title, [pageName(job, index), ...data.names, data.file].join(" · "));
     const unfit = data.history.filter((entry) => entry.unfit).length;
     fill(
@@ -87,13 +106,15 @@ export async function page({ root, job, path, signal }) {
     log.open ||= unfit > 0;
     drawLog();
     if (mode !== "frame") viewer.show(data.picture, data.size);
-    return update(data);
+    await update(data);
+    announce();
   }
 
-  /** @param {number} number */
-  const go = (number) => {
+  /** @param {number} number @param {number} [line] The one to put the caret in. */
+  const go = (number, line) => {
     leaveField();
-    if (number >= 1 && number <= job.pages) location.hash = `#/page/${number}/${mode}`;
+    if (number >= 1 && number <= job.pages)
+      location.hash = `#/page/${number}/${mode}${line === undefined || mode !== "text" ? "" : `/${line}`}`;
   };
   /** @type {HTMLInputElement} */
   const jump = h("input", {
@@ -111,7 +132,7 @@ export async function page({ root, job, path, signal }) {
     root,
     h(
       "div",
-      { class: "page" },
+      { class: `page in-${mode}` },
       h(
         "div",
         { class: "row bar" },
@@ -119,9 +140,8 @@ export async function page({ root, job, path, signal }) {
         jump,
         `／${job.pages}`,
         button("下一页", () => go(index + 2), { disabled: index + 1 === job.pages, title: "PgDn" }),
-        title,
       ),
-      h("nav", { class: "bar" }, tabs),
+      h("div", { class: "row bar" }, h("nav", null, tabs), title, pageWork(index, data.seen, go, signal)),
       viewer.element,
       h("div", { class: "side" }, notices, body, log),
     ),
@@ -147,6 +167,8 @@ export async function page({ root, job, path, signal }) {
     act,
     onKey,
     signal,
+    go,
+    notePlace,
     start: path[2] ? Number(path[2]) : undefined,
   });
   addEventListener(
@@ -155,10 +177,10 @@ export async function page({ root, job, path, signal }) {
       const step = { PageUp: -1, PageDown: 1 }[event.key];
       if (!step || composing(event) || isOn(event, "dialog *")) return;
       event.preventDefault();
-      go(index + 1 + step);
+      go(index + 1 + step, 0);
     },
     { signal },
   );
-  events.addEventListener("undone", refresh, { signal });
+  for (const name of ["undone", "answered"]) events.addEventListener(name, refresh, { signal });
   await draw();
 }

@@ -2,39 +2,43 @@
 
 import { get } from "../api.js";
 import { button, classes, composing, fill, grouped, h, isOn, key, number, present, toast, typingIn } from "../dom.js";
-import { events, save } from "../saving.js";
-import { inContext, markName, reading, sentence, tile } from "./glyph.js";
-import { pageLink, scope, scopeChooser } from "./scope.js";
+import { events } from "../outbox.js";
+import { save } from "../saving.js";
+import { inContext, markName, placeOf, reading, sentence, tile } from "./glyph.js";
+import { pageLink, scopeChooser, scopeQuery } from "./scope.js";
 
 /** @param {string} char */
 const address = (char, start = 0) => `#/sheet/${encodeURIComponent(char)}/${start}`;
 
 // Kept from sheet to sheet, so that the order holds while doubts are settled.
-/** @type {{ job: Job, item: number | null, census: Census } | undefined} */
+/** @type {{ job: Job, within: string, census: Census } | undefined} */
 let listed;
 
 /** @param {ViewContext} context */
 export async function sheet({ root, job, path, signal, reload }) {
-  const item = scope(job);
-  if (!path[0] || listed?.job !== job || listed.item !== item)
-    listed = { job, item, census: await get("characters", { item }) };
+  const query = scopeQuery(job);
+  const within = JSON.stringify(query);
+  if (!path[0] || listed?.job !== job || listed.within !== within)
+    listed = { job, within, census: await get("characters", query) };
   const { census } = listed;
   const char = path[0] || census[0]?.[0];
   if (!char) return fill(root, h("p", { class: "waiting" }, "这里没有文字。"));
   const start = Number(path[1]) || 0;
-  const { total, size, cells } = await get("sheet", { char, item, start });
+  const { total, unchecked, size, cells } = await get("sheet", { char, start, ...query });
   if (signal.aborted) return;
   const position = census.findIndex(([own]) => own === char);
   /** @type {Set<Cell>} */
   const chosen = new Set();
-  let at = 0;
+  const uncheckedHere = cells.filter((cell) => !cell.checked).length;
+  let at = 0,
+    confirming = false;
 
   /** @param {number} index @param {MouseEvent} [event] */
   function choose(index, event) {
     if (event?.shiftKey) {
       const between = cells.slice(Math.min(at, index), Math.max(at, index) + 1);
-      for (const cell of between) if (cell.answer === undefined) chosen.add(cell);
-    } else if (!chosen.delete(cells[index]) && cells[index].answer === undefined) chosen.add(cells[index]);
+      for (const cell of between) chosen.add(cell);
+    } else if (!chosen.delete(cells[index])) chosen.add(cells[index]);
     look(index);
   }
 
@@ -47,7 +51,8 @@ export async function sheet({ root, job, path, signal, reload }) {
         chosen: chosen.has(cell),
         doubted: cell.doubt >= job.worth_a_look && cell.answer === undefined,
       });
-      present(tiles[own].lastChild).textContent = cell.answer === undefined ? "" : (cell.answer ?? "✓");
+      present(tiles[own].lastChild).textContent =
+        cell.answer === "" ? "删" : (cell.answer ?? (cell.checked ? "✓" : ""));
     });
     const cell = cells[at];
     tiles[at]?.scrollIntoView({ block: "nearest" });
@@ -57,24 +62,32 @@ export async function sheet({ root, job, path, signal, reload }) {
       offers,
       cell?.offers.map((text) => button([h("span", { class: "print" }, text), markName(text)], () => change(text))),
     );
-    input.focus({ preventScroll: true });
+    if (!document.querySelector("dialog[open]")) input.focus({ preventScroll: true });
   }
 
-  /** @param {Cell[]} some @param {string | null} text */
+  /** The tiles show the answer at once, and again what they showed if it is refused. @param {Cell[]} some @param {string | null} text */
   async function answer(some, text) {
     const pages = grouped(some, (cell) => cell.page);
-    const act = await save(...[...pages.values()].map((own) => reading(own, text)));
-    for (const { page } of act) for (const cell of present(pages.get(page))) cell.answer = text;
+    const before = new Map(some.map((cell) => [cell, cell.answer]));
+    for (const cell of some) cell.answer = text;
     chosen.clear();
+    look(at);
+    const act = await save(...[...pages.values()].map((own) => reading(own, text)));
+    for (const cell of some) {
+      if (act.some(({ page }) => page === cell.page)) cell.checked = true;
+      else cell.answer = before.get(cell);
+    }
     if (!signal.aborted) look(at);
     return act.length === pages.size;
   }
 
   /** @param {string} text */
   function change(text) {
-    const some = chosen.size ? [...chosen] : cells.slice(at, at + 1).filter((cell) => cell.answer === undefined);
+    const some = chosen.size ? [...chosen] : cells.slice(at, at + 1);
+    if (some.some((cell) => typeof cell.answer === "string" && [...cell.answer].length !== 1))
+      return toast("删去或加过字的地方，请先按 Ctrl+Z 撤销，或到“逐页”里改。");
     input.value = "";
-    if (text && some.length) answer(some, text);
+    if (some.length) answer(some, text);
   }
 
   /** @param {number} step */
@@ -90,29 +103,29 @@ export async function sheet({ root, job, path, signal, reload }) {
     // Nothing is confirmed that has not been in sight.
     if (grid.scrollTop + grid.clientHeight < grid.scrollHeight - 8)
       return grid.scrollBy(0, grid.clientHeight - tiles[0].offsetHeight);
-    const rest = cells.filter((cell) => cell.answer === undefined);
-    // Checked characters sort last, so the sheet that follows starts at the same place.
-    const more = start + size < total && cells.every((cell) => cell.doubt > 0);
-    if (
-      !(await answer(
-        rest.filter((cell) => cell.doubt > 0),
-        null,
-      )) ||
-      signal.aborted
-    )
-      return;
-    if (more) reload();
+    if (input.value) return toast("输入的字还没有用上。请按 Enter 改正，或删掉它。");
+    if (confirming) return;
+    confirming = true;
+    const rest = cells.filter((cell) => cell.answer === undefined && !cell.checked);
+    const whole = await answer(rest, null);
+    confirming = false;
+    if (!whole || signal.aborted) return;
+    // Checked characters sort last, so whatever is left is on the first sheet.
+    if (unchecked > uncheckedHere) start ? location.assign(address(char)) : reload();
     else if (census[position + 1]) location.hash = address(census[position + 1][0]);
+    else toast("最后一个字也校完了。");
   }
 
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    if (composing(event) || (typingIn(event) && event.target !== input) || isOn(event, "a, button")) return;
+    if (composing(event) || (typingIn(event) && event.target !== input) || isOn(event, "a, button, dialog")) return;
     const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
     const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
-    if (event.key === "Enter") event.ctrlKey ? confirmRest() : change(input.value.trim());
+    if (event.key === "Enter")
+      event.ctrlKey ? event.repeat || confirmRest() : input.value.trim() && change(input.value.trim());
     else if (event.key === "PageDown" || event.key === "PageUp") turn(event.key === "PageDown" ? 1 : -1);
     else if (input.value) return;
+    else if (event.key === "Delete") event.repeat || change("");
     else if (step) look(at + step);
     else if (event.key === " " && cells.length) choose(at);
     else if (event.key === "Escape") {
@@ -169,7 +182,7 @@ export async function sheet({ root, job, path, signal, reload }) {
           h(
             "span",
             { class: "quiet" },
-            `共 ${number(total)} 个${total > size ? `，此为第 ${start + 1}–${start + cells.length} 个` : ""}，把握小的在前`,
+            `共 ${number(total)} 个${total > size ? `，此为第 ${start + 1}–${start + cells.length} 个` : ""}，未核对 ${number(unchecked)} 个，把握小的在前`,
           ),
           h("span", { class: "grow" }),
           button(["上一屏", key("PgUp")], () => turn(-1)),
@@ -192,6 +205,7 @@ export async function sheet({ root, job, path, signal, reload }) {
               h("span", null, key("方向键"), "移动"),
               h("span", null, key("空格"), "选中"),
               h("span", null, key("Enter"), "改正"),
+              h("span", null, key("Delete"), "删去多出的字"),
             ),
           ),
         ),
@@ -202,4 +216,14 @@ export async function sheet({ root, job, path, signal, reload }) {
   look(0);
   addEventListener("keydown", onkeydown, { signal });
   events.addEventListener("undone", reload, { signal });
+  events.addEventListener(
+    "answered",
+    (event) => {
+      const { cells: answered, text } = /** @type {CustomEvent<Answered>} */ (event).detail;
+      const places = new Set(answered.map(placeOf));
+      for (const cell of cells) if (places.has(placeOf(cell))) cell.answer = text;
+      look(at);
+    },
+    { signal },
+  );
 }
