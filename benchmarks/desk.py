@@ -27,6 +27,7 @@ from chengpin.delivery.review.proofs import PROOFS, Proofs
 from chengpin.delivery.revisions.publishing import STARTED
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile, inspect_scan
+from chengpin.ocr.library import PageRef
 from chengpin.ocr.settings import PageSettings
 from chengpin.storage import open_store
 
@@ -45,21 +46,32 @@ ANSWER = """async () => {
 }"""
 
 
-def write_book(folder: Path, work: Path, pages: int) -> None:
-    workspace, read = Workspace(str(work)), []
+def read_scans(folder: Path, work: Path, settings: PageSettings) -> list[PageRef]:
+    library, refs = Workspace(str(work)).library, []
     for path in sorted(path for path in folder.resolve().iterdir() if path.suffix != ".txt"):
         file = ScanFile(folder=str(path.parent), key=path.name, version=open_store(path.parent).stat(path.name).version)
-        read += workspace.library.read(inspect_scan(file), 0, PageSettings())
+        refs += library.read(inspect_scan(file), 0, settings)
+    return refs
+
+
+def leave_job(name: str, folder: Path, work: Path, refs: list[PageRef], line: str = "book") -> None:
+    """What a run leaves for the desk."""
+    job = Job(line=line, name=name, source=str(folder), destination=str(work), pages=PageSettings(), waivers={})
+    items = [Item(title=name, pages=refs)]
+    proofs = Proofs(job=job, revision=1, written=datetime.now(UTC), passed=True, items=items, bookmarked=[])
+    home = Workspace(str(work)).job(name)
+    home.write(f"revisions/0001/{STARTED}", b"{}")
+    home.write(PROOFS, proofs.to_json())
+
+
+def write_book(folder: Path, work: Path, pages: int) -> None:
+    store, read = Workspace(str(work)).library.store, read_scans(folder, work, PageSettings())
     refs, run = [], time.time()
     for number in range(pages):
         ref, key = read[number % len(read)], f"long/{number}.json"
-        workspace.library.store.copy(key, workspace.library.store, ref.record)
+        store.copy(key, store, ref.record)
         refs.append(ref.model_copy(update={"record": key, "as_read": key, "scan_sha256": fingerprint(run, number)}))
-    job = Job(line="book", name="long", source=str(folder), destination=str(work), pages=PageSettings(), waivers={})
-    items = [Item(title="long", pages=refs)]
-    proofs = Proofs(job=job, revision=1, written=datetime.now(UTC), passed=True, items=items, bookmarked=[])
-    workspace.job("long").write(f"revisions/0001/{STARTED}", b"{}")
-    workspace.job("long").write(PROOFS, proofs.to_json())
+    leave_job("long", folder, work, refs)
     print(f"{pages} pages, {sum(ref.printed for ref in refs):,} characters")
 
 

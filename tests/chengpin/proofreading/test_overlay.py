@@ -169,6 +169,20 @@ def test_two_small_characters_that_were_read_as_one_large():
     assert [(line.text, line.small) for line in lines] == [("天", False), ("明", True), ("日", True), ("地", False)]
 
 
+@pytest.mark.parametrize("shifts", [(-12, 12), (12, -12), (0, 0)])
+def test_characters_that_are_marked_small_keep_their_order(shifts):
+    column = line_of("天日月地", 110, 100, 60, "vertical").model_copy(update={"column": 0})
+    for char, shift in zip(column.chars[1:3], shifts, strict=True):
+        char.box = char.box.grown(-12)._replace(left=125 + shift, right=155 + shift)
+    read = page_of([column])
+    read.direction, read.leaf = "vertical", Leaf(frame=Box(90, 90, 190, 500), columns=[Box(95, 90, 185, 500)])
+    edits = [Restyle(box=char.box, text=char.text, style=Style(small=True)) for char in column.chars[1:3]]
+    lines = list(over(read, correction(read, 1, *edits)).page.lines())
+    assert [(char.text, line.small) for line in lines for char in line.chars] == list(
+        zip("天日月地", [0, 1, 1, 0], strict=True)
+    )
+
+
 def test_text_becomes_a_picture_and_back():
     read = page("上文", "图里的字", "下文")
     box = read.blocks[1].box.grown(8)

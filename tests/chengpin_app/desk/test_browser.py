@@ -2,11 +2,12 @@
 
 import pytest
 from playwright.sync_api import expect
+from prefect import flow
 
 from chengpin.delivery.model import Indexing, Window
 from chengpin.records import Box
 from tests.helpers.desk import Proofreader, job_read_as, served
-from tests.helpers.newspapers import news_page, story
+from tests.helpers.newspapers import news_page, picture_of, story
 from tests.helpers.support import line_of, page_of
 
 MARKUP = "<img src=x onerror=document.title=1>"
@@ -139,3 +140,45 @@ def test_the_most_doubtful_newspaper_page_comes_first(browser, monkeypatch, tmp_
             (2, False),
             (0, True),
         ]
+
+
+def test_one_answer_for_like_doubts_and_when_to_stop(browser, monkeypatch, tmp_path):
+    page = news_page([line_of("天地玄黄宇宙洪荒日月" * 2, 20, 40 + 40 * row, 28) for row in range(5)])
+    for line in page.lines():
+        line.chars[2].confidence = 0.5
+    picture_of(page).save(tmp_path / "0.png")
+    job_read_as(monkeypatch, tmp_path, str(tmp_path / "out"), [page])
+    with served(tmp_path / "out", lambda *_: "") as address, Proofreader(browser, address, "任务") as person:
+        tab = person.tab
+        person.open("doubts", "#read")
+        person.keys("Shift+Enter")
+        expect(tab.locator(".ticked")).to_have_count(4)
+        tab.keyboard.press("Enter")
+        expect(tab.locator("#read")).not_to_have_text("玄")
+        assert person.read("sheet?char=玄")["unchecked"] == 5
+
+        for doubt in person.read("find?text=天")["hits"] * 6:
+            action = {"kind": "chars", "chars": [[doubt["line"], doubt["char"]]]}
+            answer = {"who": "乙", "action": action, "seen": doubt["seen"], "doubt": 0.01}
+            tab.request.post(f"{person.home}api/pages/0/corrections", data=answer, headers={"X-Chengpin": "desk"})
+        person.open("", "#remaining")
+        expect(tab.locator("#remaining")).to_contain_text("已答 61 个，改了 0 个。估计还剩 0 处错")
+        expect(tab.locator("#remaining")).to_contain_text("可以停下")
+
+
+def test_a_rebuild_that_fails_early_says_so(browser, monkeypatch, tmp_path, prefect_server):
+    job_read_as(monkeypatch, tmp_path, str(tmp_path / "out"), [page_of([line_of("天地", 100, 100)])])
+
+    @flow
+    def fails():
+        raise ValueError("找不到 job.toml。")
+
+    def rebuild(line, source):
+        return f"http://127.0.0.1/v2/runs/flow-run/{fails(return_state=True).state_details.flow_run_id}"
+
+    with served(tmp_path / "out", rebuild) as address, Proofreader(browser, address, "任务") as person:
+        person.open("", "#rebuild")
+        person.press("重新生成")
+        expect(person.tab.locator("#alerts")).to_contain_text("重新生成没有成功：找不到 job.toml。")
+        person.open("history", "h1")
+        expect(person.tab.locator("#run")).to_have_text("运行失败")

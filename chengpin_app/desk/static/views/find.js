@@ -1,7 +1,7 @@
 // Finding text across the job, and replacing it where each hit's image agrees.
 
 import { get } from "../api.js";
-import { button, classes, composing, fill, grouped, h, key, number, toast } from "../dom.js";
+import { button, classes, composing, fill, grouped, h, isOn, key, leaveField, number, toast } from "../dom.js";
 import { events } from "../outbox.js";
 import { save } from "../saving.js";
 import { alongItsLine, sentence } from "./glyph.js";
@@ -70,6 +70,7 @@ export async function find({ root, job, path, signal }) {
     // The next screen begins after those that are left as they were.
     const staying = now.includes(was) ? rows.length : rows.length - hits.length;
     rows = [];
+    leaveField(); // so that Ctrl+Z undoes the replacing, and not the typing
     const saved = await save(
       ...[...grouped(hits, (hit) => hit.page)].map(([page, own]) => ({
         page,
@@ -89,15 +90,15 @@ export async function find({ root, job, path, signal }) {
 
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
-    if (event.key !== "Enter" || event.repeat || composing(event)) return;
+    if (event.key !== "Enter" || event.repeat || composing(event) || isOn(event, "dialog *")) return;
     if (event.ctrlKey) return replace();
-    if (event.target === replacement && text === sought.value) return;
+    if (event.target !== sought && (event.target !== replacement || text === sought.value)) return;
     text = sought.value;
     turnTo(0);
   }
 
-  const sought = h("input", { class: "print", value: text, maxlength: 40, onkeydown });
-  const replacement = h("input", { class: "print", maxlength: 40, onkeydown });
+  const sought = h("input", { class: "print", value: text, maxlength: 40 });
+  const replacement = h("input", { class: "print", maxlength: 40 });
   fill(
     root,
     h(
@@ -117,6 +118,7 @@ export async function find({ root, job, path, signal }) {
     ),
   );
   sought.focus();
+  addEventListener("keydown", onkeydown, { signal });
   for (const name of ["undone", "answered"]) events.addEventListener(name, search, { signal });
   await search();
 }

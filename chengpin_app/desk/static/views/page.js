@@ -181,6 +181,11 @@ export async function page({ root, job, path, signal }) {
     },
     { signal },
   );
-  for (const name of ["undone", "answered"]) events.addEventListener(name, refresh, { signal });
+  // Such as an undoing, a look-alike, or what was still to be sent from before a reload.
+  events.addEventListener(
+    "saved",
+    (event) => /** @type {CustomEvent<Saved>} */ (event).detail.page === index && !acting && refresh(),
+    { signal },
+  );
   await draw();
 }
