@@ -17,7 +17,7 @@ from rapidfuzz.distance import Levenshtein
 from chengpin.core.text import is_han
 from chengpin.ocr.engines.models import borrowed_networks
 from chengpin.ocr.settings import PageSettings
-from chengpin.proofreading.likeness import SHOWN, SURE, Named
+from chengpin.proofreading.likeness import Named
 from chengpin.proofreading.remaining import remaining
 from chengpin.records import Box
 from chengpin_app.desk.glyphs import PageGlyphs, glyphs_of
@@ -67,12 +67,12 @@ def look_alikes(desk: Desk, pages: list[PageGlyphs], glyphs: list[Glyph], alphab
         named = Named(first.read, first.offers, first.truth)
         for score, page, at in desk.shapes.likes(desk.job("book"), pages, first.page, first.box, named, 600).found:
             if other := known.get((page.index, at)):
-                offered.append((score, first.truth, other.truth == first.truth))
+                offered.append((named.is_sure(score), first.truth, other.truth == first.truth))
     for name, chars in (("all", firsts.keys()), ("outside the alphabet", firsts.keys() - alphabet)):
         wanted = sum(glyph.truth in chars for glyph in wrong) - len(chars)
         print(f"  {name}: {len(chars)} corrections, {wanted} others to find")
-        for tier, least in (("shown", SHOWN), ("ticked", SURE)):
-            some = [right for score, truth, right in offered if score >= least and truth in chars]
+        for tier, only_sure in (("shown", False), ("ticked", True)):
+            some = [right for sure, truth, right in offered if (sure or not only_sure) and truth in chars]
             precision, recall = sum(some) / max(len(some), 1), sum(some) / max(wanted, 1)
             print(f"    {tier}: {len(some)}, precision {precision:.0%}, recall {recall:.0%}")
 

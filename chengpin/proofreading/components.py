@@ -56,12 +56,15 @@ class Components:
         return sorted((char for char in found if counts[char][0] >= wanted), key=rank)
 
     def resembling(self, readings: str) -> list[str]:
-        """Those that have one of the readings in them, or share a component with one. A rare component says most."""
-        parts = _parts(readings + "".join(ids for char in readings for ids in self._table.get(char, [])))
+        """Those that have one of the readings in them, or share a component with one. The likeliest reading is first."""
+        weights: dict[str, float] = defaultdict(float)
+        for rank, char in enumerate(readings, 1):
+            for part in {*_parts(char + "".join(self._table.get(char, [])))}:
+                weights[part] += 1 / rank
         shared: dict[str, float] = defaultdict(float)
-        for users in (self._users.get(part, []) for part in set(parts)):
-            for char in users:
-                shared[char] += math.log(1 + len(self._table) / len(users))
+        for part, weight in weights.items():
+            for char in (users := self._users.get(part, [])):
+                shared[char] += weight * math.log(1 + len(self._table) / len(users))
         return sorted(shared.keys() - set(readings), key=lambda char: (-shared[char], char))
 
     @cached_property

@@ -77,6 +77,10 @@ def doubts_of(page: Page) -> list[list[float]]:
     return found[:running] + [[min(doubt, WORTH_A_LOOK) for doubt in line] for line in found[running:]]
 
 
+def are_twins(one: str, other: str) -> bool:
+    return one != other and other in _TWINS_OF.get(one, "")
+
+
 def usage(texts: Iterable[str]) -> Counter[str]:
     """How often a book has each pair of neighbouring characters."""
     return Counter(text[at : at + 2] for text in texts for at in range(len(text) - 1))

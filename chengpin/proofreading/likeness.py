@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.imaging.ink import Pixels
+from chengpin.proofreading.doubts import are_twins
 from chengpin.records import Box
 
 SHOWN, SURE = 0.97, 1.06
@@ -28,6 +29,10 @@ class Named:
     was: str
     offers: str
     now: str
+
+    def is_sure(self, score: float) -> bool:
+        """Between 日 and 曰 it is the sentence that decides, and not the ink."""
+        return score >= SURE and not are_twins(self.was, self.now)
 
     def favour(self, text: str, offers: str, doubted: bool) -> float:
         """What another glyph's reading adds to its likeness. At 0 it is not worth comparing."""

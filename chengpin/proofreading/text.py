@@ -29,8 +29,11 @@ def retype(page: Page, edit: Retype) -> bool:
 
 def splice(page: Page, edit: Splice) -> bool:
     found = _between(page, edit)
-    if len(edit.now) <= len(edit.was) and not (found and found[0].text[found[1] : found[2]] in (edit.was, edit.now)):
-        found = _run_in(page, edit) or found  # its neighbours have changed, but it needs no room from them
+    if len(edit.now) <= len(edit.was) and (run := _run_in(page, edit)):
+        # Its neighbours may have changed, but it needs no room from them.
+        untouched = Box.around(char.box for char in run[0].chars[run[1] : run[2]]) == edit.box
+        if untouched or not (found and found[0].text[found[1] : found[2]] in (edit.was, edit.now)):
+            found = run
     if found is None:
         # A line that was struck out, and is no longer read at all.
         gone = not any(edit.box.holds(char.box) for line in page.every_line() for char in line.chars)

@@ -250,30 +250,29 @@ class OpenJob:
             own = {article for entry in log if entry.number == number for article in _articles(entry)}
             if later := [entry.number for entry in in_force(log) if entry.number > number and own & _articles(entry)]:
                 raise Refusal.of(409, message("desk.article-changed-again", number=later[-1]))
-            if other := self._in_the_way(index, log, new):
-                raise Refusal.of(409, message("desk.changed-again", who=other.who, other=other))
+            self._vet_undoing(index, log, new)
 
         self.log(index, fresh=True)
         draft = self._draft(index, who, self.view(index, []).page, undoes=number)
         return self._append(index, draft.model_copy(update={"token": token}), vet)
 
-    def _in_the_way(self, index: int, log: Sequence[Correction], undoing: Correction) -> Correction | None:
-        """A correction that would override the one that is restored, or would lose its place."""
+    def _vet_undoing(self, index: int, log: Sequence[Correction], undoing: Correction) -> None:
+        """No fix may be restored under a later one, and none may lose its place."""
         before, after = ({e.number: e for e in in_force(own) if not e.only_confirms} for own in (log, [*log, undoing]))
         for number in before.keys() ^ after.keys():
             toggled = after.get(number) or before[number]
             if toggled.stranded:
                 continue
-            near = [e for e in after.values() if e is not toggled and not e.stranded and _clash(toggled, e, fixes=True)]
-            if number in after and (later := [entry for entry in near if entry.number > number]):
-                return later[-1]
+            later = [e for e in after.values() if number in after and e.number > number and not e.stranded]
+            in_the_way = [entry for entry in later if _clash(toggled, entry, fixes=True)]
+            lost: set[int] = set()
             if any(map(rewords, toggled.edits)):
                 lost = _unfit(self._uncached(index, [*log, undoing])) - _unfit(self._sides(index, log))
-                if others := [after[other] for other in sorted(lost) if other in after and other != number]:
-                    return others[-1]
-                if number in lost and near:
-                    return near[-1]
-        return None
+            in_the_way += [after[other] for other in sorted(lost - {number}) if other in after]
+            if in_the_way:
+                raise Refusal.of(409, message("desk.changed-again", who=in_the_way[-1].who, other=in_the_way[-1]))
+            if number in lost:
+                raise Refusal.of(409, message("desk.cannot-restore"))
 
     def _uncached(self, index: int, log: Sequence[Correction]) -> list[Corrected]:
         """For a log that is not the stored one, nor the start of it."""

@@ -1,5 +1,6 @@
 """The tables of components and the fonts for rare characters that this machine has, and what they offer for a glyph."""
 
+import math
 import os
 from functools import cached_property
 from pathlib import Path
@@ -21,7 +22,8 @@ VARIABLE = "CHENGPIN_CHARACTERS"
 _SYSTEM_FONTS = Path("/usr/share/fonts/truetype"), ("hanazono/HanaMin*.ttf", "babelstone/BabelStoneHan.ttf")
 _RARE_RANGES = "U+2E80-2FFF, U+31C0-31EF, U+3400-4DBF, U+9FA6-9FFF, U+F900-FAFF, U+20000-3FFFF"
 _FONTS, _TABLES = (".ttf", ".otf"), (".txt", ".tsv", ".csv")
-_SIZE, _MOST_DRAWN = 40, 6000
+_SIZE, _MOST_DRAWN = 40, 1500
+_ORDER = 0.02
 
 
 class RareCharacters:
@@ -55,15 +57,17 @@ class RareCharacters:
         )
 
     def by_likeness(self, chars: list[str], shape: Shapes) -> list[str]:
-        """Those that a font has, as much as they look like the ink; then the rest, in their order."""
+        """The first of the characters, in an order that weighs their own with how much each looks like the ink."""
+        chars = chars[:_MOST_DRAWN]
         with self._lock:
-            if len(self._drawn) > 10 * _MOST_DRAWN:
+            if len(self._drawn) > 20 * _MOST_DRAWN:
                 self._drawn.clear()
-            drawable = [char for char in chars if any(ord(char) in own for _, own in self._faces)][:_MOST_DRAWN]
+            drawable = [char for char in chars if any(ord(char) in own for _, own in self._faces)]
             self._draw([char for char in drawable if char not in self._drawn])
             rows = np.array([self._drawn[char] for char in drawable]).reshape(-1, len(shape))
-        scores = dict(zip(drawable, likeness(shape, rows).tolist(), strict=True))
-        return sorted(chars, key=lambda char: -scores.get(char, 0))
+        alike = dict(zip(drawable, likeness(shape, rows).tolist(), strict=True))
+        scores = {char: alike.get(char, 0) - _ORDER * math.log(rank) for rank, char in enumerate(chars, 10)}
+        return sorted(chars, key=lambda char: -scores[char])
 
     def _draw(self, chars: list[str]) -> None:
         pitch = _SIZE + 12

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.review.sampling import limit_of
-from chengpin.proofreading.likeness import SURE, Named
+from chengpin.proofreading.likeness import Named
 from chengpin.proofreading.places import char_at
 from chengpin.proofreading.remaining import LEAST_ANSWERS, remaining
 from chengpin.records import Box
@@ -123,10 +123,11 @@ def likes(desk: TheDesk, job: TheJob, asking: Likening) -> dict[str, object]:
     home = next((page for page in pages if page.index == asking.page), None) or PageGlyphs.of(job, asking.page)
     read = char_at(job.view(asking.page, []).page, asking.box, asking.was)
     offers = "".join(text for text, _ in read[0].chars[read[1]].runners_up) if read else ""
-    result = desk.shapes.likes(job, pages, home, asking.box, Named(asking.was, offers, asking.now), _SEARCH_SECONDS)
+    named = Named(asking.was, offers, asking.now)
+    result = desk.shapes.likes(job, pages, home, asking.box, named, _SEARCH_SECONDS)
     return {
         "total": len(result.found),
         "searched": result.searched,
         "pages": len(pages),
-        "cells": [page.shown(at) | {"sure": score >= SURE} for score, page, at in result.found[:_A_SHEET]],
+        "cells": [page.shown(at) | {"sure": named.is_sure(score)} for score, page, at in result.found[:_A_SHEET]],
     }

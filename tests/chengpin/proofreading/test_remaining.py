@@ -13,7 +13,7 @@ def test_the_range_holds_the_errors_that_are_left(shift):
         odds = np.sort(chance.normal(-7, 2.5, 50_000))[::-1]
         doubts, wrong = 1 / (1 + np.exp(-odds)), chance.logistic(size=len(odds)) < shift + 0.7 * odds
         estimate = remaining(doubts[:3000], wrong[:3000], doubts[3000:])
-        held += estimate.low <= wrong[3000:].sum() <= estimate.high < 8 * estimate.low
+        held += estimate.low <= wrong[3000:].sum() <= estimate.high < 5 * estimate.errors
     assert held >= 16
 
 

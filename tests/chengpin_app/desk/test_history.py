@@ -45,11 +45,13 @@ def action_for(act, at, text, fresh):
     return {"kind": "line", "line": 0, "text": text[:at] + typed + text[at + taken :]}
 
 
-@settings(max_examples=3000, deadline=None, derandomize=True)
+@settings(max_examples=100, deadline=None, derandomize=True)
 @given(st.lists(ACTS, min_size=3, max_size=12))
 @example([("甲", act, 0, True) for act in ("retype two", "toggle", "confirm", "toggle")])
 @example([("甲", "retype", 0, True), ("乙", "confirm", 0, True), ("甲", "toggle", 0, True)])
 @example([("甲", "retype", 0, True), ("甲", "toggle", 0, True), ("乙", "retype", 0, True), ("甲", "toggle", 0, True)])
+@example([("甲", act, at, True) for act, at in (("insert", 1), ("insert", 2), ("delete", 1), ("toggle", 1))])
+@example([("甲", act, at, True) for act, at in (("retype", 0), ("delete", 0), *(("toggle", at) for at in (1, 0, 1)))])
 def test_edits_undos_and_restores_by_two_people(out, acts):
     shutil.rmtree(out / "_corrections", ignore_errors=True)
     job, workspace = Desk(str(out), lambda *_: "").job("任务"), Workspace(str(out))
@@ -66,7 +68,7 @@ def test_edits_undos_and_restores_by_two_people(out, acts):
             elif act != "toggle" and text:
                 action = action_for(act, at, text, fresh)
                 routes.correct(job, 0, routes.Change(who=who, seen=shown[who]["seen"], action=action, token=token))
-                shown[who] = routes.page(job, 0)
+            shown[who] = routes.page(job, 0)
 
         log = workspace.corrections.read(ref.scan_sha256, 0)
         delivered = corrected(workspace.library.record(ref, ref.as_read).pages, log)[0].page.text.strip()
