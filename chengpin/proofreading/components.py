@@ -56,7 +56,7 @@ class Components:
         return sorted((char for char in found if counts[char][0] >= wanted), key=rank)
 
     def resembling(self, readings: str) -> list[str]:
-        """Those that have one of the readings in them, or share a component with one. The likeliest reading is first."""
+        """Those that contain a reading or share components with one. Earlier readings and rarer parts weigh more."""
         weights: dict[str, float] = defaultdict(float)
         for rank, char in enumerate(readings, 1):
             for part in {*_parts(char + "".join(self._table.get(char, [])))}:

@@ -25,7 +25,7 @@ from chengpin.proofreading.edits import Correction
 from chengpin_app.desk import create_app
 from tests.helpers.support import scan_file, small_page
 
-expect.set_options(timeout=int(__import__("os").environ.get("QT", 30000)))
+expect.set_options(timeout=30_000)
 
 
 def correction(page, number, *edits, undoes=None, who="甲"):

@@ -174,7 +174,7 @@ def test_every_cut_out_of_a_character_is_confirmed_retyped_or_deleted(sit):
     person.open("history", "td")
     expect(tab.locator("h1")).to_have_text("校改记录（3 条）")
     tab.get_by_label("改动里的字").fill("芝")
-    expect(tab.locator("td mark")).to_have_text("芝")
+    expect(tab.locator("td mark")).to_have_text(["芝"])
     tab.locator("td a").click()
     expect(tab.locator(".line:focus")).to_have_text(first)
 
