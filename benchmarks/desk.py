@@ -1,6 +1,6 @@
-"""How quickly the desk answers on a long book, in a real browser.
+"""How quickly the desk answers on a long book, to several people at once, each in a real browser.
 
-    python benchmarks/desk.py FOLDER --work DIR [--pages 500]
+    python benchmarks/desk.py FOLDER --work DIR [--pages 500] [--people 10]
 
 The scans of FOLDER are read once, and repeated under other hashes until the book is long enough, so that every page
 is fetched, decoded and corrected as its own.
@@ -29,6 +29,7 @@ from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import ScanFile, inspect_scan
 from chengpin.ocr.library import PageRef
 from chengpin.ocr.settings import PageSettings
+from chengpin.proofreading.overlay import corrected
 from chengpin.storage import open_store
 
 SERVER = """
@@ -36,14 +37,28 @@ import sys, uvicorn
 from chengpin_app.desk import create_app
 uvicorn.run(create_app(sys.argv[1], lambda line, source: ""), port=int(sys.argv[2]), log_level="warning")
 """
-# From the key to the frame after the one in which the next doubt's picture is there.
-ANSWER = """async () => {
-  const start = performance.now();
-  document.getElementById("answer").dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true}));
-  await Object.assign(new Image(), {src: document.querySelector(".pair image").getAttribute("href")}).decode();
-  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  return performance.now() - start;
-}"""
+# One answer every two seconds or so, of which every tenth is a correction with a character that the book lacks.
+# Each wait is from the key to the frame after the one in which the next doubt's picture is there.
+WORK = """([answers, firstCode]) => { window.work = (async () => {
+  const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+  const shown = async () => {
+    while (!document.querySelector(".stage[data-ready] .pair")) await pause(4);
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  };
+  const waits = [], typed = [], input = document.getElementById("answer");
+  await shown();
+  for (let count = 1; count <= answers; count++) {
+    await pause(1000 + 2000 * Math.random());
+    if (count % 10 === 0 || document.querySelector("#read.unread"))
+      typed.push((input.value = String.fromCodePoint(firstCode + count)));
+    const start = performance.now();
+    input.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true}));
+    await shown();
+    waits.push(performance.now() - start);
+  }
+  return {waits, typed};
+})() }"""
+UNUSED_CODES = 0x3400
 
 
 def read_scans(folder: Path, work: Path, settings: PageSettings) -> list[PageRef]:
@@ -75,7 +90,32 @@ def write_book(folder: Path, work: Path, pages: int) -> None:
     print(f"{pages} pages, {sum(ref.printed for ref in refs):,} characters")
 
 
-def measure(tab: Page, home: str, server: psutil.Process) -> None:
+def work_together(tabs: list[Page], work: Path, answers: int, server: psutil.Process) -> None:
+    start, used = time.perf_counter(), sum(server.cpu_times()[:2])
+    for number, tab in enumerate(tabs):
+        tab.evaluate(WORK, [answers, UNUSED_CODES + number * answers])
+    results = [tab.evaluate("window.work") for tab in tabs]
+    for tab in tabs:
+        tab.wait_for_selector("#saving[data-pending='0']", timeout=600_000)
+    waits = [wait for result in results for wait in result["waits"]]
+    median, high = statistics.median(waits), statistics.quantiles(waits, n=20)[-1]
+    print(f"{len(tabs)} people, {len(waits)} answers in {time.perf_counter() - start:.0f} s")
+    print(f"next doubt: median {median:.0f} ms, 95th percentile {high:.0f} ms, longest {max(waits):.0f} ms")
+    print(f"server CPU for each answer: {1000 * (sum(server.cpu_times()[:2]) - used) / len(waits):.0f} ms")
+
+    # From the store alone, as a run makes the pages that it delivers.
+    workspace, checked = Workspace(str(work)), []
+    for ref in workspace.job("long").load(PROOFS, Proofs).pages:
+        if log := workspace.corrections.read(ref.scan_sha256, ref.frame):
+            page = corrected(workspace.library.record(ref, ref.as_read).pages, log)[ref.side].page
+            checked += [char.text for line in page.every_line() for char in line.chars if char.checked]
+    typed = [char for result in results for char in result["typed"]]
+    print(f"in the pages: {len(checked)} answers; {sum(checked.count(c) == 1 for c in typed)} of {len(typed)} typed")
+
+
+def measure(tabs: list[Page], home: str, work: Path, answers: int, server: psutil.Process) -> None:
+    tab = tabs[0]
+
     def opening(name: str, view: str, until: str) -> None:
         start, used = time.perf_counter(), sum(server.cpu_times()[:2])
         tab.goto(f"{home}#/{view}")
@@ -83,14 +123,12 @@ def measure(tab: Page, home: str, server: psutil.Process) -> None:
         print(f"{name}: {time.perf_counter() - start:.1f} s, {sum(server.cpu_times()[:2]) - used:.1f} s of server CPU")
 
     opening("first opening of the queue", "doubts", "#read")
-    tab.wait_for_timeout(3000)
-    waits, used = [], sum(server.cpu_times()[:2])
-    for _ in range(100):
-        waits.append(tab.evaluate(ANSWER))
-        tab.wait_for_timeout(500)
-    waits.sort()
-    print(f"next doubt: median {statistics.median(waits):.0f} ms, 95th of 100 {waits[94]:.0f} ms")
-    print(f"server CPU for each doubt: {10 * (sum(server.cpu_times()[:2]) - used):.0f} ms")
+    for other in tabs[1:]:
+        other.goto(f"{home}#/doubts")
+        other.wait_for_selector(".stage[data-ready]", timeout=600_000)
+    work_together(tabs, work, answers, server)
+    for own in tabs:
+        own.goto("about:blank")
     opening("a page", "page/250/text", ".line")
     opening("the book's structure", "page/250/structure", ".region")
     tab.locator(".region").first.click()
@@ -105,6 +143,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--work", type=Path, required=True)
     parser.add_argument("--pages", type=int, default=500)
+    parser.add_argument("--people", type=int, default=10)
+    parser.add_argument("--answers", type=int, default=40, help="of each person")
     asked = parser.parse_args()
     write_book(asked.folder, asked.work, asked.pages)
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -117,9 +157,10 @@ def main() -> None:
             time.sleep(0.2)
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
-            tab = browser.new_page(viewport={"width": 1366, "height": 768})
-            tab.add_init_script("localStorage.setItem('chengpin.who', 'benchmark')")
-            measure(tab, f"http://127.0.0.1:{port}/jobs/long/", psutil.Process(server.pid))
+            tabs = [browser.new_page(viewport={"width": 1280, "height": 720}) for _ in range(asked.people)]
+            for number, tab in enumerate(tabs):
+                tab.add_init_script(f"location.host && localStorage.setItem('chengpin.who', 'person {number}')")
+            measure(tabs, f"http://127.0.0.1:{port}/jobs/long/", asked.work, asked.answers, psutil.Process(server.pid))
     finally:
         server.terminate()
         server.wait()

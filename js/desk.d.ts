@@ -331,7 +331,6 @@ interface Sought {
   was: string;
   now: string;
   ids?: string;
-  glyph?: Glyph;
 }
 
 interface Like extends Glyph {
@@ -340,6 +339,7 @@ interface Like extends Glyph {
 
 interface Likes {
   total: number;
+  example: Glyph | null;
   searched: number;
   pages: number;
   cells: Like[];
@@ -499,7 +499,7 @@ interface Posts {
   };
   [finish: `samples/${number}/finish`]: { body: never; answer: Acceptance | null };
   [letter: LetterPath]: { body: { who: string; token: string }; answer: Saved };
-  likes: { body: Omit<Sought, "ids" | "glyph">; answer: Likes };
+  likes: { body: Omit<Sought, "ids">; answer: Likes };
   rare: {
     body: { page: number; box: Box; readings: string; parts: string };
     answer: { table: boolean; total: number; found: [char: string, ids: string][] };

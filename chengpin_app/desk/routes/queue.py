@@ -127,6 +127,7 @@ def likes(desk: TheDesk, job: TheJob, asking: Likening) -> dict[str, object]:
     result = desk.shapes.likes(job, pages, home, asking.box, named, _SEARCH_SECONDS)
     return {
         "total": len(result.found),
+        "example": next((home.shown(at) for at, box in enumerate(home.boxes.tolist()) if box == [*asking.box]), None),
         "searched": result.searched,
         "pages": len(pages),
         "cells": [page.shown(at) | {"sure": named.is_sure(score)} for score, page, at in result.found[:_A_SHEET]],

@@ -52,6 +52,7 @@ export async function showLikes(job, sought) {
   withdraw();
   const confirms = sought.was === sought.now && sought.ids === undefined;
   const [title, detail, grid] = [h("h2"), h("div", { class: "detail" }), h("ol", { class: "tiles", tabindex: 0 })];
+  const example = h("div", { class: "example" });
   const accept = button("", apply, { class: "primary" });
   /** @type {Set<string>} */
   const shown = new Set();
@@ -72,6 +73,7 @@ export async function showLikes(job, sought) {
         dialog.close();
         throw error;
       });
+      fill(example, likes.example && tile(likes.example));
       const fresh = likes.cells.filter((cell) => !shown.has(placeOf(cell)));
       const asked = confirms ? `这些疑字也是${meaning(sought)}吗？` : `这些字也改为${meaning(sought)}吗？`;
       fill(title, fresh.length ? asked : "正在找相似的字形……", h("span", { class: "quiet small" }, progress(likes)));
@@ -151,7 +153,7 @@ export async function showLikes(job, sought) {
   );
   const dialog = modal(
     { class: "likes", onkeydown },
-    h("div", { class: "row" }, sought.glyph && h("div", { class: "example" }, tile(sought.glyph)), title),
+    h("div", { class: "row" }, example, title),
     grid,
     h(
       "footer",

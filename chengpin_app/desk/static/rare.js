@@ -28,11 +28,11 @@ export const operators = () =>
 /**
  * Gives the character, or the IDS of a 集外字, or null if the person thinks better of it.
  * @param {Job} job
- * @param {{ page: number, picture: string, box: Box }} glyph
+ * @param {{ page: number, picture: string, box: Box, text: string }} glyph
  * @param {string} readings
  * @returns {Promise<{ text: string } | { ids: string } | null>}
  */
-export function findCharacter(job, { page, picture, box }, readings) {
+export function findCharacter(job, { page, picture, box, text: read }, readings) {
   const [note, found] = [h("p", { class: "quiet" }), h("div", { class: "found" })];
   /** @type {{ text: string } | { ids: string } | null} */
   let answer = null;
@@ -53,7 +53,7 @@ export function findCharacter(job, { page, picture, box }, readings) {
     if (typeof result === "string") return fill(note, result);
     const count = result.total ? `有这些部件的字共 ${number(result.total)} 个，其余部件少的在前。` : "没有这样的字。";
     const lacking = "还没有部件表，不能查字。请管理员按说明书设置 CHENGPIN_CHARACTERS。";
-    fill(note, !result.table ? lacking : parts ? count : "与图像相近的字：");
+    fill(note, !result.table ? lacking : parts ? count : result.total ? "与图像相近的字：" : "请输入部件。");
     fill(
       found,
       result.found.map(([text, ids]) =>
@@ -103,10 +103,11 @@ export function findCharacter(job, { page, picture, box }, readings) {
     h(
       "div",
       { class: "row end" },
-      job.line === "guji" && [
-        h("span", { class: "quiet small" }, "都不是？在上面写出它的 IDS（可留空），再"),
-        button("标为集外字", () => close({ ids: input.value.trim() })),
-      ],
+      job.line === "guji" &&
+        read && [
+          h("span", { class: "quiet small" }, "都不是？在上面写出它的 IDS（可留空），再"),
+          button("标为集外字", () => close({ ids: input.value.trim() })),
+        ],
       button("取消", () => close(null)),
     ),
   );

@@ -86,7 +86,7 @@ export function leaf({ job, index, viewer, body, act, onKey }) {
 
   const findRare = onChosen(async () => {
     const [chars, { seen, picture }, [{ box, text }]] = [places(), data, chosen];
-    const found = await findCharacter(job, { page: index, picture, box }, text);
+    const found = await findCharacter(job, { page: index, picture, box, text }, text);
     if (found && "text" in found) act({ kind: "chars", chars, text: found.text }, seen, `的“${found.text}”`);
     else if (found)
       act({ kind: "style", chars, style: { illegible: "gaiji", ...found } }, seen, `的集外字 ${found.ids}`);

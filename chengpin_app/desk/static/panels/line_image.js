@@ -5,7 +5,9 @@ import { centre, grown, height, width } from "../boxes.js";
 import { h } from "../dom.js";
 
 const LARGEST = 28;
-const CELL = 64;
+const CELL = 48;
+/** Between the characters of a column, whose cut-outs are wider than the type. */
+const GAP = 0.4;
 /** The room left at each end, where a character may have been missed. */
 const MARGIN = 0.8;
 
@@ -34,11 +36,11 @@ function columnAsRow(line, picture) {
   const between = line.chars.slice(1).map((char, at) => (line.chars[at].box[3] + char.box[1]) / 2);
   const cuts = [box[1], first[1] - 1, ...between, last[3] + 1, box[3]];
   if (middles.some((middle, at) => at > 0 && middle < middles[at - 1])) return null;
-  const cells = [MARGIN, ...line.chars.map((char) => (char.text < "\u0250" ? 0.55 : 1)), MARGIN];
-  const length = squares(line) + 2 * MARGIN;
-  const canvas = h("canvas", { width: Math.round(CELL * length), height: Math.round(1.25 * CELL) });
+  const cells = [MARGIN, ...line.chars.map((char) => (char.text < "\u0250" ? 0.55 : 1) + GAP), MARGIN];
+  const length = cells.reduce((sum, cell) => sum + cell);
+  const canvas = h("canvas", { width: Math.round(CELL * length), height: Math.round(1.4 * CELL) });
   painters.set(canvas, async () => {
-    const image = Object.assign(new Image(), { src: piece(picture, box, Math.min(CELL * cells.length, 8000)) });
+    const image = Object.assign(new Image(), { src: piece(picture, box, Math.min(2 * CELL * cells.length, 8000)) });
     const pen = canvas.getContext("2d");
     if (
       !(await image.decode().then(
@@ -90,12 +92,12 @@ function row(line, picture) {
 export function lineImage(line, picture) {
   const { image, length } = (line.vertical && !line.turned && columnAsRow(line, picture)) || row(line, picture);
   const slack = (length - 2 * MARGIN - squares(line)) / line.chars.length;
-  const spacing = line.vertical ? 0 : Math.min(Math.max(slack, -0.1), 1);
+  const spacing = Math.min(Math.max(slack, -0.1), 1);
   const needed = Math.max(length, squares(line) + spacing * line.chars.length + 2 * MARGIN) + 1;
   image.style.width = `${length}em`;
   return {
     image,
     whole: { fontSize: `min(${LARGEST}px, ${100 / needed}cqw)` },
-    text: { letterSpacing: `${spacing}em`, paddingLeft: `${MARGIN}em` },
+    text: { letterSpacing: `${spacing}em`, paddingLeft: `${MARGIN + (line.vertical ? GAP / 2 : 0)}em` },
   };
 }

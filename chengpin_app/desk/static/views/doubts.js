@@ -111,7 +111,7 @@ export async function doubts({ root, job, signal, reload }) {
     const [doubt, now] = [queue[at], input.value || queue[at]?.text];
     if (!doubt?.text || [...now].length !== 1) return toast("只能把一个字改为另一个字，或确认它。");
     answer(input.value || null);
-    if (doubt !== queue[at]) showLikes(job, { page: doubt.page, box: doubt.box, was: doubt.text, now, glyph: doubt });
+    if (doubt !== queue[at]) showLikes(job, { page: doubt.page, box: doubt.box, was: doubt.text, now });
   }
 
   async function findRare() {
