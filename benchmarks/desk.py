@@ -2,8 +2,8 @@
 
     python benchmarks/desk.py FOLDER --work DIR [--pages 500] [--people 10]
 
-The scans of FOLDER are read once, and repeated under other hashes until the book is long enough, so that every page
-is fetched, decoded and corrected as its own.
+The scans of FOLDER are read once, and copied under other names and hashes until the book is long enough, so that
+every page is fetched, decoded and corrected as its own.
 """
 
 import argparse
@@ -81,11 +81,14 @@ def leave_job(name: str, folder: Path, work: Path, refs: list[PageRef], line: st
 
 def write_book(folder: Path, work: Path, pages: int) -> None:
     store, read = Workspace(str(work)).library.store, read_scans(folder, work, PageSettings())
-    refs, run = [], time.time()
+    refs, run, scans = [], time.time(), open_store(work / "_scans")
     for number in range(pages):
         ref, key = read[number % len(read)], f"long/{number}.json"
         store.copy(key, store, ref.record)
-        refs.append(ref.model_copy(update={"record": key, "as_read": key, "scan_sha256": fingerprint(run, number)}))
+        scans.copy(name := f"{number:04}{Path(ref.file.key).suffix}", open_store(folder), ref.file.key)
+        file = ScanFile(folder=scans.url(), key=name, version=scans.stat(name).version)
+        own = {"file": file, "record": key, "as_read": key, "scan_sha256": fingerprint(run, number)}
+        refs.append(ref.model_copy(update=own))
     leave_job("long", folder, work, refs)
     print(f"{pages} pages, {sum(ref.printed for ref in refs):,} characters")
 

@@ -48,6 +48,7 @@ type PlacedChar = Char & { small: boolean; place: number[] };
 
 interface Doubt extends Glyph {
   image?: HTMLImageElement | null;
+  thumbnail?: SVGElement | null;
   ready?: boolean;
   drawnWithout?: boolean;
   answer?: string | undefined;

@@ -17,7 +17,7 @@ from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import Logs, OpenJob
 from chengpin_app.desk.likes import ShapeShelf
 from chengpin_app.desk.pictures import Pictures
-from chengpin_app.desk.rare import RareCharacters
+from chengpin_app.desk.rare_characters import RareCharacters
 from chengpin_app.desk.runs import RunState, prefect_state
 
 message = Catalogue(__name__)

@@ -13,7 +13,7 @@ from chengpin.delivery.review.team import STAGE_NAMES
 from chengpin.proofreading.edits import is_confirmation
 from chengpin.proofreading.log import in_force
 from chengpin_app.desk.job import OpenJob
-from chengpin_app.desk.team import inspected, team_of
+from chengpin_app.desk.teamwork import inspected, team_of
 
 _COUNTS = ("初校页数", "初校字数", "二校页数", "二校字数", "改正处数", "确认字数", "抽检字数", "抽检差错")
 _RATE = "抽检差错率（‰）"

@@ -25,7 +25,7 @@ from chengpin_app.desk.history import Kind, context_of, happened_on
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
 from chengpin_app.desk.structure import pages_by_doubt
-from chengpin_app.desk.team import team_of
+from chengpin_app.desk.teamwork import team_of
 
 message = Catalogue(__name__)
 

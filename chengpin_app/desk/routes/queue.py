@@ -18,7 +18,7 @@ from chengpin_app.desk.glyphs import MOST_AT_ONCE, PageGlyphs, census, doubts_le
 from chengpin_app.desk.guard import Refusal
 from chengpin_app.desk.job import OpenJob
 from chengpin_app.desk.state import TheDesk, TheJob
-from chengpin_app.desk.team import team_of
+from chengpin_app.desk.teamwork import team_of
 
 message = Catalogue(__name__)
 

@@ -18,7 +18,7 @@ from chengpin_app.desk.actions import Token, Who, Words
 from chengpin_app.desk.guard import MANAGERS, Refusal
 from chengpin_app.desk.job import OpenJob, Seen
 from chengpin_app.desk.state import TheDesk, TheJob
-from chengpin_app.desk.team import (
+from chengpin_app.desk.teamwork import (
     Inspected,
     answerable,
     inspected,

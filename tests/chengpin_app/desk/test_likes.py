@@ -1,20 +1,26 @@
 """One glyph is named, and the rest of the volume follows: real recognition, a browser and a real run."""
 
+import os
+import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from chengpin.ocr.engines.models import borrowed_networks
-from chengpin_app.demo.drawing import scanned
+from chengpin_app.demo.drawing import font, scanned
 from chengpin_app.demo.woodblock import Block
-from tests.helpers.desk import Proofreader, Runs, served
+from tests.chengpin_app.desk.test_api import Client
+from tests.helpers.desk import Proofreader, Runs, job_read_as, served
+from tests.helpers.newspapers import news_page, picture_of
+from tests.helpers.support import line_of
 
 RARE = "㓛"
 LEAVES = [
     ["千字文注卷上", f"天地{RARE}德宇宙洪荒", "日月功名辰宿列張"],
     [f"寒來暑往成{RARE}冬藏", f"{RARE}業餘成歲切呂調"],
 ]
-TABLE = "功\t⿰工力\n㓛\t⿰工刀\n切\t⿰七刀\n巧\t⿰工丂\n𠞰\t⿰巢刀\n"
+TABLE = "功\t⿰工力\n㓛\t⿰工刀\n切\t⿰七刀\n巧\t⿰工丂\n加\t⿰力口\n"
 
 
 def test_a_character_outside_the_alphabet(tmp_path, browser, prefect_server, monkeypatch):
@@ -51,3 +57,35 @@ def test_a_character_outside_the_alphabet(tmp_path, browser, prefect_server, mon
 
     text = "".join(path.read_text("utf-8") for path in sorted(Path(outcome.tree).parent.glob("text/*/*.txt")))
     assert outcome.recognised == 0 and all(column in text for columns in LEAVES for column in columns)
+
+
+@pytest.fixture
+def seek(monkeypatch, tmp_path):
+    page = news_page([line_of(RARE, 100, 100, 48)])
+    picture_of(page).save(tmp_path / "0.png")
+    job_read_as(monkeypatch, tmp_path, str(tmp_path / "out"), [page])
+    (tmp_path / "ids.txt").write_text(TABLE, encoding="utf-8")
+    monkeypatch.setattr("chengpin_app.desk.rare_characters._SYSTEM_FONTS", (tmp_path, ()))
+
+    def seek(*files):
+        monkeypatch.setenv("CHENGPIN_CHARACTERS", os.pathsep.join(str(tmp_path / file) for file in files))
+        client = Client(tmp_path / "out")
+        return client, client.post("rare", json={"page": 0, "box": page.blocks[0].box, "readings": "功"}).json()
+
+    return seek
+
+
+def test_with_a_font_the_ink_orders_the_offers_and_the_browser_gets_it(seek):
+    path = Path(font(40, False, True).path)
+    assert [char for char, _ in seek("ids.txt")[1]["found"]] == ["加", RARE, "巧"]
+    client, answer = seek("ids.txt", path)
+    assert answer["found"][0] == [RARE, "⿰工刀"]
+    (address,) = re.findall(r"url\((.*?)\)", client.get("http://127.0.0.1/fonts.css").text)
+    assert client.get(f"http://127.0.0.1/{address}").content == path.read_bytes()
+
+
+def test_a_missing_table_and_a_bad_font_are_named(seek, tmp_path):
+    (tmp_path / "bad.ttf").write_text("no font")
+    assert seek()[1]["table"] is False
+    assert "lost.txt：没有这个文件" in seek("lost.txt")[1]["message"]
+    assert "bad.ttf：这个字体文件读不了" in seek("ids.txt", "bad.ttf")[1]["message"]

@@ -152,9 +152,17 @@ export async function doubts({ root, job, signal, reload }) {
   /** @param {number} to */
   function move(to) {
     at = Math.min(Math.max(to, 0), queue.length);
+    // A day's pictures would fill the memory.
+    if (at > AHEAD) Object.assign(queue[at - AHEAD - 1], { image: null, thumbnail: null });
     input.value = "";
     offered = "";
     draw();
+  }
+
+  /** Kept once its picture is there, since making a dozen anew at every key is slow. @param {Doubt} doubt */
+  function thumbnail(doubt) {
+    if (doubt.ready) doubt.thumbnail ??= cutout(doubt);
+    return doubt.thumbnail ?? cutout(doubt);
   }
 
   function drawStrip() {
@@ -171,7 +179,7 @@ export async function doubts({ root, job, signal, reload }) {
           }),
           onclick: () => move(index),
         },
-        cutout(doubt),
+        thumbnail(doubt),
         h(
           "span",
           { class: "print" },
