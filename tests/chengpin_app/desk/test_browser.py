@@ -150,7 +150,11 @@ def test_one_answer_for_like_doubts_and_when_to_stop(browser, monkeypatch, tmp_p
     job_read_as(monkeypatch, tmp_path, str(tmp_path / "out"), [page])
     with served(tmp_path / "out", lambda *_: "") as address, Proofreader(browser, address, "任务") as person:
         tab = person.tab
+        tab.route("**/picture?*", lambda route: route.abort())
         person.open("doubts", "#read")
+        tab.keyboard.press("Enter")
+        expect(tab.locator("#toast")).to_contain_text("图像还没有显示")
+        tab.unroute("**/picture?*")
         person.keys("Shift+Enter")
         expect(tab.locator(".ticked")).to_have_count(4)
         tab.keyboard.press("Enter")
@@ -162,7 +166,7 @@ def test_one_answer_for_like_doubts_and_when_to_stop(browser, monkeypatch, tmp_p
             answer = {"who": "乙", "action": action, "seen": doubt["seen"], "doubt": 0.01}
             tab.request.post(f"{person.home}api/pages/0/corrections", data=answer, headers={"X-Chengpin": "desk"})
         person.open("", "#remaining")
-        expect(tab.locator("#remaining")).to_contain_text("已答 61 个，改了 0 个。估计还剩 0 处错")
+        expect(tab.locator("#remaining")).to_contain_text("已答的 61 个（改了 0 个），估计还剩 0 处错")
         expect(tab.locator("#remaining")).to_contain_text("可以停下")
 
 

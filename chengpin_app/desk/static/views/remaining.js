@@ -5,16 +5,16 @@ import { fill, h, number } from "../dom.js";
 import { events } from "../outbox.js";
 import { scope } from "./scope.js";
 
-const EVERY = 20;
+const EVERY = 10;
 
 /** @param {number} value */
 const whole = (value) => number(Math.round(value));
 
 /** @param {Remaining} remaining @returns {[tone: string, words: string]} */
 function verdict({ answered, found, needed, limit, allowed, estimate }) {
-  if (!estimate) return ["quiet", `再答 ${needed - answered} 个疑字，就能估计还剩多少错。`];
+  if (!estimate) return ["quiet", `答满 ${needed} 个疑字以后，这里会估计还剩多少错。`];
   const figures =
-    `已答 ${number(answered)} 个，改了 ${number(found)} 个。估计还剩 ${whole(estimate.errors)} 处错` +
+    `根据已答的 ${number(answered)} 个（改了 ${number(found)} 个），估计还剩 ${whole(estimate.errors)} 处错` +
     `（${whole(estimate.low)}～${whole(estimate.high)}），限值 ${limit}‰ 只许 ${number(Math.floor(allowed))} 处。`;
   if (Math.round(estimate.high) <= allowed) return ["banner passed", `${figures}可以停下，交给抽检了。`];
   if (estimate.in_next_hundred < 0.5) return ["banner warning", `${figures}队列已很难再找出错，请改用纵校和逐页。`];
