@@ -113,6 +113,12 @@ export const table = (heads, rows) =>
  */
 export const composing = (event) => event.isComposing || event.keyCode === 229;
 
+/** By how many of a grid's cells an arrow key moves. @param {KeyboardEvent} event @param {Element} grid */
+export function arrowStep(event, grid) {
+  const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
+  return { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+}
+
 /** @param {Event} event @param {string} selector */
 export const isOn = (event, selector) => event.target instanceof Element && event.target.matches(selector);
 

@@ -1,7 +1,7 @@
 // After a character is corrected, the job's others that look the same are offered on one sheet.
 
 import { post } from "./api.js";
-import { button, classes, composing, fill, grouped, h, isOn, key, modal, number, toast } from "./dom.js";
+import { arrowStep, button, classes, composing, fill, grouped, h, isOn, key, modal, number, toast } from "./dom.js";
 import { events } from "./outbox.js";
 import { save } from "./saving.js";
 import { asGaiji, inContext, placeOf, reading, sentence, tile } from "./views/glyph.js";
@@ -132,8 +132,7 @@ export async function showLikes(job, sought) {
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
     if (composing(event) || isOn(event, "button") || !cells.length) return;
-    const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
-    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+    const step = arrowStep(event, grid);
     if (step) look(at + step);
     else if (event.key === " ") flip(at);
     else if (event.code === "KeyA") {

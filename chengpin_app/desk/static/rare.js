@@ -2,7 +2,7 @@
 
 import { messageOf, piece, post } from "./api.js";
 import { grown } from "./boxes.js";
-import { button, composing, fill, h, isOn, modal, number, present } from "./dom.js";
+import { arrowStep, button, composing, fill, h, isOn, modal, number, present } from "./dom.js";
 
 const OPERATORS = [..."⿰⿱⿲⿳⿴⿵⿶⿷⿸⿹⿺⿻"];
 
@@ -72,8 +72,7 @@ export function findCharacter(job, { page, picture, box, text: read }, readings)
   function onkeydown(event) {
     const buttons = [...found.querySelectorAll("button")];
     const at = buttons.findIndex((own) => own.matches(":focus"));
-    const columns = getComputedStyle(found).gridTemplateColumns.split(" ").length;
-    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+    const step = arrowStep(event, found);
     if (composing(event)) return;
     if (isOn(event, "input") && ["ArrowDown", "Enter"].includes(event.key)) buttons[0]?.focus();
     else if (step && at >= 0) (at + step < 0 ? input : buttons[at + step])?.focus();

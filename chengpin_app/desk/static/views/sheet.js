@@ -1,7 +1,21 @@
 // 纵校: every cut-out that was read as one character, side by side.
 
 import { get } from "../api.js";
-import { button, classes, composing, fill, grouped, h, isOn, key, number, present, toast, typingIn } from "../dom.js";
+import {
+  arrowStep,
+  button,
+  classes,
+  composing,
+  fill,
+  grouped,
+  h,
+  isOn,
+  key,
+  number,
+  present,
+  toast,
+  typingIn,
+} from "../dom.js";
 import { events } from "../outbox.js";
 import { save } from "../saving.js";
 import { inContext, markName, placeOf, reading, sentence, tile } from "./glyph.js";
@@ -119,8 +133,7 @@ export async function sheet({ root, job, path, signal, reload }) {
   /** @param {KeyboardEvent} event */
   function onkeydown(event) {
     if (composing(event) || (typingIn(event) && event.target !== input) || isOn(event, "a, button, dialog")) return;
-    const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
-    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+    const step = arrowStep(event, grid);
     if (event.key === "Enter")
       event.ctrlKey ? event.repeat || confirmRest() : input.value.trim() && change(input.value.trim());
     else if (event.key === "PageDown" || event.key === "PageUp") turn(event.key === "PageDown" ? 1 : -1);
