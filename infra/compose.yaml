@@ -3,10 +3,11 @@ name: chengpin
 
 x-chengpin: &chengpin
   image: chengpin
-  build: { context: .., dockerfile: infra/Dockerfile }
+  pull_policy: never
   init: true
   restart: unless-stopped
   stop_grace_period: 45s
+  logging: { driver: local }  # it rotates
 
 x-s3-keys: &s3-keys
   AWS_ACCESS_KEY_ID: chengpin
@@ -34,6 +35,9 @@ services:
 
   s3:
     <<: *chengpin
+    # The only service that builds the image. The others start after it.
+    build: { context: .., dockerfile: infra/Dockerfile }
+    pull_policy: build
     # Only the S3 port asks for keys. The entrypoint shuts the others with secrets that it makes at each start.
     entrypoint: [python, -m, chengpin_app.stack.s3_secrets]
     command: >-

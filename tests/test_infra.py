@@ -53,3 +53,16 @@ def test_systemd_accepts_the_units(unit, tmp_path):
     (tmp_path / unit).write_text(text)
     verdict = subprocess.run(["systemd-analyze", "verify", tmp_path / unit], capture_output=True, text=True)
     assert verdict.returncode == 0 and unit not in verdict.stderr
+
+
+def test_one_service_builds_the_image_and_the_others_start_after_it():
+    def after(name):
+        return {name}.union(*map(after, SERVICES[name].get("depends_on", [])))
+
+    (builder,) = [name for name, own in SERVICES.items() if "build" in own]
+    assert all(builder in after(name) for name, own in SERVICES.items() if own["image"] == "chengpin")
+
+
+def test_the_units_have_environment_files_of_their_own():
+    units = [path.read_text() for path in (ROOT / "infra/systemd").iterdir()]
+    assert len({re.search(r"EnvironmentFile=-?(.+)", unit)[1] for unit in units}) == len(units) == 2
