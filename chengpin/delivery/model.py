@@ -242,3 +242,5 @@ class Outcome(BaseModel):
     superseded: bool = False
     """A run with newer input finished first. The revision named here is that run's."""
     changes: list[Change] = []
+    doubtful_pages: int = 0
+    """Those with a character or a mark that no person has settled."""

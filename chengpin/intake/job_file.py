@@ -27,6 +27,8 @@ class JobFile:
     text: str
     tables: dict[str, Any]
     problems: tuple[Problem, ...] = ()
+    mended: str = ""
+    """The text as valid TOML, row for row."""
 
     @classmethod
     def read(cls, job: Store, *, lenient: bool = False) -> "JobFile":
@@ -36,7 +38,11 @@ class JobFile:
             raise BadInput.of(job.url(NAME), message("job-file.missing"))
         if entry := job.stat(name):
             limits.refuse_if_over(job.url(name), entry.size, limits.JOB_FILE_BYTES)
-        text = decode_text(job.read(name), job.url(name))
+        return cls.parse(job.read(name), job.url(name), lenient=lenient)
+
+    @classmethod
+    def parse(cls, content: bytes, url: str, *, lenient: bool = False) -> "JobFile":
+        text = decode_text(content, url)
         rows = _mended_by_table(text.split("\n"))
         problems: list[Problem] = []
         while len(problems) < _MOST_BAD_ROWS:
@@ -45,9 +51,7 @@ class JobFile:
             except (ValueError, RecursionError) as error:
                 row = re.search(r"line (\d+)", str(error))
                 problems.append(
-                    Problem.of(
-                        job.url(name) + (f":{row[1]}" if row else ""), message("job-file.invalid-toml", error=error)
-                    )
+                    Problem.of(url + (f":{row[1]}" if row else ""), message("job-file.invalid-toml", error=error))
                 )
                 # Without a table's name, or one row of a longer value, what follows would be misread.
                 if not row or not re.match(r"[^\[]*[=＝](?!.*(\"{3}|'{3}|\[[^\]]*$))", rows[int(row[1]) - 1]):
@@ -56,7 +60,7 @@ class JobFile:
             else:
                 if problems and not (lenient and "line" in tables):
                     break
-                return cls(job.url(name), text, tables, tuple(problems))
+                return cls(url, text, tables, tuple(problems), "\n".join(rows))
         raise BadInput(problems)
 
     @property

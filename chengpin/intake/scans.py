@@ -74,13 +74,20 @@ class Scan(Document):
     """One for each frame, or none."""
 
 
+def _cache_key(file: ScanFile) -> str:
+    return f"{fingerprint(file, _INSPECTION)}.json"
+
+
+def known_scan(file: ScanFile, cache: Store) -> Scan | None:
+    return cache.load_cached(_cache_key(file), Scan)
+
+
 def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool = True) -> Scan:
     """Hashes the file and makes sure that it is whole. With a cache, an unchanged file is not even fetched.
 
     Without `decoding`, damage shows only when the file is read.
     """
-    key = f"{fingerprint(file, _INSPECTION)}.json"
-    if cache and (known := recalled(file, Scan) or cache.load_cached(key, Scan)):
+    if cache and (known := recalled(file, Scan) or known_scan(file, cache)):
         return known
     store, name = holder(open_store(file.folder), file.key, file.version)
     size = entry.size if (entry := store.stat(name)) else 0
@@ -104,7 +111,7 @@ def inspect_scan(file: ScanFile, cache: Store | None = None, *, decoding: bool =
     if file.readings:
         scan.readings = _reading_places(scan)
     if cache:
-        cache.write(key, scan.to_json())
+        cache.write(_cache_key(file), scan.to_json())
     return scan
 
 

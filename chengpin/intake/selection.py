@@ -26,7 +26,7 @@ message = Catalogue(__name__)
 
 _LISTS = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".et", ".ods", ".csv.txt", ".tsv.txt")
 """Beside job.toml these may be catalogues, which are accounted for where they are read."""
-_DESTINATION = {"_records", "_runs", "_corrections", "_labels", "_site", "_cache", "_inspections"}
+_DESTINATION = {"_records", "_runs", "_corrections", "_labels", "_site", "_cache", "_inspections", "_checks"}
 _patterns = lru_cache(maxsize=16)(Patterns)
 
 

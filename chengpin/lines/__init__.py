@@ -79,14 +79,14 @@ def check(
             raise BadInput.of(receipt, message("check.no-receipt"))
     store = open_store(location)
     if archive := Zipped.at(store):
-        store = _unwrapped(archive, record)
+        store = unwrapped(archive, record)
     try:
         return _check(store, line, record, Sampling(seed, sample) if deep else None)
     except Damaged as error:  # a pointer, a receipt or a disc image in an archive
         raise BadInput.of(location, message("check.archive-damaged", error=error)) from error
 
 
-def _unwrapped(archive: Store, record: Receipt | None) -> Store:
+def unwrapped(archive: Store, record: Receipt | None = None) -> Store:
     """Zipping a folder puts it around its contents, unless it is the tree's only medium or item."""
     only, *others = archive.children()
     if others or archive.stat(only):

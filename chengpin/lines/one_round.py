@@ -19,7 +19,7 @@ from chengpin.core.workers import waiting_together
 from chengpin.delivery.jobs.job import Job, JobRefused
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan, ScanFile, inspect_scan
-from chengpin.storage import open_store
+from chengpin.storage import Store, open_store
 
 message = Catalogue(__name__)
 
@@ -88,7 +88,14 @@ def _in_files(
     results = waiting_together(attempt, files)
     scans = [result for result in results if isinstance(result, Scan)]
     problems = [problem for result in results if isinstance(result, BadInput) for problem in result.problems]
-    problems += pages_beyond_the_end(job, scans)
+    return problems + problems_of_opened(job, scans, loaded, cache, refused)
+
+
+def problems_of_opened(
+    job: Job, scans: Sequence[Scan], loaded: BaseModel | None, cache: Store | None, refused: Collection[str] = ()
+) -> list[Problem]:
+    """What the files that open show, held against the job."""
+    problems = pages_beyond_the_end(job, scans)
     if loaded and (own := _opened(job)):
         problems += own.problems_of(loaded, scans, cache, refused)
     return problems

@@ -26,6 +26,16 @@ class ScannedJob:
     problems: list[Problem]
     loaded: BaseModel | None
     """The line's job, unless it was refused."""
+    draft: BaseModel | None = None
+    """As much of a refused one as the line has more to say of."""
+
+    def without_pages(self) -> list[tuple[str, ScanFile]]:
+        """Its films and finished books, each by its title."""
+        loaded: Any = self.loaded or self.draft
+        if loaded and self.job.line == "moc":
+            return [(film.description.title, film.file) for film in loaded.films]
+        titles = loaded.titles if loaded and self.job.line == "export" else []
+        return [(title.description.title, title.package) for title in titles if title.package]
 
     def items(self, scans: Mapping[ScanFile, Scan]) -> tuple[list[ScannedItem], list[Problem]]:
         """Of the files that open, with what else opening them has shown."""
@@ -51,7 +61,7 @@ def load_scanned(source: str, destination: str) -> ScannedJob:
             raise
         own = {"profile": line} if line in ("guji", "newspaper") else {}
         job = refusal.job.model_copy(update={"pages": refusal.job.pages.model_copy(update=own)})
-        return ScannedJob(job, list(refusal.files), refusal.problems, None)
+        return ScannedJob(job, list(refusal.files), refusal.problems, None, refusal.draft)
     files = loaded.files if line == "newspaper" else [file for *_, own in _books(loaded) for file in own]
     return ScannedJob(loaded.job, list(dict.fromkeys(files)), list(getattr(loaded, "left_out", ())), loaded)
 

@@ -11,10 +11,18 @@ message = Catalogue(__name__)
 
 __all__ = ["Entry", "Store", "open_store"]
 
+_QUOTES = {'""', "''", "“”", "‘’", "「」", "＂＂", "””"}
+
+
+def unquoted(location: str) -> str:
+    """Windows copies a path in quotation marks, or with an invisible mark of direction before it."""
+    text = location.strip().strip("\u202a\u202c\u200e\ufeff")
+    return text[1:-1].strip() if len(text) > 1 and text[0] + text[-1] in _QUOTES else text
+
 
 def open_store(location: str | Path) -> Store:
     """The store at `s3://bucket/prefix`, or at a folder."""
-    location = str(location).strip()
+    location = unquoted(str(location))
     if location.lower().startswith("s3://"):
         from chengpin.storage.s3 import S3Store  # boto3 is slow to import, and `chengpin ocr` seldom needs it
 

@@ -10,10 +10,13 @@ from lxml import etree
 
 from chengpin.checking import epubcheck
 from chengpin.core.errors import BadInput
+from chengpin.delivery.revisions.publishing import DeliveryRejected
 from chengpin.intake import scans
+from chengpin.storage import open_store
 from chengpin_app.demo.book import ISBN, PULP, write_scans
 from flows.book import book
 from flows.moc import moc
+from tests.helpers.small_jobs import SmallJob
 from tests.helpers.support import ONE_BOOK
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -90,6 +93,14 @@ def test_what_no_page_gives_must_be_typed(tmp_path, out):
     with pytest.raises(BadInput) as refusal:
         book(str(folder), out)
     assert [problem.en.split()[0] for problem in refusal.value.problems] == ["书名", "ISBN"]
+
+
+def test_a_book_that_is_only_a_cover_is_told_that_its_body_is_missing(tmp_path, out):
+    cover = SmallJob("book", open_store(tmp_path / "cover")).describe().scan(1).store
+    cover.local_path("scans/1.jpg").rename(cover.local_path("scans/封面.jpg"))
+    with pytest.raises(DeliveryRejected, match="请补上正文各页") as rejection:
+        book(cover.url(), str(out))
+    assert [own.rule for own in rejection.value.outcome.findings if own.severity == "error"] == ["book.content.empty"]
 
 
 def test_the_moc_line_splits_by_the_chapters_found(tmp_path, out):

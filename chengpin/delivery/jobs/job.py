@@ -11,8 +11,9 @@ from pydantic import BaseModel, Field
 
 from chengpin.checking.tree import Standard
 from chengpin.core import limits
-from chengpin.core.errors import BadInput, Problem, gathered_into
+from chengpin.core.errors import BadInput, Problem, SetupProblem, gathered_into
 from chengpin.core.messages import Catalogue, Message
+from chengpin.delivery.jobs.announced import outstanding
 from chengpin.delivery.jobs.beside import Beside
 from chengpin.delivery.jobs.lacking import CollationOptions
 from chengpin.intake.catalog import CATALOG_STEMS
@@ -27,7 +28,7 @@ from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
-from chengpin.storage import open_store
+from chengpin.storage import Store, open_store
 
 message = Catalogue(__name__)
 
@@ -103,6 +104,20 @@ def is_job_name(name: str) -> bool:
     return not re.search(r'^[._]|[. ]$|[\\/:*?"<>|\x00-\x1f]', name) and 0 < len(name.encode(errors="replace")) <= 200
 
 
+def name_and_line(job: Store) -> tuple[str, str]:
+    """The name is its folder under a destination. Each is empty if the job file gives none that will do."""
+    try:
+        file = JobFile.read(job, lenient=True)
+    except BadInput:
+        return "", ""
+    name = _stated_name(file, job)
+    return name if is_job_name(name) else "", file.line
+
+
+def _stated_name(file: JobFile, job: Store) -> str:
+    return str(file.tables.get("name", "")).strip() or job.name
+
+
 class JobReader:
     """Reads a job for a line, gathering problems so that `finish` reports them all at once."""
 
@@ -115,7 +130,15 @@ class JobReader:
         self.problems: list[Problem] = list(self.file.problems)
         self.item_problems: set[Problem] = set()
         """Those of them that concern one item only."""
-        self.entries = {entry.key: entry for entry in job_entries(self.store) if not is_litter(entry.key)}
+        if self.file.line and self.file.line != standard.line:
+            # All else that this line would say of the job is wrong, and no file needs mending.
+            said = message("job.other-flow", own=self.file.line, line=standard.line)
+            raise BadInput.of_setup(self.file.locator()("line"), said)
+        listed = {entry.key: entry for entry in job_entries(self.store)}
+        self.entries = {key: entry for key, entry in listed.items() if not is_litter(key)}
+        if missing := outstanding(self.store, listed):
+            said = message("job.upload-unfinished", count=len(missing), first=missing[0])
+            self.problems.append(SetupProblem.of(self.store.url(), said))
         for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
             self.report(self.store.url(key), message("job.file-name-encoding"))
         known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers"]
@@ -124,7 +147,7 @@ class JobReader:
         if as_text(self.file.tables.get("format_version", 1)) != "1":
             raise BadInput.of(locate("format_version"), message("job.later-release"))
         self.problems += [unknown_name(locate(key), key, known) for key in self.file.tables if key not in known]
-        if self.file.line != standard.line:
+        if not self.file.line:
             self.report(locate("line"), message("job.other-line", line=standard.line))
         self.job = Job(
             line=standard.line,
@@ -321,7 +344,7 @@ class JobReader:
         return {}
 
     def _name(self) -> str:
-        name = str(self.file.tables.get("name", "")).strip() or self.store.name
+        name = _stated_name(self.file, self.store)
         if not is_job_name(name):
             self.report(self.file.locator()("name"), message("job.name-invalid", name=name))
         elif os.name == "nt" and is_reserved(name):

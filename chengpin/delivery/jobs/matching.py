@@ -56,15 +56,21 @@ def scans_of(
         for name in {path, str(pure.with_suffix("")), *map(str, pure.parents)}:
             exact.setdefault(name, []).append(path)
     loose: dict[str, list[str]] = {}
+    wrapped: dict[str, list[str]] = {}
     for name in exact:
         loose.setdefault(loose_path(name), []).append(name)
+        # A batch is often brought in a folder of its own.
+        if name.count("/") == 1:
+            wrapped.setdefault(loose_path(name.partition("/")[2]), []).append(name)
     owners: dict[str, str] = {}
     matched: list[list[ScanFile]] = []
     unplaced: list[Wanted | None] = []
     for item in items:
         paths: list[str] = []
         if item and scans:
-            candidates = ([name] if name in exact else loose.get(loose_path(name), []) for name in _names(item))
+            candidates = [[name] if name in exact else loose.get(loose_path(name), []) for name in _names(item)]
+            if not any(candidates):
+                candidates = [wrapped.get(loose_path(name), []) for name in _names(item)]
             paths = next((exact[found[0]] for found in candidates if len(found) == 1), [])
             if not paths and not item.unsure:
                 _complain_of_no_scans(reader, item)

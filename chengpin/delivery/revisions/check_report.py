@@ -3,17 +3,20 @@
 from collections import Counter
 from datetime import UTC, datetime
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from chengpin import __version__
 from chengpin.checking.rules import Verdict, by_rule
 from chengpin.checking.tree import Standard
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
-from chengpin.delivery.revisions.report import SEVERITY_NAMES
+from chengpin.delivery.revisions.report import SEVERITY_NAMES, templates
 from chengpin.storage import Store, open_store
 
 message = Catalogue(__name__)
+
+
+def home_of_check(destination: str, run: str) -> Store:
+    """Where a run of the `check` flow leaves its report."""
+    return open_store(destination).sub("_checks/reports").sub(run)
 
 
 def report_place(file: str, checked: str) -> Store:
@@ -27,10 +30,8 @@ def report_place(file: str, checked: str) -> Store:
 
 
 def write_check_report(place: Store, verdict: Verdict, standard: Standard, checked: str) -> None:
-    environment = Environment(
-        loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    page = environment.get_template("check_report.html").render(
+    template = templates().get_template("revisions/check_report.html")
+    page = template.render(
         checked=open_store(checked),
         verdict=verdict,
         standard=standard,

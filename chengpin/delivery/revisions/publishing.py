@@ -263,6 +263,7 @@ def outcome(revision: Revision, delivery: Delivery, *, unchanged: bool, supersed
         awaiting_sign_off=awaiting,
         superseded=superseded,
         changes=[] if superseded else delivery.changes,
+        doubtful_pages=sum(page.doubtful > 0 or page.needs_a_look for page in pages),
     )
 
 

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from chengpin.checking.rules import Verdict, by_rule
 from chengpin.checking.tree import Standard
+from chengpin.core.clock import local, time_text
 from chengpin.delivery.inspecting.findings import Spotted, scan_names
 from chengpin.delivery.inspecting.rescans import SEVERITY_NAMES as SEVERITY_NAMES
 from chengpin.delivery.inspecting.rescans import Rescan, rescan_list
@@ -31,7 +32,7 @@ class _Tile:
 def templates() -> Environment:
     loader = PackageLoader("chengpin.delivery", ".")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["bytes"] = size_text
+    environment.filters |= {"bytes": size_text, "time": time_text, "local": local}
     return environment
 
 
@@ -104,7 +105,7 @@ def _tile(library: PageLibrary, number: int, ref: PageRef, thumbnail: bytes) -> 
         "跨页拆分": geometry.part.area < geometry.scan_size[0] * geometry.scan_size[1],
         f"纠偏 {geometry.rotation:+.1f}°": geometry.rotation,
         "去黑边": geometry.crop.area < geometry.part.area,
-        f"存疑 {ref.doubtful} 字": ref.doubtful,
+        "存疑的字很多": ref.poorly_read,
         f"{ref.unread} 行读不出": ref.unread,
         "已校改": ref.as_read not in ("", ref.record),
         f"{ref.unfit} 条校改未生效": ref.unfit,

@@ -10,6 +10,7 @@ from chengpin.delivery.model import Outcome
 from chengpin.delivery.revisions.report import SEVERITY_NAMES, size_text
 
 _MOST_PROBLEMS = 200
+_MOST_FINDINGS = 1000
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,24 @@ def markdown_summary(outcome: Outcome, links: Mapping[str, str] | None = None) -
     )
 
 
-def markdown_verdict(verdict: Verdict) -> str:
+def markdown_verdict(verdict: Verdict, links: Mapping[str, str] | None = None) -> str:
     state = f"**{verdict.line}：{'检查通过' if verdict.passed else '检查未通过'}。**"
-    return "\n".join([state, *_findings_table([*verdict.findings, *verdict.not_checked])])
+    findings = [finding for group in by_rule(verdict.findings) for finding in group]
+    rows: list[list[object]] = [
+        [SEVERITY_NAMES[f.severity], f.rule, f.path, f.waiver or f.message] for f in findings[:_MOST_FINDINGS]
+    ]
+    rest = len(findings) - len(rows)
+    return "\n".join(
+        [
+            state,
+            "",
+            " · ".join(_plain(Link(label, url)) for label, url in (links or {}).items()),
+            *_findings_table([*verdict.findings, *verdict.not_checked]),
+            *["", "**逐处列出**"] * bool(rows),
+            *table(["级别", "规则", "位置", "说明"], rows),
+            *["", f"其余 {rest} 处见完整报告。"] * bool(rest),
+        ]
+    )
 
 
 def markdown_inspection(

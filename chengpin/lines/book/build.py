@@ -165,7 +165,7 @@ def assemble(
     for record, files in zip(records, packages, strict=True):
         folder, book = "" if alone else f"{record.stem}/", record.volume.book(workspace)
         folders.append({folder + path: part for path, part in files.items()})
-        items.append(report_item(record.facts.title, record.volume, book, record.stem))
+        items.append(report_item(record.facts.title, record.volume, book, record.stem, record.described))
         noted += [*record.disagreements, *structure_violations(f"{folder}Main.xml", book)]
     files, media = packed(job.job, job.options, folders)
     return Delivery(job=job.job, scans=scans, items=items, files=files, media=media, noted=noted)

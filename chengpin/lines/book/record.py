@@ -34,6 +34,19 @@ class Record(BaseModel, frozen=True):
         )
 
     @property
+    def described(self) -> dict[str, str]:
+        """For the report, saying what nobody typed."""
+        typed, read = self.title.description, "（取自版权页）"
+        shown = {
+            label(Description, field): value + read * (not getattr(typed, field))
+            for field in ("title", "isbn", "publisher", "date", "edition")
+            if (value := getattr(self.facts, field))
+        }
+        named = "".join([*typed.authors, *typed.editors, *typed.credits])
+        people = "；".join(f"{one.name} {one.role}{read * (one.name not in named)}" for one in self.people)
+        return shown | {"责任者": people or "没有填写，也没有从版权页读到"}
+
+    @property
     def id_prefix(self) -> str:
         return self.facts.id_prefix or f"B{self.stem}-"
 

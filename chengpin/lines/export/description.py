@@ -137,6 +137,12 @@ class Description(BaseModel, frozen=True):
         return [(person.name, role_code(person.role)) for person in people_in("；".join(self.contributors), self.role)]
 
     @property
+    def described(self) -> dict[str, str]:
+        """For the report."""
+        people, publishers = "；".join(self.contributors), "；".join(self.publishers)
+        return {"ISBN": self.isbn, "责任者": people, "出版社": publishers, "出版日期": self.date}
+
+    @property
     def countries(self) -> list[str]:
         """Where it may be sold. GB/T 2659 has no code for the world."""
         return (

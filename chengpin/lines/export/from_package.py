@@ -80,7 +80,7 @@ def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Editio
             other_sources=[package.sha256("Main.xml")],
             title=title.description.title,
             pages=[],
-            facts={"来源": f"图书成品包，{pages} 页，未重新识别"},
+            facts=title.description.described | {"来源": f"图书成品包，{pages} 页，未重新识别"},
             foreign_text=True,
         ),
         noted=[],

@@ -83,7 +83,9 @@ def edition_of_pages(job: Job, title: ExportTitle, volume: Volume, images: Mappi
         pdf=pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION),
         vector=pdf is not None,
         epub=epub,
-        item=report_item(name, volume, book, title.key).model_copy(update={"foreign_text": bool(title.epub)}),
+        item=report_item(name, volume, book, title.key, title.description.described).model_copy(
+            update={"foreign_text": bool(title.epub)}
+        ),
         noted=noted,
     )
 

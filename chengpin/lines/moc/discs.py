@@ -81,6 +81,7 @@ def assemble(
                 key=plan.book.system_id,
                 title=plan.book.description.main_title,
                 pages=[sheet.ref for sheet in plan.sheets],
+                facts=plan.book.description.described,
                 scanned=plan.scanned,
             )
             for plan in plans

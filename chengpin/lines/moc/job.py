@@ -132,6 +132,19 @@ class Description(BaseModel, frozen=True):
     original_conditions: Texts = Field(title="原件說明")
 
     @property
+    def described(self) -> dict[str, str]:
+        """For the report."""
+        people, publishers = "；".join(self.creator_name), "；".join(self.publisher)
+        facts = {
+            "ISBN": self.isbn,
+            "索書號": self.call_number,
+            "作者": people,
+            "出版者": publishers,
+            "出版日期": self.date,
+        }
+        return {name: value for name, value in facts.items() if value}
+
+    @property
     def creators(self) -> list[tuple[str, list[str]]]:
         """Each role with its people. A role comes from `編者：甲、乙`, or from the role field."""
         roles = self.creator_role * len(self.creator_name) if len(self.creator_role) == 1 else self.creator_role

@@ -6,6 +6,7 @@ from importlib.resources import files
 from jinja2 import Environment
 
 from chengpin.checking.rules import Violation, by_rule, findings_of
+from chengpin.core.clock import local
 from chengpin.delivery.review.acceptance import RULES, SUBJECT_NAMES, Acceptance, decisive
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.rules import STANDARD
@@ -60,6 +61,7 @@ def inspection_report(
     template = files(__package__).joinpath("inspection.html").read_text(encoding="utf-8")
     page = Environment(autoescape=True, trim_blocks=True).from_string(template)
     return page.render(
+        local=local,
         job=job,
         disks=disks,
         issues=len(plans),

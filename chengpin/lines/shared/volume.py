@@ -1,7 +1,7 @@
 """A book whose pages are read: its structure, kept as a part, and the images and PDFs made from its pages."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import dropwhile, islice
 
 from pydantic import BaseModel
@@ -126,9 +126,13 @@ def _chapters(book: Book) -> list[tuple[int, str]]:
     return [] if guessed else list(titles.items())
 
 
-def report_item(title: str, volume: Volume, book: Book, key: str = "") -> Item:
+def report_item(
+    title: str, volume: Volume, book: Book, key: str = "", described: Mapping[str, str] | None = None
+) -> Item:
+    """`described` is what a person is asked to hold against the book."""
     fates = "，".join(f"{name} {book.fates.get(fate, 0):,}" for fate, name in _FATES.items())  # type: ignore[call-overload]
     facts = {
+        **(described or {}),
         "各行去向": f"共识别 {book.lines:,} 行：{fates}",
         "结构依据": _SOURCES[book.outline_source],
         "脚注": f"{len(book.notes)} 条",

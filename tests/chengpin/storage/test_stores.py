@@ -145,3 +145,8 @@ def test_scratch_fetches_once_and_drops_idle_copies(bucket, monkeypatch):
     with copies.fetch(bucket, "b", "1"):
         pass
     assert not first.exists()
+
+
+@pytest.mark.parametrize("pasted", ['"{}"', " “{}” ", "'{}'", "\u202a{}", "「{}」"])
+def test_a_location_may_be_pasted_as_windows_copies_it(store, pasted):
+    assert open_store(pasted.format(store.url("第 一批"))).url() == store.url("第 一批")

@@ -57,15 +57,28 @@ def _pdfs(package: Package, root: etree._Element, inside: Inside) -> dict[str, s
     return {role: path for role in PDF_ROLES if (path := linked(package, root, role)) in inside.pdfs}
 
 
+def _layers(paths: Mapping[str, str], inside: Inside) -> dict[str, list[PageContent]]:
+    return {path: inside.pdfs[path] for role, path in paths.items() if role.startswith("double")}
+
+
 def check_inside(tree: Tree, package: Package, root: etree._Element, inside: Inside) -> Iterator[Violation]:
     paths = _pdfs(package, root, inside)
-    layers = {path: inside.pdfs[path] for role, path in paths.items() if role.startswith("double")}
+    layers = _layers(paths, inside)
     pictures = len(root.findall(f".//{DB}imagedata")) - len(root.findall(f"{DB}info//{DB}imagedata"))
     has_body = bool(pictures or len(_wording(root, "info", "toc", "title")))
     yield from _check_pdfs({path: inside.pdfs[path] for path in paths.values()}, layers, has_content=has_body)
-    if not has_body and _others_have_content(root, inside):
-        yield Violation("book.content.empty", package.main)
-        return
+    faults = list(_check_texts(tree, package, root, inside, pictures))
+    # With no body, Main.xml has nothing in common with the cover's words either, though both are of this book.
+    if not has_body and (_others_have_content(root, inside) or any(f.rule == "content.other-text" for f in faults)):
+        faults = [Violation("book.content.empty", package.main)]
+    yield from faults
+
+
+def _check_texts(
+    tree: Tree, package: Package, root: etree._Element, inside: Inside, pictures: int
+) -> Iterator[Violation]:
+    paths = _pdfs(package, root, inside)
+    layers = _layers(paths, inside)
     running, everything = _wording(root, *_NOT_RUNNING_TEXT), _wording(root, "pagenums")
     for path, text in inside.texts.items():
         if len(running) and not len(text):

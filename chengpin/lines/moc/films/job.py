@@ -42,6 +42,10 @@ class Film(BaseModel, frozen=True):
     file: ScanFile
 
 
+def is_recording(key: str) -> bool:
+    return key.lower().endswith(_SUFFIXES)
+
+
 def take_recordings(reader: JobReader) -> dict[str, ScanFile]:
     return reader.take(_SUFFIXES)
 

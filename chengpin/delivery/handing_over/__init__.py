@@ -1,0 +1,1 @@
+"""Taking a delivery out of its destination, with every byte held against the receipt."""
