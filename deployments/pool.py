@@ -1,5 +1,6 @@
 """The work pool, and a deployment in it for each flow."""
 
+import json
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
@@ -10,6 +11,7 @@ from typing import Any, get_type_hints
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import DeploymentScheduleCreate, WorkPoolCreate
+from prefect.client.schemas.responses import DeploymentResponse
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments import run_deployment
 from prefect.exceptions import ObjectAlreadyExists, ObjectNotFound
@@ -17,9 +19,9 @@ from prefect.workers.process import ProcessWorker
 from pydantic.fields import FieldInfo
 
 from chengpin import __version__
+from chengpin.core.clock import TIME_ZONE
 from chengpin.lines import LINES
 from chengpin.storage import open_store
-from flows.parameters import TIME_ZONE
 from tasks.credentials import ChengpinS3
 from tasks.links import DESTINATION, WEB_URL
 from tasks.runs import INSPECTING, POOL, deployment_name, unended_run_of
@@ -27,6 +29,8 @@ from tasks.runs import INSPECTING, POOL, deployment_name, unended_run_of
 JOBS_QUEUE, BATCHES_QUEUE = "default", "batches"
 """A batch only waits for its jobs. In their queue it would hold the place that they need."""
 DEFAULT_CRON, DEFAULT_ZONE = "0 1 * * *", "Asia/Shanghai"
+_GIVEN = "CHENGPIN_GIVEN"
+_OWN_VARIABLES = {WEB_URL, DESTINATION, TIME_ZONE, "CHENGPIN_S3_BLOCK", "CHENGPIN_DASK"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[s
             client.create_work_pool(WorkPoolCreate(name=POOL, type="process", base_job_template=template))
         with suppress(ObjectAlreadyExists):
             client.create_work_queue(BATCHES_QUEUE, work_pool_name=POOL)
-        schedules, kept = _nightly_settings(client, nightly)
+        schedules = _nightly_schedules(_saved(client, "nightly"), nightly)
         crons = [entry.schedule for entry in schedules if entry.active and isinstance(entry.schedule, CronSchedule)]
         zone = next((cron.timezone for cron in crons if cron.timezone), nightly.zone or DEFAULT_ZONE)
         variables = {WEB_URL: web_url, DESTINATION: destination, TIME_ZONE: zone, **shared}
@@ -54,35 +58,65 @@ def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[s
             _deploy(client, line, {"to": destination}, variables)
         _deploy(client, "inspect", {"to": destination}, variables)
         _deploy(client, "check", {}, variables)
-        parameters = {**kept, "inbox": nightly.inbox, "to": destination}
-        _deploy(client, "nightly", parameters, variables, BATCHES_QUEUE, schedules)
+        _deploy(client, "nightly", {"inbox": nightly.inbox, "to": destination}, variables, BATCHES_QUEUE, schedules)
     return crons
 
 
-def _nightly_settings(
-    client: SyncPrefectClient, nightly: Nightly
-) -> tuple[list[DeploymentScheduleCreate], dict[str, Any]]:
-    """Its schedules, and the parameters that operators have set."""
+def nightly_settings() -> tuple[dict[str, Any], str]:
+    """The batch's parameters and time zone, as they stand after `register`."""
+    with get_client(sync_client=True) as client:
+        saved = client.read_deployment_by_name(deployment_name("nightly"))
+    return saved.parameters, _variables_of(saved).get(TIME_ZONE, DEFAULT_ZONE)
+
+
+def _saved(client: SyncPrefectClient, name: str) -> DeploymentResponse | None:
     try:
-        known = client.read_deployment_by_name(deployment_name("nightly"))
+        return client.read_deployment_by_name(deployment_name(name))
     except ObjectNotFound:
-        known = None
-    parameters = known.parameters if known else {}
-    old = [(entry, entry.schedule) for entry in (known.schedules if known else []) if entry.schedule]
-    if known and nightly.cron is None:
-        zone = {"timezone": nightly.zone} if nightly.zone else {}
-        kept = [
-            DeploymentScheduleCreate(
-                schedule=when.model_copy(update=zone), active=own.active, parameters=own.parameters
-            )
-            for own, when in old
-        ]
-        return kept, parameters
+        return None
+
+
+def _schedules_of(saved: DeploymentResponse | None, zone: str | None = None) -> list[DeploymentScheduleCreate]:
+    return [
+        DeploymentScheduleCreate(
+            schedule=own.schedule.model_copy(update={"timezone": zone} if zone else {}),
+            active=own.active,
+            parameters=own.parameters,
+        )
+        for own in (saved.schedules if saved else [])
+        if own.schedule
+    ]
+
+
+def _nightly_schedules(saved: DeploymentResponse | None, nightly: Nightly) -> list[DeploymentScheduleCreate]:
+    if saved and nightly.cron is None:
+        return _schedules_of(saved, nightly.zone)
     if nightly.cron == "":
-        return [], parameters
-    zones = [nightly.zone, *(getattr(when, "timezone", None) for _, when in old), DEFAULT_ZONE]
+        return []
+    zones = [nightly.zone, *(getattr(own.schedule, "timezone", None) for own in _schedules_of(saved)), DEFAULT_ZONE]
     schedule = CronSchedule(cron=nightly.cron or DEFAULT_CRON, timezone=next(filter(None, zones)))
-    return [DeploymentScheduleCreate(schedule=schedule)], parameters
+    return [DeploymentScheduleCreate(schedule=schedule)]
+
+
+def _variables_of(saved: DeploymentResponse) -> dict[str, Any]:
+    return dict((saved.job_variables or {}).get("env") or {})
+
+
+def _given_before(saved: DeploymentResponse) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The parameters and the variables that the last `register` gave."""
+    variables = _variables_of(saved)
+    with suppress(KeyError, TypeError, ValueError):
+        before, own = json.loads(variables[_GIVEN])
+        return before, own
+    # An earlier release noted only the destination.
+    before = {"inbox": saved.parameters.get("inbox"), "to": variables.get(DESTINATION)}
+    return before, {name: value for name, value in variables.items() if name in _OWN_VARIABLES}
+
+
+def _with_edits(given: Mapping[str, Any], before: Mapping[str, Any], saved: Mapping[str, Any]) -> dict[str, Any]:
+    """What was saved in the UI stays, until we are given another value for it than last time."""
+    edits = {name: value for name, value in saved.items() if value != before.get(name)}
+    return {**given, **{name: value for name, value in edits.items() if given.get(name) in (None, before.get(name))}}
 
 
 def _deploy(
@@ -94,6 +128,13 @@ def _deploy(
     schedules: list[DeploymentScheduleCreate] | None = None,
 ) -> None:
     flow: Flow[..., Any] = getattr(import_module(f"flows.{name}"), name)
+    given = {_GIVEN: json.dumps([parameters, variables], ensure_ascii=False)}
+    tags, others = {INSPECTING} if name == "inspect" else set(), {}
+    if saved := _saved(client, name):
+        parameters_before, variables_before = _given_before(saved)
+        parameters = _with_edits(parameters, parameters_before, saved.parameters)
+        variables = _with_edits(variables, variables_before, _variables_of(saved))
+        tags, others = tags | set(saved.tags), saved.job_variables or {}
     client.create_deployment(
         client.create_flow_from_name(name),
         name,
@@ -105,9 +146,12 @@ def _deploy(
         enforce_parameter_schema=True,
         work_pool_name=POOL,
         work_queue_name=queue,
-        schedules=schedules,
-        tags=[INSPECTING] * (name == "inspect"),
-        job_variables={"env": variables},
+        schedules=_schedules_of(saved) if schedules is None else schedules,
+        paused=saved.paused if saved else None,
+        concurrency_limit=saved.global_concurrency_limit.limit if saved and saved.global_concurrency_limit else None,
+        concurrency_options=saved.concurrency_options if saved else None,
+        tags=sorted(tags),
+        job_variables={**others, "env": variables | given},
     )
 
 

@@ -7,12 +7,13 @@ from chengpin.checking.rules import Verdict
 from chengpin.core.errors import CheckFailed
 from chengpin.delivery.revisions.summary import first_error
 from flows.parameters import named_after_tree
+from tasks.cards import clear_earlier_cards
 from tasks.check import check_delivery
 from tasks.policy import call
 from tasks.runs import whole_location
 
 
-@flow(name="check", flow_run_name=named_after_tree, persist_result=False)
+@flow(name="check", flow_run_name=named_after_tree, persist_result=False, on_running=[clear_earlier_cards])
 def check(
     tree: Annotated[
         str,

@@ -12,6 +12,7 @@ from chengpin.delivery.model import Outcome
 from chengpin.delivery.revisions.precedence import reading_input
 from flows.parameters import named_after_job
 from tasks.attending import attended
+from tasks.cards import clear_earlier_cards
 from tasks.policy import runner
 from tasks.presence import safe_from_pruning
 
@@ -32,4 +33,10 @@ def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
         gc.freeze()  # the process is this run's own, and what it has imported need not be searched for garbage
         return attended(flow_run.parameters["job"], flow_run.parameters["to"], timed)
 
-    return flow(name=steps.__name__, flow_run_name=named_after_job, task_runner=runner(), persist_result=False)(run)
+    return flow(
+        name=steps.__name__,
+        flow_run_name=named_after_job,
+        task_runner=runner(),
+        persist_result=False,
+        on_running=[clear_earlier_cards],
+    )(run)

@@ -7,12 +7,13 @@ from pydantic import Field
 
 from chengpin.core.errors import ChengpinError
 from flows.parameters import Destination, named_after_night
+from tasks.cards import clear_earlier_cards
 from tasks.nightly import FAILED, Row, find_jobs, report_failures, run_jobs, summarise_night
 from tasks.policy import call
 from tasks.runs import wait_for_turn, whole_location
 
 
-@flow(name="nightly", flow_run_name=named_after_night, persist_result=False)
+@flow(name="nightly", flow_run_name=named_after_night, persist_result=False, on_running=[clear_earlier_cards])
 def nightly(
     inbox: Annotated[str, Field(title="收件箱", description="各任务的上级文件夹，或 s3://桶/前缀")],
     to: Destination,

@@ -1,10 +1,16 @@
 """Checking any delivery."""
 
+import os
+
 from prefect.artifacts import create_markdown_artifact
+from prefect.runtime import flow_run
 
 from chengpin import lines
 from chengpin.checking.rules import Verdict
+from chengpin.delivery.revisions.check_report import home_of_check, write_check_report
+from chengpin.delivery.revisions.numbering import REPORT
 from chengpin.delivery.revisions.summary import markdown_verdict
+from tasks.links import DESTINATION, check_links
 from tasks.policy import step
 from tasks.watching import shown_in_ui
 
@@ -14,5 +20,9 @@ def check_delivery(tree: str, line: str, deep: bool = False) -> Verdict:
     with shown_in_ui():
         verdict = lines.check(tree, line=line, deep=deep)
     figures = [f"\n\n{sentence.zh}" for sentence in verdict.deep.sentences()] if verdict.deep else []
-    create_markdown_artifact(markdown_verdict(verdict) + "".join(figures), key="check-report", description="检查结果")
+    if links := check_links():
+        place = home_of_check(os.environ[DESTINATION], str(flow_run.id)).sub(REPORT)
+        write_check_report(place, verdict, lines.standard_of(verdict.line), tree)
+    summary = markdown_verdict(verdict, links) + "".join(figures)
+    create_markdown_artifact(summary, key="check-report", description="检查结果")
     return verdict

@@ -25,6 +25,11 @@ def inspection_links(destination: str, job: str) -> dict[str, str]:
     return {"打开补扫清单": f"{web}{elsewhere}/inspections/{quote(job, safe='')}/"}
 
 
+def check_links() -> dict[str, str]:
+    web = os.environ.get(WEB_URL)
+    return {"打开完整报告": f"{web}/checks/reports/{flow_run.id}/"} if web and os.environ.get(DESTINATION) else {}
+
+
 def run_path(run: str) -> str:
     """In the Prefect UI. Without the prefix it would open the old UI."""
     return f"/v2/runs/flow-run/{run}"

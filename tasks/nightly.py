@@ -4,7 +4,7 @@ import json
 import os
 import re
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,8 +22,11 @@ from prefect.exceptions import ObjectNotFound
 from chengpin.core.errors import BadInput, ChengpinError
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.inbox import Arrival, LastRun, last_run, survey_inbox
+from chengpin.delivery.jobs.job import name_and_line
+from chengpin.delivery.revisions.standing import standing_of
 from chengpin.delivery.revisions.summary import Link, table
 from chengpin.lines import line_of_job
+from chengpin.storage import open_store
 from tasks.links import run_path
 from tasks.policy import call, step
 from tasks.runs import POLL_SECONDS, deployment_name, has_ended, unended_run_of
@@ -32,6 +35,7 @@ message = Catalogue(__name__)
 
 WEBHOOK = "CHENGPIN_WEBHOOK_URL"
 DELIVERED, FAILED, CANCELLED = "已交付", "未交付", "已取消"
+AWAITING, STILL_FAILED = "待签发", "仍待修改"
 _UNREADABLE = "无法读取这个文件夹。请授予读取权限，或把它移出收件箱。"
 _LONGEST_MESSAGE = 400
 _LONGEST_WEBHOOK_TEXT = 2000
@@ -78,7 +82,11 @@ def note_result(arrival: Arrival, destination: str, run: FlowRun) -> Row:
     if run.state.is_cancelled():
         return Row(arrival.folder, CANCELLED, "下一次批处理会接着做。", run=str(run.id))
     if last and (last != arrival.last or run.state.is_completed()):
-        return Row(arrival.folder, DELIVERED if last.delivered else FAILED, last.message, last.report, str(run.id))
+        name, _ = name_and_line(open_store(last.source))
+        standing = standing_of(open_store(destination), name) if name else None
+        result = FAILED if not last.delivered else AWAITING if standing and standing.awaiting else DELIVERED
+        rebuilt = "原先的成品已不在或不全，所以重新生成。" * (last.delivered and arrival.delivery_is_gone)
+        return Row(arrival.folder, result, rebuilt + last.message, last.report, str(run.id))
     result = DELIVERED if run.state.is_completed() else FAILED
     return Row(arrival.folder, result, run.state.message or "", run=str(run.id))
 
@@ -121,13 +129,19 @@ def _read_runs(identities: list[UUID]) -> dict[UUID, FlowRun | None]:
 def summarise_night(arrivals: Sequence[Arrival], ran: Sequence[Row]) -> str:
     """Writes the one table, failures first, and returns its headline."""
     left = [row for arrival in arrivals if (row := _left_alone(arrival))]
+    results = Counter(row.result for row in [*ran, *left])
     counts = {
-        "交付": sum(row.result == DELIVERED for row in ran),
-        "未交付": sum(row.result != DELIVERED for row in ran),
-        "没有变化": sum(arrival.state == "unchanged" for arrival in arrivals),
+        "交付": results[DELIVERED],
+        "待签发": results[AWAITING],
+        "未交付": results[FAILED] + results[CANCELLED] + results[STILL_FAILED],
+        "没有变化": sum(arrival.state == "unchanged" and not _left_alone(arrival) for arrival in arrivals),
         "尚未传完": sum(arrival.state in ("uploading", "no job file") for arrival in arrivals),
     }
     headline = "，".join(f"{name} {count} 个" for name, count in counts.items()) + "。"
+    if loose := sum(arrival.state == "loose file" for arrival in arrivals):
+        headline += f"另有 {loose} 个文件不在任何任务里。"
+    if not arrivals:
+        headline = "收件箱里没有任务。"
     cells: list[list[object]] = [
         [
             Link(row.job, run_path(row.run)) if row.run else row.job,
@@ -144,11 +158,15 @@ def summarise_night(arrivals: Sequence[Arrival], ran: Sequence[Row]) -> str:
 
 def _left_alone(arrival: Arrival) -> Row | None:
     if arrival.state == "uploading":
-        return Row(arrival.folder, "尚未传完", "文件仍在变动，留到下一次。")
+        return Row(arrival.folder, "尚未传完", "文件仍在变动，或还没有传齐，留到下一次。")
     if arrival.state == "no job file":
         return Row(arrival.folder, "尚未传完", "还没有 job.toml。")
     if arrival.state == "unchanged" and arrival.last and not arrival.last.delivered:
-        return Row(arrival.folder, "仍待修改", arrival.last.message, arrival.last.report)
+        return Row(arrival.folder, STILL_FAILED, arrival.last.message, arrival.last.report)
+    if arrival.state == "unchanged" and arrival.last and arrival.standing and arrival.standing.awaiting:
+        return Row(arrival.folder, AWAITING, "检查已通过，等待在校对台签发。", arrival.last.report)
+    if arrival.state == "loose file":
+        return Row(arrival.folder, "不是任务", "这个文件直接放在收件箱里，不会被加工。请在工作台为它新建一个任务。")
     return None
 
 

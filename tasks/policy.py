@@ -9,7 +9,6 @@ from time import monotonic
 from typing import Any, ParamSpec, Protocol, TypeVar, TypeVarTuple, cast
 
 from prefect import Task, task
-from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
@@ -22,6 +21,7 @@ from chengpin.core.errors import BadInput, Cancelled, CheckFailed, ChengpinError
 from chengpin.core.messages import Catalogue
 from chengpin.core.workers import prefetch_count, trim_heap, worker_count
 from chengpin.storage.scratch import naming_a_full_disk
+from tasks.cards import progress_bar
 from tasks.credentials import use_s3_block
 from tasks.logs import tidy_logs
 from tasks.sentinel import raise_if_failed_elsewhere, watching_step
@@ -192,23 +192,30 @@ def attempts(
     submitted = 0
     if not calls:
         return []
-    show, next_finished = _progress(work.name, len(calls)), _completion_getter(finished)
-    for done in range(len(calls)):
-        ahead = _max_in_flight(overlap)
-        while submitted < min(done + ahead, len(calls)):
-            future = work.submit(*map(_Opaque, calls[submitted]))
-            future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))
-            submitted += 1
-        if done:
-            show(done)  # only now, since it may wait for the API
-        index, future = next_finished()
-        try:
-            results[index] = future.result()
-        except BadInput as error:
-            if stop_at_bad_input:
-                raise
-            results[index] = error
-    show(len(calls))
+    next_finished = _completion_getter(finished)
+    with progress_bar() as bar:
+
+        def show(done: int) -> None:
+            progress.report(work.name, done, len(calls))
+            bar(work.name, done, len(calls))
+
+        show(0)
+        for done in range(len(calls)):
+            ahead = _max_in_flight(overlap)
+            while submitted < min(done + ahead, len(calls)):
+                future = work.submit(*map(_Opaque, calls[submitted]))
+                future.add_done_callback(lambda ended, index=submitted: finished.put((index, ended)))
+                submitted += 1
+            if done:
+                show(done)  # only now, since it may wait for the API
+            index, future = next_finished()
+            try:
+                results[index] = future.result()
+            except BadInput as error:
+                if stop_at_bad_input:
+                    raise
+                results[index] = error
+        show(len(calls))
     return [results[index] for index in range(len(calls))]
 
 
@@ -228,22 +235,3 @@ def _completion_getter(finished: SimpleQueue[R]) -> Callable[[], R]:
                 return finished.get(timeout=_POLL_SECONDS)
 
     return take
-
-
-def _progress(stage: str, total: int) -> Callable[[int], None]:
-    """Progress for the terminal and, once a stage proves long, for the Prefect UI."""
-    artifact: Any = None
-    last = monotonic()
-
-    def show(done: int) -> None:
-        nonlocal artifact, last
-        progress.report(stage, done, total)
-        if monotonic() - last > 5 or (artifact and done == total):
-            last, description = monotonic(), f"{stage} {done}/{total}"
-            if artifact:
-                update_progress_artifact(artifact, 100 * done / total, description)
-            else:
-                artifact = create_progress_artifact(100 * done / total, description=description)
-
-    show(0)
-    return show

@@ -14,7 +14,7 @@ from prefect.runtime import deployment, flow_run
 
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
-from chengpin.storage import open_store
+from chengpin.storage import open_store, unquoted
 
 message = Catalogue(__name__)
 
@@ -77,7 +77,7 @@ def wait_for_turn(parameter: str) -> None:
 def whole_location(typed: str) -> str:
     """A deployment's run works in a scratch folder, where a relative path would lead, and which is deleted after it."""
     location = open_store(typed).url()
-    if deployment.id and "://" not in typed and not Path(typed.strip()).expanduser().is_absolute():
+    if deployment.id and "://" not in typed and not Path(unquoted(typed)).expanduser().is_absolute():
         raise BadInput.of(typed, message("run.relative-path"))
     return location
 

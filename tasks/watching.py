@@ -3,18 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event
-from time import monotonic
-from typing import Any
-
-from prefect.artifacts import create_progress_artifact, update_progress_artifact
 
 from chengpin.core import progress
 from chengpin.core.errors import Cancelled
 from chengpin.core.messages import Catalogue
+from tasks.cards import progress_bar
 
 message = Catalogue(__name__)
-
-_SECONDS_BETWEEN_UPDATES = 5
 
 
 @contextmanager
@@ -39,17 +34,5 @@ def stopping_with_the_flow() -> Iterator[None]:
 @contextmanager
 def shown_in_ui() -> Iterator[None]:
     """Gives the task run a progress bar, once it proves long."""
-    artifact: Any = None
-    last = monotonic()
-
-    def show(stage: str, done: int, total: int) -> None:
-        nonlocal artifact, last
-        if monotonic() - last > _SECONDS_BETWEEN_UPDATES or (artifact and done == total):
-            last = monotonic()
-            if artifact:
-                update_progress_artifact(artifact, 100 * done / total, stage)
-            else:
-                artifact = create_progress_artifact(100 * done / total, description=stage)
-
-    with progress.listening(show):
+    with progress_bar() as show, progress.listening(show):
         yield

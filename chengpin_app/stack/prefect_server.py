@@ -70,6 +70,8 @@ class LocalPrefect:
             # Recording each state of a task by itself costs more than many a task does.
             "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
             "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
+            # A deleted run leaves its cards behind.
+            "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,orphans",
             # By default any web page that the operator has open could call the API.
             "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
             **({"PREFECT_SERVER_API_AUTH_STRING": self._password} if self._password else {}),

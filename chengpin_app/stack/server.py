@@ -1,6 +1,7 @@
 """A child process that serves, on loopback unless it is given another address."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -22,6 +23,7 @@ from chengpin_app.stack.keeper_process import remove
 message = Catalogue(__name__)
 
 HOST = "127.0.0.1"
+LOG_BYTES = 20 << 20
 _sheltered = ContextVar("sheltered", default=False)
 
 
@@ -104,6 +106,13 @@ class Server:
         with self.log.open("rb") as log:
             log.seek(max(self.log.stat().st_size - 8000, 0))
             return "\n".join(log.read().decode(errors="replace").splitlines()[-12:])
+
+    def trim_log(self) -> None:
+        """A long log replaces the one kept before it. The server appends, so it needs no restart."""
+        with suppress(OSError):
+            if self.log.stat().st_size > LOG_BYTES:
+                shutil.copyfile(self.log, f"{self.log}.1")
+                os.truncate(self.log, 0)
 
     def wait_until(self, ready: Callable[[], bool], seconds: float = 180) -> None:
         deadline = time.monotonic() + seconds

@@ -85,25 +85,13 @@ class Process:
             self.kill()
 
 
-class Persistent(httpx.HTTPTransport):
-    """Prefect answers 503 while SQLite is locked, and its own clients ask again."""
-
-    def handle_request(self, request):
-        for _ in range(20):
-            if (response := super().handle_request(request)).status_code != 503:
-                break
-            response.read()
-            time.sleep(0.5)
-        return response
-
-
 class Stack(Process):
     def __init__(self, folder, *arguments, env=None, port=None):
         self.port, self.home = port or three_free_ports(), folder / "home"
         self.ui, self.web = f"http://{HOST}:{self.port}", f"http://{HOST}:{self.port + 1}"
         env = {"PREFECT_API_URL": None, "PREFECT_LOGGING_TO_API_ENABLED": None, **(env or {})}
         super().__init__(folder, "up", "--home", self.home, "--port", self.port, *arguments, env=env)
-        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=90, trust_env=False, transport=Persistent())
+        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=90, trust_env=False)
         if password := env.get("CHENGPIN_PASSWORD"):
             self.api.headers["Authorization"] = f"Basic {b64encode(password.encode()).decode()}"
 
