@@ -19,7 +19,7 @@ def up(
     ] = Path(DEFAULT_HOME),
     host: Annotated[str, Option(help="The address to bind. Beyond loopback, set CHENGPIN_PASSWORD.")] = "127.0.0.1",
     known_as: Annotated[str, Option(help="This machine's name in links, with --host 0.0.0.0.")] = "",
-    port: Annotated[int, Option(min=1, max=65533, help="Prefect's. The desk and S3 take the next two.")] = 4200,
+    port: Annotated[int, Option(min=1, max=65533, help="Prefect's. The web pages and S3 take the next two.")] = 4200,
     nightly: Annotated[str | None, Option(help="A time, a cron expression or off. At first 01:00.")] = None,
     time_zone: Annotated[str | None, Option(help="The schedule's. At first Asia/Shanghai.")] = None,
     jobs: Jobs = 1,
@@ -28,8 +28,13 @@ def up(
     s3_block: Annotated[
         str, Option(envvar="CHENGPIN_S3_BLOCK", help="The Prefect block that holds the S3 credentials.")
     ] = "",
+    disk: Annotated[
+        list[str] | None, Option(metavar="DIR", help="Where operators may copy deliveries to. May be repeated.")
+    ] = None,
+    history_days: Annotated[int, Option(min=0, max=36500, help="How long Prefect keeps a run. 0 is for ever.")] = 90,
 ) -> None:
-    """Start the Prefect UI, the deployments, a worker, the desk and, unless one is set up, an S3 server."""
+    """Start the operator's pages, the desk, Prefect, a worker and, unless one is set up, an S3 server."""
+    from chengpin.storage import unquoted
     from chengpin_app.up.options import Options
     from chengpin_app.up.stack import run_stack
 
@@ -47,6 +52,8 @@ def up(
             restarts=restarts,
             silence=silence,
             s3_block=s3_block,
+            disks=tuple(Path(unquoted(own)).expanduser().resolve() for own in disk or ()),
+            history_days=history_days,
             password=os.environ.get("CHENGPIN_PASSWORD", ""),
             database=os.environ.get("CHENGPIN_DATABASE_URL", ""),
         )

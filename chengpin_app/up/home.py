@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import psutil
@@ -41,6 +42,14 @@ class Home:
             for server in servers:
                 with suppress(psutil.Error):
                     started.write(f"{_identity(psutil.Process(server.process.pid))}\n")
+
+    def history_since(self) -> datetime:
+        """The first start with a limit on history. Older runs count from then, so an upgrade deletes none."""
+        noted = self.folder / "history-since.txt"
+        with suppress(OSError, ValueError):
+            return datetime.fromisoformat(noted.read_text(encoding="ascii")).astimezone(UTC)
+        noted.write_text((now := datetime.now(UTC)).isoformat(), encoding="ascii")
+        return now
 
     def s3_secret(self, port: int) -> str:
         """The same at every start, so that upload tools are set up once."""

@@ -39,6 +39,9 @@ class Options:
     s3_block: str = ""
     password: str = field(default="", repr=False)
     database: str = field(default="", repr=False)
+    disks: tuple[Path, ...] = ()
+    history_days: int = 90
+    """0 keeps every run."""
 
     def address(self, offset: int) -> Address:
         return Address(self.host, self.port + offset, self.known_as)
@@ -81,6 +84,11 @@ class Options:
             problems.append(Problem.of("CHENGPIN_DATABASE_URL", message("up.database-url")))
         if open_store(self.inbox_url).holds(open_store(self.destination)):
             problems.append(Problem.of("--to", message("up.destination-in-inbox")))
+        for disk in self.disks:
+            if not disk.is_dir():
+                problems.append(Problem.of(disk, message("up.no-disk")))
+            elif any(open_store(own).holds(open_store(disk)) for own in (self.inbox_url, self.destination)):
+                problems.append(Problem.of(disk, message("up.disk-inside")))
         if self.time_zone is not None and not _is_zone(self.time_zone):
             problems.append(Problem.of("--time-zone", message("up.unknown-zone")))
         if self.cron and not _is_cron(self.cron):

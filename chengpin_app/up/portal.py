@@ -1,26 +1,33 @@
-"""The web pages beside the Prefect UI: reports, and the way in to the rest."""
+"""The web pages beside the Prefect UI: the room, the reports and the desk, behind one password and under one bar."""
 
 import base64
 import binascii
 import hmac
 import mimetypes
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from html import escape
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from urllib.parse import quote
 from uuid import UUID
 
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import HTMLResponse, PlainTextResponse, StreamingResponse
+from fastapi.responses import HTMLResponse, PlainTextResponse, RedirectResponse, StreamingResponse
 from prefect import get_client
 from prefect.exceptions import ObjectNotFound
-from starlette.types import ASGIApp
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from chengpin.core.errors import ChengpinError
 from chengpin.delivery.inspecting.by_itself import home_of_inspection
-from chengpin.delivery.revisions.publishing import REPORT
+from chengpin.delivery.revisions.check_report import home_of_check
+from chengpin.delivery.revisions.publishing import REPORT, last_revision
+from chengpin.delivery.revisions.standing import revision_in
 from chengpin.delivery.workspace import Workspace
-from chengpin.storage import Store
-from chengpin.storage.store import CHUNK
+from chengpin.storage import Store, open_store
+from chengpin_app.accounts import accounts_of, protect
+from chengpin_app.room import create_room
+from chengpin_app.room.navigation import WithBar, bar, report_with_bar
+from chengpin_app.room.pages import chunks_of
 from chengpin_app.stack.origins import OwnPagesOnly
 from chengpin_app.stack.server import Address
 from tasks.credentials import use_s3_block
@@ -30,56 +37,90 @@ _INERT = {"Content-Security-Policy": "sandbox allow-downloads", "X-Content-Type-
 
 
 def create_portal(
-    destination: str, address: Address, password: str, prefect_url: str, mounts: Mapping[str, tuple[str, ASGIApp]]
+    destination: str,
+    address: Address,
+    password: str,
+    prefect_url: str,
+    mounts: Mapping[str, tuple[str, ASGIApp]],
+    inbox: str = "",
+    disks: Sequence[Path] = (),
 ) -> FastAPI:
-    """`mounts` are further apps by their path, each with its label."""
+    """`mounts` are further apps by their path, each with its label. The inbox is by default beside the destination."""
     app = FastAPI(openapi_url=None)
 
-    @app.middleware("http")
-    async def guard(request: Request, proceed: Callable[[Request], Awaitable[Response]]) -> Response:
-        if password and not hmac.compare_digest(_offered_password(request), password.encode()):
-            return PlainTextResponse(
-                "请输入密码。", 401, {"WWW-Authenticate": 'Basic realm="chengpin", charset="UTF-8"'}
-            )
-        try:
-            await run_in_threadpool(use_s3_block)
-            return await proceed(request)
-        except ChengpinError as error:
-            return PlainTextResponse(str(error), 400 if error.exit_code == 2 else 503)
+    def own_bar(here: str = "", job: str = "", step: str = "") -> str:
+        return bar(prefect_url, bool(accounts_of(destination).everyone()), here, job, step)
 
-    @app.get("/", response_class=HTMLResponse)
-    def index() -> str:
-        places = {"运行任务（Prefect）": prefect_url} | {label: f"{path}/" for path, (label, _) in mounts.items()}
-        items = "".join(f'<li><a href="{escape(url)}">{label}</a></li>' for label, url in places.items())
-        style = "font:18px/2 sans-serif;max-width:40em;margin:3em auto"
-        return (
-            f'<!doctype html><html lang="zh-CN"><title>chengpin</title><body style="{style}">'
-            f"<h1>chengpin 成品</h1><ul>{items}</ul><p>输出位置：{escape(destination)}</p></body></html>"
-        )
+    @app.get("/reports/{job}/")
+    def newest_report(job: str) -> Response:
+        home, name = Workspace(destination).job(job), quote(job, safe="")
+        written = (number for number in range(last_revision(home), 0, -1) if revision_in(home, number).stat(REPORT))
+        number = next(written, 0)
+        return RedirectResponse(f"/reports/{name}/{number:04}/" if number else f"/inspections/{name}/", 303)
 
     @app.get("/reports/{job}/{revision}/{path:path}")
     def report(job: str, revision: int, path: str) -> Response:
-        return _file_of_revision(destination, job, revision, path)
+        return _file(revision_in(Workspace(destination).job(job), revision), path, own_bar("", job, "报告"))
 
     @app.get("/runs/{run}/reports/{job}/{revision}/{path:path}")
     def report_elsewhere(run: UUID, job: str, revision: int, path: str) -> Response:
         """For a run that delivered to a destination of its own."""
         own = _destination_of(run)
-        return _file_of_revision(own, job, revision, path) if own else PlainTextResponse("没有这次运行。", 404)
+        return _file(revision_in(Workspace(own).job(job), revision), path, own_bar()) if own else _no_run()
 
     @app.get("/inspections/{job}/{path:path}")
     def inspection(job: str, path: str) -> Response:
-        return _file(home_of_inspection(Workspace(destination), job), path)
+        return _file(home_of_inspection(Workspace(destination), job), path, own_bar("", job, "报告"))
 
     @app.get("/runs/{run}/inspections/{job}/{path:path}")
     def inspection_elsewhere(run: UUID, job: str, path: str) -> Response:
         own = _destination_of(run)
-        return _file(home_of_inspection(Workspace(own), job), path) if own else PlainTextResponse("没有这次运行。", 404)
+        return _file(home_of_inspection(Workspace(own), job), path, own_bar()) if own else _no_run()
+
+    @app.get("/checks/reports/{run}/{path:path}")
+    def check_report(run: UUID, path: str) -> Response:
+        return _file(home_of_check(destination, str(run)), path, own_bar("/checks/"))
 
     for path, (_, mounted) in mounts.items():
-        app.mount(path, mounted)
+        app.add_route(path, RedirectResponse(f"{path}/"))  # type: ignore[arg-type]
+        app.mount(path, WithBar(mounted, own_bar, path))
+    inbox = inbox or open_store(destination).parent().sub("inbox").url()
+    app.mount("/", create_room(inbox, destination, prefect_url, disks))
+    app.add_exception_handler(ChengpinError, _explain)
+    protect(app, destination)
+    app.add_middleware(_Gate, password)
     app.add_middleware(OwnPagesOnly, address, has_password=bool(password))
     return app
+
+
+class _Gate:
+    """Asks for the password, and gets the store's credentials ready."""
+
+    def __init__(self, app: ASGIApp, password: str) -> None:
+        self._app, self._password = app, password.encode()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        refusal = await run_in_threadpool(self._refusal, Headers(scope=scope)) if scope["type"] == "http" else None
+        await (refusal or self._app)(scope, receive, send)
+
+    def _refusal(self, headers: Headers) -> Response | None:
+        if self._password and not hmac.compare_digest(_offered_password(headers), self._password):
+            asking = {"WWW-Authenticate": 'Basic realm="chengpin", charset="UTF-8"'}
+            return PlainTextResponse("请输入密码。", 401, asking)
+        try:
+            use_s3_block()
+        except ChengpinError as error:
+            return _explain(None, error)
+        return None
+
+
+def _explain(_request: Request | None, error: Exception) -> Response:
+    assert isinstance(error, ChengpinError)
+    return PlainTextResponse(str(error), 400 if error.exit_code == 2 else 503)
+
+
+def _no_run() -> Response:
+    return PlainTextResponse("没有这次运行。", 404)
 
 
 def _destination_of(run: UUID) -> str:
@@ -90,29 +131,21 @@ def _destination_of(run: UUID) -> str:
         return ""
 
 
-def _offered_password(request: Request) -> bytes:
+def _offered_password(headers: Headers) -> bytes:
     """Any user name will do."""
     try:
-        return base64.b64decode(request.headers.get("authorization", "").partition(" ")[2]).partition(b":")[2]
+        return base64.b64decode(headers.get("authorization", "").partition(" ")[2]).partition(b":")[2]
     except (binascii.Error, ValueError):
         return b""
 
 
-def _file_of_revision(destination: str, job: str, revision: int, path: str) -> Response:
-    return _file(Workspace(destination).job(job).sub(f"revisions/{revision:04}"), path)
-
-
-def _file(store: Store, path: str) -> Response:
-    path = path or REPORT
-    if (entry := store.stat(path)) is None:
-        return PlainTextResponse("没有这个文件。这一版也许已被清理。", 404)
+def _file(store: Store, path: str, bar: str) -> Response:
+    """With no path, the folder's report under the bar."""
+    if (entry := store.stat(path or REPORT)) is None:
+        return PlainTextResponse("没有这个文件。任务也许还没有运行过，或这一版已被清理。", 404)
+    if not path:
+        return HTMLResponse(report_with_bar(store.read(REPORT), bar), headers=_INERT)
     kind = mimetypes.guess_type(path)[0] or "application/octet-stream"
     return StreamingResponse(
-        _chunks(store, path), media_type=kind, headers={**_INERT, "Content-Length": str(entry.size)}
+        chunks_of(store, path), media_type=kind, headers={**_INERT, "Content-Length": str(entry.size)}
     )
-
-
-def _chunks(store: Store, key: str) -> Iterator[bytes]:
-    with store.open(key) as stream:
-        while chunk := stream.read(CHUNK):
-            yield chunk

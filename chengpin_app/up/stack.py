@@ -6,11 +6,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from itertools import count
 from socket import socket
 from typing import Any
 
 import uvicorn
 
+from chengpin.core.clock import TIME_ZONE
 from chengpin.core.errors import ChengpinError
 from chengpin.core.messages import Catalogue
 from chengpin.storage import open_store
@@ -24,6 +27,7 @@ from chengpin_app.up.options import Options
 message = Catalogue(__name__)
 
 _SECONDS_BETWEEN_PATROLS = 5
+_PATROLS_A_TIDYING = 4
 _MOST_RESTARTS_A_MINUTE = 3
 _WORKERS_PATIENCE = 25
 
@@ -38,13 +42,14 @@ def run_stack(options: Options) -> None:
         web = stack.enter_context(options.address(1).listen())
         print(message("up.starting"), flush=True)
         servers, shown = _start_servers(options, home, stack)
+        shown = {str(message("up.portal")): options.address(1).url, **shown}
         shown |= _start_work(options, shown["Prefect"], web, stack)
         worker = _Worker(options.jobs, home)
         stack.callback(worker.stop)
         print("\n".join(f"{label}: {value}" for label, value in shown.items()))
         print(message("up.ready"), flush=True)
         try:
-            _watch(options, servers, worker)
+            _watch(options, home, servers, worker)
         finally:
             print(message("up.stopping"), flush=True)
 
@@ -83,25 +88,40 @@ def _start_servers(options: Options, home: Home, stack: ExitStack) -> tuple[list
 
 
 def _start_work(options: Options, ui: str, web: socket, stack: ExitStack) -> dict[str, str]:
+    from chengpin.delivery.jobs.inbox import MARKER
     from chengpin_app.desk import create_app
     from chengpin_app.up.portal import create_portal
-    from deployments.pool import Nightly, register, start_run
+    from deployments.pool import Nightly, nightly_settings, register, start_run
+    from tasks.credentials import use_s3_block
     from tasks.links import run_path
 
     address, destination = options.address(1), options.destination
-    if (inbox := open_store(options.inbox_url).local_path("")) is not None:
-        inbox.mkdir(parents=True, exist_ok=True)
+    inbox = open_store(options.inbox_url)
+    if folder := inbox.local_path(""):
+        folder.mkdir(parents=True, exist_ok=True)
+    else:
+        with suppress(ChengpinError):  # it may be for reading only, or its credentials not yet in their block
+            use_s3_block()
+            inbox.write(MARKER, b"")
     shared = {name: os.environ[name] for name in ("CHENGPIN_S3_BLOCK", "CHENGPIN_DASK") if os.environ.get(name)}
     crons = register(destination, Nightly(options.inbox_url, options.cron, options.time_zone), address.url, shared)
+    batch, zone = nightly_settings()
+    stack.enter_context(environment({TIME_ZONE: zone}))
     desk = create_app(destination, lambda line, job: ui + run_path(start_run(line, job, destination)))
-    portal = create_portal(destination, address, options.password, ui, {"/desk": ("校对台", desk)})
+    portal = create_portal(
+        destination, address, options.password, ui, {"/desk": ("校对台", desk)}, inbox.url(), options.disks
+    )
     stack.enter_context(_serving(portal, web))
     return {
-        str(message("up.portal")): address.url,
         str(message("up.inbox")): options.inbox_url,
         str(message("up.destination")): destination,
         str(message("up.nightly")): "; ".join(f"{cron.cron} {cron.timezone}" for cron in crons)
         or str(message("up.no-schedule")),
+        **{
+            str(message("up.edited", name=name)): str(batch.get(name))
+            for name, given in (("inbox", inbox.url()), ("to", destination))
+            if batch.get(name) != given
+        },
     }
 
 
@@ -126,6 +146,8 @@ class _Worker:
         self.revive()
 
     def revive(self) -> None:
+        if self._server:
+            self._server.trim_log()
         if not self._jobs or (self._server and self._server.process.poll() is None):
             return
         self._starts = [start for start in self._starts if time.monotonic() - start < 60] + [time.monotonic()]
@@ -141,17 +163,25 @@ class _Worker:
             self._server.stop(_WORKERS_PATIENCE)
 
 
-def _watch(options: Options, servers: list[Server], worker: _Worker) -> None:
+def _watch(options: Options, home: Home, servers: list[Server], worker: _Worker) -> None:
+    from deployments import history
     from deployments.watchdog import Watchdog
 
     watchdog = Watchdog(options.silence, options.restarts)
-    while True:
+    kept, since = timedelta(days=options.history_days), home.history_since()
+    for patrols in count():
         for server in servers:
             if server.process.poll() is not None:
                 raise _died(server)
+            server.trim_log()
         worker.revive()
         try:
             watchdog.patrol()
+            history.name_queued_runs()
+            if patrols % _PATROLS_A_TIDYING == 0:
+                history.end_orphaned_tasks()
+                if kept and since < (before := datetime.now(UTC) - kept):
+                    history.forget_runs(before)
         except Exception as error:
             print(f"{message('up.prefect-silent')}: {type(error).__name__}", file=sys.stderr, flush=True)
         time.sleep(_SECONDS_BETWEEN_PATROLS)

@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from chengpin.storage import open_store
+from tests.helpers.operator import QUICK, WAYS, Operator
 from tests.helpers.stack import PATIENCE, Stack, records, until
 from tests.helpers.support import ONE_BOOK, chengpin, copy_tree, write_job
 
@@ -42,9 +43,7 @@ def site(s3_server):
 def up(tmp_path_factory, site, webhook):
     hook = f"http://127.0.0.1:{webhook.server_port}/robot?key=token-of-the-robot"
     arguments = ["--to", site.url("out"), "--nightly", "0 3 29 2 *", "--time-zone", "Asia/Taipei"]
-    stack = Stack(
-        tmp_path_factory.mktemp("up"), *arguments, env={"CHENGPIN_WEBHOOK_URL": hook, "CHENGPIN_WORKERS": "1"}
-    )
+    stack = Stack(tmp_path_factory.mktemp("up"), *arguments, env={"CHENGPIN_WEBHOOK_URL": hook, **QUICK})
     try:
         yield stack.wait_for("Ready")
     finally:
@@ -63,6 +62,11 @@ def upload(store, folder, **job):
     return store.url()
 
 
+@pytest.mark.parametrize("line", WAYS)
+def test_a_folder_on_the_pc_becomes_a_delivery_on_its_disk(up, page, tmp_path, line):
+    Operator(page, up.web, tmp_path).deliver(line)
+
+
 def test_a_line_is_started_from_the_form_and_its_report_opens(up, site, page, tmp_path):
     job = upload(site.sub("jobs/书库 (一)"), tmp_path)
     asked = []
@@ -70,14 +74,9 @@ def test_a_line_is_started_from_the_form_and_its_report_opens(up, site, page, tm
     page.goto(f"{up.ui}/v2/deployments/deployment/{up.deployment('moc')['id']}/run")
     expect(page.get_by_role("textbox", name="输出位置")).to_have_value(site.url("out"))
     page.get_by_role("textbox", name="任务位置").fill(job)
-
-    def submitted():
-        with page.expect_response("**/create_flow_run") as answer:
-            page.get_by_role("button", name="Submit").click()
-        return answer.value.status != 503
-
-    until(submitted, "the form's acceptance")
-    (run,) = until(lambda: up.runs("moc"), "the run's creation")
+    with page.expect_response("**/create_flow_run") as answer:
+        page.get_by_role("button", name="Submit").click()
+    run = answer.value.json()
 
     page.goto(f"{up.ui}/v2/runs/flow-run/{run['id']}")
     assert up.ended(run["id"])["name"] == "Completed"
@@ -88,9 +87,10 @@ def test_a_line_is_started_from_the_form_and_its_report_opens(up, site, page, tm
     page.get_by_text("交付报告摘要").click()
     desk = page.get_by_role("link", name="进入校对台").get_attribute("href")
     page.goto(page.get_by_role("link", name="打开完整报告").get_attribute("href"))
-    expect(page.locator("body")).to_contain_text("C0000001")
+    expect(page.locator("body")).to_contain_text(re.compile(r"C000000\d"))
     assert page.locator("img").first.evaluate("image => image.naturalWidth") > 0
-    page.goto(desk)
+    page.get_by_role("navigation", name="工作台").get_by_role("link", name="校对", exact=True).click()
+    expect(page).to_have_url(re.compile(re.escape(desk)))
     page.get_by_role("button", name="重新生成").click()
     rebuild = page.locator("a[href*='/flow-run/']").get_attribute("href").rpartition("/")[2]
     assert up.ended(rebuild)["name"] == "Completed" and "没有变化" in up.markdown(rebuild)
@@ -158,30 +158,44 @@ def test_a_night_delivers_two_of_three_jobs_and_the_next_runs_nothing(up, site, 
 
     batch, runs = a_night(up)
     assert runs == {} and len(webhook.posts) == 1
-    assert "| 1-bad | 仍待修改 |" in up.markdown(batch)
+    assert "| 1-bad | 仍待修改 |" in up.markdown(batch) and "交付 0 个，待签发 0 个，未交付 1 个" in up.markdown(batch)
 
 
-def test_cancel_stops_the_work(up, site, tmp_path):
-    run = up.start("moc", job=upload(site.sub("jobs/long"), tmp_path, pages=20, seed=100), to=site.url("cancelled"))
-    until(lambda: records(site.sub("cancelled")), "a first page")
-    up.post(f"/flow_runs/{run}/set_state", state={"type": "CANCELLING"})
+def test_the_board_shows_progress_and_cancel_stops_the_work(up, site, page, tmp_path):
+    run = up.start("moc", job=upload(site.sub("inbox/long"), tmp_path, pages=40, seed=100))
+    before = len(records(site.sub("out")))
+    page.goto(up.web)
+    row = page.get_by_role("row").filter(has_text="long")
+    expect(row).to_contain_text(re.compile(r"运行中.*识别 \d+/40，.*还需", re.DOTALL))
+    assert run in row.get_by_role("link", name="运行记录").get_attribute("href")
+    page.on("dialog", lambda dialog: dialog.accept())
+    row.get_by_role("button", name="取消").click()
     assert up.ended(run)["name"] == "Cancelled"
+    expect(row).to_contain_text("已取消")
     until(lambda: not list(up.scratch.glob("chengpin-run-*")), "the end of the run's process")
     assert not any("prefect.engine" in process.cmdline() for process in up.family())
-    assert len(records(site.sub("cancelled"))) < 20 and not site.sub("cancelled/long").children()
+    assert 0 < len(records(site.sub("out"))) - before < 40 and not site.sub("out/long").children()
 
 
-def test_the_check_deployment_names_what_is_wrong(up, site):
-    site.write("theirs/C0000001/cca100001-rf-007222519x-bw-0001-u.tif", b"no image")
-    run = up.start("check", tree=site.url("theirs"))
-    state = up.ended(run)
-    assert state["name"] == "Failed" and "处错误" in state["message"]
-    assert "file.damaged" in up.markdown(run) and up.run(run)["name"] == "检查 theirs"
+def test_a_strangers_delivery_is_uploaded_and_every_finding_can_be_read(up, page, tmp_path):
+    names = [f"cca100001-rf-007222519x-bw-000{number}-u.tif" for number in (1, 2, 3)]
+    for name in names:
+        open_store(tmp_path).write(f"别家/C0000001/{name}", b"no image")
+    page.goto(f"{up.web}/checks/")
+    Operator(page, up.web, tmp_path).choose("选择文件夹", tmp_path / "别家")
+    expect(page.locator("#checks")).to_contain_text("处错误")
+    (run,) = up.runs("check")
+    assert run["name"] == "检查 别家" and all(name in up.markdown(run["id"]) for name in names)
+    page.get_by_role("link", name="完整报告").click()
+    expect(page.locator("details", has_text="file.damaged").get_by_role("row")).to_have_count(3)
+    assert page.url in up.markdown(run["id"]) and "（UTC+8）" in page.inner_text("body")
 
 
 def test_a_relative_destination_is_refused_since_it_would_be_in_the_scratch_folder(up, site):
-    state = up.ended(up.start("moc", job=site.url("jobs/outage"), to="deliveries"))
-    assert state["name"] == "Failed" and "请填写完整的路径" in state["message"]
+    run = up.start("moc", job=f'"{site.url("jobs/outage")}"', to="deliveries")
+    state = up.ended(run)
+    assert state["name"] == "Failed" and "deliveries: 请填写完整的路径" in state["message"]
+    assert up.run(run)["name"] == "outage"
 
 
 def test_the_web_pages_answer_only_to_their_own_name_and_within_revisions(up):
