@@ -15,6 +15,7 @@ from chengpin.delivery.review.sign_off import signed
 from chengpin.delivery.revisions.standing import Standing, standing_of
 from chengpin.storage import Store, open_store
 from chengpin_app.room.engine import Engine, Progress, Run
+from chengpin_app.room.job.mends import in_own_words
 from chengpin_app.room.job.preview import Previews
 
 T = TypeVar("T")
@@ -116,8 +117,7 @@ class Board:
             standing = None  # a namesake's
         card = Card(arrival.folder or self._inbox.name, "", "", arrival.line, arrival, standing)
         state, note = self._at_rest(arrival, standing, next((run for run in runs if run.ended), None), batch)
-        note = note.replace(f"{arrival.source}/", "").replace(f"{arrival.source}：", "")
-        return self._with_run(replace(card, state=state, note=note), runs)
+        return self._with_run(replace(card, state=state, note=in_own_words(note, arrival.source)), runs)
 
     def _at_rest(
         self, arrival: Arrival, standing: Standing | None, run: Run | None, batch: datetime | None

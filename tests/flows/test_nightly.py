@@ -21,7 +21,10 @@ def states(store):
     return {arrival.folder: arrival.state for arrival in survey_inbox(store.url("in"), store.url("out"), 0)}
 
 
-def test_the_headline_counts_what_is_still_to_mend_or_to_sign_and_names_loose_files(prefect_server, tmp_path):
+def test_the_headline_counts_what_is_still_to_mend_or_to_sign_and_names_loose_files(
+    prefect_server, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("CHENGPIN_WEBHOOK_URL", "no address")  # an old failure is not posted again
     store = open_store(tmp_path)
     for name, pointer in {"完": "current.json", "签": "awaiting.json", "改": ""}.items():
         write_revision(store.sub("out"), name, pointer=pointer)

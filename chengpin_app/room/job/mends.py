@@ -18,6 +18,11 @@ _PLACE = re.compile(r"(?s)(.*?)(?: \[([^\]]*)\])?(?::(\d+))?")
 _MOST_FIELDS = 3
 
 
+def in_own_words(text: str, source: str) -> str:
+    """With the places that it names given from the job's folder, and their rows in words."""
+    return re.sub(r"(\.[a-z]+\]?):(\d+)", r"\1 第 \2 行", re.sub(rf"{re.escape(source)}[/\\：]", "", text))
+
+
 @dataclass
 class Mend:
     text: str
@@ -60,8 +65,7 @@ class Mender:
         key, sheet, row = (
             (whole, None, 0) if whole in self.keys else (self._inside(found[1]), found[2], int(found[3] or 0))
         )
-        text = re.sub(rf"{re.escape(self.source)}[/\\]", "", problem.zh)
-        mend = Mend(re.sub(r"(\S+\.\w+):(\d+)", r"\1 第 \2 行", text), key, row)
+        mend = Mend(text := in_own_words(problem.zh, self.source), key, row)
         sheets = [own for own in self.sheets if own.key == key and sheet in (None, own.name)]
         if sheets and row:
             named = [(own, _named(own.labels, text)) for own in sheets if any(own.cells(row))]

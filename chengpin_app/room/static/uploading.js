@@ -47,7 +47,7 @@ class Sending {
       h(
         "div",
         { class: "row" },
-        h("b", null, "正在上传"),
+        h("b", null, "正在上传，请留在本页"),
         this.bar,
         this.text,
         button("停止", () => this.stop()),

@@ -11,6 +11,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from chengpin.delivery.jobs.inbox import survey_inbox
 from chengpin.storage import open_store
 from tests.helpers.operator import QUICK, WAYS, Operator
 from tests.helpers.stack import PATIENCE, Stack, records, until
@@ -134,7 +135,7 @@ def a_night(up):
     return batch["id"], {run["name"]: run for run in up.runs("moc") if run["id"] not in earlier}
 
 
-def test_a_night_delivers_two_of_three_jobs_and_the_next_runs_nothing(up, site, webhook, tmp_path):
+def test_a_night_delivers_two_of_three_jobs_and_leaves_none_of_them_due(up, site, webhook, tmp_path):
     assert [entry["schedule"]["timezone"] for entry in up.deployment("nightly")["schedules"]] == ["Asia/Taipei"]
     upload(site.sub("inbox/1-bad"), tmp_path, toml=ONE_BOOK.replace("519-X", "519-1"))
     upload(site.sub("inbox/2-good"), tmp_path, seed=0)
@@ -156,17 +157,16 @@ def test_a_night_delivers_two_of_three_jobs_and_the_next_runs_nothing(up, site, 
     (post,) = webhook.posts
     assert [failure["job"] for failure in post["failures"]] == ["1-bad"] and "校验位" in post["text"]["content"]
 
-    batch, runs = a_night(up)
-    assert runs == {} and len(webhook.posts) == 1
-    assert "| 1-bad | 仍待修改 |" in up.markdown(batch) and "交付 0 个，待签发 0 个，未交付 1 个" in up.markdown(batch)
+    states = {own.folder: own.state for own in survey_inbox(site.url("inbox"), site.url("out"), 0)}
+    assert [states[name] for name in runs] == ["unchanged"] * 3
 
 
 def test_the_board_shows_progress_and_cancel_stops_the_work(up, site, page, tmp_path):
-    run = up.start("moc", job=upload(site.sub("inbox/long"), tmp_path, pages=40, seed=100))
+    run = up.start("moc", job=upload(site.sub("inbox/long"), tmp_path, pages=80, seed=100))
     before = len(records(site.sub("out")))
     page.goto(up.web)
     row = page.get_by_role("row").filter(has_text="long")
-    expect(row).to_contain_text(re.compile(r"运行中.*识别 \d+/40，.*还需", re.DOTALL))
+    expect(row).to_contain_text(re.compile(r"运行中.*识别 \d+/80，.*还需", re.DOTALL))
     assert run in row.get_by_role("link", name="运行记录").get_attribute("href")
     page.on("dialog", lambda dialog: dialog.accept())
     row.get_by_role("button", name="取消").click()
@@ -174,7 +174,7 @@ def test_the_board_shows_progress_and_cancel_stops_the_work(up, site, page, tmp_
     expect(row).to_contain_text("已取消")
     until(lambda: not list(up.scratch.glob("chengpin-run-*")), "the end of the run's process")
     assert not any("prefect.engine" in process.cmdline() for process in up.family())
-    assert 0 < len(records(site.sub("out"))) - before < 40 and not site.sub("out/long").children()
+    assert 0 < len(records(site.sub("out"))) - before < 80 and not site.sub("out/long").children()
 
 
 def test_a_strangers_delivery_is_uploaded_and_every_finding_can_be_read(up, page, tmp_path):
