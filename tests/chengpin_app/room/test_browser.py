@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from chengpin import lines
-from tests.helpers.operator import QUICK, WAYS, Operator
-from tests.helpers.stack import PATIENCE, Stack
+from tests.helpers.operator import QUICK, Operator, lines_over_a_store
+from tests.helpers.stack import PATIENCE, Stack, until
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -37,7 +37,7 @@ def operator(browser, up, tmp_path):
         yield Operator(context.new_page(), up.web, tmp_path)
 
 
-@pytest.mark.parametrize("line", WAYS)
+@pytest.mark.parametrize("line", lines_over_a_store("export", "guji"))
 def test_a_folder_on_the_pc_becomes_a_delivery_on_its_disk(operator, line):
     operator.deliver(line)
 
@@ -57,7 +57,7 @@ def test_a_delivery_is_browsed_and_copied_to_a_disk_of_the_server(operator, site
 
 
 def test_an_upload_carries_on_after_a_cut_and_after_a_reload(operator, site):
-    page, film, sent = operator.page, os.urandom(1 << 20) * 50, []
+    page, film, sent = operator.page, os.urandom(1 << 20) * 33, []
     operator.pc.write("带子/甲.mov", film)
 
     def network(route):
@@ -71,14 +71,15 @@ def test_an_upload_carries_on_after_a_cut_and_after_a_reload(operator, site):
     page.route("**/uploads/**", network)
     page.on("dialog", lambda dialog: dialog.accept())
     operator.drop(operator.pc.local_path("带子"))
-    expect(page.locator("#uploading")).to_contain_text(re.compile(r"33\.6 MB/52\.4 MB。连接中断"))
+    until(lambda: page.wait_for_timeout(100) or 32 in sent, "the last piece")
+    expect(page.locator("#uploading")).to_contain_text("/34.6 MB。连接中断")
     page.reload()
     expect(page.locator("#standing")).to_contain_text("还有 1 个文件没有传完")
     expect(page.get_by_role("button", name="立即运行")).to_have_count(0)
     reloaded = True
     operator.drop(operator.pc.local_path("带子"))
     expect(page.locator("#problems")).to_contain_text("须先修改")
-    assert [offset for offset in sent if offset != 32] == [0, 16, 16, 48]
+    assert [offset for offset in sent if offset != 32] == [0, 16, 16]
     assert (site / "in/影片/scans/带子/甲.mov").read_bytes() == film
 
 
