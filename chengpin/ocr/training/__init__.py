@@ -1,0 +1,1 @@
+"""Fitting the recogniser to one edition, from pages whose text is known."""
