@@ -30,6 +30,8 @@ _NEW_SHAPES = frozenset(
 
 _UNLISTED = dict(zip("産鋭絶", "產銳絕", strict=True))
 """New shapes that OpenCC does not know the old ones of."""
+_JAPANESE = dict(zip("舎呉娯讃姉戸呑", "舍吳娛讚姊戶吞", strict=True))
+"""And Japanese forms that it does not."""
 
 
 def _encodable(char: str, encoding: str) -> bool:
@@ -90,6 +92,23 @@ def in_script(guess: Guess, script: Script, p: ForeignForms = FOREIGN_FORMS) -> 
     if ranked.text == guess.text:
         return ranked
     return ranked.doubted(min(p.most_if_changed / ranked.confidence, 1))
+
+
+def in_old_forms(guess: Guess, p: ForeignForms = FOREIGN_FORMS) -> Guess:
+    """The network has learned Japanese too, and takes a brush's 舍 for 舎. Where it offers both, they count as one."""
+    offered, scores = dict(guess.candidates), dict[str, float]()
+    for char, odds in guess.candidates:
+        old = _old_form(char)
+        name = old if offered.get(old, 0) > p.seldom_odds * odds else char
+        scores[name] = scores.get(name, 0) + odds
+        scores.setdefault(char, odds * p.odds)  # which a proofreader may still choose
+    return replace(guess, candidates=sorted(scores.items(), key=lambda item: -item[1]))
+
+
+@cache
+def _old_form(char: str) -> str:
+    is_chinese = _encodable(char, "big5") or _encodable(char, "gb2312")
+    return char if is_chinese else _JAPANESE.get(char) or from_japanese_forms(char)
 
 
 def standard_form(char: str, script: Script) -> str:

@@ -20,6 +20,8 @@ class WordChoice(Parameters):
     """A character with more confidence is left as it is."""
     choices: int = 6
     """How many of a doubtful character's candidates are tried."""
+    by_frequency: bool = True
+    """Otherwise every word counts alike, as it must for a classical text."""
 
 
 WORDS = WordChoice()
@@ -76,6 +78,6 @@ def _cheapest(choices: Sequence[Sequence[tuple[str, float]]], p: WordChoice) -> 
             ]
             for word, cost, chars in open_words:
                 if (rarity := _looked_up(word)[0]) or end == start:
-                    offer = cost + p.weight * (rarity or _ALL_WORDS - 1), chars
+                    offer = cost + p.weight * ((rarity or _ALL_WORDS - 1) if p.by_frequency else 1), chars
                     best[end + 1] = min(best[end + 1], offer)
     return best[-1]

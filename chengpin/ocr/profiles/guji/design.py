@@ -1,6 +1,6 @@
 """From a leaf's marks to its design, and to the ink that is left to read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, opened
+from chengpin.ocr.profiles.guji.ends import ENDS, Ends, to_the_text, with_title_lanes
 from chengpin.ocr.profiles.guji.frame import (
     FRAMES,
     Border,
@@ -20,6 +21,7 @@ from chengpin.ocr.profiles.guji.frame import (
     written_area,
 )
 from chengpin.ocr.profiles.guji.grid import GRIDS, Divider, Grids, find_grid
+from chengpin.ocr.profiles.guji.levels import find_levels, level_ink
 from chengpin.ocr.profiles.guji.marks import Marks, grown, runs
 from chengpin.ocr.profiles.guji.ruling import ERASING, Erasing, Ruling, without_ruling
 from chengpin.records import Box, Leaf
@@ -81,6 +83,7 @@ class Designs(Parameters):
     step_ink: float = 0.02
     """The ink inside it, in square pitches."""
     frame: Frames = FRAMES
+    ends: Ends = ENDS
     grid: Grids = GRIDS
     erasing: Erasing = ERASING
 
@@ -94,6 +97,8 @@ class Lane:
 
     box: Box
     lean: float
+    small: bool = False
+    """It holds one row of small type."""
 
 
 @dataclass(frozen=True)
@@ -115,15 +120,19 @@ def find_design(marks: Marks, p: Designs = DESIGNS) -> Design | None:
     seen = bounds.box.within(*marks.ink.shape[::-1])  # a fitted line may run off the image
     if min(seen.width, seen.height) < max(2 * marks.size, p.smallest_frame):
         return None
+    bounds = to_the_text(marks, bounds, p.ends)
     pitch, dividers = find_grid(marks, bounds, p.grid)
     if len(dividers) < 2:
         return None
     dividers = _without_second_line(dividers, bounds.box, pitch, p)
-    lanes = [_lane(bounds, *pair) for pair in pairwise(dividers)][::-1]
+    levels = tuple(find_levels(marks.ink, bounds, dividers, pitch, p.erasing.levels))
+    dividers, titles = with_title_lanes(marks, bounds, dividers, pitch, p.ends)
+    lanes = [replace(_lane(bounds, left, right), small=left in titles) for left, right in pairwise(dividers)][::-1]
     dividers = dividers[::-1]
     solids = [_solids(marks.ink, lane.box, pitch, p) for lane in lanes]
     middle, right_columns = _centre(marks, bounds, lanes, dividers, solids, pitch, p)
-    leaf = _framed(marks, bounds, dividers, pitch, open_side=middle if middle in (0, len(lanes) - 1) else None, p=p)
+    mended = replace(marks, level=marks.level | level_ink(marks.ink, levels, pitch, p.erasing.levels))
+    leaf = _framed(mended, bounds, dividers, pitch, open_side=middle if middle in (0, len(lanes) - 1) else None, p=p)
     columns = [lane for index, lane in enumerate(lanes) if index != middle]
     leaf.columns, leaf.right_columns = [lane.box for lane in columns], right_columns
     skipped = middle is not None
@@ -133,14 +142,14 @@ def find_design(marks: Marks, p: Designs = DESIGNS) -> Design | None:
         leaf.centre, leaf.fishtails = lanes[middle].box, solids[middle]
         bars = _crossbars(marks.ink, leaf.centre, p)
         leaf.crossbars = [bar for bar in bars if not any(bar.overlap(tail) for tail in leaf.fishtails)]
-    ruling = Ruling(bounds, tuple(dividers), pitch, (*leaf.fishtails, *bars))
+    ruling = Ruling(bounds, tuple(dividers), pitch, (*leaf.fishtails, *bars), levels)
     content = without_ruling(marks, ruling, p.erasing)
-    leaf.strokes = _strokes(marks, bounds, pitch, p)
+    leaf.strokes = _strokes(marks, ruling, leaf, p)
     if bounds.drawn:
         for index, lane in enumerate(columns):
             if step := _raised(marks, content, lane.box, pitch, p):
                 leaf.raised.append(step)
-                columns[index] = Lane(lane.box._replace(top=step.top + round(leaf.outer_weight) + 2), lane.lean)
+                columns[index] = replace(lane, box=lane.box._replace(top=step.top + round(leaf.outer_weight) + 2))
     return Design(leaf, pitch, columns, None if middle is None else lanes[middle], content, ruling)
 
 
@@ -203,7 +212,7 @@ def _centre(
 ) -> tuple[int | None, int]:
     """Which lane is the 版心, if one is, and how many columns lie to its right."""
     box, last = bounds.box, len(lanes) - 1
-    if not bounds.drawn or last < 2:
+    if not bounds.drawn or last < 2 or lanes[0].small or lanes[-1].small:
         return None, len(lanes)
     index = min(range(len(lanes)), key=lambda i: abs(lanes[i].box.left + lanes[i].box.right - box.left - box.right))
     lane = lanes[index].box
@@ -213,17 +222,18 @@ def _centre(
         and (dividers[index].drawn or dividers[index + 1].drawn)
     ):
         barred = len(_crossbars(marks.ink, lane, p)) > 1 + len(_crossbars(marks.ink, lanes[index - 1].box, p))
+        ruled = dividers[index].drawn and dividers[index + 1].drawn  # one line alone may be a crease
         odd_width = abs(lane.width / pitch - 1) > p.odd_width
         if (
             solids[index]
             or barred
-            or (2 * index == last and (odd_width or box.width > p.surely_whole_shape * box.height))
+            or (2 * index == last and ruled and (odd_width or box.width > p.surely_whole_shape * box.height))
         ):
             return index, index
 
     def likeness(end: int) -> float:
         lane, outermost = lanes[end].box, dividers[0 if end == 0 else -1]
-        narrow = lane.width < p.cut_centre_width * pitch
+        narrow = lane.width < p.cut_centre_width * pitch and 4 * sum(d.drawn for d in dividers) > len(dividers)
         return 2 * narrow + (1.5 if solids[end] else 0) + (outermost.cover < p.open_cover)
 
     end = max((0, last), key=likeness)
@@ -283,11 +293,18 @@ def _framed(
     return leaf
 
 
-def _strokes(marks: Marks, bounds: Bounds, pitch: float, p: Designs) -> list[Box]:
-    inner = bounds.box.grown(-round(pitch / 2))
-    found = blob_boxes(opened(grown(marks.level, 1, 3), p.stroke_length * pitch, 1))
-    level = [box for box in found if inner.top < box.top < inner.bottom and box.height < pitch / p.stroke_part]
-    return sorted(box for box in level if box.overlap(bounds.box) > p.stroke_inside * box.area)
+def _strokes(marks: Marks, ruling: Ruling, leaf: Leaf, p: Designs) -> list[Box]:
+    box, pitch = ruling.bounds.box, ruling.pitch
+    inner, weight = box.grown(-round(pitch / 2)), max(round(leaf.rule_weight), 1)
+    worn = [Box(edge.left, edge.y, edge.right, edge.y + weight) for edge in ruling.levels]
+    whole = [
+        line
+        for line in blob_boxes(opened(grown(marks.level, 1, 3), p.stroke_length * pitch, 1))
+        if line.height < pitch / p.stroke_part
+        and line.overlap(box) > p.stroke_inside * line.area
+        and not any(other.grown(round(pitch / p.stroke_part)).holds(line) for other in worn)
+    ]
+    return sorted(line for line in [*worn, *whole] if inner.top < line.top < inner.bottom)
 
 
 def _raised(marks: Marks, content: Pixels, lane: Box, pitch: float, p: Designs) -> Box | None:

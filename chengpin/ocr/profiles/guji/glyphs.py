@@ -13,8 +13,9 @@ from chengpin.core.text import is_han
 from chengpin.imaging.ink import Pixels, blobs, opened, pixels
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.engines.script import in_script
+from chengpin.ocr.engines.script import in_old_forms, in_script
 from chengpin.ocr.profiles.guji.cells import CELLS, Cells, cut
+from chengpin.ocr.profiles.guji.marks import stroke_width
 from chengpin.records import Box, Char, Script
 
 UNKNOWN = "〓"
@@ -87,6 +88,10 @@ class GlyphReading(Parameters):
     """A blot is solid over squares of this share of its side."""
     blot_ink: float = 0.6
     """Which hold more than this share of its ink."""
+    clogged: float = 0.8
+    """Unless it reads so surely."""
+    inked_over: float = 1.55
+    """A character is struck out if its strokes are so many times as broad as its column's."""
     offers: int = 3
     """The runners-up kept with a character that is given up."""
     least_reversed_ink: float = 0.08
@@ -135,8 +140,8 @@ class GlyphReader:
     script: Script
     parameters: GlyphReading = GLYPHS
 
-    def read(self, grey: Pixels, ink: Pixels, step: float) -> list[Char]:
-        """Boxes are in the run's own pixels."""
+    def read(self, grey: Pixels, ink: Pixels, step: float, slightest: float = 1) -> list[Char]:
+        """Boxes are in the run's own pixels. `slightest` scales the least ink of a character."""
         p = self.parameters
         rows = np.flatnonzero(ink.any(axis=1))
         if not len(rows):
@@ -144,7 +149,7 @@ class GlyphReader:
         seen = self._in_column(grey, ink, max(int(rows[0] - step / 4), 0), int(rows[-1] + step / 4), step)
         if len(gaps := _gaps(seen, p)) >= p.own_gaps:
             step = float(np.clip(_usual(gaps, p), p.shortest_own_step * step, p.longest_own_step * step))
-        boxes = cut(ink, step, seen, p.cells)
+        boxes = cut(ink, step, seen, p.cells.model_copy(update={"least_ink": slightest * p.cells.least_ink}))
         chars = []
         for box, upright in zip(boxes, self.upright(grey, boxes, step), strict=True):
             inside = [
@@ -155,6 +160,11 @@ class GlyphReader:
             nearest = min(inside, key=lambda guess: abs(2 * guess.centre - box.top - box.bottom), default=None)
             chars.append(self.named(box, upright, nearest))
         return chars
+
+    def alone(self, grey: Pixels, boxes: list[Box], step: float) -> list[Char]:
+        """Characters that are cut already, read upright only."""
+        guesses = self.upright(grey, boxes, step)
+        return [self.named(box, guess, guess) for box, guess in zip(boxes, guesses, strict=True)]
 
     def spacing(self, columns: list[tuple[Pixels, Pixels]], pitch: float) -> float | None:
         """The usual distance between large characters, from the grey and the ink of the fullest columns."""
@@ -213,6 +223,7 @@ class GlyphReader:
         if not scores:
             return Char(text=UNKNOWN, box=box, confidence=0)
         guess = Guess(0, sorted(scores.items(), key=lambda item: -item[1]))
+        guess = in_old_forms(guess) if self.script == "traditional" else guess
         # The network slips into simplified forms, but old blocks do have some: one stands if both readings are sure.
         if guess.confidence < p.other_script:
             guess = in_script(guess, self.script)
@@ -227,8 +238,11 @@ class GlyphReader:
         cell = ink[char.box.slices]
         if _is_black_square(cell, p) and (white := self._reversed(char, grey)):
             return white
-        blot = (
-            opened(cell, p.blot_size * max(cell.shape), p.blot_size * max(cell.shape)).sum() > p.blot_ink * cell.sum()
+        side = max(cell.shape)
+        blot = opened(cell, p.blot_size * side, p.blot_size * side).sum() > p.blot_ink * cell.sum()
+        # Tiny type is clogged and still reads. A character that was struck out is inked over, and does not.
+        blot = (blot and (char.confidence < p.clogged or cell.mean() > p.rim_ink)) or (
+            char.confidence < p.clogged and _is_inked_over(cell, ink, p)
         )
         if char.confidence >= (least or p.legible) and not blot:
             return char
@@ -277,6 +291,10 @@ def _is_black_square(ink: Pixels, p: GlyphReading) -> bool:
     inner = ink[side // 14 : -(side // 14) - 1, side // 14 : -(side // 14) - 1]
     rim = min(edge.mean() for edge in (inner[0], inner[-1], inner[:, 0], inner[:, -1]))
     return bool(rim > p.rim_ink and opened(ink, p.solid_size * side, p.solid_size * side).mean() > p.solid_share)
+
+
+def _is_inked_over(cell: Pixels, column: Pixels, p: GlyphReading) -> bool:
+    return min(cell.shape) > column.shape[1] / 3 and stroke_width(cell) > p.inked_over * stroke_width(column)
 
 
 def _is_spoilt(grey: Pixels, ink: Pixels, p: GlyphReading) -> bool:

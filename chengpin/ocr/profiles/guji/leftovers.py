@@ -13,9 +13,10 @@ from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.marks import grown
 from chengpin.ocr.profiles.guji.pictures import PICTURES, LeafPictures, find_pictures
 from chengpin.ocr.profiles.guji.regions import LeafRegions
+from chengpin.ocr.profiles.guji.seals import black_seals
 from chengpin.ocr.profiles.guji.strays import STRAYS, Strays, with_stray_columns
 from chengpin.ocr.profiles.guji.transcript import LeafTranscript
-from chengpin.records import Block, Box, Line, Script, placed
+from chengpin.records import Block, Box, Label, Line, Script, placed
 
 
 class LeafLeftovers(Parameters):
@@ -42,6 +43,7 @@ class LeafLeftovers(Parameters):
 
 
 LEFTOVERS = LeafLeftovers()
+SEAL = Label(name="seal")
 
 
 def with_leftovers(
@@ -51,16 +53,23 @@ def with_leftovers(
     frame, pitch = regions.leaf.frame, regions.pitch
     drawn = content | (ink.marks.level & _inside(content, frame.grown(-round(pitch / p.frame_part))))
     chars = [placed(char, ink.size, factor=ink.factor) for line in transcript.lines for char in line.chars]
-    pictures = find_pictures(drawn, frame, chars, pitch, transcript.step, p.pictures)
+    spared = [lane.box for lane in (*regions.columns, regions.centre) if lane and (lane.small or lane is regions.centre)]
+    pictures = find_pictures(drawn, frame, chars, pitch, transcript.step, p.pictures, spared)
+    black = black_seals(content, chars, pitch, regions.seals)
+    lifted = [*regions.red_seals, *regions.crumbled_seals]
+    black = [seal for seal in black if not any(box.holds(seal) and box.area > 2 * seal.area for box in pictures)]
+    pictures = [box for box in pictures if not any(seal.holds(box) for seal in [*black, *lifted])]
     notes = _margin_lines(networks, ink, content, regions, transcript.script, p)
-    beside = [line for line in notes if frame.top < (line.box.top + line.box.bottom) / 2 < frame.bottom]
+    beside = [line for line in notes if frame.top < line.box.centre[1] < frame.bottom]
     strokes = [box for box in regions.leaf.strokes if not any(box.overlap(picture) for picture in pictures)]
     leaf = placed(regions.leaf.model_copy(update={"strokes": strokes, "beside": beside}), size, factor=enlarge)
     leaf = (transcript.leaf or leaf).model_copy(update={"strokes": leaf.strokes, "beside": leaf.beside})
-    lines = _outside(transcript.lines, pictures, ink, p)
+    lines = _outside(transcript.lines, [*pictures, *black], ink, p)
     lines += [placed(line, size, factor=enlarge) for line in notes if line not in beside]
     leaf, lines = with_stray_columns(leaf, lines, p.strays)
-    figures = [placed(Block(kind="picture", box=box), size, factor=enlarge) for box in pictures]
+    blocks = [Block(kind="picture", box=box) for box in pictures]
+    blocks += [Block(kind="picture", box=box.grown(2), label=SEAL) for box in [*lifted, *black]]
+    figures = [placed(block, size, factor=enlarge) for block in blocks]
     return transcript.model_copy(
         update={"lines": tuple(lines), "figures": (*transcript.figures, *figures), "leaf": leaf}
     )
@@ -89,12 +98,13 @@ def _margin_lines(
     networks: Engines, ink: LeafInk, content: Pixels, regions: LeafRegions, script: Script, p: LeafLeftovers
 ) -> list[Line]:
     """Notes outside the frame follow no grid, so the detector finds them."""
-    outside, pitch = content.copy(), regions.pitch
+    red, pitch = regions.red_writing(ink), regions.pitch
+    outside, grey = content | red, ink.grey if ink.green is None else np.where(red, ink.green, ink.grey)
     for box in [regions.leaf.frame, *regions.leaf.raised]:
         outside[box.grown(round(pitch / p.clearance_part)).slices] = 0
     if outside.sum() < p.least_margin_ink * pitch**2:
         return []
-    margins = pixels(np.where(grown(outside, 3, 3), ink.grey, 255).astype(np.uint8))
+    margins = pixels(np.where(grown(outside, 3, 3), grey, 255).astype(np.uint8))
     reader = LineReader(networks, margins)
     strips = detect_lines(networks, margins, p.note_size * pitch)
     lines = [finished(reader.read(following(strip, "vertical")), script, ink.size) for strip in strips]

@@ -107,6 +107,11 @@ def grown(mask: Pixels, width: float, height: float) -> Pixels:
     return pixels(cv2.dilate(mask, np.ones((int(height) | 1, int(width) | 1), np.uint8)))
 
 
+def stroke_width(ink: Pixels) -> float:
+    outlines = cv2.findContours(np.ascontiguousarray(ink), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
+    return 2 * float(ink.sum()) / max(sum(cv2.arcLength(outline, True) for outline in outlines), 1)
+
+
 def runs(flags: NDArray[np.generic], bridge: float = 0) -> list[tuple[int, int]]:
     """The start and end of each true stretch; gaps up to `bridge` long do not count."""
     edges = np.flatnonzero(np.diff(np.concatenate([[0], flags.astype(bool), [0]])))

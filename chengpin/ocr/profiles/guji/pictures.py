@@ -1,5 +1,7 @@
 """Illustrations: shapes too large for a character, where little can be read."""
 
+from collections.abc import Sequence
+
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blob_boxes, closed
 from chengpin.records import Box, Char
@@ -36,8 +38,9 @@ PICTURES = LeafPictures()
 
 
 def find_pictures(
-    content: Pixels, frame: Box, chars: list[Char], pitch: float, step: float, p: LeafPictures = PICTURES
+    content: Pixels, frame: Box, chars: list[Char], pitch: float, step: float, p: LeafPictures = PICTURES, spared: Sequence[Box] = ()
 ) -> list[Box]:
+    """`spared` are lanes that hold no picture, as the 版心."""
     shapes = [
         box
         for box in blob_boxes(closed(content, pitch / p.gap_part, 1))
@@ -45,6 +48,7 @@ def find_pictures(
         and min(box.width, box.height) > p.thinnest * pitch
         and (box.width > p.wide * pitch or box.height > p.tall * step)
     ]
+    shapes = [box for box in shapes if not any(lane.holds(box) for lane in spared)]
     unsure = [char.box for char in chars if char.confidence < p.unsure]
     pictures: list[Box] = []
     for shape in sorted(shapes, key=lambda box: -box.area):

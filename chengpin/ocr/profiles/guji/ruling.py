@@ -1,4 +1,4 @@
-"""Erasing what is printed on every leaf: the frame, the rules and the 鱼尾."""
+"""Finding and erasing what is printed on every leaf: the frame, the rules and the 鱼尾."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,11 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels, blobs, only_blobs, opened
-from chengpin.ocr.profiles.guji.frame import Bounds
+from chengpin.ocr.profiles.guji.frame import Bounds, Edge
 from chengpin.ocr.profiles.guji.grid import Divider
+from chengpin.ocr.profiles.guji.levels import LEVELS, Levels, level_ink
 from chengpin.ocr.profiles.guji.marks import Marks, grown
-from chengpin.records import Box
+from chengpin.records import Box, Leaf
 
 
 class Erasing(Parameters):
@@ -28,6 +29,13 @@ class Erasing(Parameters):
     """And more than this share of it lies in the line's zone."""
     speck_part: float = 35
     """A speck is no larger than a square of one such part of the pitch."""
+    pale_rule: int = 8
+    """Of 255: a rule too pale to be ink is so much darker than the paper on both sides of it."""
+    pale_part: float = 16
+    """That is, one such part of the pitch away."""
+    pale_cover: float = 0.45
+    """Over this share of its length."""
+    levels: Levels = LEVELS
 
 
 ERASING = Erasing()
@@ -40,6 +48,7 @@ class Ruling:
     pitch: float
     ornaments: tuple[Box, ...] = ()
     """The 鱼尾 and the crossbars."""
+    levels: tuple[Edge, ...] = ()
 
 
 def without_ruling(marks: Marks, ruling: Ruling, p: Erasing = ERASING) -> Pixels:
@@ -55,7 +64,7 @@ def without_ruling(marks: Marks, ruling: Ruling, p: Erasing = ERASING) -> Pixels
         ends = [(x, edge.at(x)) for x in (0, marks.ink.shape[1])]
         cv2.line(beside_edges, ends[0], ends[1], (1,), max(round(p.frame_zone * pitch), 3))
     lines = (marks.upright & beside_rules) | opened(grown(marks.level, 1, 3), p.level_line * pitch, 1) & marks.level
-    content = marks.ink & (1 - grown(lines, 3, 3))
+    content = marks.ink & (1 - grown(lines | level_ink(marks.ink, ruling.levels, pitch, p.levels), 3, 3))
     labels, stats = blobs(content)
     area = np.maximum(stats[:, 4], 1)
     on_rule, on_edge = (
@@ -67,3 +76,19 @@ def without_ruling(marks: Marks, ruling: Ruling, p: Erasing = ERASING) -> Pixels
     for ornament in ruling.ornaments:
         content[ornament.grown(1).slices] = 0
     return content
+
+
+def with_pale_rules(leaf: Leaf, grey: Pixels, ruling: Ruling, p: Erasing = ERASING) -> Leaf:
+    """Rules take up less ink than type does, and may show in the greys alone."""
+    box, reach = ruling.bounds.box.within(*grey.shape[::-1]), max(round(ruling.pitch / p.pale_part), 2)
+    ys, shifts = np.arange(box.top, box.bottom), np.arange(-2 * reach, 2 * reach + 1)
+
+    def shows(x: int) -> bool:
+        divider = min(ruling.dividers, key=lambda divider: abs(divider.x - x))
+        xs = np.rint(divider.x + divider.lean * (ys - box.centre[1])).astype(int)[:, None] + shifts
+        band = cv2.blur(grey[ys[:, None], np.clip(xs, 0, grey.shape[1] - 1)], (1, 2 * reach + 1)).astype(int)
+        ridge = np.minimum(band[:, : -2 * reach], band[:, 2 * reach :]) - band[:, reach:-reach] > p.pale_rule
+        return bool(grown(ridge.view(np.uint8), 3, 1).mean(axis=0).max() > p.pale_cover)
+
+    edges = (column.left if index < leaf.right_columns else column.right for index, column in enumerate(leaf.columns))
+    return leaf.model_copy(update={"rules": [drawn or shows(x) for drawn, x in zip(leaf.rules, edges, strict=True)]})

@@ -5,12 +5,15 @@ from statistics import fmean
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.profiles.guji.column import COLUMNS, Column, Columns, read_column
+from chengpin.ocr.profiles.guji.additions import ADDITIONS, Additions, between_columns, read_between, red_chars
+from chengpin.ocr.profiles.guji.column import COLUMNS, Column, Columns
+from chengpin.ocr.profiles.guji.column_text import COLUMN_READING, ColumnReading, Stretch, lines_of, read_column, settled, stretches_of
 from chengpin.ocr.profiles.guji.glyphs import GLYPHS, GlyphReader, GlyphReading
 from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
 from chengpin.ocr.profiles.guji.regions import LeafRegions
+from chengpin.ocr.profiles.guji.stops import STOPS, Stops, dots_in, punctuated, rings_in, without_dots
 from chengpin.ocr.stages.contracts import Transcript
-from chengpin.records import Box, Leaf, Line, Script, placed
+from chengpin.records import Box, Char, Leaf, Line, Script, placed
 
 
 class LeafReading(Parameters):
@@ -29,6 +32,9 @@ class LeafReading(Parameters):
     phrase_gap: float = 0.7
     """So many steps part two phrases of the 版心."""
     columns: Columns = COLUMNS
+    text: ColumnReading = COLUMN_READING
+    stops: Stops = STOPS
+    additions: Additions = ADDITIONS
     glyphs: GlyphReading = GLYPHS
 
 
@@ -54,12 +60,20 @@ def read_columns(
     """None if the page turns out not to be set in columns."""
     leaf, pitch = regions.leaf, regions.pitch
     reader = GlyphReader(networks, script, p.glyphs)
-    columns = [Column.of(lane, ink.grey, content, p.columns) for lane in regions.columns]
-    step = reader.spacing([(column.clean, column.ink) for column in columns], pitch) or p.usual_step * pitch
+    between = between_columns(content, list(regions.columns), pitch, p.additions)
+    added, queries = read_between(reader, ink.grey, content, between, p.additions)
+    own = content.copy()
+    for line in added:
+        own[line.box.slices] = 0
+    columns = [Column.of(lane, ink.grey, own, p.columns) for lane in regions.columns]
+    step = reader.spacing([(column.clean, column.ink) for column in columns if not column.lane.small], pitch) or p.usual_step * pitch
+    texts = [settled(reader, one, stretches_of(reader, one, step, True, p.text), None, p.text) for one in columns]
+    reds = _red_columns(ink, regions, p)
+    texts = _with_stops(reader, columns, reds, texts, step, p)
     lines = [
         line.model_copy(update={"column": index})
-        for index, column in enumerate(columns)
-        for line in read_column(reader, column, step, p=p.columns)
+        for index, (column, red, text) in enumerate(zip(columns, reds, texts, strict=True))
+        for line in lines_of(column, _with_red(reader, red, text, step, p) if red else text, p.text)
     ]
     scores = [char.confidence for line in lines for char in line.chars]
     if not leaf.outer_weight and (not scores or fmean(scores) < p.least_unframed):
@@ -69,11 +83,67 @@ def read_columns(
         size=step / ink.factor,
         direction="vertical",
         script=script,
-        lines=tuple(placed(line, ink.page_size, factor=1 / ink.factor) for line in lines),
+        lines=tuple(placed(line, ink.page_size, factor=1 / ink.factor) for line in [*lines, *added]),
+        queries=tuple(placed(query, ink.page_size, factor=1 / ink.factor) for query in queries),
         leaf=placed(leaf, ink.page_size, factor=1 / ink.factor),
         regions=regions,
         step=step,
     )
+
+
+def _red_columns(ink: LeafInk, regions: LeafRegions, p: LeafReading) -> list[Column | None]:
+    red = regions.red_writing(ink)
+    return [
+        Column.of(lane, ink.green, red, p.columns) if ink.green is not None and red[lane.box.slices].any() else None
+        for lane in regions.columns
+    ]
+
+
+def _with_red(reader: GlyphReader, red: Column, text: list[Stretch], step: float, p: LeafReading) -> list[Stretch]:
+    """Each red character in its place down the column."""
+    for char in red_chars(reader, red, [char for chars, _ in text for char in chars], step, p.additions):
+        middle = char.box.centre[1]
+        index = sum(chars[0].box.centre[1] < middle for chars, _ in text)
+        if index and not text[index - 1][1]:
+            chars = text[index - 1][0]
+            chars.insert(sum(other.box.centre[1] < middle for other in chars), char)
+        elif index < len(text) and not text[index][1]:
+            text[index][0].insert(0, char)
+        else:
+            text.insert(index, ([char], False))
+    return text
+
+
+def _with_stops(
+    reader: GlyphReader,
+    columns: list[Column],
+    reds: list[Column | None],
+    texts: list[list[Stretch]],
+    step: float,
+    p: LeafReading,
+) -> list[list[Stretch]]:
+    """句读 in black or in red, beside large characters. In a note, a ring is the 口 of a small character."""
+    large = [[char for chars, small in text if not small for char in chars] for text in texts]
+    black = [dots_in(column.ink, chars, p.stops) for column, chars in zip(columns, large, strict=True)]
+    stops: list[list[Char]] = []
+    bare: dict[int, Char] = {}
+    for column, red, chars, dots in zip(columns, reds, large, black, strict=True):
+        read, dots = without_dots(reader, column, chars, dots, step, p.stops)
+        bare |= dict(zip(map(id, chars), read, strict=True))
+        stops.append([*dots, *(dots_in(red.ink, chars, p.stops) if red else ())])
+    if sum(map(len, stops)) < p.stops.fewest_dots:
+        stops, bare = [[] for _ in stops], {}
+    results = []
+    for column, red, text, dots in zip(columns, reds, texts, stops, strict=True):
+        marks = [*rings_in(column, p.stops), *(rings_in(red, p.stops) if red else ()), *dots]
+        marks = [m for m in marks if not any(c.box.holds(m.box) for chars, small in text if small for c in chars)]
+        results.append(
+            [
+                (chars if small else punctuated([bare.get(id(char), char) for char in chars], marks, step), small)
+                for chars, small in text
+            ]
+        )
+    return results
 
 
 def read_centre(networks: Recogniser, ink: LeafInk, regions: LeafRegions, p: LeafReading = LEAF_READING) -> Leaf:
@@ -92,7 +162,7 @@ def _with_centre_text(
     is_half = leaf.right_columns in (0, len(regions.columns))
     halved = is_half and regions.centre.box.width < p.halved_centre * regions.pitch
     centre = Column.of(regions.centre, ink.grey, content, p.columns)
-    found = read_column(reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.columns)
+    found = read_column(reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.text)
     return leaf.model_copy(update={"centre_text": _phrases(found, p.phrase_gap * step)})
 
 

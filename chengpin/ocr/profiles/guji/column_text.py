@@ -1,0 +1,101 @@
+"""Reading one column: its large characters, its notes, and small writing in one row."""
+
+from itertools import groupby
+from statistics import fmean, median
+
+from chengpin.core.parameters import Parameters
+from chengpin.ocr.engines.decoding import Guess
+from chengpin.ocr.engines.words import WordChoice, with_likely_words
+from chengpin.ocr.profiles.guji.column import Column, is_dirt
+from chengpin.ocr.profiles.guji.glyphs import GlyphReader
+from chengpin.ocr.profiles.guji.notes import NOTES, NoteEvidence, in_runs, note_evidence, read_note
+from chengpin.ocr.profiles.guji.recutting import joined
+from chengpin.ocr.profiles.guji.stops import DOT, RING
+from chengpin.records import Box, Char, Line
+
+
+class ColumnReading(Parameters):
+    title_step: float = 0.5
+    """Of a sheet's title, in the leaf's steps."""
+    boxed_overlap: float = 0.7
+    """A character is boxed with more than this share of its area inside."""
+    size_per_ink: float = 1.08
+    """A line's type size, against the ink of its usual character."""
+    notes: NoteEvidence = NOTES
+    words: WordChoice = WordChoice(weight=0.7, by_frequency=False)
+
+
+COLUMN_READING = ColumnReading()
+Stretch = tuple[list[Char], bool]
+"""Characters, and whether they are small."""
+
+
+def read_column(
+    reader: GlyphReader,
+    column: Column,
+    step: float,
+    least: float | None = None,
+    notes: bool = True,
+    p: ColumnReading = COLUMN_READING,
+) -> list[Line]:
+    """`least` is the confidence below which a character is cut out, if not the usual."""
+    return lines_of(column, settled(reader, column, stretches_of(reader, column, step, notes, p), least, p), p)
+
+
+def stretches_of(reader: GlyphReader, column: Column, step: float, notes: bool, p: ColumnReading) -> list[Stretch]:
+    """In reading order, and in the column's own pixels."""
+    if column.lane.small:
+        return [(reader.read(column.clean, column.ink, p.title_step * step), True)]
+    whole = reader.read(column.clean, column.ink, step)
+    if not notes:
+        return [(whole, False)]
+    evidence = note_evidence(reader, column, whole, step, p.notes)
+    stretches: list[Stretch] = []
+    for note, members in groupby(range(len(whole)), in_runs(evidence, p.notes.switch_cost).__getitem__):
+        indices = list(members)
+        large = [whole[index] for index in indices]
+        top = whole[indices[0] - 1].box.bottom if indices[0] else 0
+        bottom = whole[indices[-1] + 1].box.top if indices[-1] + 1 < len(whole) else len(column.ink)
+        weight = fmean(evidence[index] for index in indices)
+        if rows := note and read_note(reader, column, large, (top, bottom), step, weight, p.notes):
+            stretches += [(row, True) for row in rows]
+            continue
+        large = joined(reader, column.clean, large, step, p.notes.recutting)
+        if stretches and not stretches[-1][1]:
+            stretches[-1][0].extend(large)
+        else:
+            stretches.append((large, False))
+    return stretches
+
+
+def settled(
+    reader: GlyphReader, column: Column, stretches: list[Stretch], least: float | None, p: ColumnReading
+) -> list[Stretch]:
+    """Without dirt, and with 〓 for what would only be a guess."""
+    kept = (([char for char in chars if not is_dirt(char, column, small)], small) for chars, small in stretches)
+    return [
+        ([reader.settled(char, column.grey, column.whole_ink, least) for char in _in_words(chars, p)], small)
+        for chars, small in kept
+        if chars
+    ]
+
+
+def _in_words(chars: list[Char], p: ColumnReading) -> list[Char]:
+    guesses = with_likely_words([Guess(0, [(c.text, c.confidence), *c.runners_up]) for c in chars], p.words)
+    return [
+        char.model_copy(update={"text": guess.text, "confidence": guess.confidence, "runners_up": guess.candidates[1:]})
+        for char, guess in zip(chars, guesses, strict=True)
+    ]
+
+
+def lines_of(column: Column, stretches: list[Stretch], p: ColumnReading) -> list[Line]:
+    lines = []
+    for chars, small in stretches:
+        for char in chars:
+            if any(box.overlap(char.box) > p.boxed_overlap * char.box.area for box in column.enclosures):
+                char.ornament = "boxed"
+            char.box = column.on_page(char.box)
+        size = p.size_per_ink * median(max(c.box.width, c.box.height) for c in chars if c.text not in RING + DOT)
+        box = Box.around(char.box for char in chars)
+        lines.append(Line(box=box, direction="vertical", size=size, chars=chars, small=small))
+    return lines
