@@ -1,14 +1,16 @@
 """Writing that is no part of a column's own: small characters between two columns (夹批), and characters in red."""
 
+from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, pixels
+from chengpin.imaging.ink import Pixels, pixels, tightened
 from chengpin.ocr.profiles.guji.column import Column, only_inked
 from chengpin.ocr.profiles.guji.design import Lane
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
+from chengpin.ocr.profiles.guji.marks import runs, smoothed
 from chengpin.records import Box, Char, Line, Query
 
 
@@ -17,17 +19,17 @@ class Additions(Parameters):
 
     zone: float = 0.3
     """Writing between columns lies within this of the line that parts them."""
-    astride: float = 0.07
-    """And reaches so far to both sides of that line."""
-    narrowest: float = 0.24
+    astride: float = 0.13
+    """And inks this far on both sides of that line."""
+    least_ink: float = 0.2
+    """By at least this share."""
     lowest: float = 0.26
-    gap: float = 0.15
+    """Over this height."""
+    gap: float = 0.35
     """Closer marks are of one addition."""
-    rule: float = 0.08
-    """The gap that an erased rule leaves in a character."""
-    least_ink: float = 0.16
-    """The share of its box that it inks."""
-    legible: float = 0.6
+    crowded: float = 0.03
+    """With more than this share of the lines so inked, the leaf is merely set close."""
+    legible: float = 0.75
     """Less confidence on average, and it is left to a person."""
     doubt: float = 0.6
     """Of such a query."""
@@ -45,24 +47,21 @@ _RINGS = "〇口一"
 
 def between_columns(content: Pixels, lanes: list[Lane], pitch: float, p: Additions = ADDITIONS) -> list[Box]:
     """Marks that stand astride the line between two columns, as no character of either does."""
-    found = []
-    for right, left in zip(lanes, lanes[1:], strict=False):
-        if right.box.left != left.box.right or right.small or left.small:
+    found, reach, half = [], round(p.zone * pitch), round(p.astride * pitch)
+    for right, left in pairwise(lanes):
+        if right.box.left != left.box.right or right.small or left.small or right.box.height < 2 * pitch:
             continue
-        reach, top = round(pitch / 2), right.box.top
-        start = max(right.box.left - reach, 0)
-        near = closed(np.ascontiguousarray(content[top : right.box.bottom, start : start + 2 * reach]), p.rule * pitch, 1)
-        labels, stats = blobs(near)
-        line = right.box.left - start + right.lean * (stats[:, 1] - len(near) / 2)
-        first, last = (stats[:, 0] - line) / pitch, (stats[:, 0] + stats[:, 2] - line) / pitch
-        inside = (first > -p.zone) & (last < p.zone)
-        astride = only_blobs(labels, stats, inside & (first < -p.astride) & (last > p.astride))
-        loose = only_blobs(labels, stats, inside)
-        for box in blob_boxes(closed(loose, p.gap * pitch / 2, p.gap * pitch)):
-            is_large = box.width > p.narrowest * pitch and box.height > p.lowest * pitch
-            if is_large and astride[box.slices].sum() > p.least_ink * box.area:
-                found.append(Box(box.left + start, box.top + top, box.right + start, box.bottom + top))
-    return found
+        ys = np.arange(right.box.top + reach, min(right.box.bottom - reach, len(content)))
+        xs = np.rint(right.box.left + right.lean * (ys - right.box.centre[1])).astype(int)
+        near = content[ys[:, None], np.clip(xs[:, None] + np.arange(-reach, reach), 0, content.shape[1] - 1)]
+        flanks = near[:, reach - half : reach - half // 3], near[:, reach + half // 3 : reach + half]
+        sides = [smoothed(flank.mean(axis=1), p.lowest * pitch) for flank in flanks]
+        for top, bottom in runs(np.minimum(*sides) > p.least_ink, p.gap * pitch):
+            x, margin = int(xs[top]), round(p.lowest * pitch / 2)
+            zone = Box(x - reach, int(ys[top]) - margin, x + reach, int(ys[bottom - 1]) + margin)
+            found.append(tightened(content, zone.within(*content.shape[::-1])))
+    # Where characters fill their columns, all of them touch the lines.
+    return found if sum(box.height for box in found) < p.crowded * sum(lane.box.height for lane in lanes) else []
 
 
 def read_between(

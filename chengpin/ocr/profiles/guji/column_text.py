@@ -3,19 +3,18 @@
 from itertools import groupby
 from statistics import fmean, median
 
-from chengpin.core.parameters import Parameters
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.words import WordChoice, with_likely_words
-from chengpin.ocr.profiles.guji.column import Column, is_dirt
+from chengpin.ocr.profiles.guji.column import Column, Columns, is_dirt
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
-from chengpin.ocr.profiles.guji.notes import NOTES, NoteEvidence, in_runs, note_evidence, read_note
-from chengpin.ocr.profiles.guji.recutting import joined
+from chengpin.ocr.profiles.guji.notes import NOTES, NoteEvidence, in_runs, note_evidence, read_note, usual_span
+from chengpin.ocr.profiles.guji.recutting import joined, with_level_strokes
 from chengpin.ocr.profiles.guji.stops import DOT, RING
 from chengpin.records import Box, Char, Line
 
 
-class ColumnReading(Parameters):
-    title_step: float = 0.5
+class ColumnReading(Columns):
+    title_step: float = 0.55
     """Of a sheet's title, in the leaf's steps."""
     boxed_overlap: float = 0.7
     """A character is boxed with more than this share of its area inside."""
@@ -39,17 +38,28 @@ def read_column(
     p: ColumnReading = COLUMN_READING,
 ) -> list[Line]:
     """`least` is the confidence below which a character is cut out, if not the usual."""
-    return lines_of(column, settled(reader, column, stretches_of(reader, column, step, notes, p), least, p), p)
+    if notes:
+        return lines_of(column, texts_of(reader, [column], step, least, p)[0], p)
+    return lines_of(
+        column, _settled(reader, column, [(reader.read(column.clean, column.ink, step), False)], least, p), p
+    )
 
 
-def stretches_of(reader: GlyphReader, column: Column, step: float, notes: bool, p: ColumnReading) -> list[Stretch]:
-    """In reading order, and in the column's own pixels."""
+def texts_of(
+    reader: GlyphReader, columns: list[Column], step: float, least: float | None, p: ColumnReading
+) -> list[list[Stretch]]:
+    """For each column, in reading order and in its own pixels."""
+    read = [(one, reader.read(one.clean, one.ink, step * (p.title_step if one.lane.small else 1))) for one in columns]
+    usual = usual_span(read, p.notes)
+    return [_settled(reader, one, _stretches(reader, one, whole, step, usual, p), least, p) for one, whole in read]
+
+
+def _stretches(
+    reader: GlyphReader, column: Column, whole: list[Char], step: float, usual: float, p: ColumnReading
+) -> list[Stretch]:
     if column.lane.small:
-        return [(reader.read(column.clean, column.ink, p.title_step * step), True)]
-    whole = reader.read(column.clean, column.ink, step)
-    if not notes:
-        return [(whole, False)]
-    evidence = note_evidence(reader, column, whole, step, p.notes)
+        return [(whole, True)]
+    evidence = note_evidence(reader, column, whole, step, usual, p.notes)
     stretches: list[Stretch] = []
     for note, members in groupby(range(len(whole)), in_runs(evidence, p.notes.switch_cost).__getitem__):
         indices = list(members)
@@ -68,11 +78,13 @@ def stretches_of(reader: GlyphReader, column: Column, step: float, notes: bool, 
     return stretches
 
 
-def settled(
+def _settled(
     reader: GlyphReader, column: Column, stretches: list[Stretch], least: float | None, p: ColumnReading
 ) -> list[Stretch]:
     """Without dirt, and with 〓 for what would only be a guess."""
-    kept = (([char for char in chars if not is_dirt(char, column, small)], small) for chars, small in stretches)
+    kept = [([char for char in chars if not is_dirt(char, column, small)], small) for chars, small in stretches]
+    every = [char for chars, _ in kept for char in chars]
+    kept = [(with_level_strokes(column.ink, chars, every, p.notes.recutting), small) for chars, small in kept]
     return [
         ([reader.settled(char, column.grey, column.whole_ink, least) for char in _in_words(chars, p)], small)
         for chars, small in kept

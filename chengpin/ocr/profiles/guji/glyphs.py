@@ -54,7 +54,7 @@ class GlyphReading(Parameters):
     """A column's strip starts at this share of its ink, from the left."""
     strip_to: float = 0.997
     """And ends at this."""
-    strip_margin: float = 0.08
+    strip_margin: float = 0.14
     """Paper at each side, as a share of its width."""
     narrowest_strip: float = 0.8
     """In steps."""
@@ -68,7 +68,7 @@ class GlyphReading(Parameters):
     """Characters set upright are scaled as if usually at least so many steps wide."""
     least_usual_height: float = 0.7
     """And so many high."""
-    glyph_width: int = 40
+    glyph_width: int = 43
     """Pixels, of a usual character in its square of 48."""
     glyph_shape: float = 0.95
     """Its height, against that."""
@@ -91,7 +91,7 @@ class GlyphReading(Parameters):
     clogged: float = 0.8
     """Unless it reads so surely."""
     inked_over: float = 1.55
-    """A character is struck out if its strokes are so many times as broad as its column's."""
+    """A character is struck out if its strokes are so many times as broad as the leaf's."""
     offers: int = 3
     """The runners-up kept with a character that is given up."""
     least_reversed_ink: float = 0.08
@@ -139,6 +139,8 @@ class GlyphReader:
     networks: Recogniser
     script: Script
     parameters: GlyphReading = GLYPHS
+    stroke: float = np.inf
+    """The usual width of the leaf's strokes."""
 
     def read(self, grey: Pixels, ink: Pixels, step: float, slightest: float = 1) -> list[Char]:
         """Boxes are in the run's own pixels. `slightest` scales the least ink of a character."""
@@ -185,30 +187,14 @@ class GlyphReader:
         )
 
     def _in_column(self, grey: Pixels, ink: Pixels, top: int, bottom: int, step: float) -> list[Guess]:
-        p = self.parameters
-        weight = np.cumsum(ink.sum(axis=0))
-        left, right = np.searchsorted(weight, [p.strip_from * weight[-1], p.strip_to * weight[-1]]).tolist()
-        margin = max(round(p.strip_margin * (right - left)), round((p.narrowest_strip * step - right + left) / 2), 1)
-        strip = np.pad(grey[top:bottom, left : right + 1], [(0, 0), (margin, margin)], constant_values=255)
-        # Squat characters are stretched until they are square, as the network knows them.
-        stretch = float(np.clip(p.stretched_step * strip.shape[1] / step, p.least_stretch, p.most_stretch))
-        guesses = Reading(self.networks, np.ascontiguousarray(np.rot90(strip)), stretch, exact=True).guesses
+        strip, stretch = column_strip(grey, ink, top, bottom, step, self.parameters)
+        guesses = Reading(self.networks, strip, stretch, exact=True).guesses
         return [Guess(g.centre + top, _han(g)) for g in guesses if is_han(_LOOKALIKES.get(g.text, g.text))]
 
     def upright(self, grey: Pixels, boxes: list[Box], step: float, exact: bool = True) -> list[Guess]:
-        p = self.parameters
         if not boxes:
             return []
-        usual_width = max(median(box.width for box in boxes), p.least_usual_width * step)
-        usual_height = max(median(box.height for box in boxes), p.least_usual_height * step)
-        row = np.full((_SIDE, _SIDE * len(boxes)), 255, np.uint8)
-        for index, box in enumerate(boxes):
-            width = min(max(round(p.glyph_width * box.width / usual_width), 1), _SIDE - 3)
-            height = min(max(round(p.glyph_width * p.glyph_shape * box.height / usual_height), 1), _SIDE - 3)
-            x, y = index * _SIDE + (_SIDE - width) // 2, (_SIDE - height) // 2
-            row[y : y + height, x : x + width] = cv2.resize(
-                grey[box.slices], (width, height), interpolation=cv2.INTER_AREA
-            )
+        row = upright_row(grey, boxes, step, self.parameters)
         reading = Reading(self.networks, row, exact=exact)
         return [Guess(0, _han(reading.forced(i * _SIDE + 8, (i + 1) * _SIDE - 1))) for i in range(len(boxes))]
 
@@ -241,9 +227,8 @@ class GlyphReader:
         side = max(cell.shape)
         blot = opened(cell, p.blot_size * side, p.blot_size * side).sum() > p.blot_ink * cell.sum()
         # Tiny type is clogged and still reads. A character that was struck out is inked over, and does not.
-        blot = (blot and (char.confidence < p.clogged or cell.mean() > p.rim_ink)) or (
-            char.confidence < p.clogged and _is_inked_over(cell, ink, p)
-        )
+        inked_over = min(cell.shape) > ink.shape[1] / 3 and stroke_width(cell) > p.inked_over * self.stroke
+        blot = blot or inked_over if char.confidence < p.clogged else blot and cell.mean() > p.rim_ink
         if char.confidence >= (least or p.legible) and not blot:
             return char
         reason: Literal["blur", "gaiji"] = "blur" if blot or _is_spoilt(grey[char.box.slices], cell, p) else "gaiji"
@@ -266,6 +251,31 @@ class GlyphReader:
         ):
             return None
         return white.model_copy(update={"ornament": "reversed"})
+
+
+def column_strip(
+    grey: Pixels, ink: Pixels, top: int, bottom: int, step: float, p: GlyphReading = GLYPHS
+) -> tuple[Pixels, float]:
+    """A run on its side, and the stretch that makes squat characters square, as the network knows them."""
+    weight = np.cumsum(ink.sum(axis=0))
+    left, right = np.searchsorted(weight, [p.strip_from * weight[-1], p.strip_to * weight[-1]]).tolist()
+    margin = max(round(p.strip_margin * (right - left)), round((p.narrowest_strip * step - right + left) / 2), 1)
+    strip = np.pad(grey[top:bottom, left : right + 1], [(0, 0), (margin, margin)], constant_values=255)
+    stretch = float(np.clip(p.stretched_step * strip.shape[1] / step, p.least_stretch, p.most_stretch))
+    return np.ascontiguousarray(np.rot90(strip)), stretch
+
+
+def upright_row(grey: Pixels, boxes: list[Box], step: float, p: GlyphReading = GLYPHS) -> Pixels:
+    """Characters side by side, each in a square."""
+    usual_width = max(median(box.width for box in boxes), p.least_usual_width * step)
+    usual_height = max(median(box.height for box in boxes), p.least_usual_height * step)
+    row = np.full((_SIDE, _SIDE * len(boxes)), 255, np.uint8)
+    for index, box in enumerate(boxes):
+        width = min(max(round(p.glyph_width * box.width / usual_width), 1), _SIDE - 3)
+        height = min(max(round(p.glyph_width * p.glyph_shape * box.height / usual_height), 1), _SIDE - 3)
+        x, y = index * _SIDE + (_SIDE - width) // 2, (_SIDE - height) // 2
+        row[y : y + height, x : x + width] = cv2.resize(grey[box.slices], (width, height), interpolation=cv2.INTER_AREA)
+    return row
 
 
 def _gaps(seen: list[Guess], p: GlyphReading) -> list[float]:
@@ -291,10 +301,6 @@ def _is_black_square(ink: Pixels, p: GlyphReading) -> bool:
     inner = ink[side // 14 : -(side // 14) - 1, side // 14 : -(side // 14) - 1]
     rim = min(edge.mean() for edge in (inner[0], inner[-1], inner[:, 0], inner[:, -1]))
     return bool(rim > p.rim_ink and opened(ink, p.solid_size * side, p.solid_size * side).mean() > p.solid_share)
-
-
-def _is_inked_over(cell: Pixels, column: Pixels, p: GlyphReading) -> bool:
-    return min(cell.shape) > column.shape[1] / 3 and stroke_width(cell) > p.inked_over * stroke_width(column)
 
 
 def _is_spoilt(grey: Pixels, ink: Pixels, p: GlyphReading) -> bool:

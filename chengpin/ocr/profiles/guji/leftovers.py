@@ -53,9 +53,12 @@ def with_leftovers(
     frame, pitch = regions.leaf.frame, regions.pitch
     drawn = content | (ink.marks.level & _inside(content, frame.grown(-round(pitch / p.frame_part))))
     chars = [placed(char, ink.size, factor=ink.factor) for line in transcript.lines for char in line.chars]
-    spared = [lane.box for lane in (*regions.columns, regions.centre) if lane and (lane.small or lane is regions.centre)]
+    spared = [
+        lane.box for lane in (*regions.columns, regions.centre) if lane and (lane.small or lane is regions.centre)
+    ]
     pictures = find_pictures(drawn, frame, chars, pitch, transcript.step, p.pictures, spared)
-    black = black_seals(content, chars, pitch, regions.seals)
+    is_table = len(regions.leaf.strokes) > 1  # whose cells have borders too
+    black = [] if is_table else black_seals(content, chars, pitch, regions.seals)
     lifted = [*regions.red_seals, *regions.crumbled_seals]
     black = [seal for seal in black if not any(box.holds(seal) and box.area > 2 * seal.area for box in pictures)]
     pictures = [box for box in pictures if not any(seal.holds(box) for seal in [*black, *lifted])]

@@ -1,5 +1,6 @@
 """Telling a note in two rows (双行小字) from large characters, and reading it, right row first."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from statistics import fmean, median
 
@@ -32,8 +33,14 @@ class NoteEvidence(Parameters):
     """And ends at this."""
     single_span: float = 0.48
     """A narrower span is one character."""
-    single_steps: float = 0.72
-    """If it is also under so many steps."""
+    single_share: float = 0.92
+    """It may be a small one under this share of the leaf's usual span."""
+    row_offset: float = 0.16
+    """Or if it lies this far off the middle."""
+    lesser_weight: float = 6
+    """Evidence for each whole share by which it is smaller than that, both ways."""
+    ink_share: float = 1.35
+    """A character's height, against its span."""
     aside_weight: float = 28
     """Its evidence, for each width that it lies off the middle."""
     single_doubt: float = 1.8
@@ -72,7 +79,7 @@ class NoteEvidence(Parameters):
     """If it does not."""
     halves_doubt: float = 0.3
     """Less this."""
-    switch_cost: float = 0.9
+    switch_cost: float = 0.7
     """Of going into a note, or out of one."""
     weave_part: int = 9
     """The seam between the rows weaves by one such part of the width."""
@@ -100,8 +107,8 @@ class NoteEvidence(Parameters):
     """A short note is not believed if it reads so surely as large characters."""
     whole_height: float = 0.6
     """Which are so many steps high."""
-    short_step: float = 0.5
-    """Between the characters of a short note."""
+    short_step: float = 0.44
+    """Between the characters of a short note, or of one row."""
     slightest: float = 0.5
     """A note's characters may have this share of the ink that large ones need."""
     note_gap: float = 0.4
@@ -132,26 +139,45 @@ def _span(ink: Pixels, box: Box, p: NoteEvidence) -> tuple[float, float]:
     return left, right
 
 
-def note_evidence(reader: GlyphReader, column: Column, chars: list[Char], step: float, p: NoteEvidence) -> list[float]:
+def usual_span(read: Iterable[tuple[Column, list[Char]]], p: NoteEvidence) -> float:
+    """Of the cells that read well as large characters, in pixels."""
+    spans = [
+        np.ptp(span) * column.ink.shape[1]
+        for column, chars in read
+        for span in (_span(column.ink, char.box, p) for char in chars if char.confidence > p.sure)
+        if p.parting_from < fmean(span) < p.parting_to
+    ]
+    return float(median(spans)) if spans else np.inf
+
+
+def note_evidence(
+    reader: GlyphReader, column: Column, chars: list[Char], step: float, usual: float, p: NoteEvidence
+) -> list[float]:
     """Two small characters leave the middle clear, and read together as nothing or as just one of the two."""
     width = column.ink.shape[1]
     evidence, halves = [], {}
     spans = [_span(column.ink, char.box, p) for char in chars]
-    broad = [fmean(span) for span, char in zip(spans, chars, strict=True) if char.confidence > p.sure]
-    axis = float(np.clip(median([*broad, 0.5]), p.parting_from, p.parting_to))
+    shares = [(right - left) * width / min(usual, width) for left, right in spans]
+    broad = [fmean(span) for span, share in zip(spans, shares, strict=True) if share > p.single_share]
+    axis = median([middle for middle in broad if p.parting_from < middle < p.parting_to] or [0.5])
     for index, char in enumerate(chars):
         middle, crossing = _parting(column.ink, char.box, step, p)
         box = char.box
         cell = column.ink[box.top : box.bottom]
         left, right = spans[index]
-        if right - left < p.single_span and (right - left) * width < p.single_steps * step:  # a small character alone at one side, or a narrow large one
-            evidence.append(min(p.aside_weight * abs((left + right) / 2 - axis) - p.single_doubt, p.most_for_single))
+        if right - left < p.single_span:  # a small character alone at one side, or a narrow large one
+            offset = abs((left + right) / 2 - axis)
+            aside = p.aside_weight * offset * (shares[index] < p.single_share or offset > p.row_offset)
+            lesser = p.lesser_weight * (
+                p.single_share - max(shares[index], box.height / min(usual, width) / p.ink_share)
+            )
+            evidence.append(min(aside + max(lesser, 0) - p.single_doubt, p.most_for_single))
             continue
         severed = len(runs(cell[np.arange(len(cell)), _seam(cell, middle, p)], 1))
         doubt = float(np.clip(p.doubt_weight * (p.sure - char.confidence), p.least_for_doubt, p.most_for_doubt))
         clear = p.clear_middle - p.severed_cost * severed - crossing / p.crossing_unit
         wide = p.span_weight * min(right - left - p.usual_span, p.most_extra_span)
-        flat = p.flat_weight * (not severed and box.height < p.flat_height * step)
+        flat = p.flat_weight * (not severed and p.flat_height / 2 < box.height / step < p.flat_height)
         evidence.append(max(clear, p.least_for_middle) + doubt + wide + flat)
         if severed <= p.most_severed and box.left < middle < box.right:
             halves[index] = box._replace(right=middle), box._replace(left=middle)
@@ -211,7 +237,10 @@ def read_note(
     width = column.ink.shape[1]
     spans = [_span(column.ink, char.box, p) for char in large]
     if max(right for _, right in spans) - min(left for left, _ in spans) < p.row_span:
-        left, right = (round((median(edges) + way * p.row_margin) * width) for edges, way in zip(zip(*spans, strict=True), (-1, 1), strict=True))
+        left, right = (
+            round((median(edges) + way * p.row_margin) * width)
+            for edges, way in zip(zip(*spans, strict=True), (-1, 1), strict=True)
+        )
         sides = [(np.ones((bottom - top, width), bool), max(left, 0), right)]
     else:
         seam = _seam(column.ink[top:bottom], round(median(_parting(column.ink, c.box, step, p)[0] for c in large)), p)
@@ -221,7 +250,7 @@ def read_note(
     for side, left, right in sides:
         ink = pixels(column.whole_ink[top:bottom] & side)[:, left:right]
         grey = only_inked(column.grey[top:bottom, left:right], ink)
-        is_short = len(large) < p.short_cells
+        is_short = len(large) < p.short_cells or len(sides) == 1
         chars = reader.read(grey, ink, min(step, (p.short_step if is_short else p.longest_step) * width), p.slightest)
         if is_short:
             chars = [part for char in chars for part in parted(reader, grey, ink, char, p.recutting)]
@@ -240,6 +269,8 @@ def _is_note(rows: list[list[Char]], large: list[Char], evidence: float, step: f
     only_part = len(chars) > len(large) and all(one.text in [char.text for char in chars] for one in large)
     if len(rows) == 1 or not all(rows):
         return as_note > max(as_large + p.margin, p.least_confidence) or (evidence > p.plain and as_note > as_large)
+    if {char.text for char in chars} == {"一"}:
+        return False  # one stroke, broken
     if len(large) >= p.short_cells:
         return as_note > max(as_large + p.margin, p.least_confidence)
     if as_large > p.sure_whole and all(char.box.height > p.whole_height * step for char in large):

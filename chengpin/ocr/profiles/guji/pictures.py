@@ -38,7 +38,13 @@ PICTURES = LeafPictures()
 
 
 def find_pictures(
-    content: Pixels, frame: Box, chars: list[Char], pitch: float, step: float, p: LeafPictures = PICTURES, spared: Sequence[Box] = ()
+    content: Pixels,
+    frame: Box,
+    chars: list[Char],
+    pitch: float,
+    step: float,
+    p: LeafPictures = PICTURES,
+    spared: Sequence[Box] = (),
 ) -> list[Box]:
     """`spared` are lanes that hold no picture, as the 版心."""
     shapes = [

@@ -6,7 +6,7 @@ from math import sqrt
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, tightened
+from chengpin.imaging.ink import Pixels, blob_boxes, closed, tightened
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
 from chengpin.ocr.profiles.guji.marks import peaks, smoothed
 from chengpin.records import Box, Char
@@ -27,6 +27,11 @@ class Recutting(Parameters):
     """Of the height, above a cut and below it."""
     doubtful: float = 0.75
     """A large character that is read less surely may be half of one."""
+    stroke_length: float = 0.25
+    """Of the column's width: the least of a 一 that no cell took."""
+    stroke_shape: float = 2.5
+    """It is so many times as wide as high."""
+    stroke_confidence: float = 0.5
     joined_height: float = 1.15
     """In steps: two cells that are no higher together may be one character."""
     least_joined: float = 0.8
@@ -49,6 +54,23 @@ def joined(reader: GlyphReader, grey: Pixels, chars: list[Char], step: float, p:
                 continue
         kept.append(char)
     return kept
+
+
+def with_level_strokes(ink: Pixels, chars: list[Char], others: list[Char], p: Recutting) -> list[Char]:
+    """一 takes so little room that the cells on both sides may close over it. `others` are all of the column's."""
+    found = chars[:1]
+    for before, char in pairwise(chars):
+        both = Box.around([before.box, char.box])
+        gap = both._replace(top=before.box.bottom, bottom=char.box.top)
+        marks = blob_boxes(closed(np.ascontiguousarray(ink[gap.slices]), 5, 1)) if gap.height > 0 else []
+        for mark in (Box(*(edge + gap[i % 2] for i, edge in enumerate(box))) for box in marks):
+            is_long = mark.width > max(p.stroke_length * ink.shape[1], p.stroke_shape * mark.height, both.width / 2)
+            is_apart = gap.top < mark.top and mark.bottom < gap.bottom and mark.height > 2
+            if is_long and is_apart and not any(other.box.overlap(mark) for other in others):
+                found.append(Char(text="一", box=mark, confidence=p.stroke_confidence))
+                break
+        found.append(char)
+    return found
 
 
 def parted(reader: GlyphReader, grey: Pixels, ink: Pixels, char: Char, p: Recutting) -> list[Char]:

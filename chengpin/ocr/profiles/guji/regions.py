@@ -64,6 +64,6 @@ def find_columns(ink: LeafInk, p: LeafFinding = LEAF_FINDING) -> LeafRegions | N
         ink=p.ink,
         erasing=p.design.erasing,
         red_seals=tuple(bordered(ink.red, design.pitch, p.seals)),
-        crumbled_seals=tuple(crumbled_seals(ink.marks.ink, leaf.frame, design.pitch, p.seals)),
+        crumbled_seals=tuple(crumbled_seals(ink.grey, ink.marks.ink, leaf.frame, design.pitch, p.seals)),
         seals=p.seals,
     )

@@ -31,9 +31,9 @@ class Erasing(Parameters):
     """A speck is no larger than a square of one such part of the pitch."""
     pale_rule: int = 8
     """Of 255: a rule too pale to be ink is so much darker than the paper on both sides of it."""
-    pale_part: float = 16
+    pale_part: float = 24
     """That is, one such part of the pitch away."""
-    pale_cover: float = 0.45
+    pale_cover: float = 0.55
     """Over this share of its length."""
     levels: Levels = LEVELS
 
@@ -81,14 +81,15 @@ def without_ruling(marks: Marks, ruling: Ruling, p: Erasing = ERASING) -> Pixels
 def with_pale_rules(leaf: Leaf, grey: Pixels, ruling: Ruling, p: Erasing = ERASING) -> Leaf:
     """Rules take up less ink than type does, and may show in the greys alone."""
     box, reach = ruling.bounds.box.within(*grey.shape[::-1]), max(round(ruling.pitch / p.pale_part), 2)
-    ys, shifts = np.arange(box.top, box.bottom), np.arange(-2 * reach, 2 * reach + 1)
+    ys, shifts = np.arange(box.top, box.bottom), np.arange(-4 * reach, 4 * reach + 1)
 
     def shows(x: int) -> bool:
         divider = min(ruling.dividers, key=lambda divider: abs(divider.x - x))
         xs = np.rint(divider.x + divider.lean * (ys - box.centre[1])).astype(int)[:, None] + shifts
         band = cv2.blur(grey[ys[:, None], np.clip(xs, 0, grey.shape[1] - 1)], (1, 2 * reach + 1)).astype(int)
         ridge = np.minimum(band[:, : -2 * reach], band[:, 2 * reach :]) - band[:, reach:-reach] > p.pale_rule
-        return bool(grown(ridge.view(np.uint8), 3, 1).mean(axis=0).max() > p.pale_cover)
+        pieces = np.array_split(grown(ridge.view(np.uint8), 3, 1), max(round(box.height / ruling.pitch / 2), 1))
+        return bool(np.mean([piece.mean(axis=0).max() for piece in pieces]) > p.pale_cover)
 
     edges = (column.left if index < leaf.right_columns else column.right for index, column in enumerate(leaf.columns))
     return leaf.model_copy(update={"rules": [drawn or shows(x) for drawn, x in zip(leaf.rules, edges, strict=True)]})

@@ -30,11 +30,19 @@ class Seals(Parameters):
     """The share of its inside that is ink, at least."""
     legible: float = 0.6
     """Black characters in a border are a seal's if they have less confidence on average."""
+    unbroken: float = 0.85
+    """One mark, their border, spans this share of the seal both ways."""
+    black_rim: float = 0.03
+    """It keeps within this of the outline."""
+    black_cover: float = 0.8
+    """Over this share of it."""
+    thresholded: int = 25
+    """Of 255: the usual ink of a black and white scan is no lighter."""
     speck: float = 0.06
     """A speck is smaller than a square of this side."""
-    specks: float = 18
+    specks: float = 28
     """In a square of one pitch, where a seal has crumbled."""
-    least_crumbled: float = 1.5
+    least_crumbled: float = 2
     """The short side of such a seal."""
     crumbled_fill: float = 0.6
     """The share of its box that is speckled."""
@@ -71,12 +79,19 @@ def bordered(ink: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
 
 def black_seals(ink: Pixels, chars: Sequence[Char], pitch: float, p: Seals = SEALS) -> list[Box]:
     """Seal script does not read, where boxed text does."""
-    held = ((box, [char.confidence for char in chars if box.holds(char.box)]) for box in bordered(ink, pitch, p))
-    return [box for box, scores in held if len(scores) > 1 and np.mean(scores) < p.legible]
+    found = []
+    for box in bordered(ink, pitch, p.model_copy(update={"rim": p.black_rim, "rim_cover": p.black_cover})):
+        scores = [char.confidence for char in chars if box.holds(char.box)]
+        spans = blobs(grown(np.ascontiguousarray(ink[box.slices]), 3, 3))[1][1:, 2:4] / (box.width, box.height)
+        if len(scores) > 1 and np.mean(scores) < p.legible and spans.min(axis=1).max() > p.unbroken:
+            found.append(box)
+    return found
 
 
-def crumbled_seals(ink: Pixels, frame: Box, pitch: float, p: Seals = SEALS) -> list[Box]:
-    """A threshold turns red paste into a square of specks."""
+def crumbled_seals(grey: Pixels, ink: Pixels, frame: Box, pitch: float, p: Seals = SEALS) -> list[Box]:
+    """A threshold turns red paste into a square of specks. In a scan with greys, specks are worn print."""
+    if not ink.any() or np.median(grey[ink > 0]) > p.thresholded:
+        return []
     stats = blobs(ink)[1][1:]
     specks = stats[stats[:, 4] < (p.speck * pitch) ** 2]
     cell = max(round(pitch / 6), 1)
@@ -88,8 +103,13 @@ def crumbled_seals(ink: Pixels, frame: Box, pitch: float, p: Seals = SEALS) -> l
         seal = Box(*(edge * cell for edge in box)).within(*ink.shape[::-1])
         short, long = sorted((seal.width, seal.height))
         is_square = dense[box.slices].mean() > p.crumbled_fill and long < 2 * short
-        if is_square and short > p.least_crumbled * pitch and seal.area < p.most_crumbled * frame.area:
-            found.append(seal)
+        if (
+            is_square
+            and frame.grown(-short // 3).holds(seal)
+            and short > p.least_crumbled * pitch
+            and seal.area < p.most_crumbled * frame.area
+        ):
+            found.append(Box(*map(max, seal[:2], frame[:2]), *map(min, seal[2:], frame[2:])))
     return found
 
 

@@ -72,7 +72,7 @@ class FindingColumns(LeafFinding):
 @dataclass(frozen=True)
 class FindColumns(BaseStage):
     name = "guji.columns"
-    version = 1
+    version = 2
     parameters: FindingColumns = FindingColumns()
 
     def find_regions(self, page: PageImage, context: Context) -> Regions:
@@ -90,7 +90,7 @@ class ReadingColumns(LeafReading):
 @dataclass(frozen=True)
 class ReadColumns(BaseStage):
     name = "guji.read"
-    version = 1
+    version = 2
     parameters: ReadingColumns = ReadingColumns()
 
     def recognise(self, page: PageImage, regions: Regions, context: Context) -> Transcript:
@@ -110,7 +110,7 @@ class LookingAtLeftovers(LeafLeftovers):
 @dataclass(frozen=True)
 class ReadLeafLeftovers(BaseStage):
     name = "guji.second-look"
-    version = 1
+    version = 2
     parameters: LookingAtLeftovers = LookingAtLeftovers()
 
     def rescore(self, page: PageImage, transcript: Transcript, context: Context) -> Transcript:

@@ -24,7 +24,13 @@ STRAYS = Strays()
 
 def with_stray_columns(leaf: Leaf, lines: list[Line], p: Strays = STRAYS) -> tuple[Leaf, list[Line]]:
     """`lines` are in reading order, and stay so."""
-    widths = [char.box.width for line in lines if line.column is not None and not line.small for char in line.chars if char.text.isalnum()]
+    widths = [
+        char.box.width
+        for line in lines
+        if line.column is not None and not line.small
+        for char in line.chars
+        if char.text.isalnum()
+    ]
     if not widths or not leaf.columns:
         return leaf, lines
     if leaf.centre and not leaf.fishtails:

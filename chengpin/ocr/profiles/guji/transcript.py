@@ -1,15 +1,24 @@
 """Reading a leaf's columns and its 版心."""
 
+from dataclasses import replace
 from statistics import fmean
 
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.protocols import Recogniser
 from chengpin.ocr.profiles.guji.additions import ADDITIONS, Additions, between_columns, read_between, red_chars
-from chengpin.ocr.profiles.guji.column import COLUMNS, Column, Columns
-from chengpin.ocr.profiles.guji.column_text import COLUMN_READING, ColumnReading, Stretch, lines_of, read_column, settled, stretches_of
+from chengpin.ocr.profiles.guji.column import Column
+from chengpin.ocr.profiles.guji.column_text import (
+    COLUMN_READING,
+    ColumnReading,
+    Stretch,
+    lines_of,
+    read_column,
+    texts_of,
+)
 from chengpin.ocr.profiles.guji.glyphs import GLYPHS, GlyphReader, GlyphReading
 from chengpin.ocr.profiles.guji.leaf_ink import LeafInk
+from chengpin.ocr.profiles.guji.marks import stroke_width
 from chengpin.ocr.profiles.guji.regions import LeafRegions
 from chengpin.ocr.profiles.guji.stops import STOPS, Stops, dots_in, punctuated, rings_in, without_dots
 from chengpin.ocr.stages.contracts import Transcript
@@ -31,8 +40,7 @@ class LeafReading(Parameters):
     """The same in a whole 版心."""
     phrase_gap: float = 0.7
     """So many steps part two phrases of the 版心."""
-    columns: Columns = COLUMNS
-    text: ColumnReading = COLUMN_READING
+    columns: ColumnReading = COLUMN_READING
     stops: Stops = STOPS
     additions: Additions = ADDITIONS
     glyphs: GlyphReading = GLYPHS
@@ -66,14 +74,17 @@ def read_columns(
     for line in added:
         own[line.box.slices] = 0
     columns = [Column.of(lane, ink.grey, own, p.columns) for lane in regions.columns]
-    step = reader.spacing([(column.clean, column.ink) for column in columns if not column.lane.small], pitch) or p.usual_step * pitch
-    texts = [settled(reader, one, stretches_of(reader, one, step, True, p.text), None, p.text) for one in columns]
+    step = (
+        reader.spacing([(column.clean, column.ink) for column in columns if not column.lane.small], pitch)
+        or p.usual_step * pitch
+    )
+    texts = texts_of(replace(reader, stroke=stroke_width(content)), columns, step, None, p.columns)
     reds = _red_columns(ink, regions, p)
     texts = _with_stops(reader, columns, reds, texts, step, p)
     lines = [
         line.model_copy(update={"column": index})
         for index, (column, red, text) in enumerate(zip(columns, reds, texts, strict=True))
-        for line in lines_of(column, _with_red(reader, red, text, step, p) if red else text, p.text)
+        for line in lines_of(column, _with_red(reader, red, text, step, p) if red else text, p.columns)
     ]
     scores = [char.confidence for line in lines for char in line.chars]
     if not leaf.outer_weight and (not scores or fmean(scores) < p.least_unframed):
@@ -162,7 +173,7 @@ def _with_centre_text(
     is_half = leaf.right_columns in (0, len(regions.columns))
     halved = is_half and regions.centre.box.width < p.halved_centre * regions.pitch
     centre = Column.of(regions.centre, ink.grey, content, p.columns)
-    found = read_column(reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.text)
+    found = read_column(reader, centre, step, p.least_in_halved if halved else p.least_in_centre, not halved, p.columns)
     return leaf.model_copy(update={"centre_text": _phrases(found, p.phrase_gap * step)})
 
 
