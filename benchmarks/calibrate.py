@@ -8,7 +8,6 @@ Rewrites chengpin/ocr/engines/ranges.npz. Run it when the bundled models change,
 import importlib.util
 import random
 import string
-from collections.abc import Iterable
 from pathlib import Path
 
 import cv2
@@ -19,17 +18,14 @@ from PIL import Image, ImageDraw, ImageFont
 
 from chengpin.core.text import traditional
 from chengpin.ocr.engines import graphs
+from chengpin.ocr.engines.calibration import LAST_ROOM, measured
 from chengpin.ocr.engines.models import RANGES, model_files
-from chengpin.ocr.engines.runtime import compiled, core, network_input, openvino
+from chengpin.ocr.engines.runtime import core
 
 chance = random.Random(0)
 noise = np.random.default_rng(0)
 DICTIONARY = Path(importlib.util.find_spec("jieba").origin).with_name("dict.txt")
 WORDS = [line.split()[0] for line in DICTIONARY.read_text(encoding="utf-8").splitlines()]
-ROOM = 0.2
-"""A channel's least range, against the usual one. One that this text leaves quiet may speak on a real page."""
-LAST_ROOM = 2
-"""The recogniser's last channels stand for whole shapes. Clipped, they lose the letters of other faces."""
 
 
 def words(length: int) -> str:
@@ -104,24 +100,6 @@ def tile() -> np.ndarray:
         page[:300, :400] = cv2.resize(noise.integers(0, 256, (9, 12), np.uint8), (400, 300))
     page = worn(np.rot90(page, -1) if sideways else page, usual)
     return cv2.resize(255 - page if chance.random() < 0.1 else page, (320, 320), interpolation=cv2.INTER_AREA)
-
-
-def measured(model, images: Iterable[np.ndarray], last_room: float = ROOM) -> dict[str, np.ndarray]:
-    layers = list(graphs.heavy_layers(model))
-    last = [layer for layer in layers if layer.get_type_name() == "Convolution"][-1]
-    ops, extremes = openvino().opset13, []
-    for layer in layers:
-        axes = np.array([0, 1] if layer.get_type_name() == "MatMul" else [0, 2, 3])
-        extremes += [reduce(layer.input_value(0), axes) for reduce in (ops.reduce_min, ops.reduce_max)]
-    request = compiled(openvino().Model(extremes, model.get_parameters()), INFERENCE_PRECISION_HINT="f32")
-    seen = [request.infer([network_input(image, 1)]).to_tuple() for image in images]
-    ranges = {}
-    for index, layer in enumerate(layers):
-        low = np.minimum(np.percentile([values[2 * index] for values in seen], 1, axis=0), 0)
-        high = np.maximum(np.percentile([values[2 * index + 1] for values in seen], 99, axis=0), 0)
-        high = np.maximum(high, low + (last_room if layer is last else ROOM) * np.median(high - low))
-        ranges[layer.get_friendly_name()] = np.array([low, high], np.float16)
-    return ranges
 
 
 def main() -> None:

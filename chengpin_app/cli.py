@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from chengpin import __version__
 from chengpin.core.errors import BadInput, CheckFailed, ChengpinError
-from chengpin_app import account_commands, inspecting, model_commands, operations
+from chengpin_app import account_commands, inspecting, model_commands, operations, training
 from chengpin_app.s3_access import gain_access
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -215,7 +215,7 @@ def site(
         raise BadInput(built.problems)
 
 
-for command in (inspecting.inspect, operations.up, operations.worker, operations.prune):
+for command in (inspecting.inspect, training.train, operations.up, operations.worker, operations.prune):
     app.command()(command)
 app.add_typer(model_commands.app, name="models")
 app.add_typer(account_commands.app, name="accounts")

@@ -34,6 +34,8 @@ class ModelFiles:
     alphabet: Path | None
     identity: str
     """Changes with the content of any of the files."""
+    ranges: Path | None = None
+    """Those that `chengpin train` measured."""
 
 
 @cache
@@ -48,15 +50,16 @@ def model_files(folder: str = "") -> ModelFiles:
     if len(detectors) != 1 or len(recognisers) != 1:
         raise BadInput.of_setup(root, message("models.not-one-of-each"))
     alphabet = next(iter(sorted(root.glob("*.txt"))), None)
-    identity = fingerprint([file_sha256(path) for path in (detectors[0], recognisers[0], alphabet) if path])
-    return ModelFiles(detectors[0], recognisers[0], alphabet, identity[:16])
+    ranges = next(root.glob(RANGES.name), None)
+    identity = fingerprint([file_sha256(path) for path in (detectors[0], recognisers[0], alphabet, ranges) if path])
+    return ModelFiles(detectors[0], recognisers[0], alphabet, identity[:16], ranges)
 
 
 @cache
-def _ranges(identity: str, network: str) -> graphs.Ranges:
-    """Empty for models that benchmarks/calibrate.py has not seen, which run as they come."""
-    prefix = f"{identity}/{network}/"
-    with np.load(RANGES) as stored:
+def ranges_of(files: ModelFiles, network: str) -> graphs.Ranges:
+    """Empty for models that neither benchmarks/calibrate.py nor training has seen, which run as they come."""
+    prefix = f"{network}/" if files.ranges else f"{files.identity}/{network}/"
+    with np.load(files.ranges or RANGES) as stored:
         return {key.removeprefix(prefix): stored[key].astype(np.float32) for key in stored if key.startswith(prefix)}
 
 
@@ -70,9 +73,9 @@ class Networks:
     def __init__(self, files: ModelFiles) -> None:
         self._files = files
         self._requests: dict[str, Any] = {}
-        self.alphabet = _alphabet(files)
+        self.alphabet = alphabet_of(files)
         """By class; the first is CTC's blank."""
-        self.reads_low_strips = bool(_ranges(files.identity, "recogniser"))
+        self.reads_low_strips = bool(ranges_of(files, "recogniser"))
         """Whether a strip may be 32 pixels high as well as 48."""
 
     def text_map(self, grey: NDArray[np.uint8]) -> NDArray[np.float32]:
@@ -112,7 +115,7 @@ def softmax(logits: NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 @cache
-def _alphabet(files: ModelFiles) -> list[str]:
+def alphabet_of(files: ModelFiles) -> list[str]:
     if files.alphabet:
         listed = files.alphabet.read_text(encoding="utf-8-sig")
     elif (recogniser := core().read_model(files.recogniser)).has_rt_info(["framework", "character"]):
@@ -126,7 +129,7 @@ def _compiled(files: ModelFiles, network: str) -> Any:
     is_detector = network == "detector"
     # Kernels are kept for each shape of tile, and tiles have many. This holds those of the last few.
     options = {"CPU_RUNTIME_CACHE_CAPACITY": "250"} if is_detector else {}
-    ranges = _ranges(files.identity, "detector" if is_detector else "recogniser")
+    ranges = ranges_of(files, "detector" if is_detector else "recogniser")
     # Elsewhere OpenVINO only imitates integers, which is slower than doing without.
     in_integers = ranges and network != "exact recogniser" and platform.machine().lower() in ("x86_64", "amd64")
     if in_integers or (ranges and not has_bf16()):

@@ -40,7 +40,8 @@ def _max_pool(x: Any, *, kernel_shape: list[int], strides: list[int], **rest: An
 
 
 def _average_pool(x: Any, *, kernel_shape: list[int], strides: list[int], **rest: Any) -> Any:
-    windows = _windows(x, kernel_shape, strides, 0, rest)
+    """The last pool takes in every row, of which a low strip has fewer."""
+    windows = _windows(x, [min(kernel_shape[0], len(x)), kernel_shape[1]], strides, 0, rest)
     return reduce(operator.add, windows) / len(windows)
 
 
