@@ -251,6 +251,8 @@ class Char(BaseModel):
     """Why an ancient book's character is 〓: its ink is spoilt, or it is clear and we have no code for it."""
     ornament: Literal["boxed", "reversed"] | None = None
     emphasis: tuple[Emphasis, ...] = Field(default=(), exclude_if=not_)
+    unprompted: str = Field(default="", exclude_if=not_)
+    """What it was read as, if a reference text had a runner-up chosen."""
     # Only corrections set these, so a record as the machine read it leaves them out.
     restyled: bool = Field(default=False, exclude_if=not_)
     """Its emphasis is a person's word, and nothing is added to it from its box."""

@@ -151,6 +151,9 @@ def ocr(
         Literal["printed", "standard"], Option(help="Keep variant characters, or give them their standard forms.")
     ] = "printed",
     layout_model: Annotated[str, Option(help="The name or the folder of a layout model, for books.")] = "",
+    reference: Annotated[
+        str, Option(metavar="FILE", help="A typed text of the work (底本). Differences go to STEM.校勘.csv.")
+    ] = "",
 ) -> None:
     """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
@@ -179,6 +182,7 @@ def ocr(
         language_model=language_model,
         forms=forms,
         layout_model=layout_model,
+        reference=reference,
     )
     chosen = ScanOptions(only=only or [], skip=skip or [], readings=readings, missing_readings=missing_readings)
     with progress_bars():

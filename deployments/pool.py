@@ -58,6 +58,7 @@ def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[s
             _deploy(client, line, {"to": destination}, variables)
         _deploy(client, "inspect", {"to": destination}, variables)
         _deploy(client, "check", {}, variables)
+        _deploy(client, "train", {}, variables)
         _deploy(client, "nightly", {"inbox": nightly.inbox, "to": destination}, variables, BATCHES_QUEUE, schedules)
     return crons
 

@@ -13,6 +13,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.revisions import publishing, succession
 from chengpin.delivery.revisions.precedence import run_began
 from chengpin.delivery.revisions.publishing import Revision
+from chengpin.delivery.revisions.reference_list import with_reference_list
 from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import standard_of
 from tasks.links import links
@@ -50,6 +51,11 @@ def with_inspection(delivery: Delivery) -> Delivery:
 @step("读取抽检结果")
 def with_acceptances(delivery: Delivery) -> Delivery:
     return delivery.model_copy(update={"acceptances": publishing.acceptances_of(delivery)})
+
+
+@step("编校勘表")
+def list_differences(delivery: Delivery) -> Delivery:
+    return with_reference_list(delivery)
 
 
 @step("比对当前版")
@@ -110,6 +116,8 @@ def publish(delivery: Delivery) -> Outcome:
     if delivery.job.discs.images:
         delivery = with_disc_images(delivery)
     delivery = call(with_acceptances, delivery.model_copy(update={"began": run_began()}))
+    if delivery.job.pages.reference:
+        delivery = call(list_differences, delivery)
     if current := call(find_unchanged, delivery):
         call(confirm_current, current, delivery)
     elif not (current := call(find_superseding, delivery)):

@@ -31,6 +31,7 @@ from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.outputs import DEFAULT_FORMATS, SUFFIXES, ReadFrame, chosen_formats, write_outputs
 from chengpin.ocr.pipeline import read_frame
 from chengpin.ocr.profiles.choice import profile_of
+from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import PageSettings
 from chengpin.records import Geometry
 from chengpin.storage import Entry, Store, open_store
@@ -88,9 +89,12 @@ def ocr(
     """
     settings, formats = settings or PageSettings(), chosen_formats(formats)
     profile_of(settings)  # a missing plugin or model would otherwise fail every file by itself
+    if settings.reference:
+        reference_at(settings.reference)
     destination, result = open_store(out), OcrResult()
     outputs = _listed(inputs, scans or ScanOptions(), result, merge)
     sources = {file.url for output in outputs for scan in output.files for file in (scan, *scan.readings)}
+    sources |= {open_store(settings.reference).url()} if settings.reference else set()
     run = _Run(destination, settings, formats, result, sources)
     run.refuse_clashes(outputs)
     workers = worker_count()
@@ -285,7 +289,9 @@ class _Run:
         counts: Counter[str] = Counter()
         with TemporaryDirectory(prefix=scratch_prefix()) as folder:
             stem, noted = PurePosixPath(output.stem).name, (self._noted(frame, counts) for frame in frames)
-            files = write_outputs(Path(folder), stem, noted, self.formats, self.settings.profile)
+            files = write_outputs(
+                Path(folder), stem, noted, self.formats, self.settings.profile, self.settings.reference
+            )
             urls = [self.destination.url(output.stem + ending) for ending in files]
             # The names of numbered files are known only now.
             if clash := next((url for url in urls if url in self.taken), None):

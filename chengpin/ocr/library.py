@@ -23,6 +23,8 @@ from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.pipeline import ENGINE_VERSION, read_frame
 from chengpin.ocr.profiles.choice import departure
+from chengpin.ocr.reference import guiding
+from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import StageCache, caching
 from chengpin.ocr.stages.contracts import ImportedReading, Transcript
@@ -334,6 +336,8 @@ def _reading(
         exclude={"dpi", "models", "plugins", "layout_model"}
     )  # the resolution changes no pixel
     chosen = {name: value for name, value in values.items() if (name, value) not in _LEFT_OUT_OF_KEYS.items()}
+    if settings.reference:
+        chosen["reference"] = f"{guiding.VERSION}-{reference_at(settings.reference).identity}"
     if turns is not None:
         chosen["quarter_turns"] = turns
     if imported:

@@ -16,6 +16,8 @@ from chengpin.formats.markdown import book_markdown, guji_markdown, newspaper_ma
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.intake.scans import Scan, decode
+from chengpin.ocr.reference.differences import NAME, collation_list
+from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import Profile
 from chengpin.records import Box, Geometry, Page
 
@@ -47,7 +49,7 @@ class ReadFrame:
 
 
 def write_outputs(
-    folder: Path, stem: str, frames: Iterable[ReadFrame], formats: Sequence[str], profile: Profile
+    folder: Path, stem: str, frames: Iterable[ReadFrame], formats: Sequence[str], profile: Profile, reference: str = ""
 ) -> dict[str, Path]:
     """Makes the files in `folder`, and returns them by what follows the stem in their names."""
     document, files = _Document(folder), dict[str, Path]()
@@ -70,6 +72,10 @@ def write_outputs(
                 files |= _write_page_files(folder, document)
                 continue
         files |= {SUFFIXES[name]: path, **beside}
+    if reference:
+        pages = ((image.name, page) for image in document for page in image.pages)
+        files[f".{NAME}"] = folder / "differences"
+        files[f".{NAME}"].write_bytes(collation_list(pages, reference_at(reference)))
     return files
 
 

@@ -13,6 +13,8 @@ from chengpin.ocr.engines.models import borrowed_networks, model_files
 from chengpin.ocr.layout.blocks import direction_of
 from chengpin.ocr.profiles.audit.stage import AuditInk
 from chengpin.ocr.profiles.choice import profile_of
+from chengpin.ocr.reference.guiding import guided
+from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import PageSettings
 from chengpin.ocr.stages.cache import Out, StageCache, current_cache
 from chengpin.ocr.stages.contracts import Context, Cut, Cuts, ImportedReading, PageImage, Regions, Stage, Transcript
@@ -23,7 +25,7 @@ __all__ = ["ENGINE_VERSION", "read_frame"]
 
 ENGINE_VERSION = 4
 """Raising it has every page read anew, in every stage. For a change in one stage, raise that stage's version."""
-_NOT_PREPARING = {"dpi", "models", "plugins", "careful", "language_model", "layout_model", "forms"}
+_NOT_PREPARING = {"dpi", "models", "plugins", "careful", "language_model", "layout_model", "forms", "reference"}
 
 
 def read_frame(frame: Frame, settings: PageSettings, imported: ImportedReading | None = None) -> list[Page]:
@@ -36,6 +38,8 @@ def read_frame(frame: Frame, settings: PageSettings, imported: ImportedReading |
         run = _Run(profile, frame, settings, context, imported, current_cache())
         cuts = run.cuts()
         pages = [run.page(cut) for cut in cuts.pages]
+    if settings.reference:
+        pages = [guided(page, reference_at(settings.reference)) for page in pages]
     if cuts.in_reading_order:
         return pages
     columns = direction_of(line for page in pages for line in page.lines()) == "vertical"

@@ -38,5 +38,7 @@ class PageSettings(BaseModel):
     """The name or the folder of a model that names the regions of a book's pages."""
     forms: Literal["printed", "standard"] = Field(default="printed", exclude_if=lambda forms: forms == "printed")
     """Whether variants stay as they are printed, or take the form that is standard in the page's script."""
+    reference: str = Field(default="", exclude_if=not_)
+    """The path or URL of a typed text of the same work (底本). In job.toml, the name of a file beside it."""
     plugins: tuple[str, ...] = Field(default=(), exclude_if=not_)
     """Names of what changes the profile's stages or parameters, in order."""

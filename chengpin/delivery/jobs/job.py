@@ -27,6 +27,7 @@ from chengpin.intake.selection import COMPANIONS, ScanOptions, Selection, select
 from chengpin.intake.values import Text, as_text, isbn_is_valid
 from chengpin.ocr.engines.models import model_files
 from chengpin.ocr.profiles.choice import profile_of
+from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import PageSettings
 from chengpin.storage import Store, open_store
 
@@ -175,6 +176,19 @@ class JobReader:
         self._scans: list[ScanFile] = []
         self._beside = Beside(self.store, self.entries, self._read)
         self._named_beside: list[Problem] = []
+        if self.job.pages.reference:
+            self._find_reference(self.job.pages.reference.strip(), locate("pages"))
+
+    def _find_reference(self, name: str, where: str) -> None:
+        """Only a file of the job will do, so that a job travels whole."""
+        if name not in self.entries:
+            self.report(where, message("job.no-reference", name=name))
+        else:
+            self._beside.use([name])
+            with self.gathering():
+                reference_at(self.store.url(name))
+        pages = self.job.pages.model_copy(update={"reference": self.store.url(name) if name in self.entries else ""})
+        self.job = self.job.model_copy(update={"pages": pages})
 
     def report(self, where: str, message: Message) -> None:
         self.problems.append(Problem.of(where, message))
