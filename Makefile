@@ -8,15 +8,15 @@ demo: $(UV)
 	$(UV) run --frozen chengpin demo
 
 test: $(UV)
-	$(UV) run --frozen pytest -n 3
+	$(UV) run --frozen --extra train pytest -n 3
 
 quick: $(UV)
-	$(UV) run --frozen pytest -n 2 -m "not slow"
+	$(UV) run --frozen --extra train pytest -n 2 -m "not slow"
 
 lint: $(UV) node_modules/.package-lock.json
 	$(UV) run --frozen ruff check
 	$(UV) run --frozen ruff format --check
-	$(UV) run --frozen mypy
+	$(UV) run --frozen --extra train mypy
 	$(UV) run --frozen lint-imports
 	npm run --silent lint
 

@@ -49,7 +49,7 @@ def examples_of(lesson: Lesson) -> list[Example]:
 
 
 def _misread(run: list[Labelled]) -> dict[str, str]:
-    return {one.text: one.chars[0].text for one in run if len(one.text) == 1}
+    return {one.text: one.chars[0].text for one in run if len(one.text) == len(one.chars) == 1}
 
 
 def _of_line(grey: Pixels, line: Line, run: list[Labelled]) -> Example | None:
@@ -76,12 +76,14 @@ def _of_leaf(image: PageImage, runs: list[tuple[Line, list[Labelled]]]) -> Itera
     text = pixels(ink.marks.ink & (1 - ink.red))
     grey = only_inked(ink.grey, text)
     for line, run in runs:
-        boxes = [placed(one.chars[0], ink.size, factor=ink.factor).box for one in run]
+        boxes = [Box.around(placed(char, ink.size, factor=ink.factor).box for char in one.chars) for one in run]
         if not all(box.width > 0 < box.height for box in boxes):
             continue
         step, texts = _step(line) * ink.factor, [one.text for one in run]
-        squares = list(range(0, HEIGHT * len(run) + 1, HEIGHT))
-        yield Example(upright_row(grey, boxes, step), texts, squares, _misread(run), exact=True, cells=True)
+        if single := [index for index, one in enumerate(run) if len(one.chars) == 1 >= len(one.text)]:
+            row, squares = upright_row(grey, [boxes[i] for i in single], step), range(len(single) + 1)
+            cuts = [HEIGHT * square for square in squares]
+            yield Example(row, [texts[index] for index in single], cuts, _misread(run), exact=True, cells=True)
         whole = Box.around(boxes)
         own = np.zeros((whole.height, whole.width), np.uint8)
         for box in boxes:

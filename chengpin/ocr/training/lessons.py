@@ -7,7 +7,7 @@ from functools import cached_property
 from chengpin.core.text import is_han
 from chengpin.core.workers import cpu_slot
 from chengpin.intake.frame import Frame
-from chengpin.ocr.engines.alignment import Stretch, TypedText, passages
+from chengpin.ocr.engines.alignment import Aligning, Stretch, TypedText, passages
 from chengpin.ocr.engines.models import borrowed_networks
 from chengpin.ocr.profiles.choice import profile_of
 from chengpin.ocr.settings import PageSettings
@@ -19,11 +19,13 @@ _KEPT_PART = 8
 _MOST_KEPT = 20
 _LONGEST_REPLACED = 4
 """A longer stretch that differs is likelier to be other text than misread."""
+_ALIGNING = Aligning(agreement=0.33)
+"""The lines that read worst teach most, and a page's own text has few places to mistake."""
 
 
 @dataclass(frozen=True)
 class Labelled:
-    """Characters as they were cut, side by side in one line, and the truth of them together."""
+    """Characters as they were cut, side by side in one line, and the truth of them together. Dirt has none."""
 
     chars: list[Char]
     text: str
@@ -62,7 +64,7 @@ class Lesson:
 
     def _aligned(self, pages: Iterable[Page]) -> tuple[list[tuple[Line, Char]], list[list[Stretch]]]:
         lines = [[(line, c) for c in line.chars if self._counts(c.text[0])] for page in pages for line in page.lines()]
-        found = passages([[char.text for _, char in line] for line in lines], self.truth)
+        found = passages([[char.text for _, char in line] for line in lines], self.truth, _ALIGNING)
         return [pair for line in lines for pair in line], found
 
     def errors(self, pages: list[Page]) -> int:
@@ -83,17 +85,17 @@ class Lesson:
             line = None
             for span, text in self._labels(passage):
                 lines = {id(read[index][0]) for index in span}
-                if run and (not text or lines != {id(line)}):
+                if run and (text is None or lines != {id(line)}):
                     assert line
                     yield line, run
                     run = []
-                if text and len(lines) == 1:
+                if text is not None and len(lines) == 1:
                     line = read[span[0]][0]
                     run.append(Labelled([read[index][1] for index in span], text))
             if run and line:
                 yield line, run
 
-    def _labels(self, passage: list[Stretch]) -> Iterator[tuple[range, str]]:
+    def _labels(self, passage: list[Stretch]) -> Iterator[tuple[range, str | None]]:
         """Without a text where the truth is not known."""
         spans: list[tuple[range, range | None]] = []
         for number, (read, typed, agrees) in enumerate(passage):
@@ -101,23 +103,24 @@ class Lesson:
             is_inside = 0 < number < len(passage) - 1
             if agrees or (len(read) == len(typed) and (len(read) == 1 or (is_short and is_inside))):
                 spans += [(range(a, a + 1), range(b, b + 1)) for a, b in zip(read, typed, strict=True)]
-            elif is_short and is_inside and self.settings.profile != "guji":
+            elif is_short and is_inside:
                 spans.append((read, typed))
             else:
                 spans.append((read, None))
+        kept = set(self.kept_back)
         for read, places in _with_neighbours(spans):
             text = self.truth.text[places.start : places.stop] if places else ""
-            is_kept = any(place in self.kept_back for place in places or ())
-            yield read, "" if is_kept or UNKNOWN in text else text
+            is_known = places is not None and not {places.start, places.stop - 1} & kept and UNKNOWN not in text
+            yield read, text if is_known else None
 
 
 def _with_neighbours(spans: list[tuple[range, range | None]]) -> Iterator[tuple[range, range | None]]:
-    """A mark that was not read has no box of its own, and a speck no text. Each joins the characters around it."""
+    """What was not read has no box of its own, and joins the characters around it."""
     index = 0
     while index < len(spans):
         three = spans[index : index + 3]
         first, last = three[0][1], three[-1][1]
-        if len(three) == 3 and three[1][1] is not None and not all(three[1]) and first and last:
+        if len(three) == 3 and three[1][1] and not three[1][0] and first and last:
             yield range(three[0][0].start, three[2][0].stop), range(first.start, last.stop)
             index += 3
         else:

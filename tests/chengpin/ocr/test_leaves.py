@@ -60,12 +60,13 @@ def test_notes_marks_and_ornaments():
     (page,) = read(block.image)
     lines = [(line.text, line.column, line.small) for line in page.lines()]
     assert lines[:4] == [("天地", 0, False), ("天色深", 0, True), ("地色和", 0, True), ("宇宙洪", 0, False)]
-    assert [line[0] for line in lines[4:]] == ["日月〓音義列注張", "人皇始制文字", "寒來暑往秋收", "此處有脫文"]
+    assert [line[0] for line in lines[4:]] == ["日月〓音義列注張", "人皇始制文字", "寒來。暑往秋收", "此處有脫文"]
     special = [
         (c.text, c.illegible or c.ornament) for line in page.lines() for c in line.chars if c.illegible or c.ornament
     ]
     assert special == [("〓", "blur"), ("音", "boxed"), ("義", "boxed"), ("注", "reversed")]
     assert (len(page.leaf.raised), len(page.leaf.red_marks)) == (1, 1)
+    assert [block.label.name for block in page.blocks if block.kind == "picture"] == ["seal"]
     assert [line.text for line in page.leaf.centre_text] == ["千文", "三"]
 
 
@@ -97,3 +98,78 @@ def test_real_grids(corpus, name, sides):
     grey, _ = reduced(grey_pixels(decode(scan_file(corpus / "guji" / name), 0).image), 2200)
     leaf = find_design(Marks.of(ink_mask(grey))).leaf
     assert (leaf.right_columns, len(leaf.columns) - leaf.right_columns) == sides and leaf.fishtails
+
+
+RED = (205, 50, 45)
+
+
+def test_red_writing_is_read_in_its_place():
+    block = block_of(["天地玄黃　宙洪荒", COLUMNS[1]])
+    lane = block.lane(0)
+    block.pen.text((lane.centre[0], lane.top + 12 + 4.5 * block.step), "宇", RED, font(50, True, True), anchor="mm")
+    block.pen.text((120, 30), "此處有脫文", RED, font(36, True, True))
+    (page,) = read(block.image)
+    assert page.text.split() == [*COLUMNS[:2], "此處有脫文"]
+
+
+def test_writing_between_two_columns():
+    block = block_of(COLUMNS[:1])
+    for row, char in enumerate("作元"):
+        place = block.lane(1).left, block.area.top + 150 + 36 * row
+        block.pen.text(place, char, INK, font(34, True, True), anchor="mm", stroke_width=1)
+    (page,) = read(block.image)
+    assert page.text.split()[0] == COLUMNS[0] and len(page.text.split()) + len(page.queries) == 2
+
+
+def test_a_rare_character_that_parts_in_the_middle_is_no_note():
+    (page,) = read(block_of(["天地銅黃宇知洪駰", COLUMNS[1]]).image)
+    assert [(line.text, line.small) for line in page.lines()] == [("天地銅黃宇知洪駰", False), (COLUMNS[1], False)]
+
+
+@pytest.fixture(scope="module")
+def real(corpus):
+    def pages(name):
+        return read_frame(decode(scan_file(corpus / name), 0), GUJI)
+
+    return pages
+
+
+def seals(page):
+    return [block.box for block in page.blocks if block.label and block.label.name == "seal"]
+
+
+def test_red_and_black_seals_red_text_and_pale_rules(real):
+    left, right = sorted(real("guji/shiji_colour_spread.jpg"), key=lambda page: len(page.text))
+    assert right.text.split()[:2] == ["史記集解序", "裴駰"] and len(seals(right)) == 4
+    assert right.leaf.rules == [True] * 12
+    assert left.text.split()[0] == "史記一百二十七卷日者列傳第六十七" and "〓" not in left.text
+
+
+def test_a_seal_that_a_threshold_has_crumbled(real):
+    (page,) = real("guji/jianming-mulu/v01_023.jpg")
+    assert len(seals(page)) == 1 and page.text.count("〓") < 6 and "子夏易傳十一卷" in page.text.split()
+
+
+def test_a_manuscript(real):
+    (first,), (fifth,) = real("guji/whole-leaves/01.png"), real("guji/whole-leaves/05.png")
+    assert [line.text for line in first.lines() if line.small and line.column == 0] == ["同治癸亥刻本"]
+    assert "藍李二逆、盤踞川南、" in first.text and "〓〓〓〓" in first.text
+    assert "道光十一年" in fifth.text
+
+
+def test_no_small_character_vanishes(real):
+    (page,) = real("guji/jianming-mulu/v01_024.jpg")
+    assert "謙沖" in page.text.replace("冲", "沖") and "所引" in page.text.split("散佚")[1]
+
+
+def test_a_title_squeezed_beside_the_first_column(real):
+    (page,) = real("scored/koreana/GL_924_2_5.jpg")
+    title, first, *_ = page.lines()
+    assert title.small and "磨卷中" in title.text and first.text.startswith("比丘")
+
+
+@pytest.mark.parametrize(("name", "levels"), [("shiji_dense_notes.jpg", 0), ("table_qizheng_tuibu.png", 8)])
+def test_worn_level_lines(corpus, name, levels):
+    leaf = find_design(Marks.of(ink_mask(grey_pixels(decode(scan_file(corpus / "guji" / name), 0).image)))).leaf
+    assert leaf.style == "四周双边" and len(leaf.strokes) == levels
+    assert all(stroke.width > 0.85 * leaf.frame.width for stroke in leaf.strokes)

@@ -27,8 +27,8 @@ class Additions(Parameters):
     """Over this height."""
     gap: float = 0.35
     """Closer marks are of one addition."""
-    crowded: float = 0.03
-    """With more than this share of the lines so inked, the leaf is merely set close."""
+    crowded: float = 0.07
+    """With ink beside more than this share of the lines, the leaf is merely set close."""
     legible: float = 0.75
     """Less confidence on average, and it is left to a person."""
     doubt: float = 0.6
@@ -48,6 +48,7 @@ _RINGS = "〇口一"
 def between_columns(content: Pixels, lanes: list[Lane], pitch: float, p: Additions = ADDITIONS) -> list[Box]:
     """Marks that stand astride the line between two columns, as no character of either does."""
     found, reach, half = [], round(p.zone * pitch), round(p.astride * pitch)
+    flanking: list[float] = []
     for right, left in pairwise(lanes):
         if right.box.left != left.box.right or right.small or left.small or right.box.height < 2 * pitch:
             continue
@@ -56,12 +57,13 @@ def between_columns(content: Pixels, lanes: list[Lane], pitch: float, p: Additio
         near = content[ys[:, None], np.clip(xs[:, None] + np.arange(-reach, reach), 0, content.shape[1] - 1)]
         flanks = near[:, reach - half : reach - half // 3], near[:, reach + half // 3 : reach + half]
         sides = [smoothed(flank.mean(axis=1), p.lowest * pitch) for flank in flanks]
+        flanking += [float(np.mean(side > p.least_ink / 2)) for side in sides]
         for top, bottom in runs(np.minimum(*sides) > p.least_ink, p.gap * pitch):
             x, margin = int(xs[top]), round(p.lowest * pitch / 2)
             zone = Box(x - reach, int(ys[top]) - margin, x + reach, int(ys[bottom - 1]) + margin)
             found.append(tightened(content, zone.within(*content.shape[::-1])))
     # Where characters fill their columns, all of them touch the lines.
-    return found if sum(box.height for box in found) < p.crowded * sum(lane.box.height for lane in lanes) else []
+    return found if found and fmean(flanking) < p.crowded else []
 
 
 def read_between(

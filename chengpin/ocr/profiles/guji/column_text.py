@@ -1,6 +1,6 @@
 """Reading one column: its large characters, its notes, and small writing in one row."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 from statistics import fmean, median
 
 from chengpin.ocr.engines.decoding import Guess
@@ -20,6 +20,10 @@ class ColumnReading(Columns):
     """A character is boxed with more than this share of its area inside."""
     size_per_ink: float = 1.08
     """A line's type size, against the ink of its usual character."""
+    row_width: float = 1.45
+    """A character above a row of small ones is one of them if it is at most so many times as wide."""
+    row_shift: float = 0.25
+    """And its middle is within this share of their width from theirs."""
     notes: NoteEvidence = NOTES
     words: WordChoice = WordChoice(weight=0.7, by_frequency=False)
 
@@ -75,7 +79,17 @@ def _stretches(
             stretches[-1][0].extend(large)
         else:
             stretches.append((large, False))
+    for (before, was_small), (row, small) in pairwise(stretches):
+        while small and not was_small and before and _goes_with(before[-1], row, p):
+            row.insert(0, before.pop())
     return stretches
+
+
+def _goes_with(char: Char, row: list[Char], p: ColumnReading) -> bool:
+    """The first characters of a row of small writing are often larger than the rest."""
+    width, middle = median(one.box.width for one in row), median(one.box.centre[0] for one in row)
+    is_in_line = char.box.width < p.row_width * width and abs(char.box.centre[0] - middle) < p.row_shift * width
+    return len(row) > p.notes.short_cells and is_in_line
 
 
 def _settled(

@@ -20,6 +20,8 @@ class Seals(Parameters):
     """Its short side."""
     longer_than: float = 0.95
     """Its long side is longer than this, as no character's is."""
+    closed_cover: float = 0.97
+    """A smaller one has a border over this share of its outline."""
     slimmest: float = 3.5
     """And at most so many times its short side."""
     rim: float = 0.06
@@ -30,8 +32,8 @@ class Seals(Parameters):
     """The share of its inside that is ink, at least."""
     legible: float = 0.6
     """Black characters in a border are a seal's if they have less confidence on average."""
-    unbroken: float = 0.85
-    """One mark, their border, spans this share of the seal both ways."""
+    unbroken: float = 0.55
+    """One mark, a piece of the border, spans this share of the seal both ways."""
     black_rim: float = 0.03
     """It keeps within this of the outline."""
     black_cover: float = 0.8
@@ -64,7 +66,7 @@ def bordered(ink: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
     for shape in shapes:
         x, y, width, height = cv2.boundingRect(shape)
         short, long = sorted((width, height))
-        if short < p.shortest * pitch or not p.longer_than * pitch < long < p.slimmest * short:
+        if short < p.shortest * pitch or long > p.slimmest * short:
             continue
         own, outline = ink[y : y + height, x : x + width], cv2.convexHull(shape) - (x, y)
         edge, inside = np.zeros_like(own), np.zeros_like(own)
@@ -72,7 +74,8 @@ def bordered(ink: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
         cv2.fillConvexPoly(inside, outline, (1,))
         inside[grown(edge, short / 3, short / 3) > 0] = 0
         drawn = grown(own, 2 * p.rim * pitch, 2 * p.rim * pitch)[edge > 0].mean()
-        if drawn > p.rim_cover and own[inside > 0].sum() > p.engraved * inside.sum():
+        least = p.rim_cover if long > p.longer_than * pitch else p.closed_cover
+        if drawn > least and own[inside > 0].sum() > p.engraved * inside.sum():
             found.append(Box(x, y, x + width, y + height))
     return sorted(found)
 
@@ -83,7 +86,12 @@ def black_seals(ink: Pixels, chars: Sequence[Char], pitch: float, p: Seals = SEA
     for box in bordered(ink, pitch, p.model_copy(update={"rim": p.black_rim, "rim_cover": p.black_cover})):
         scores = [char.confidence for char in chars if box.holds(char.box)]
         spans = blobs(grown(np.ascontiguousarray(ink[box.slices]), 3, 3))[1][1:, 2:4] / (box.width, box.height)
-        if len(scores) > 1 and np.mean(scores) < p.legible and spans.min(axis=1).max() > p.unbroken:
+        if (
+            len(scores) > 1
+            and max(box.width, box.height) > p.longer_than * pitch
+            and np.mean(scores) < p.legible
+            and spans.min(axis=1).max() > p.unbroken
+        ):
             found.append(box)
     return found
 

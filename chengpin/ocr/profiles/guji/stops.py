@@ -1,11 +1,10 @@
 """句读: the rings and dots at the right of a column, each after its character."""
 
-from statistics import median
-
+import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, pixels, tightened
+from chengpin.imaging.ink import Pixels, blobs, tightened
 from chengpin.ocr.profiles.guji.column import Column, only_inked
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
 from chengpin.records import Box, Char
@@ -21,6 +20,14 @@ class Stops(Parameters):
     largest: float = 0.27
     slimmest: float = 2.2
     """That is at most so many times its short side."""
+    ring_from: float = 0.78
+    """The middle of a ring lies right of this."""
+    least_hole: float = 0.04
+    oval: float = 1.5
+    """A hole's long side, against its short one."""
+    least_round: float = 0.65
+    """The share of its box that it fills, which is π/4 for a circle."""
+    most_round: float = 0.95
     solid: float = 0.35
     """The share of its box that a dot inks."""
     loss: float = 0.1
@@ -34,21 +41,31 @@ STOPS = Stops()
 RING, DOT = "。", "、"
 
 
-def rings_in(column: Column, p: Stops = STOPS) -> list[Char]:
-    left_out = pixels(column.whole_ink & (1 - column.ink))
+def rings_in(column: Column, chars: list[Char], p: Stops = STOPS) -> list[Char]:
+    """Those that the column left out, and by their round holes those that touch a character.
+
+    `chars` are the column's large ones.
+    """
     width = column.ink.shape[1]
-    return [
-        Char(text=RING, box=box, confidence=p.confidence)
-        for box, shape in _marks(left_out, p)
-        if width / 2 < box.left and box.right < width and not shape[box.height // 2, box.width // 2]
-    ]
+    beyond, rings = _usual_end(chars, width) - p.beyond * width, []
+    apart = column.whole_ink & (1 - column.ink)
+    for x, y, w, h, area in cv2.connectedComponentsWithStats(1 - column.whole_ink, connectivity=4)[2][1:].tolist():
+        is_small = p.least_hole * width < min(w, h) and max(w, h) < min(p.largest * width, p.oval * min(w, h))
+        is_round = p.least_round < area / (w * h) < p.most_round
+        is_beside = is_small and is_round and x + w / 2 > max(beyond, p.ring_from * width)
+        if 0 < x < width - w and y > 0 and (is_beside or (max(w, h) < p.largest * width and apart[y + h // 2, x - 1])):
+            box = Box(x, y, x + w, y + h).grown(max(w // 3, 2)).within(*column.ink.shape[::-1])
+            rings.append(Char(text=RING, box=box, confidence=p.confidence))
+    return rings
+
+
+def _usual_end(chars: list[Char], width: int) -> float:
+    return float(np.percentile([char.box.right for char in chars], 40)) if chars else width
 
 
 def dots_in(ink: Pixels, chars: list[Char], p: Stops = STOPS) -> list[Char]:
     """`chars` are the column's large ones. Not all of these need be 句读: see `without_dots`."""
-    width = ink.shape[1]
-    ends = [char.box.right for char in chars]
-    beyond = min(np.percentile(ends, 40), median(ends)) + p.beyond * width if ends else width
+    beyond = _usual_end(chars, ink.shape[1]) + p.beyond * ink.shape[1]
     return [
         Char(text=DOT, box=box, confidence=p.confidence)
         for box, shape in _marks(ink, p)

@@ -145,8 +145,8 @@ def _with_stops(
     if sum(map(len, stops)) < p.stops.fewest_dots:
         stops, bare = [[] for _ in stops], {}
     results = []
-    for column, red, text, dots in zip(columns, reds, texts, stops, strict=True):
-        marks = [*rings_in(column, p.stops), *(rings_in(red, p.stops) if red else ()), *dots]
+    for column, red, text, dots, own in zip(columns, reds, texts, stops, large, strict=True):
+        marks = [*rings_in(column, own, p.stops), *(rings_in(red, own, p.stops) if red else ()), *dots]
         marks = [m for m in marks if not any(c.box.holds(m.box) for chars, small in text if small for c in chars)]
         results.append(
             [
