@@ -43,7 +43,7 @@ def main() -> None:
             taught = copied(scans[asked.other_half :: 2], work / "taught")
             rest = copied(scans[not asked.other_half :: 2], work / "rest")
             start, used = time.monotonic(), time.process_time()
-            result = train([str(taught)], str(work / "models"), profile, epochs=asked.epochs)
+            result = train([str(taught)], str(work / "models"), profile, epochs=asked.epochs, minutes=24 * 60)
             spent = f"{(time.monotonic() - start) / 60:.1f} | {(time.process_time() - used) / 60:.1f}"
             readings = [read_all(rest, work, PageSettings(profile=profile, models=x)) for x in ("", result.folder)]
             for shown in dict.fromkeys([figure, "pair_f1"]):

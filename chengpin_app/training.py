@@ -16,8 +16,8 @@ def train(
         Literal["book", "newspaper", "guji"], Option(help="The kind of page in a folder. A job knows its own.")
     ] = "book",
     models: Annotated[str, Option(help="The models to start from, if not the bundled ones.")] = "",
-    epochs: Annotated[int, Option(min=1, help="The most passes over the text.")] = 8,
-    minutes: Annotated[float, Option(help="Training is shortened so that the run takes about this long at most.")] = 15,
+    epochs: Annotated[int, Option(min=1, help="The most passes over the text.")] = 4,
+    minutes: Annotated[float, Option(help="Training is shortened so that the run takes about this long at most.")] = 18,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON.")] = False,
 ) -> None:
     """Teach the recogniser one edition's type, from pages whose text is known. It needs chengpin[train]."""

@@ -19,6 +19,7 @@ from chengpin.ocr.engines.models import alphabet_of, drop_idle_networks, model_f
 from chengpin.ocr.settings import PageSettings, Profile
 from chengpin.ocr.training.examples import Example, examples_of
 from chengpin.ocr.training.lessons import with_some_kept_back
+from chengpin.ocr.training.rehearsal import rehearsal_for
 from chengpin.ocr.training.sources import offers_of
 
 __all__ = ["Training", "train"]
@@ -27,7 +28,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 message = Catalogue(__name__)
 RECORD = "training.json"
-EPOCHS, MINUTES = 8, 15.0
+EPOCHS, MINUTES = 4, 18.0
 _FEWEST_CHARACTERS = 80
 _LAST_SHARE = 0.12
 """Of the time, for writing the model and scoring it."""
@@ -92,7 +93,14 @@ def train(
     tests = [lesson for lesson in lessons if lesson.kept_back]
     before = _each("原模型评分", lambda x: x.errors(x.read_with(models) if x.is_proofread else x.pages), tests)
     drop_idle_networks()
-    fitted = fit(network, alphabet, examples, epochs, deadline - time.monotonic(), _show_share)
+    fitted = fit(
+        network,
+        alphabet,
+        [*examples, *rehearsal_for(examples, alphabet)],
+        epochs,
+        deadline - time.monotonic(),
+        _show_share,
+    )
     with TemporaryDirectory(prefix=".training-", dir=folder.parent) as scratch:
         write_models(draft := Path(scratch, "models"), base, network, fitted, examples)
         after = _each("新模型评分", lambda lesson: lesson.errors(lesson.read_with(str(draft))), tests)
