@@ -3,8 +3,8 @@
     python benchmarks/real_pages.py CORPUS --scorer PROGRAM [--careful] [--language-model] [--only SET...]
 
 CORPUS has `cases/` and `scored/SET/`, each with scans and their true text in NAME.txt. PROGRAM takes a folder of truths
-and one of readings, and prints its figures as JSON. Every third page of a book set is held out: no method was fitted
-to its errors.
+and one of readings, and prints its figures as JSON. Every third page of a set of books, old or new, is held out:
+no method was fitted to its errors.
 """
 
 import argparse
@@ -84,7 +84,11 @@ def main() -> None:
     with TemporaryDirectory() as work:
         for name, (profile, figure) in ((name, kind) for name, kind in SETS.items() if name in asked.only):
             pages = read_all(asked.corpus / "scored" / name, Path(work), PageSettings(profile=profile, **options))
-            held = scored(asked.scorer, dict(list(pages.items())[2::3]), figure) if name in BOOKS else ""
+            held = (
+                scored(asked.scorer, dict(list(pages.items())[2::3]), figure)
+                if name in BOOKS or profile == "guji"
+                else ""
+            )
             bare = scored(asked.scorer, pages, figure, numbers=False) if profile == "book" else ""
             unread = sum(len(page.unread) for some in pages.values() for page in some)
             print(f"| {name} | {figure} | {scored(asked.scorer, pages, figure)} | {held} | {bare} | {unread} |")

@@ -61,7 +61,9 @@ def fit(
     def gradient_of(row: Row) -> Any:
         text = np.zeros(MOST_CHARACTERS, np.int32)
         text[: len(row.text)] = [labels[char] for char in row.text]
-        return jax.block_until_ready(gradient(weights, others, row.strip.astype(np.float32) / 127.5 - 1, text))
+        found = gradient(weights, others, row.strip.astype(np.float32) / 127.5 - 1, text)
+        found["head"].block_until_ready()
+        return found
 
     chance = np.random.default_rng(0)
     first = rows_of(examples, chance)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from statistics import median
 
 import cv2
 import numpy as np
@@ -44,14 +43,14 @@ def _face(is_simplified: bool) -> ImageFont.FreeTypeFont:
 
 
 def _drawn(chars: list[str], model: Example, face: ImageFont.FreeTypeFont, chance: np.random.Generator) -> Example:
-    pitch, stroke = int(np.clip(median(np.diff(model.cuts)), _EM - 2, HEIGHT)), chance.uniform(0.8, 2.6)
+    pitch, stroke = int(np.clip(np.median(np.diff(model.cuts)), _EM - 2, HEIGHT)), chance.uniform(0.8, 2.6)
     cells = []
     for char in chars:
         cell = Image.new("L", (2 * HEIGHT, 2 * HEIGHT), 255)
         ImageDraw.Draw(cell).text((HEIGHT, HEIGHT), char, 0, face, anchor="mm", stroke_width=stroke)
         cells.append(np.rot90(np.asarray(cell), model.sideways)[:, HEIGHT - pitch : HEIGHT + pitch])
     strip = cv2.resize(np.hstack(cells).astype(np.float32), None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-    grain = cv2.GaussianBlur(chance.normal(0, 45, strip.shape).astype(np.float32), (0, 0), 1.3)
+    grain = cv2.GaussianBlur(np.asarray(chance.normal(0, 45, strip.shape), np.float32), (0, 0), 1.3)
     strip = cv2.GaussianBlur(strip, (0, 0), chance.uniform(1, 2.3)) + grain * (1.1 - strip / 255)
     cuts = [pitch * index for index in range(len(chars) + 1)]
     return Example(_inked_like(strip, model.strip[:, model.cuts[0] : model.cuts[-1]]), chars, cuts, {})

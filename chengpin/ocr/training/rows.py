@@ -80,7 +80,7 @@ def _joined(pieces: list[Row]) -> Row:
 
 def _worn(row: Row, chance: np.random.Generator) -> Row:
     """Inked more or less, and a little out of focus."""
-    strip = row.strip.astype(np.float32) / 255
+    strip: np.ndarray = row.strip.astype(np.float32) / 255
     if chance.random() < 0.3:
         strip = cv2.GaussianBlur(strip, (0, 0), chance.uniform(0.3, 0.9) * len(strip) / HEIGHT)
     return Row((255 * strip ** chance.uniform(0.7, 1.4)).astype(np.uint8), row.text)

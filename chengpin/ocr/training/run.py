@@ -32,6 +32,8 @@ EPOCHS, MINUTES = 4, 18.0
 _FEWEST_CHARACTERS = 80
 _LAST_SHARE = 0.12
 """Of the time, for writing the model and scoring it."""
+_LEAST_SHARE = 0.3
+"""For fitting, however long the sources took to read."""
 
 
 class Training(Document):
@@ -93,14 +95,8 @@ def train(
     tests = [lesson for lesson in lessons if lesson.kept_back]
     before = _each("原模型评分", lambda x: x.errors(x.read_with(models) if x.is_proofread else x.pages), tests)
     drop_idle_networks()
-    fitted = fit(
-        network,
-        alphabet,
-        [*examples, *rehearsal_for(examples, alphabet)],
-        epochs,
-        deadline - time.monotonic(),
-        _show_share,
-    )
+    seconds = max(deadline - time.monotonic(), 60 * minutes * _LEAST_SHARE)
+    fitted = fit(network, alphabet, [*examples, *rehearsal_for(examples, alphabet)], epochs, seconds, _show_share)
     with TemporaryDirectory(prefix=".training-", dir=folder.parent) as scratch:
         write_models(draft := Path(scratch, "models"), base, network, fitted, examples)
         after = _each("新模型评分", lambda lesson: lesson.errors(lesson.read_with(str(draft))), tests)
