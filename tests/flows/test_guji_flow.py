@@ -25,6 +25,7 @@ def test_the_sample_book(tmp_path):
     assert [finding.rule for finding in outcome.findings] == ["guji.leaf.red"]
     assert {path.name for path in book.glob("卷上/Cutout/*") if "YW" not in path.name} == {
         "001-BL-001.jpg",
+        "001-KT-001.jpg",  # the seal
         "002-KT-001.jpg",
     }
     assert [path.name for path in book.glob("卷下/XML/*")] == ["003.xml"]

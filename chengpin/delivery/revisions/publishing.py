@@ -298,4 +298,7 @@ def _content(delivery: Delivery, standard: Standard) -> str:
         list(map(str, delivery.left_out)),
         findings_of(_violations(delivery), standard.rules, {}),
         *delivery.acceptances,
+        *filter(
+            None, [delivery.job.pages.models and model_files(delivery.job.pages.models).identity]
+        ),  # for the receipt
     )

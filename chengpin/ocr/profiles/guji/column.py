@@ -180,6 +180,6 @@ def is_dirt(char: Char, column: Column, small: bool = False) -> bool:
         bool(slight and char.confidence < p.slight_confidence)
         or at_end
         or is_line
-        or (char.text == "一" and box.height > box.width)
+        or (char.text == "一" and box.height > 2 * box.width)
         or max(box.width, box.height) < p.smallest * width
     )
