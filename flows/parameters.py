@@ -18,6 +18,8 @@ Destination = Annotated[str, Field(title="输出位置", description="交付成�
 def name_of_run(parameters: Mapping[str, object], start: datetime | None = None, *, inspecting: bool = False) -> str:
     if "inbox" in parameters:
         return f"夜间批处理 {local(start or datetime.now(UTC)):%Y-%m-%d %H:%M}"
+    if "sources" in parameters:
+        return "训练识别模型"
     if "tree" in parameters:
         return f"检查 {_last_name(parameters, 'tree')}"
     return "质检 " * inspecting + _last_name(parameters, "job")

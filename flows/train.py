@@ -5,12 +5,13 @@ from pydantic import Field
 
 from chengpin.ocr.settings import Profile
 from chengpin.ocr.training.run import EPOCHS, Training
+from flows.parameters import named_after_job
 from tasks.policy import call
 from tasks.runs import whole_location
 from tasks.training import train_recogniser
 
 
-@flow(name="train", flow_run_name="训练识别模型", persist_result=False)
+@flow(name="train", flow_run_name=named_after_job, persist_result=False)
 def train(
     sources: Annotated[
         list[str],

@@ -35,8 +35,6 @@ class Example:
     """The profile shows it at this height and width only."""
     cells: bool = False
     """Its characters stand each in a square, so that they may be set in any order."""
-    sideways: bool = False
-    """It is a column's."""
 
 
 def examples_of(lesson: Lesson) -> list[Example]:
@@ -69,7 +67,7 @@ def _of_line(grey: Pixels, line: Line, run: list[Labelled]) -> Example | None:
     cuts = [*(edges[places[id(one.chars[0])]] for one in run), edges[places[id(run[-1].chars[-1])] + 1]]
     spaced = {id(b) for a, b in pairwise(line.chars) if a.text == " " and b.text.isascii()}
     texts = [" " * (id(one.chars[0]) in spaced and one is not run[0]) + one.text for one in run]
-    example = Example(strip, texts, cuts, _misread(run), sideways=line.direction == "vertical")
+    example = Example(strip, texts, cuts, _misread(run))
     return example if all(a < b for a, b in pairwise([-1, *cuts])) else None
 
 

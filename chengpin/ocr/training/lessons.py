@@ -17,6 +17,8 @@ from chengpin.records import Char, Line, Page
 UNKNOWN = "〓"
 _KEPT_PART = 8
 _MOST_KEPT = 20
+_MANY = 40
+"""Of fewer scans, one in eight would be too few to stand for the rest."""
 _LONGEST_REPLACED = 4
 """A longer stretch that differs is likelier to be other text than misread."""
 _ALIGNING = Aligning(agreement=0.33)
@@ -133,8 +135,8 @@ def _is_same(read: str, typed: str) -> bool:
 
 
 def with_some_kept_back(lessons: list[Lesson]) -> list[Lesson]:
-    """Every eighth scan. Of fewer, an eighth of the text of each, from its middle."""
-    if len(lessons) >= _KEPT_PART:
+    """Every eighth of many scans. Of a few, an eighth of the text of each, from its middle."""
+    if len(lessons) >= _MANY:
         every = max(_KEPT_PART, len(lessons) // _MOST_KEPT)
         return [
             replace(lesson, kept_back=range(len(lesson.truth.text))) if index % every == every // 2 else lesson

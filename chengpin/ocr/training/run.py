@@ -19,7 +19,6 @@ from chengpin.ocr.engines.models import alphabet_of, drop_idle_networks, model_f
 from chengpin.ocr.settings import PageSettings, Profile
 from chengpin.ocr.training.examples import Example, examples_of
 from chengpin.ocr.training.lessons import with_some_kept_back
-from chengpin.ocr.training.rehearsal import rehearsal_for
 from chengpin.ocr.training.sources import offers_of
 
 __all__ = ["Training", "train"]
@@ -96,7 +95,7 @@ def train(
     before = _each("原模型评分", lambda x: x.errors(x.read_with(models) if x.is_proofread else x.pages), tests)
     drop_idle_networks()
     seconds = max(deadline - time.monotonic(), 60 * minutes * _LEAST_SHARE)
-    fitted = fit(network, alphabet, [*examples, *rehearsal_for(examples, alphabet)], epochs, seconds, _show_share)
+    fitted = fit(network, alphabet, examples, epochs, seconds, _show_share)
     with TemporaryDirectory(prefix=".training-", dir=folder.parent) as scratch:
         write_models(draft := Path(scratch, "models"), base, network, fitted, examples)
         after = _each("新模型评分", lambda lesson: lesson.errors(lesson.read_with(str(draft))), tests)

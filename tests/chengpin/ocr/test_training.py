@@ -40,8 +40,8 @@ def test_what_is_kept_back_is_scored_and_never_taught():
 
 
 def test_whole_scans_are_kept_back_where_there_are_enough():
-    few, many = ([len(x.kept_back) for x in with_some_kept_back([lesson([], "字" * 80)] * n)] for n in (2, 16))
-    assert few == [10, 10] and sorted(many) == [0] * 14 + [80] * 2
+    few, many = ([len(x.kept_back) for x in with_some_kept_back([lesson([], "字" * 80)] * n)] for n in (2, 40))
+    assert few == [10, 10] and sorted(many) == [0] * 35 + [80] * 5
 
 
 @pytest.fixture
