@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from chengpin.imaging.ink import Pixels, percentile, pixels
-from chengpin.ocr.training.examples import HEIGHT, Example
+from chengpin.ocr.training.examples import HEIGHT, LOW_HEIGHT, Example
 
-WIDTH, LOW_HEIGHT, MOST_CHARACTERS = 384, 32, 24
+WIDTH, MOST_CHARACTERS = 384, 24
 _LOW_TRIM = 3
 """Pixels of 48, as a low reading trims."""
 
@@ -25,7 +25,7 @@ def rows_of(examples: Sequence[Example], chance: np.random.Generator) -> list[Ro
     groups: dict[int, list[Row]] = {HEIGHT: [], LOW_HEIGHT: []}
     for index in chance.permutation(len(examples)):
         if not (example := examples[index]).cells:
-            height = HEIGHT if example.exact or chance.random() < 0.5 else LOW_HEIGHT
+            height = int(chance.choice(example.heights))
             groups[height] += _pieces(example, chance, height)
     # In the text's own order, the network would learn the text by heart.
     shuffled = [squares[index] for index in chance.permutation(len(squares))]
@@ -38,8 +38,7 @@ def _pieces(example: Example, chance: np.random.Generator, height: int) -> Itera
     strip, paper = example.strip, percentile(example.strip, 80)
     if height == LOW_HEIGHT:
         strip = strip[_LOW_TRIM:-_LOW_TRIM]
-    squeeze = 1 if example.cells else chance.uniform(0.9, 1.1) if example.exact else chance.uniform(0.68, 1.1)
-    scale = squeeze * height / len(strip)
+    scale = chance.uniform(*example.squeezes) * height / len(strip)
     size = max(round(strip.shape[1] * scale), 1), height
     strip = _moved(pixels(cv2.resize(strip, size, interpolation=cv2.INTER_AREA)), paper, chance, along=False)
     for text, start, end in zip(example.texts, example.cuts, example.cuts[1:], strict=False):
@@ -81,6 +80,6 @@ def _joined(pieces: list[Row]) -> Row:
 def _worn(row: Row, chance: np.random.Generator) -> Row:
     """Inked more or less, and a little out of focus."""
     strip: np.ndarray = row.strip.astype(np.float32) / 255
-    if chance.random() < 0.3:
+    if chance.random() < 0.2:
         strip = cv2.GaussianBlur(strip, (0, 0), chance.uniform(0.3, 0.9) * len(strip) / HEIGHT)
     return Row((255 * strip ** chance.uniform(0.7, 1.4)).astype(np.uint8), row.text)

@@ -140,8 +140,7 @@ def _new_folder(out: str) -> Path:
 
 
 def _characters(examples: list[Example]) -> int:
-    """A leaf's are there twice."""
-    return sum(len(text) for example in examples if example.cells or not example.exact for text in example.texts)
+    return sum(len(text) for example in examples if not example.again for text in example.texts)
 
 
 def _each(stage: str, work: Callable[[T], R], items: Sequence[T]) -> list[R]:

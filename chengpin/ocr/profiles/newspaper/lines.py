@@ -127,14 +127,7 @@ class NewsprintLineReader:
     def _glance(self, strip: Strip, page: Pixels) -> Glance:
         p = self._p
         strip = _without_neighbours(strip, page, p)
-        inked = fitted(strip, page)
-        stretched = cv2.normalize(inked.grey, inked.grey.copy(), 0, 255, cv2.NORM_MINMAX)
-        inked = replace(
-            inked, grey=_thinning(p.column_thinning if strip.direction == "vertical" else p.thinning)[pixels(stretched)]
-        )
-        # The margins that the network needs would show the edges of the neighbouring lines.
-        spare, paper = max(inked.type_height // p.spare_parts, 1), percentile(inked.grey, p.paper_percentile)
-        inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = paper
+        inked = _thinned(strip, page, p)
         squeeze = p.column_squeeze if strip.direction == "vertical" else p.row_squeeze
         return Glance(inked, self._reading(inked.grey, squeeze).guesses, strip, page)
 
@@ -167,6 +160,23 @@ class NewsprintLineReader:
                     second = Guess(cells[at].centre, reading.forced(start, end).candidates)
                     result[at] = _agreed(first, second, p) if first else _named(line, cells[at], second, p)
         return sorted(filter(None, result), key=lambda guess: guess.centre)
+
+
+def as_shown(strip: Strip, page: Pixels, p: NewsprintReading = READING) -> InkedStrip:
+    """The strip as the recogniser is shown it."""
+    return _thinned(_without_neighbours(strip, page, p), page, p)
+
+
+def _thinned(strip: Strip, page: Pixels, p: NewsprintReading) -> InkedStrip:
+    inked = fitted(strip, page)
+    stretched = cv2.normalize(inked.grey, inked.grey.copy(), 0, 255, cv2.NORM_MINMAX)
+    inked = replace(
+        inked, grey=_thinning(p.column_thinning if strip.direction == "vertical" else p.thinning)[pixels(stretched)]
+    )
+    # The margins that the network needs would show the edges of the neighbouring lines.
+    spare, paper = max(inked.type_height // p.spare_parts, 1), percentile(inked.grey, p.paper_percentile)
+    inked.grey[: max(inked.top - spare, 0)] = inked.grey[inked.bottom + spare :] = paper
+    return inked
 
 
 def _is_doubtful(cell: Cell, p: NewsprintReading) -> bool:
