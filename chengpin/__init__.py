@@ -2,6 +2,6 @@
 
 from chengpin import aliases
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 aliases.install()

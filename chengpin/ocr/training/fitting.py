@@ -23,9 +23,9 @@ _ROWS_A_STEP = 4
 _BODY_RATE, _HEAD_RATE = 1.2e-4, 6e-4
 _WARMING = 0.08
 """The share of the training over which the rate rises. It then falls to nothing."""
-_TAKEN = 0.5
-"""The share of the way from the old weights to the fitted ones that is gone. All the way, the network takes every
-character that it was not shown for one that it was."""
+_TAKEN = 0.4
+"""The share of the way from the body's old weights to the fitted ones that is gone. All the way, the network takes
+every character that it was not shown for one that it was."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,6 @@ def fit(
 ) -> Fitted:
     """For so many passes over the examples, or so long, whichever ends first. `advanced` is told the share done."""
     deadline = time.monotonic() + seconds
-    known = len(alphabet) - 1
     alphabet, head = _grown(list(alphabet), network.head, examples)
     # Only the classes that occur are trained. The rest keep their weights, and compete as one.
     classes = {char: number for number, char in enumerate(alphabet)}
@@ -79,8 +78,7 @@ def fit(
             rate = min(progress / _WARMING, (1 + math.cos(math.pi * min(progress, 1))) / 2)
             weights, state = step(weights, state, gradients, rate)
             advanced(min(progress, 1))
-    taken = np.array([[1 if known <= number < len(alphabet) - 1 else _TAKEN] for number in numbers])
-    head[numbers] += taken * (weights["head"] - head[numbers])
+    head[numbers] = weights["head"]
     body = {name: old + _TAKEN * (weights["body"][name] - old) for name, old in network.body.items()}
     return Fitted(body, head, alphabet, done / len(first))
 
