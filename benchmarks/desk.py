@@ -41,11 +41,12 @@ uvicorn.run(create_app(sys.argv[1], lambda line, source: ""), port=int(sys.argv[
 # Each wait is from the key to the frame after the one in which the next doubt's picture is there.
 WORK = """([answers, firstCode]) => { window.work = (async () => {
   const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+  const isThere = () => Boolean(document.querySelector(".stage[data-ready] .pair"));
   const shown = async () => {
-    while (!document.querySelector(".stage[data-ready] .pair")) await pause(4);
+    while (!isThere()) await pause(4);
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   };
-  const waits = [], typed = [], input = document.getElementById("answer");
+  const waits = [], typed = [], atHand = [], input = document.getElementById("answer");
   await shown();
   for (let count = 1; count <= answers; count++) {
     await pause(1000 + 2000 * Math.random());
@@ -53,10 +54,11 @@ WORK = """([answers, firstCode]) => { window.work = (async () => {
       typed.push((input.value = String.fromCodePoint(firstCode + count)));
     const start = performance.now();
     input.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true}));
+    atHand.push(isThere());
     await shown();
     waits.push(performance.now() - start);
   }
-  return {waits, typed};
+  return {waits, typed, atHand};
 })() }"""
 UNUSED_CODES = 0x3400
 
@@ -104,6 +106,7 @@ def work_together(tabs: list[Page], work: Path, answers: int, server: psutil.Pro
     median, high = statistics.median(waits), statistics.quantiles(waits, n=20)[-1]
     print(f"{len(tabs)} people, {len(waits)} answers in {time.perf_counter() - start:.0f} s")
     print(f"next doubt: median {median:.0f} ms, 95th percentile {high:.0f} ms, longest {max(waits):.0f} ms")
+    print(f"already in the browser, with its picture: {sum(sum(result['atHand']) for result in results)}")
     print(f"server CPU for each answer: {1000 * (sum(server.cpu_times()[:2]) - used) / len(waits):.0f} ms")
 
     # From the store alone, as a run makes the pages that it delivers.

@@ -8,6 +8,7 @@ import { asGaiji, inContext, placeOf, reading, sentence, tile } from "./views/gl
 import { pageName } from "./views/scope.js";
 
 const IN_SIGHT = 60;
+const PAUSE = 3000;
 const bar = h("div", { id: "likes", hidden: true });
 /** @type {Sought | null} */
 let offered = null;
@@ -40,6 +41,8 @@ async function offer(job, sought) {
       button([key("F4"), "一并查看"], () => showLikes(job, sought), { class: "primary" }),
     );
     if (!progress(likes)) return;
+    // Nobody is waiting for this search, and the server has the queue's pictures to make.
+    await new Promise((resolve) => setTimeout(resolve, PAUSE));
   }
 }
 
