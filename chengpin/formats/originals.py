@@ -1,6 +1,8 @@
 """Scans that can go into a PDF as they are, which loses nothing and takes no time."""
 
 import io
+import struct
+from collections.abc import Iterator
 
 import pyvips
 from PIL import Image, TiffImagePlugin
@@ -10,13 +12,15 @@ from chengpin.formats.pdf_images import PdfImage
 from chengpin.intake.scans import ScanFile, local_copy
 from chengpin.records import Geometry
 
-_MOST_BYTES_A_PIXEL = 0.3
+MOST_BYTES_A_PIXEL = 0.3
 """A JPEG of higher quality than this would swell the PDF for no visible gain."""
 _ORIENTATION = 0x0112
 _NOTES = {0xE1, 0xED, 0xFE}
 """EXIF and XMP, IPTC, comments: a camera's position or an operator's name is not for the delivery."""
 _ARITHMETIC, _START_OF_SCAN = {0xC9, 0xCA, 0xCB}, 0xDA
 _G4, _BLACK_IS_ZERO, _LOW_BIT_FIRST = 4, 1, 2
+_JP2, _OF_JP2 = b"\0\0\0\x0cjP  ", (b"jP  ", b"ftyp", b"jp2h", b"jp2c")
+_JP2_COLOURS = {b"\1\0\0\0\0\0\x10": (3, "/DeviceRGB"), b"\1\0\0\0\0\0\x11": (1, "/DeviceGray")}
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -26,7 +30,7 @@ def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
     if geometry != Geometry.unchanged(width, height):
         return None
     with local_copy(file) as path:
-        if path.stat().st_size > _MOST_BYTES_A_PIXEL * width * height:
+        if path.stat().st_size > MOST_BYTES_A_PIXEL * width * height:
             return None
         data = path.read_bytes()
     if not data.startswith(b"\xff\xd8\xff"):
@@ -39,6 +43,37 @@ def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
             return _bare(data) if plain and upright and not image.info.get("icc_profile") else None
     except (OSError, SyntaxError, ValueError):
         return None
+
+
+def original_jpeg2000(file: ScanFile, geometry: Geometry) -> PdfImage | None:
+    """The scan's own bytes, if it is a JP2 file in 8-bit grey or sRGB and the page is all of it, unturned."""
+    width, height = geometry.scan_size
+    if geometry != Geometry.unchanged(width, height):
+        return None
+    with local_copy(file) as path:
+        if path.stat().st_size > MOST_BYTES_A_PIXEL * width * height:
+            return None
+        data = path.read_bytes()
+    boxes = dict(_boxes(data)) if data.startswith(_JP2) else {}
+    header = dict(_boxes(boxes.get(b"jp2h", b"")))
+    bands, colours = _JP2_COLOURS.get(header.get(b"colr", b""), (0, ""))
+    plain = header.get(b"ihdr", b"").startswith(struct.pack(">IIHB", height, width, bands, 7))
+    if not plain or b"pclr" in header or b"jp2c" not in boxes:
+        return None
+    # The other boxes are notes.
+    bare = b"".join(struct.pack(">I4s", 8 + len(boxes[kind]), kind) + boxes[kind] for kind in boxes if kind in _OF_JP2)
+    return PdfImage(bare, width, height, "/JPXDecode", colours)
+
+
+def _boxes(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    at = 0
+    while at + 8 <= len(data):
+        length, kind = struct.unpack_from(">I4s", data, at)
+        if 0 < length < 8:
+            return
+        length = length or len(data) - at
+        yield kind, data[at + 8 : at + length]
+        at += length
 
 
 def original_g4(file: ScanFile, frame: int, geometry: Geometry) -> PdfImage | None:

@@ -14,6 +14,7 @@ from pikepdf import Dictionary, Name
 from chengpin import __version__
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_passages import FONT, Passage, PassageLayer
+from chengpin.formats.pdf_sharing import share_streams
 from chengpin.formats.pdf_text import TextLayer
 from chengpin.records import ASSUMED_DPI, Page
 from chengpin.storage.owners import scratch_prefix
@@ -51,6 +52,7 @@ def write_pdf(
     """The same input always gives the same bytes."""
     layer = TextLayer() if text else None
     with _assembled(iter(pages), layer) as pdf:
+        share_streams(pdf)
         if layer:
             _add_font(pdf, layer)
         finish_pdf(pdf, path, title, bookmarks, labels, version)
@@ -144,15 +146,9 @@ def _label_ranges(labels: Sequence[str]) -> list[object]:
 
 def _add_page(pdf: pikepdf.Pdf, item: PdfPage, layer: TextLayer | None) -> None:
     page = item.page
-    stencils = {f"/S{index}": stencil for index, stencil in enumerate(item.image.stencils)}
-    content = (
-        (layer.operators(page, FONT) if layer else "")
-        + f"q {page.width} 0 0 {page.height} 0 0 cm /I Do Q\n"
-        + "".join(stencil.operators(name, page.height) for name, stencil in stencils.items())
-    )
-    sheet = _add_sheet(pdf, page.width, page.height, page.dpi, content)
-    images = {"/I": item.image.add_to(pdf)} | {name: stencil.add_to(pdf) for name, stencil in stencils.items()}
-    sheet.Resources = Dictionary(XObject=Dictionary(images))
+    text = layer.operators(page, FONT) if layer else ""
+    operators, resources = item.image.drawn_in(pdf, page.width, page.height)
+    _add_sheet(pdf, page.width, page.height, page.dpi, text + operators).Resources = resources
 
 
 def _add_sheet(pdf: pikepdf.Pdf, width: int, height: int, dpi: float | None, content: str) -> pikepdf.Page:

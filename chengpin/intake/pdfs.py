@@ -46,7 +46,7 @@ def is_pdf(path: Path) -> bool:
 
 @contextmanager
 def opened_pdf(path: Path) -> Iterator[pdfium.PdfDocument]:
-    """All use of pdfium goes through here, because it is not thread-safe."""
+    """pdfium is not thread-safe, so a file is opened only through here."""
     with _pdfium_lock, may_hang(path), path.open("rb") as file:
         try:
             with closing(pdfium.PdfDocument(file)) as document:
@@ -64,6 +64,17 @@ def pdf_frames(path: Path) -> list[int]:
                 if _covered(page, _images(page)) <= _MOSTLY:
                     refuse_if_too_large(*(side * TYPESET_DPI / 72 for side in page.get_size()))
         return list(range(len(document)))
+
+
+def pdf_page_total(path: Path) -> int:
+    with opened_pdf(path) as document:
+        return len(document)
+
+
+def rendered(pdf: bytes, size: tuple[int, int]) -> pyvips.Image:
+    """The first page of a PDF of our own making."""
+    with _pdfium_lock, closing(pdfium.PdfDocument(pdf)) as document:
+        return _render(document[0], size)
 
 
 def pdf_bookmarks(path: Path) -> list[PdfBookmark]:

@@ -17,7 +17,7 @@ from chengpin.core.errors import BadInput, ChengpinError, Problem
 from chengpin.core.messages import Catalogue
 from chengpin.core.text import printable
 from chengpin.core.workers import worker_count
-from chengpin.formats.originals import original_g4, original_jpeg
+from chengpin.formats.kept_scans import kept_scan
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
 from chengpin.intake.archives import is_zip
@@ -240,10 +240,9 @@ def _submitted(
 
 
 def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfImage:
-    if is_bilevel(frame.image):
-        return original_g4(file, index, geometry) or PdfImage.encode(frame.page(geometry), bilevel=True)
-    original = original_jpeg(file, geometry)
-    return PdfImage.from_jpeg(original) if original else PdfImage.encode(frame.page(geometry), bilevel=False)
+    if kept := kept_scan(file, index, frame, geometry):
+        return kept
+    return PdfImage.encode(frame.page(geometry), bilevel=is_bilevel(frame.image))
 
 
 @dataclass

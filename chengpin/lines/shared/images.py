@@ -12,7 +12,8 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.documents.book.model import Book, Figure, InlineFormula, Pictured, Unreadable, image_names
 from chengpin.formats.images import gif, jpeg, tiff
-from chengpin.formats.originals import original_g4, original_jpeg
+from chengpin.formats.kept_scans import kept_scan
+from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_layers import layered_image
 from chengpin.imaging.ink import flattened, grey_pixels, scaled
 from chengpin.imaging.transform import binarised, cropped, is_bilevel
@@ -97,10 +98,21 @@ class _Source:
         self.ref = ref
         self.record = cache(lambda: library.page(ref))
         self.geometry = geometry = cache(lambda: library.geometry(ref))
-        self.image = image = cache(lambda: decoded().page(geometry()))
-        self.g4 = cache(lambda: original_g4(ref.file, ref.frame, geometry()))
+        frame = cache(decoded)
+        self.image = image = cache(lambda: frame().page(geometry()))
+        self.is_bilevel = cache(lambda: is_bilevel(frame().image))
+        self.kept = cache(
+            lambda: None if _cut_by_a_person(library, ref) else kept_scan(ref.file, ref.frame, frame(), geometry())
+        )
         self.bilevel = cache(lambda: binarised(image()))
         self.flat = cache(lambda: flattened(grey_pixels(image())))
+
+
+def _cut_by_a_person(library: PageLibrary, ref: PageRef) -> bool:
+    """What a person cuts off must not stay in the file, out of sight."""
+    if ref.as_read in ("", ref.record):
+        return False
+    return library.geometry(ref).crop != library.record(ref, ref.as_read).pages[ref.side].geometry.crop
 
 
 def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvips.Image, float | None]:
@@ -109,14 +121,28 @@ def _at_most(image: pyvips.Image, dpi: float | None, limit: float) -> tuple[pyvi
 
 
 def _page(source: _Source, grade: Grade) -> bytes:
+    kept = source.kept()
+    if kept is None:
+        return _encoded(source, grade)
+    if grade == "high" or (kept.bits == 1 and not _may_shrink(source)):
+        return kept.to_bytes()
+    smaller = _encoded(source, grade)
+    return smaller if PdfImage.from_bytes(smaller).weight < kept.weight else kept.to_bytes()
+
+
+def _may_shrink(source: _Source) -> bool:
+    """Of a black and white scan. A straight one is delivered pixel for pixel."""
     ref = source.ref
-    if grade == "high" and (original := original_jpeg(ref.file, source.geometry())):
-        return original
-    if ref.tone == "bw" and (coded := source.g4()):
-        return coded.to_bytes()
+    if ref.pictures or ref.tone != "bw" or not source.geometry().rotation:
+        return False
+    return _share_that_type_needs(source.record(), ref.dpi or ASSUMED_DPI) < 1
+
+
+def _encoded(source: _Source, grade: Grade) -> bytes:
+    ref = source.ref
     image, dpi = source.image(), ref.dpi or ASSUMED_DPI
-    if is_bilevel(image):
-        return tiff(image, ref.dpi, "g4")
+    if source.is_bilevel() and (grade == "high" or not _may_shrink(source)):
+        return tiff(image >= 128, ref.dpi, "g4")
     if grade == "high":
         return jpeg(image, ref.dpi, 85)
     # A page of plain text is both smaller and sharper as G4 than as a reduced JPEG.
