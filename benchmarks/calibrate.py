@@ -5,10 +5,8 @@
 Rewrites chengpin/ocr/engines/ranges.npz. Run it when the bundled models change, and raise ENGINE_VERSION.
 """
 
-import importlib.util
 import random
 import string
-from pathlib import Path
 
 import cv2
 import numpy as np
@@ -16,6 +14,7 @@ import pylopdf_fonts_zh_cn
 import pylopdf_fonts_zh_tw
 from PIL import Image, ImageDraw, ImageFont
 
+from chengpin.core.lexicon import as_published
 from chengpin.core.text import traditional
 from chengpin.ocr.engines import graphs
 from chengpin.ocr.engines.calibration import LAST_ROOM, measured
@@ -24,8 +23,7 @@ from chengpin.ocr.engines.runtime import core
 
 chance = random.Random(0)
 noise = np.random.default_rng(0)
-DICTIONARY = Path(importlib.util.find_spec("jieba").origin).with_name("dict.txt")
-WORDS = [line.split()[0] for line in DICTIONARY.read_text(encoding="utf-8").splitlines()]
+WORDS = [line.split()[0] for line in as_published()]
 
 
 def words(length: int) -> str:

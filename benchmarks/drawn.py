@@ -1,6 +1,5 @@
 """Pages that the benchmarks draw for themselves. The text is common words in no order."""
 
-import importlib.util
 import random
 from functools import cache
 from itertools import accumulate
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw
 
+from chengpin.core.lexicon import as_published
 from chengpin.core.text import is_han
 from chengpin_app.demo.drawing import DPI, INK, PAPER, font, landscape, scanned
 
@@ -19,8 +19,7 @@ _BANDS = [(26, [5, 3]), (30, [2, 4, 2]), (28, [3, 5]), (26, [4, 2, 2])]
 
 @cache
 def _vocabulary() -> tuple[list[str], list[int]]:
-    listed = Path(importlib.util.find_spec("jieba").origin).with_name("dict.txt").read_text(encoding="utf-8")
-    counts = {word: int(count) for word, count, _ in map(str.split, listed.splitlines()) if all(map(is_han, word))}
+    counts = {word: int(count) for word, count, _ in map(str.split, as_published()) if all(map(is_han, word))}
     return list(counts), list(accumulate(counts.values()))
 
 

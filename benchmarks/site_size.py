@@ -13,13 +13,13 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from chengpin.core.lexicon import as_published
 from chengpin.intake.images import decode_image
 from chengpin.site.build import Built, write_site
 from chengpin.site.data import write_data
@@ -42,7 +42,7 @@ QUERIES = [
 
 
 def page_texts() -> Iterator[str]:
-    entries = [line.split() for line in (files("jieba") / "dict.txt").read_text(encoding="utf-8").splitlines()]
+    entries = [line.split() for line in as_published()]
     words, shares = np.array([entry[0] for entry in entries], dtype=object), np.cumsum([int(e[1]) for e in entries])
     random = np.random.default_rng(0)
     while True:

@@ -8,6 +8,7 @@ from typing import ParamSpec
 from prefect import Flow, flow
 from prefect.runtime import deployment, flow_run
 
+from chengpin.core.workers import working_on
 from chengpin.delivery.model import Outcome
 from chengpin.delivery.revisions.precedence import reading_input
 from flows.parameters import named_after_job
@@ -25,7 +26,8 @@ def line_flow(steps: Callable[P, Outcome]) -> Flow[P, Outcome]:
     @wraps(steps)
     def run(*arguments: P.args, **named: P.kwargs) -> Outcome:
         def timed() -> Outcome:
-            with safe_from_pruning(flow_run.parameters["job"], flow_run.parameters["to"]), reading_input():
+            job, to = flow_run.parameters["job"], flow_run.parameters["to"]
+            with safe_from_pruning(job, to), reading_input(), working_on(steps.__name__):
                 return steps(*arguments, **named)
 
         if deployment.id is None:

@@ -33,19 +33,31 @@ services:
       interval: 5s
       retries: 30
 
-  s3:
+  # Only the S3 port asks for keys. These secrets shut SeaweedFS's others.
+  secrets:
     <<: *chengpin
     # The only service that builds the image. The others start after it.
-    build: { context: .., dockerfile: infra/Dockerfile }
+    build: { context: .., dockerfile: infra/Dockerfile, args: [UV_DEFAULT_INDEX] }
     pull_policy: build
-    # Only the S3 port asks for keys. The entrypoint shuts the others with secrets that it makes at each start.
-    entrypoint: [python, -m, chengpin_app.stack.s3_secrets]
+    restart: on-failure
+    command: python -m chengpin_app.stack.s3_secrets --into /secrets
+    volumes: [secrets:/secrets]
+
+  s3:
+    # Never lower this version, nor drop large_disk: either would misread the data.
+    image: chrislusf/seaweedfs:4.48_large_disk
+    restart: unless-stopped
+    stop_grace_period: 45s
+    logging: { driver: local }
+    depends_on:
+      secrets: { condition: service_completed_successfully }
+    entrypoint: [sh, -c, '. /secrets/variables && exec "$$@"', sh]
     command: >-
       weed server -dir=/data -ip=127.0.0.1 -ip.bind=127.0.0.1 -s3 -s3.ip.bind=0.0.0.0 -s3.port=8333
       -master.telemetry=false -master.peers=none -master.volumeSizeLimitMB=1024 -s3.port.iceberg=0 -s3.port.lance=0
       -disableHttp -filer.disableHttp -volume.max=0 -volume.preStopSeconds=0
     environment: *s3-keys
-    volumes: [s3:/data]
+    volumes: [s3:/data, "secrets:/secrets:ro"]
     ports: ["${BIND:-127.0.0.1}:4202:8333"]
 
   bucket:
@@ -94,3 +106,4 @@ volumes:
   database:
   home:
   s3:
+  secrets:

@@ -11,6 +11,7 @@ from chengpin.lines.book.build import ROUNDS, LargeFile
 from chengpin.lines.book.job import BookJob, load
 from chengpin.lines.book.record import Record
 from chengpin.lines.one_round import load_in_one_round
+from chengpin.processes import on_a_worker
 from tasks.policy import each, step
 
 
@@ -21,7 +22,7 @@ def load_job(source: str, destination: str) -> BookJob:
 
 @step("制作 PDF 和 EPUB", "制作 {record.stem} {role}", timeout=4 * 3600)
 def make_large_file(job: BookJob, record: Record, role: LargeFile, images: Mapping[str, Part]) -> Part:
-    return build.large_file(Workspace(job.job.destination), record, role, images, job.options.epub)
+    return on_a_worker(build.large_file, Workspace(job.job.destination), record, role, images, job.options.epub)
 
 
 def make_large_files(job: BookJob, books: Sequence[tuple[Record, Mapping[str, Part]]]) -> list[dict[str, Part]]:

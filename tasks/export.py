@@ -21,6 +21,8 @@ from chengpin.lines.one_round import load_in_one_round
 from chengpin.lines.shared.images import Grade
 from chengpin.lines.shared.volume import Volume
 from chengpin.ocr.library import PageRef
+from chengpin.processes import on_a_worker
+from tasks.lookups import attempts_unless_noted
 from tasks.pages import claim_name, inspect_file, proofread, read_image
 from tasks.policy import Step, attempts, call, step
 from tasks.publishing import publish
@@ -47,7 +49,7 @@ def inspect_package(job: Job, main: ScanFile) -> Scan:
 
 @step("制作电子书", "制作 {title.name}", timeout=4 * 3600)
 def from_pages(job: Job, title: ExportTitle, volume: Volume, images: Mapping[str, Part]) -> Edition:
-    return edition_of_pages(job, title, volume, images)
+    return on_a_worker(edition_of_pages, job, title, volume, images)
 
 
 @step("转换成品包", "转换 {title.name}", timeout=4 * 3600)
@@ -73,13 +75,18 @@ class Batch:
         self.failed: list[Problem] = []
         self._idle_scans = job.idle_scans
 
-    def each(self, work: Step[Job, *Ts, R], calls: Sequence[tuple[ExportTitle, tuple[*Ts]]]) -> dict[str, list[R]]:
-        """The results by the name of each title, for those whose every call went well."""
+    def each(
+        self, work: Step[Job, *Ts, R], calls: Sequence[tuple[ExportTitle, tuple[*Ts]]], *, by_page: bool = False
+    ) -> dict[str, list[R]]:
+        """The results by the name of each title, for those whose every call went well.
+
+        A step that is run `by_page` gets no task where its result is stored.
+        """
         results: dict[str, list[R]] = {}
         bad = set()
-        for (title, _), result in zip(
-            calls, attempts(work, [(self.job, *arguments) for _, arguments in calls]), strict=True
-        ):
+        whole = [(self.job, *arguments) for _, arguments in calls]
+        tried = attempts_unless_noted(self.job, work, whole, overlap=True) if by_page else attempts(work, whole)
+        for (title, _), result in zip(calls, tried, strict=True):
             if isinstance(result, BadInput):
                 bad.add(title.name)
                 self._set_aside(title, result)
@@ -92,7 +99,7 @@ class Batch:
         """Every source, of doomed titles too, so that one round names all the damage."""
         titles = list(self.titles)
         self.each(inspect_epub, [(title, (title.epub,)) for title in titles if title.epub])
-        scans = self.each(inspect_file, [(title, (file,)) for title in titles for file in title.scans])
+        scans = self.each(inspect_file, [(title, (file,)) for title in titles for file in title.scans], by_page=True)
         scans |= self.each(inspect_package, [(title, (title.package,)) for title in titles if title.package])
         idle = attempts(inspect_file, [(self.job, file) for file in self._idle_scans])
         self.failed += [problem for result in idle if isinstance(result, BadInput) for problem in result.problems]
@@ -107,7 +114,7 @@ class Batch:
             for scan in scans.get(t.name, [])
             for n in range(1, len(scan.frames) + 1)
         ]
-        read = self.each(read_image, frames)
+        read = self.each(read_image, frames, by_page=True)
         pages: dict[str, list[PageRef]] = {
             name: [ref for refs in found for ref in refs] for name, found in read.items()
         }

@@ -14,6 +14,7 @@ from chengpin.lines.guji.job import Book, GujiJob, load
 from chengpin.lines.guji.plan import BookPlan, LeafPlan, VolumePlan, plan_book
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.ocr.library import PageRef
+from chengpin.processes import on_a_worker
 from tasks.policy import step
 
 
@@ -29,12 +30,12 @@ def find_formats(job: GujiJob, book: Book, pages: Mapping[ScanFile, list[PageRef
 
 @step("描述书叶", "描述第 {leaf.page_id} 叶", timeout=1800)
 def describe_leaf(job: Job, leaf: LeafPlan, design: Design) -> Files:
-    return build.leaf_files(Workspace(job.destination), leaf, design)
+    return on_a_worker(build.leaf_files, Workspace(job.destination), leaf, design)
 
 
 @step("成册重绘", "重绘 {volume.name}", timeout=4 * 3600)
 def make_volume(job: GujiJob, book: BookPlan, volume: VolumePlan, made: Mapping[int, Files]) -> BuiltVolume:
-    return assembly.build_volume(job, book, volume, made)
+    return on_a_worker(assembly.build_volume, job, book, volume, made)
 
 
 @step("汇集分盘")

@@ -12,6 +12,8 @@ from chengpin.delivery.revisions.summary import markdown_inspection
 from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines import inspecting
 from chengpin.lines.scanned import ScannedJob, load_scanned
+from chengpin.ocr.profiles.choice import has_registered_plugin
+from chengpin.processes import on_a_worker
 from tasks.links import inspection_links
 from tasks.policy import capacity, each, step
 
@@ -31,7 +33,11 @@ def open_files(files: Sequence[ScanFile]) -> list[Scan | BadInput]:
 
 @step("质检", "质检 {sheets[0][0].file.key} 等", timeout=3600)
 def glance_at(job: Job, sheets: Sequence[tuple[Scan, int]]) -> list[Problem]:
-    return [problem for sheet in sheets for problem in inspecting.glance_at(job, *sheet)]
+    return [
+        problem
+        for sheet in sheets
+        for problem in on_a_worker(inspecting.glance_at, job, *sheet, here=has_registered_plugin(job.pages))
+    ]
 
 
 @step("核对页序", "核对 {item.title}", timeout=3600)

@@ -10,7 +10,7 @@ from chengpin.core.errors import BadInput
 from chengpin.core.workers import waiting_together
 from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.notes import take_notes, what_still_holds
-from tasks.policy import Step, call, each, step
+from tasks.policy import Step, attempts, call, each, step
 
 R = TypeVar("R")
 Ts = TypeVarTuple("Ts")
@@ -57,12 +57,28 @@ def each_unless_stored(
     work: Step[*Ts, R], calls: Calls[*Ts], *, gather_problems: bool = False, overlap: bool = False
 ) -> list[R]:
     """Like `each`, but only a call that has something to read or to make becomes a task of its own."""
+    run = partial(each, work, gather_problems=gather_problems, overlap=overlap)
+    return _completed(_stored(work, calls), calls, run)
+
+
+def attempts_unless_noted(
+    job: Job, work: Step[*Ts, R], calls: Calls[*Ts], *, overlap: bool = False
+) -> list[R | BadInput]:
+    """Like `each_unless_noted`, but a call's bad input stands in place of its result."""
+    fallible: Step[*Ts, R | BadInput] = work
+
+    def run(rest: Calls[*Ts]) -> list[R | BadInput]:
+        return _completed(_stored(fallible, rest), rest, lambda left: attempts(work, left, overlap=overlap))
+
+    return each_unless_noted(job, fallible, calls, run)
+
+
+def _stored(work: Step[*Ts, R], calls: Calls[*Ts]) -> dict[int, R]:
     starts = range(0, len(calls) if len(calls) > _FEW else 0, _BATCH_SIZE)
     batches = each(find_stored, [(work, calls[start : start + _BATCH_SIZE]) for start in starts])
-    found = {
+    return {
         start + index: result for start, some in zip(starts, batches, strict=True) for index, result in some.items()
     }
-    return _completed(found, calls, lambda rest: each(work, rest, gather_problems=gather_problems, overlap=overlap))
 
 
 def each_unless_noted(

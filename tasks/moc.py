@@ -14,6 +14,7 @@ from chengpin.lines.moc.films.plan import FilmFile, FilmPlan, plan_films
 from chengpin.lines.moc.job import MocJob, load
 from chengpin.lines.moc.plan import BookPlan, PlannedPage, Section
 from chengpin.lines.one_round import load_in_one_round
+from chengpin.processes import on_a_worker
 from chengpin.video.survey import Recording, survey
 from tasks.pages import with_other_problems
 from tasks.policy import each, step
@@ -27,12 +28,12 @@ def load_job(source: str, destination: str) -> MocJob:
 
 @step("制作典藏档", "制作 {sheet.master}", timeout=1800)
 def make_page_files(job: Job, sheet: PlannedPage) -> dict[str, Part]:
-    return build.page_files(Workspace(job.destination), sheet)
+    return on_a_worker(build.page_files, Workspace(job.destination), sheet)
 
 
 @step("制作 PDF", "制作 {section.pdf}", timeout=4 * 3600)
 def make_pdf(job: Job, section: Section, masters: Mapping[str, Part]) -> dict[str, Part]:
-    return build.section_pdf(Workspace(job.destination), section, masters)
+    return on_a_worker(build.section_pdf, Workspace(job.destination), section, masters)
 
 
 @step("验收影音", "验收 {file.key}")

@@ -18,6 +18,7 @@ from chengpin.lines.newspaper.survey import SurveyedPage
 from chengpin.lines.newspaper.title_design import design_of
 from chengpin.lines.one_round import load_in_one_round
 from chengpin.ocr.library import PageRef
+from chengpin.processes import on_a_worker
 from tasks.policy import step
 
 
@@ -55,17 +56,18 @@ def find_articles(
     columns = next(title.description.columns for title in job.titles if title.description.book_id == issue.book_id)
     refs = [pages[sheet.file][sheet.index] for sheet in numbered.sheets]
     sheets, issue = arranged_sheets(numbered, refs), issue.model_copy(update={"scanned": if_rearranged(refs)})
-    return issue, build.leaves_of(Workspace(job.job.destination), sheets, issue.day, columns, design)
+    workspace = Workspace(job.job.destination)
+    return issue, on_a_worker(build.leaves_of, workspace, sheets, issue.day, columns, design)
 
 
 @step("制作 TIFF 和 PDF", "制作 {page.folder}/{page.leaf.name}", timeout=1800)
 def make_page_files(job: Job, page: PagePlan) -> dict[str, Part]:
-    return build.page_files(Workspace(job.destination), page)
+    return on_a_worker(build.page_files, Workspace(job.destination), page)
 
 
 @step("制作 XML", "标引 {plan.issue.book_id} {plan.issue.day}", timeout=1800)
 def make_xml(job: Job, plan: IssuePlan) -> dict[str, Part]:
-    return build.xml_files(Workspace(job.destination), plan)
+    return on_a_worker(build.xml_files, Workspace(job.destination), plan)
 
 
 @step("分盘建库")

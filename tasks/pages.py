@@ -15,6 +15,8 @@ from chengpin.lines.one_round import other_problems, pages_beyond_the_end
 from chengpin.lines.shared.images import Grade, read_with_images
 from chengpin.ocr.engines.models import drop_idle_networks
 from chengpin.ocr.library import PageRef
+from chengpin.ocr.profiles.choice import has_registered_plugin
+from chengpin.processes import on_a_worker
 from chengpin.proofreading.edits import Correction
 from tasks.lookups import Calls, each_unless_noted, each_unless_stored
 from tasks.policy import call, capacity, each, raise_bad_input, step
@@ -59,7 +61,10 @@ def read_image(
     job: Job, scan: Scan, number: int, grades: Sequence[Grade] = (), log: Sequence[Correction] | None = None
 ) -> list[PageRef]:
     """With an empty `log` the pages are as the machine read them, which is what `proofread` takes."""
-    return read_with_images(Workspace(job.destination), scan, scan.frames[number - 1], job.pages, grades, log)
+    workspace, frame = Workspace(job.destination), scan.frames[number - 1]
+    return on_a_worker(
+        read_with_images, workspace, scan, frame, job.pages, grades, log, here=has_registered_plugin(job.pages)
+    )
 
 
 @step("查找校改", timeout=3600)

@@ -141,6 +141,10 @@ def _cluster() -> Any:
     return None if context is None or isinstance(context.task_runner, ThreadPoolTaskRunner) else context.task_runner
 
 
+def is_on_cluster() -> bool:
+    return _cluster() is not None
+
+
 def capacity() -> int:
     """How many tasks can run at once. Workers may join a cluster, or leave it, during a run."""
     if (cluster := _cluster()) is None:

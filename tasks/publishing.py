@@ -1,9 +1,13 @@
 """From a built delivery to a checked, current revision."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
 from prefect.artifacts import create_markdown_artifact
 
+from chengpin.checking.tree import Probed, probe_file
 from chengpin.delivery.inspecting import in_run
 from chengpin.delivery.inspecting.findings import Spotted
 from chengpin.delivery.jobs.job import Job
@@ -16,9 +20,11 @@ from chengpin.delivery.revisions.publishing import Revision
 from chengpin.delivery.revisions.reference_list import with_reference_list
 from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import standard_of
+from chengpin.processes import on_a_worker
+from chengpin.storage import open_store
 from tasks.links import links
 from tasks.lookups import each_unless_stored
-from tasks.policy import call, each, step
+from tasks.policy import call, capacity, each, is_on_cluster, step
 from tasks.site import show_on_site
 from tasks.watching import shown_in_ui, stopping_with_the_flow
 
@@ -88,9 +94,21 @@ def place_files(revision: Revision, files: Sequence[tuple[str, Part]]) -> None:
     publishing.place(revision, files)
 
 
+@step("检查文件", "检查 {paths[0]} 等", timeout=4 * 3600)
+def probe_files(tree: str, paths: Sequence[str], reader: Callable[[Path], Any]) -> list[Probed[Any]]:
+    return [on_a_worker(probe_file, open_store(tree), reader, path) for path in paths]
+
+
+def _probe_on_cluster(tree: str, paths: Sequence[str], reader: Callable[[Path], Any]) -> list[Probed[Any]]:
+    size = min(math.ceil(len(paths) / capacity()), _FILES_A_TASK)
+    calls = [(tree, paths[start : start + size], reader) for start in range(0, len(paths), size)]
+    return [probed for some in each(probe_files, calls) for probed in some]
+
+
 @step("检查")
 def check_revision(revision: Revision, delivery: Delivery) -> bool:
-    return publishing.check_revision(revision, delivery, standard_of(delivery.job.line)).passed
+    cluster = _probe_on_cluster if is_on_cluster() else None
+    return publishing.check_revision(revision, delivery, standard_of(delivery.job.line), cluster).passed
 
 
 @step("设为当前版")

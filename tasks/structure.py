@@ -10,6 +10,7 @@ from chengpin.intake.scans import Scan, ScanFile
 from chengpin.lines.shared.images import Cutout, Grade, cutouts_by_page, page_images
 from chengpin.lines.shared.volume import Volume, read_volume
 from chengpin.ocr.library import PageRef
+from chengpin.processes import on_a_worker
 from tasks.lookups import each_unless_noted
 from tasks.policy import each, step
 
@@ -18,7 +19,7 @@ from tasks.policy import each, step
 def structure_book(
     job: Job, where: str, scans: list[Scan], pages: list[PageRef], outline: Sequence[OutlineEntry]
 ) -> Volume:
-    return read_volume(Workspace(job.destination), where, scans, pages, outline)
+    return on_a_worker(read_volume, Workspace(job.destination), where, scans, pages, outline)
 
 
 @step("列出插图")
@@ -28,7 +29,7 @@ def list_cutouts(job: Job, volume: Volume) -> list[list[Cutout]]:
 
 @step("制作图像", "图像 {ref.file.key} #{ref.frame}", timeout=1800)
 def cut_page(job: Job, ref: PageRef, index: int, grades: Sequence[Grade], cutouts: Sequence[Cutout]) -> dict[str, Part]:
-    return page_images(Workspace(job.destination), ref, index, grades, cutouts)
+    return on_a_worker(page_images, Workspace(job.destination), ref, index, grades, cutouts)
 
 
 def find_structures(

@@ -18,7 +18,12 @@ _SERVERS = Path(tempfile.mkdtemp(prefix="chengpin-tests-"))
 _S3, _PREFECT = LocalS3(_SERVERS / "s3"), LocalPrefect(_SERVERS / "prefect", ui=False)
 
 # Set before any test imports Prefect or boto3, so that none can reach a developer's own server or account.
-_QUICKER = {"CHENGPIN_RETRY_DELAYS": "0.5,2,5,10,20", "PREFECT_LOGGING_TO_API_ENABLED": "false"}
+# On a machine with many cores, helper processes would miss what a test has patched.
+_QUICKER = {
+    "CHENGPIN_THREADS": "1000",
+    "CHENGPIN_RETRY_DELAYS": "0.5,2,5,10,20",
+    "PREFECT_LOGGING_TO_API_ENABLED": "false",
+}
 for name, value in {**_S3.variables, **_PREFECT.variables, **_QUICKER}.items():
     os.environ.pop(name, None)
     if value is not None:

@@ -6,16 +6,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from contextvars import copy_context
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from chengpin.checking.rules import Rule, Violation, rules_of
 from chengpin.core import progress
 from chengpin.core.errors import ChengpinError
 from chengpin.core.text import printable
 from chengpin.core.workers import worker_count
-from chengpin.storage import Store
+from chengpin.processes import on_a_worker
+from chengpin.storage import Store, open_store
 from chengpin.storage.scratch import scratch
 from chengpin.storage.store import file_sha256, leads_out
 
@@ -23,6 +25,11 @@ if TYPE_CHECKING:
     from chengpin.checking.items import DeliveredItem
 
 T = TypeVar("T")
+Probed = tuple[str, T | Violation]
+"""A file's SHA-256, if it could be fetched, and what was read."""
+Cluster = Callable[[str, Sequence[str], Callable[[Path], Any]], Iterable[Probed[Any]]]
+"""Runs `probe_file` on other machines, given the tree's address, its paths and the reader."""
+_FEW = 4
 
 
 class Damaged(Exception):
@@ -46,9 +53,21 @@ def _read(reader: Callable[[Path], T], path: Path) -> T:
         raise Damaged(f"{type(error).__name__}: {error}") from error
 
 
+def probe_file(store: Store, reader: Callable[[Path], T], path: str) -> Probed[T]:
+    sha256 = ""
+    try:
+        with store.fetch(path) as local:
+            if not local.is_file():  # opening a pipe would wait for ever
+                raise Damaged("not a file")
+            sha256 = file_sha256(local)  # now, so that the receipt costs no second download
+            return sha256, _read(reader, local)
+    except (Damaged, FileNotFoundError, PermissionError) as error:
+        return sha256, Violation("file.damaged", path, reason=printable(str(error))[:120])
+
+
 class Tree:
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, cluster: Cluster | None = None) -> None:
+        self.store, self.cluster = store, cluster
         self.sizes: dict[str, int] = {}
         """Of every file, by path, in order."""
         self.faults: list[Violation] = []
@@ -68,35 +87,45 @@ class Tree:
         """The file on a local disk. A download is kept a while, for one who comes back to it page by page."""
         return scratch.fetch(self.store, path, self._versions[path])
 
-    def probe(self, paths: Sequence[str], reader: Callable[[Path], T]) -> dict[str, T]:
-        """What the reader makes of each file. One that it finds damaged is left out, and noted in `faults`."""
+    def probe(self, paths: Sequence[str], reader: Callable[[Path], T], *, spread: bool = False) -> dict[str, T]:
+        """What the reader makes of each file. One that it finds damaged is left out, and noted in `faults`.
 
-        def attempt(path: str) -> T | Violation:
-            try:
-                with self.store.fetch(path) as local:
-                    if not local.is_file():  # opening a pipe would wait for ever
-                        raise Damaged("not a file")
-                    self._hashes[path] = file_sha256(local)  # now, so that the receipt costs no second download
-                    return _read(reader, local)
-            except (Damaged, FileNotFoundError, PermissionError) as error:
-                return Violation("file.damaged", path, reason=printable(str(error))[:120])
-
+        With `spread`, other processes or machines may read them, so the reader and its results must pickle.
+        """
         results = {}
-        with ThreadPoolExecutor(worker_count()) as pool:
-            for done, (path, result) in enumerate(zip(paths, pool.map(attempt, paths), strict=True), 1):
-                progress.report("检查", done, len(paths))
-                if not isinstance(result, Violation):
-                    results[path] = result
-                elif path not in self._damaged:
-                    self._damaged.add(path)
-                    self.faults.append(result)
+        for done, (path, probed) in enumerate(zip(paths, self._probed(paths, reader, spread), strict=True), 1):
+            progress.report("检查", done, len(paths))
+            sha256, result = probed
+            if sha256:
+                self._hashes[path] = sha256
+            if not isinstance(result, Violation):
+                results[path] = result
+            elif path not in self._damaged:
+                self._damaged.add(path)
+                self.faults.append(result)
         return results
+
+    def _probed(self, paths: Sequence[str], reader: Callable[[Path], T], spread: bool) -> Iterator[Probed[T]]:
+        # A ZIP or a disc image is open in this process alone.
+        spread = spread and len(paths) >= _FEW and type(open_store(self.store.url())) is type(self.store)
+        if spread and self.cluster:
+            yield from self.cluster(self.store.url(), paths, reader)
+            return
+        context = copy_context()
+
+        def attempt(path: str) -> Probed[T]:
+            return context.copy().run(lambda: on_a_worker(probe_file, self.store, reader, path, here=not spread))
+
+        with ThreadPoolExecutor(worker_count()) as pool:
+            yield from pool.map(attempt, paths)
 
     def against(self, listed: Mapping[str, str]) -> Iterator[Violation]:
         """Differences from a receipt's paths and hashes."""
         unreadable = {fault.path for fault in self.faults}
         self.probe(
-            [p for p in self.sizes if p in listed and p not in self._hashes and p not in unreadable], Path.exists
+            [p for p in self.sizes if p in listed and p not in self._hashes and p not in unreadable],
+            Path.exists,
+            spread=True,
         )
         for path in sorted({*listed, *self.sizes}):
             if path not in listed:

@@ -56,6 +56,10 @@ def recalled(key: Hashable, kind: type[T]) -> T | None:
     return answer
 
 
+def is_active() -> bool:
+    return _active.get()
+
+
 def before_heavy_work() -> None:
     """Called by whatever has missed its cache, before it fetches a scan or makes a part."""
     if _active.get():

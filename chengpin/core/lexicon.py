@@ -1,6 +1,6 @@
 """What jieba's list of modern Chinese words says of a word. It is in simplified characters."""
 
-import importlib.util
+import gzip
 from bisect import bisect_left
 from functools import cache, lru_cache
 from pathlib import Path
@@ -21,9 +21,13 @@ class Listed(NamedTuple):
 @cache
 def entries() -> list[str]:
     """Lines of `word count kind`. They are searched as they are, since parsing them all takes as long as a page."""
-    spec = importlib.util.find_spec("jieba")  # not imported: only its word list is used
-    assert spec and spec.origin
-    return sorted(Path(spec.origin).with_name("dict.txt").read_text(encoding="utf-8").splitlines())
+    return sorted(as_published())
+
+
+def as_published() -> list[str]:
+    """jieba 0.42.1's dict.txt, unchanged. Its licence lies beside it."""
+    packed = (Path(__file__).parent / "vendor/jieba-words.txt.gz").read_bytes()
+    return gzip.decompress(packed).decode().splitlines()
 
 
 @lru_cache(1 << 16)

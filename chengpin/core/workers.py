@@ -7,13 +7,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache
 from threading import Semaphore
 from typing import TypeVar
 
-import psutil
-
+from chengpin.core import allowance
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
 
@@ -21,18 +20,46 @@ message = Catalogue(__name__)
 
 T = TypeVar("T")
 R = TypeVar("R")
-_IO_THREADS = 8
+WORKERS, THREADS = "CHENGPIN_WORKERS", "CHENGPIN_THREADS"
+_IO_THREADS, _MOST_THREADS = 8, 4
+_GIGABYTES_SHARED, _GIGABYTES_A_WORKER = 0.5, 0.7
+_GIGABYTES_BY_KIND = {"newspaper": 1.2}
+_gigabytes = ContextVar("gigabytes", default=_GIGABYTES_A_WORKER)
 _slots: dict[int, Semaphore] = {}
 
 
+def _setting(variable: str, least: int) -> int | None:
+    if not (setting := os.environ.get(variable, "").strip()):
+        return None
+    if not setting.isdecimal() or len(setting) > 6 or int(setting) < least:
+        raise BadInput.of(variable, message("setting.workers" if least else "setting.threads"))
+    return int(setting)
+
+
 def worker_count() -> int:
-    """CHENGPIN_WORKERS, or one for each core that also has a gigabyte of memory."""
-    if setting := os.environ.get("CHENGPIN_WORKERS", "").strip():
-        if not setting.isdecimal() or int(setting) < 1:
-            raise BadInput.of("CHENGPIN_WORKERS", message("setting.workers"))
-        return int(setting)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(min(cores, int(psutil.virtual_memory().total) >> 30), 1)
+    """CHENGPIN_WORKERS, or one for each core that also has the memory for the pages at hand."""
+    return _setting(WORKERS, 1) or _affordable(_gigabytes.get())
+
+
+@cache
+def _affordable(gigabytes: float) -> int:
+    return max(min(allowance.cores(), int((allowance.memory() / 1e9 - _GIGABYTES_SHARED) / gigabytes)), 1)
+
+
+@contextmanager
+def working_on(kind: str) -> Iterator[None]:
+    """Counts workers by the memory that a line or a profile of this name needs."""
+    token = _gigabytes.set(_GIGABYTES_BY_KIND.get(kind, _GIGABYTES_A_WORKER))
+    try:
+        yield
+    finally:
+        _gigabytes.reset(token)
+
+
+def thread_count() -> int:
+    """How many workers are threads of this process. With many, it needs its own lock to hand out the work."""
+    stated, workers = _setting(THREADS, 0), worker_count()
+    return stated if stated is not None else workers if workers <= _MOST_THREADS else 1
 
 
 def prefetch_count() -> int:

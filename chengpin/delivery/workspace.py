@@ -10,12 +10,15 @@ from chengpin.storage import Store, open_store
 
 class Workspace:
     def __init__(self, destination: str) -> None:
-        self.store = open_store(destination)
+        self._destination, self.store = destination, open_store(destination)
         self.corrections = CorrectionLog(self.store.sub("_corrections"))
         self.library = PageLibrary(self.store.sub("_records"), self.corrections, stages=self.store.sub("_cache/stages"))
         self.scan_cache = self.store.sub("_cache/scans")
         self.notes = self.store.sub("_cache/notes")
         self.parts = PartStore(self.store.sub("_cache/parts"))
+
+    def __reduce__(self) -> tuple[type["Workspace"], tuple[str]]:
+        return Workspace, (self._destination,)
 
     def ledger(self, line: str, elsewhere: str = "") -> Ledger:
         own = self.store.sub("_labels")

@@ -1,6 +1,7 @@
 """JPEG 2000 for a PDF, at the lowest rate that keeps a page's type clear."""
 
 import io
+import os
 import subprocess
 import sys
 from tempfile import TemporaryFile
@@ -9,9 +10,11 @@ import numpy as np
 import pyvips
 from PIL import Image
 
+from chengpin.core import allowance
 from chengpin.core.errors import ChengpinError
 from chengpin.core.hangs import may_hang
 from chengpin.core.messages import Catalogue
+from chengpin.core.workers import trim_heap
 from chengpin.formats import jpeg2000_process
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.ink import Pixels
@@ -20,6 +23,7 @@ message = Catalogue(__name__)
 
 _RATIOS = (160, 112, 80, 56, 40, 28, 20, 14, 10, 7, 5)
 _PATCH, _PATCHES = 128, 16
+_MOST_THREADS = 4
 _CLEAR_SIZE = 36
 """Pixels. Smaller type has thinner strokes, and is allowed less error."""
 
@@ -60,7 +64,9 @@ def _encoded_apart(image: pyvips.Image, mode: str, ratio: int) -> bytes:
     with may_hang(), TemporaryFile(prefix="chengpin-") as raw:
         raw.write(image.write_to_memory())
         raw.seek(0)
-        result = subprocess.run(command, stdin=raw, capture_output=True, check=False)
+        trim_heap()  # the encoder's memory comes on top of ours
+        threads = {"OPJ_NUM_THREADS": str(min(allowance.cores(), _MOST_THREADS)), **os.environ}
+        result = subprocess.run(command, stdin=raw, capture_output=True, env=threads, check=False)
     if result.returncode:
         said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2] or f"status {result.returncode}"
         raise ChengpinError(str(message("jpeg2000.stopped", reason=said)))

@@ -5,10 +5,16 @@ import sys
 
 from PIL import Image
 
+_ONE_TILE = 16_000_000
+"""Pixels."""
+
 
 def encoded(picture: Image.Image, ratio: int) -> bytes:
     buffer = io.BytesIO()
-    picture.save(buffer, "JPEG2000", irreversible=True, mct=int(picture.mode == "RGB"), quality_layers=[ratio])
+    # The encoder holds a tile eight times over. Every tile gets the same rate, which a page's two halves can bear.
+    halves = (-(-picture.width // 128) * 64, picture.height) if picture.width * picture.height > _ONE_TILE else None
+    options = {"irreversible": True, "mct": int(picture.mode == "RGB"), "quality_layers": [ratio], "tile_size": halves}
+    picture.save(buffer, "JPEG2000", **options)
     return buffer.getvalue()
 
 

@@ -12,7 +12,7 @@ from pikepdf import Array, Dictionary, Matrix
 from chengpin.core.hangs import may_hang
 from chengpin.formats.originals import MOST_BYTES_A_PIXEL, original_g4, original_jpeg, original_jpeg2000
 from chengpin.formats.pdf_images import PdfDrawing, PdfImage, are_bilevel
-from chengpin.formats.pdf_source import Drawing, NotPlain, drawing_of
+from chengpin.formats.pdf_source import Drawing, NotPlain, concatenating, drawing_of
 from chengpin.imaging.transform import is_bilevel, paper_colour
 from chengpin.intake.frame import Frame, Undecodable
 from chengpin.intake.pdfs import is_pdf, pdf_page_total, rendered
@@ -92,8 +92,7 @@ def _placed(drawing: Drawing, frame: Frame, geometry: Geometry) -> PdfImage:
         levels = " ".join(f"{level / 255:.3f}" for level in paper_colour(frame.image))
         corners = f"q {levels} {'rg' if frame.image.bands == 3 else 'g'} 0 0 {width} {height} re f Q\n"
         ground = f"q 1 g {area} f Q\n"
-    matrix = " ".join(f"{value:.6f}".rstrip("0").rstrip(".") for value in _scan_to_page(geometry).shorthand)
-    start = f"{corners}q {matrix} cm {area} W n\n{ground}"
+    start = f"{corners}q {concatenating(_scan_to_page(geometry))} {area} W n\n{ground}"
     pdf = drawing.into
     del pdf.pages[:]
     page = pdf.add_blank_page()

@@ -1,6 +1,6 @@
 """Storing once what several pages of a PDF brought: a spread's image, JBIG2's symbols, a colour profile."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pikepdf
 from pikepdf import Array, Dictionary, Object, Stream
@@ -20,7 +20,8 @@ def share_streams(pdf: pikepdf.Pdf) -> None:
 
 def _streams_in(holder: Object) -> Iterator[tuple[Object, int | str, Stream]]:
     """The innermost first, so that streams which differ only in their copies of another become the same."""
-    for key, value in list(enumerate(holder) if isinstance(holder, Array) else holder.items()):
+    entries: Iterable[tuple[int | str, Object]] = enumerate(holder) if isinstance(holder, Array) else holder.items()
+    for key, value in list(entries):
         if isinstance(value, Array | Dictionary | Stream):
             yield from _streams_in(value)
         if isinstance(value, Stream):

@@ -35,6 +35,11 @@ class Drawing:
     """Something was left out that may have shown."""
 
 
+def concatenating(matrix: Matrix) -> str:
+    """The operator. `Matrix.encode` keeps too few digits to fill a page exactly."""
+    return " ".join(f"{value:.6f}".rstrip("0").rstrip(".") for value in matrix.shorthand) + " cm"
+
+
 def drawing_of(page: pikepdf.Page, size: tuple[int, int], into: pikepdf.Pdf) -> Drawing:
     """In the pixels of the page as it was rendered at `size`, from the bottom left."""
     turn = Matrix().rotated(-int(page.obj.get("/Rotate", 0)))
@@ -44,7 +49,7 @@ def drawing_of(page: pikepdf.Page, size: tuple[int, int], into: pikepdf.Pdf) -> 
     # Rounded down, since a renderer resamples a whole image that overhangs the page by a hair.
     scale = (math.floor(1e6 * pixels / side) / 1e6 for pixels, side in zip(size, (box.width, box.height), strict=True))
     place = turn @ Matrix().translated(-box.llx, -box.lly) @ Matrix().scaled(*scale)
-    drawing = Drawing(into, [place.encode() + b" cm"])
+    drawing = Drawing(into, [concatenating(place).encode()])
     _copy(page.obj, page.obj.get("/Resources", Dictionary()), drawing, depth=0)
     if not drawing.images:
         raise NotPlain
@@ -64,9 +69,9 @@ def _copy(content: Object, resources: Object, drawing: Drawing, depth: int) -> N
                 text_modes.pop()
             drawing.operators.append(pikepdf.unparse_content_stream([instruction]))
         elif operator == "Do":
-            _paint(resources.XObject[operands[0]], resources, drawing, depth)
+            _paint(resources.XObject[str(operands[0])], resources, drawing, depth)
         elif operator in ("cs", "CS"):
-            space = resources.get("/ColorSpace", {}).get(operands[0], operands[0])
+            space = resources.get("/ColorSpace", Dictionary()).get(str(operands[0]), operands[0])
             drawing.colour_spaces[name := f"/C{len(drawing.colour_spaces)}"] = _copied(_grey_or_rgb(space), drawing)
             drawing.operators.append(f"{name} {operator}".encode())
         elif operator == "Tr":
@@ -88,7 +93,7 @@ def _paint(subject: Object, resources: Object, drawing: Drawing, depth: int) -> 
     elif subject.Subtype == Name.Form and depth < _DEEPEST:
         box, matrix = Rectangle(Array(subject.BBox)), Matrix(subject.get("/Matrix", Array([1, 0, 0, 1, 0, 0])))
         clip = f"{box.llx:f} {box.lly:f} {box.width:f} {box.height:f} re W n"
-        drawing.operators.append(b"q " + matrix.encode() + f" cm {clip}".encode())
+        drawing.operators.append(f"q {concatenating(matrix)} {clip}".encode())
         _copy(subject, subject.get("/Resources", resources), drawing, depth + 1)
         drawing.operators.append(b"Q")
     else:

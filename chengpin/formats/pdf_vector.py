@@ -1,7 +1,9 @@
 """One PDF from the pages of others, which keep their text, fonts and links."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import pikepdf
@@ -19,14 +21,22 @@ def join_pdfs(
     version: str = "1.5",
 ) -> None:
     """`version` is the least; a source's later one is kept."""
-    with ExitStack() as stack:
-        sources = {
-            file: stack.enter_context(pikepdf.open(stack.enter_context(file.open("rb")))) for file in dict(pages)
-        }
-        pdf = sources[pages[0][0]]
+    first = pages[0][0]
+    with _opened(first) as pdf:
         # A single file stays the document, so that its named destinations still resolve.
-        if list(pages) != [(pages[0][0], index) for index in range(len(pdf.pages))]:
-            pdf = stack.enter_context(pikepdf.new())
-            pdf.pages.extend(sources[file].pages[index] for file, index in pages)
-        version = max(version, *(source.pdf_version for source in sources.values()))
+        if list(pages) == [(first, index) for index in range(len(pdf.pages))]:
+            finish_pdf(pdf, path, title, bookmarks, labels, max(version, pdf.pdf_version))
+            return
+    with pikepdf.new() as pdf:
+        # One source is open at a time, since a book may have more files than a process may hold open.
+        for file, own in groupby(pages, itemgetter(0)):
+            with _opened(file) as source:
+                pdf.pages.extend(source.pages[index] for _, index in own)
+                version = max(version, source.pdf_version)
         finish_pdf(pdf, path, title, bookmarks, labels, version)
+
+
+@contextmanager
+def _opened(file: Path) -> Iterator[pikepdf.Pdf]:
+    with file.open("rb") as stream, pikepdf.open(stream) as pdf:
+        yield pdf

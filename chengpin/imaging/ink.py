@@ -60,6 +60,8 @@ Pixels = NDArray[np.uint8]
 
 _WHOLE_PAGE = 1_000_000
 """Pixels. From this size on, it pays to find the bare rows first."""
+_MEASURED_BY_RUNS = 40_000
+"""Pixels."""
 
 
 def pixels(array: object) -> Pixels:
@@ -165,25 +167,63 @@ def ink_mask(grey: Pixels, p: Inking = INKING) -> Pixels:
 
 def blobs(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The label of each pixel, and a row of left, top, width, height and area for each label. Label 0 is paper."""
+    rows, some_labels, stats = _labelled_rows(mask)
+    if rows is None:
+        return some_labels, stats
+    labels = np.zeros(mask.shape, np.int32)
+    labels[rows] = some_labels
+    return labels, stats
+
+
+def blob_stats(mask: Pixels) -> NDArray[np.int32]:
+    """The rows of `blobs` without paper's, for a caller that needs no labels."""
+    return _labelled_rows(mask)[2][1:]
+
+
+def _labelled_rows(mask: Pixels) -> tuple[NDArray[np.intp] | None, NDArray[np.int32], NDArray[np.int32]]:
+    """The rows that were labelled, unless all were, with their labels and the whole mask's statistics."""
     if mask.size < _WHOLE_PAGE:
-        return _labelled(mask)
+        return None, *_labelled(mask)
     # Labelling bare paper takes as long as labelling ink. It is left out in pairs of rows, which keeps the numbering.
     inked = np.logical_or.reduceat(mask.max(axis=1), np.arange(0, len(mask), 2))
     parting = np.roll(inked, 1)
     parting[0] = True
     rows = np.flatnonzero(np.repeat(inked | parting, 2)[: len(mask)])
-    some_labels, stats = _labelled(mask[rows])
-    labels = np.zeros(mask.shape, np.int32)
-    labels[rows] = some_labels
+    if len(rows) > 0.9 * len(mask):
+        return None, *_labelled(mask)
+    labels, stats = _labelled(mask[rows])
     stats[1:, 1] = rows[stats[1:, 1]]
-    if len(rows) < len(mask):
-        stats[0] = 0, 0, mask.shape[1], len(mask), mask.size - stats[1:, 4].sum()
-    return labels, stats
+    stats[0] = 0, 0, mask.shape[1], len(mask), mask.size - stats[1:, 4].sum()
+    return rows, labels, stats
 
 
 def _labelled(mask: Pixels) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    _, labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
-    return cast(NDArray[np.int32], labels), cast(NDArray[np.int32], stats)
+    if mask.size < _MEASURED_BY_RUNS:
+        _, labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
+        return cast(NDArray[np.int32], labels), cast(NDArray[np.int32], stats)
+    count, found = cv2.connectedComponentsWithAlgorithm(mask, 8, cv2.CV_32S, cv2.CCL_BBDT)
+    own = cast(NDArray[np.int32], found)
+    return own, _measured(mask, own, count)
+
+
+def _measured(mask: Pixels, labels: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    """From the runs of ink along each row. OpenCV visits every pixel, which takes twice what labelling does."""
+    height, width = mask.shape
+    inked = np.zeros(height * (width + 1) + 1, bool)  # with paper before each row, and after the last
+    np.not_equal(mask, 0, out=inked[:-1].reshape(height, width + 1)[:, 1:])
+    edges = np.flatnonzero(inked[1:] != inked[:-1])
+    (rows, starts), lengths = np.divmod(edges[::2], width + 1), edges[1::2] - edges[::2]
+    owners, stats = labels[rows, starts].astype(np.intp), np.zeros((5, count), np.intp)
+    left, top, right, bottom, area = stats
+    left[:], top[:] = width, height
+    np.minimum.at(left, owners, starts)
+    np.minimum.at(top, owners, rows)
+    np.maximum.at(right, owners, starts + lengths)
+    np.maximum.at(bottom, owners, rows + 1)
+    np.add.at(area, owners, lengths)
+    stats[2:4] -= stats[:2]
+    stats[:, 0] = 0, 0, width, height, mask.size - area.sum()
+    return np.ascontiguousarray(stats.T, np.int32)
 
 
 def blob_boxes(mask: Pixels) -> list[Box]:
@@ -212,7 +252,7 @@ def only_blobs(labels: NDArray[np.int32], stats: NDArray[np.int32], wanted: NDAr
 
 def type_size(ink: Pixels, p: TypeSizing = TYPE_SIZING) -> float | None:
     """A first guess at the size of the body type in pixels; None if nothing looks like type."""
-    return size_of_marks(blobs(ink)[1][1:], max(ink.shape), p)
+    return size_of_marks(blob_stats(ink), max(ink.shape), p)
 
 
 def size_of_marks(stats: NDArray[np.int32], page_side: int, p: TypeSizing = TYPE_SIZING) -> float | None:

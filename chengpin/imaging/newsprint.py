@@ -7,7 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, percentile, pixels, scaled
+from chengpin.imaging.ink import (
+    Pixels,
+    blob_boxes,
+    blob_stats,
+    blobs,
+    closed,
+    only_blobs,
+    opened,
+    percentile,
+    pixels,
+    scaled,
+)
 from chengpin.records import Box, Direction
 
 
@@ -70,7 +81,7 @@ TYPE_SIZING, RULES = NewsprintSizing(), NewsprintRules()
 
 def body_type_size(ink: Pixels, p: NewsprintSizing = TYPE_SIZING) -> float | None:
     """The commonest size of square marks. A median would be swayed by adverts and by type that runs together."""
-    return size_of_squares(blobs(ink)[1][1:], p)
+    return size_of_squares(blob_stats(ink), p)
 
 
 def size_of_squares(stats: NDArray[np.int32], p: NewsprintSizing = TYPE_SIZING) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 import pyvips
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import blobs, closed, opened, pixels, pixels_of
+from chengpin.imaging.ink import blob_stats, closed, opened, pixels, pixels_of
 from chengpin.records import Box, Line
 
 
@@ -58,7 +58,7 @@ def find_tints(
         whole = opened(
             closed(own, unit * (1 + is_dark), unit * (1 + is_dark)), p.least_side * unit, p.least_side * unit
         )
-        for left, top, width, height, area in blobs(whole)[1][1:].tolist():
+        for left, top, width, height, area in blob_stats(whole).tolist():
             box = Box(left, top, left + width, top + height)
             is_filled = area + pictured[box.slices].sum() > p.least_fill * box.area
             shades = depth[box.slices][own[box.slices] > 0]

@@ -8,7 +8,7 @@ from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import (
     Pixels,
     as_grey,
-    blobs,
+    blob_stats,
     closed,
     flattened,
     halved,
@@ -111,7 +111,7 @@ def is_blank(ink: Pixels, p: Blankness = BLANKNESS) -> bool:
     ]
 
     def has_mark(part: Pixels) -> bool:
-        stats = blobs(closed(part, p.gap * unit, p.gap * unit))[1][1:]
+        stats = blob_stats(closed(part, p.gap * unit, p.gap * unit))
         return bool(((stats[:, 2:4].max(axis=1) > p.mark * unit) & (stats[:, 4] > p.mark_ink * unit**2)).any())
 
     # Most pages have one across the middle, and the rest need not be searched.

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -174,10 +175,10 @@ def _render(page: pdfium.PdfPage, size: tuple[int, int]) -> pyvips.Image:
     with closing(pdfium.PdfBitmap.new_native(*size, raw.FPDFBitmap_BGR, rev_byteorder=True)) as bitmap:
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, *size)
         raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, *size, 0, raw.FPDF_REVERSE_BYTE_ORDER)
-        image = pyvips.Image.new_from_array(bitmap.to_numpy().copy(), interpretation="srgb")
-    if (image[0] != image[1]).max() == 0 and (image[0] != image[2]).max() == 0:
-        image = image[0].copy(interpretation="b-w")
-    return image.copy_memory()
+        red, green, blue = cv2.split(colours := bitmap.to_numpy())
+        if np.array_equal(red, green) and np.array_equal(red, blue):
+            return pyvips.Image.new_from_array(red, interpretation="b-w").copy_memory()
+        return pyvips.Image.new_from_array(colours.copy(), interpretation="srgb").copy_memory()
 
 
 def _is_visible(text: pdfium.PdfTextPage, number: int) -> bool:

@@ -16,7 +16,7 @@ from chengpin.core import progress
 from chengpin.core.errors import BadInput, ChengpinError, Problem
 from chengpin.core.messages import Catalogue
 from chengpin.core.text import printable
-from chengpin.core.workers import worker_count
+from chengpin.core.workers import worker_count, working_on
 from chengpin.formats.kept_scans import kept_scan
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.imaging.transform import is_bilevel
@@ -30,10 +30,11 @@ from chengpin.intake.selection import ScanOptions, sift
 from chengpin.ocr.imported.reading import imported_reading
 from chengpin.ocr.outputs import DEFAULT_FORMATS, SUFFIXES, ReadFrame, chosen_formats, write_outputs
 from chengpin.ocr.pipeline import read_frame
-from chengpin.ocr.profiles.choice import profile_of
+from chengpin.ocr.profiles.choice import has_registered_plugin, profile_of
 from chengpin.ocr.reference.text import reference_at
 from chengpin.ocr.settings import PageSettings
-from chengpin.records import Geometry
+from chengpin.processes import on_a_worker
+from chengpin.records import Geometry, Page
 from chengpin.storage import Entry, Store, open_store
 from chengpin.storage.owners import scratch_prefix
 from chengpin.storage.spelling import readable
@@ -97,7 +98,8 @@ def ocr(
     sources |= {open_store(settings.reference).url()} if settings.reference else set()
     run = _Run(destination, settings, formats, result, sources)
     run.refuse_clashes(outputs)
-    workers = worker_count()
+    with working_on(settings.profile):
+        workers = worker_count()
     pool = ThreadPoolExecutor(workers)
     try:
         opened = _opened(pool, outputs, result)
@@ -239,6 +241,16 @@ def _submitted(
         yield future
 
 
+def _read(scan: Scan, index: int, settings: PageSettings, for_pdf: bool) -> tuple[list[Page], list[PdfImage]]:
+    frame = decode(scan.file, index)
+    imported = imported_reading(scan, index, lambda: frame)
+    pages = read_frame(frame, settings, imported) if imported else read_frame(frame, settings)
+    for page in pages:
+        if settings.dpi and page.text_source != "pdf":
+            page.dpi = settings.dpi
+    return pages, [_image(scan.file, index, frame, page.geometry) for page in pages if for_pdf]
+
+
 def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfImage:
     if kept := kept_scan(file, index, frame, geometry):
         return kept
@@ -267,13 +279,9 @@ class _Run:
             raise BadInput(problems)
 
     def read(self, scan: Scan, index: int, stem: str) -> ReadFrame:
-        frame = decode(scan.file, index)
-        imported = imported_reading(scan, index, lambda: frame)
-        pages = read_frame(frame, self.settings, imported) if imported else read_frame(frame, self.settings)
-        for page in pages:
-            if self.settings.dpi and page.text_source != "pdf":
-                page.dpi = self.settings.dpi
-        images = [_image(scan.file, index, frame, page.geometry) for page in pages if "pdf" in self.formats]
+        settings, for_pdf = self.settings, "pdf" in self.formats
+        with working_on(settings.profile):
+            pages, images = on_a_worker(_read, scan, index, settings, for_pdf, here=has_registered_plugin(settings))
         return ReadFrame(scan, index, self._image_name(scan, index, stem), pages, images)
 
     def _image_name(self, scan: Scan, index: int, stem: str) -> str:

@@ -23,7 +23,7 @@ from chengpin.storage.store import Entry, Store, checked_key
 message = Catalogue(__name__)
 
 if TYPE_CHECKING:
-    from mypy_boto3_s3.type_defs import CopySourceTypeDef, HeadObjectOutputTypeDef
+    from mypy_boto3_s3.type_defs import CopySourceTypeDef, HeadObjectOutputTypeDef, MultipartUploadTypeDef
 
 _TRANSFER = TransferConfig(multipart_threshold=64 << 20, multipart_chunksize=16 << 20, max_concurrency=4)
 _TRANSFER.max_in_memory_upload_chunks = 4
@@ -71,13 +71,24 @@ class S3Store(Store):
         with translated(self.url()):
             try:
                 return [
-                    Entry(upload["Key"][len(start) :], 0, upload["UploadId"], upload["Initiated"].timestamp())
+                    Entry(upload["Key"][len(start) :], 0, upload["UploadId"], self._begun(upload))
                     for upload in uploads(self.bucket, start)
                 ]
             except ClientError as error:
                 if error_code(error) in _NOT_TOLD:
                     return []
                 raise
+
+    def _begun(self, upload: "MultipartUploadTypeDef") -> float:
+        """When it began. SeaweedFS 4.18 does not say, so there it is when a part last came, or else now."""
+        if "Initiated" in upload:
+            return upload["Initiated"].timestamp()
+        pages = client().get_paginator("list_parts")
+        with suppress(ClientError):  # it has ended meanwhile
+            found = pages.paginate(Bucket=self.bucket, Key=upload["Key"], UploadId=upload["UploadId"])
+            if times := [part["LastModified"].timestamp() for page in found for part in page.get("Parts", [])]:
+                return max(times)
+        return time.time()
 
     def abort_upload(self, upload: Entry) -> None:
         with translated(self.url(upload.key)):

@@ -39,6 +39,7 @@ class Scratch:
         self._lock = threading.Lock()
         self._folder: Path | None = None
         self._made = 0
+        self._elsewhere: dict[Path | None, str] = {}
 
     @contextmanager
     def fetch(self, store: Store, key: str, version: str) -> Iterator[Path]:
@@ -58,7 +59,22 @@ class Scratch:
     def origin_of(self, path: Path) -> str:
         """The URL that a download came from: its own name would tell the operator nothing."""
         with self._lock:
-            return next((url for (url, _), copy in reversed(self._copies.items()) if copy.path == path), str(path))
+            own = (url for (url, _), copy in reversed(self._copies.items()) if copy.path == path)
+            return next(own, self._elsewhere.get(path, str(path)))
+
+    @contextmanager
+    def known_as(self, path: Path | None, origin: str) -> Iterator[None]:
+        """For a download of a helper process."""
+        self._elsewhere[path] = origin
+        try:
+            yield
+        finally:
+            self._elsewhere.pop(path, None)
+
+    def remove(self) -> None:
+        """For a process that is about to end without its exit handlers."""
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
 
     def _reserve(self, name: tuple[str, str]) -> _Copy:
         with self._lock:

@@ -1,10 +1,12 @@
 """The one place that runs ffmpeg."""
 
+import os
 import re
 import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,6 +15,7 @@ import imageio_ffmpeg
 from chengpin.core import progress
 from chengpin.core.errors import Cancelled, ChengpinError
 from chengpin.core.messages import Catalogue
+from chengpin.core.programs import chosen_program, said_by
 from chengpin.storage.owners import scratch_prefix
 from chengpin.video.timeline import seconds_at
 
@@ -24,6 +27,8 @@ CONTAINERS = (
 )
 """Those that hold their own content. A playlist under a film's name could otherwise pull in any file or address."""
 
+_OWN_VARIABLE, _IMAGEIO = "CHENGPIN_FFMPEG", "IMAGEIO_FFMPEG_EXE"
+_NEEDED = {"fps_mode", "zscale", "tonemap", "bwdif", "hqdn3d", "tpad", "mpeg2video", "mp2", "wmv2", "wmav2"}
 _ENDED_BY_SIGNAL = 255
 _SECONDS_BETWEEN_REPORTS = 0.25
 
@@ -49,7 +54,31 @@ def reading(path: Path) -> list[str]:
 
 
 def version() -> str:
-    return str(imageio_ffmpeg.get_ffmpeg_version())
+    return _version_of(program())
+
+
+def program() -> str:
+    # IMAGEIO_FFMPEG_EXE names one too.
+    variable = _OWN_VARIABLE if os.environ.get(_OWN_VARIABLE) or not os.environ.get(_IMAGEIO) else _IMAGEIO
+    return chosen_program("ffmpeg", variable, _fits, message("ffmpeg.needed"), _packaged)
+
+
+def _packaged() -> str | None:
+    with suppress(RuntimeError):
+        return str(imageio_ffmpeg.get_ffmpeg_exe())
+    return None
+
+
+@cache
+def _version_of(program: str) -> str:
+    return "".join(re.findall(r"^ffmpeg version (\S+)", said_by(program, "-version")))
+
+
+@cache
+def _fits(program: str) -> bool:
+    """Builds differ in what they leave out, so it is asked and its number is not."""
+    lists = (said_by(program, "-hide_banner", *asked) for asked in (["-filters"], ["-encoders"], ["-h", "long"]))
+    return _NEEDED.issubset(re.findall(r"\w+", " ".join(lists)))
 
 
 def run(arguments: Sequence[str], stage: str, frames: int) -> Finished:
@@ -57,7 +86,7 @@ def run(arguments: Sequence[str], stage: str, frames: int) -> Finished:
     total = max(round(seconds_at(frames)), 1)
     with TemporaryDirectory(prefix=scratch_prefix()) as folder:
         status, log = Path(folder, "status"), Path(folder, "log")
-        command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-hide_banner", "-nostats", "-y"]
+        command = [program(), "-nostdin", "-hide_banner", "-nostats", "-y"]
         command += ["-loglevel", "repeat+level+info", "-progress", "pipe:1", *arguments]
         with (
             status.open("wb") as out,

@@ -2,8 +2,6 @@
 
 import os
 import secrets
-import shutil
-import sysconfig
 from pathlib import Path
 from typing import Self
 
@@ -11,16 +9,15 @@ import boto3
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
-from chengpin.core.errors import ChengpinError
-from chengpin.core.messages import Catalogue
 from chengpin_app.stack.s3_secrets import inner_secrets
+from chengpin_app.stack.seaweedfs import flags_of, program_for
 from chengpin_app.stack.server import HOST, Server, bypassing_proxies, environment, free_ports
-
-message = Catalogue(__name__)
 
 KEY_ID = "chengpin"
 _PATIENCE = 2
 """Left to itself it may linger for 40 s, with everything already on the disk."""
+_LATER_FLAGS = ("-s3.port.lance=0", "-filer.disableHttp")
+"""Where a build lacks the last, the filer answers HTTP, but only to a token that `inner_secrets` signs."""
 _PORTS = [f"{part}.port{kind}" for part in ("s3", "master", "volume", "filer") for kind in ("", ".grpc")]
 
 
@@ -62,14 +59,13 @@ class LocalS3:
         return [Path(f"/tmp/seaweedfs-{name}-{port}.sock") for name, port in names.items()]
 
     def start(self) -> None:
-        program = shutil.which("weed", path=sysconfig.get_path("scripts")) or shutil.which("weed")
-        if program is None:
-            raise ChengpinError(str(message("server.no-seaweedfs")))
+        program = program_for(self.folder)
         command = [
             *(program, "server", f"-dir={self.folder}", f"-ip={HOST}", f"-ip.bind={HOST}", "-s3"),
             *(f"-{flag}={port}" for flag, port in self._ports.items()),
             *("-master.telemetry=false", "-master.peers=none", "-master.volumeSizeLimitMB=1024"),
-            *("-s3.port.iceberg=0", "-s3.port.lance=0", "-disableHttp", "-filer.disableHttp"),
+            *("-s3.port.iceberg=0", "-disableHttp"),
+            *(flag for flag in _LATER_FLAGS if flag.partition("=")[0] in flags_of(program)),
             *("-volume.max=0", "-volume.preStopSeconds=0", "-volume.minFreeSpace=200MiB"),
         ]
         variables = self._credentials | inner_secrets(self.folder)

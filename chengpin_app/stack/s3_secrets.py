@@ -1,10 +1,12 @@
 """What SeaweedFS's parts show to one another. S3's keys guard the S3 port alone.
 
-As a program, it runs the `weed` command that follows with such secrets, as the container does.
+As a program, it runs the `weed` command that follows with such secrets. With `--into FOLDER` it leaves them there,
+for a container that has no Python.
 """
 
 import os
 import secrets
+import shlex
 import sys
 import tempfile
 from datetime import UTC, datetime
@@ -55,5 +57,15 @@ def _key_and_certificate() -> bytes:
     return private + certificate.public_bytes(pem)
 
 
+def _leave_in(folder: Path) -> None:
+    lines = [f"export {name}={shlex.quote(value)}\n" for name, value in inner_secrets(folder).items()]
+    (script := folder / "variables").touch(mode=0o600)
+    script.write_text("".join(lines), encoding="utf-8")
+
+
 if __name__ == "__main__":
-    os.execvpe(sys.argv[1], sys.argv[1:], {**os.environ, **inner_secrets(Path(tempfile.mkdtemp(prefix="chengpin-")))})
+    if sys.argv[1] == "--into":
+        _leave_in(Path(sys.argv[2]))
+    else:
+        variables = inner_secrets(Path(tempfile.mkdtemp(prefix="chengpin-")))
+        os.execvpe(sys.argv[1], sys.argv[1:], {**os.environ, **variables})

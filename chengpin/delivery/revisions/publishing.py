@@ -8,8 +8,9 @@ from importlib.metadata import version
 
 from chengpin import __version__
 from chengpin.checking.checker import check_tree
+from chengpin.checking.epubcheck import recall_epubcheck
 from chengpin.checking.rules import Finding, Verdict, Violation, findings_of
-from chengpin.checking.tree import Standard, Tree
+from chengpin.checking.tree import Cluster, Standard, Tree
 from chengpin.core.errors import CheckFailed, Problem
 from chengpin.core.stored import fingerprint
 from chengpin.delivery.inspecting.in_run import lacking_by_item
@@ -134,12 +135,18 @@ def place(revision: Revision, files: Sequence[tuple[str, Part]]) -> None:
         list(threads.map(lambda file: store.copy(file[0], parts, file[1].key, file[1].size), files))
 
 
-def check_revision(revision: Revision, delivery: Delivery, standard: Standard) -> Verdict:
+def check_revision(
+    revision: Revision, delivery: Delivery, standard: Standard, cluster: Cluster | None = None
+) -> Verdict:
     """Reads back what was stored, then writes the verdict, the receipt and the report beside it."""
     job = delivery.job
     hashes = {path: part.sha256 for path, part in delivery.files.items()}
     known = [*_violations(delivery), *change_violations(delivery)]
-    verdict = check_tree(Tree(revision.store.sub(TREE)), standard, waivers=job.waivers, hashes=hashes, known=known)
+    for sha256 in (sha256 for path, sha256 in hashes.items() if path.endswith(".epub")):
+        recall_epubcheck(sha256, Workspace(job.destination).notes)
+    verdict = check_tree(
+        Tree(revision.store.sub(TREE), cluster), standard, waivers=job.waivers, hashes=hashes, known=known
+    )
     verdict = with_acceptance(verdict, delivery.acceptances, job.waivers)
     tools = {"chengpin": __version__, "python": platform.python_version()} | {name: version(name) for name in _TOOLS}
     receipt = Receipt(

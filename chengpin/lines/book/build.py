@@ -4,6 +4,7 @@ import io
 import shutil
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -97,7 +98,7 @@ def large_file(
         publication,
         {**images, "Cover.jpg": _cover(workspace, record, _EPUB_COVER_SIDE)},
         version=epub_version,
-        when_written=epubcheck_ahead,
+        when_written=partial(epubcheck_ahead, shelf=workspace.notes),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
-from chengpin.imaging.ink import Pixels, blobs, pixels
+from chengpin.imaging.ink import Pixels, blob_stats, pixels
 from chengpin.ocr.engines.cutting import InkedStrip, han_step, ink_boxes
 from chengpin.ocr.engines.decoding import Guess, Reading
 from chengpin.ocr.engines.protocols import Recogniser
@@ -191,7 +191,7 @@ def _stops(line: InkedStrip, p: ColumnMarks) -> list[Box]:
     middle = line.ink[line.top + round(p.middle_from * size) : line.top + round(p.middle_to * size)]
     pieces = [
         Box(x, y, x + width, y + height)
-        for x, y, width, height, area in blobs(line.ink)[1][1:].tolist()
+        for x, y, width, height, area in blob_stats(line.ink).tolist()
         if size**2 / p.specks_a_square < area
         and max(width, height) < p.largest_piece * size
         and y + height < line.top + p.piece_reach * size
@@ -235,7 +235,7 @@ def _brackets(line: InkedStrip, guesses: list[Guess], p: ColumnMarks) -> list[Bo
     size = line.type_height
     sure = [g.centre for g in guesses if is_han(g.text) and g.confidence > p.sure and g.text not in "一二三"]
     found = []
-    for x, y, width, height, _ in blobs(line.ink)[1][1:].tolist():
+    for x, y, width, height, _ in blob_stats(line.ink).tolist():
         box = Box(x, y, x + width, y + height)
         if not (
             p.shortest_bracket * size < width < p.longest_bracket * size and height > p.narrowest_bracket * size

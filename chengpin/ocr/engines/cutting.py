@@ -10,7 +10,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han, is_wide
-from chengpin.imaging.ink import Pixels, blobs, only_blobs, percentile, pixels
+from chengpin.imaging.ink import Pixels, blob_stats, blobs, only_blobs, percentile, pixels
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box
@@ -139,7 +139,7 @@ def _overhang(ink: Pixels, p: Cutting) -> int:
     size = ink.shape[1] // 2
     if not ink[:, size:].any():
         return 0
-    marks = blobs(_own_ink(np.ascontiguousarray(ink), p))[1][1:]
+    marks = blob_stats(_own_ink(np.ascontiguousarray(ink), p))
     if not len(marks):
         return 0
     ends = marks[:, 0] + marks[:, 2] - size

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, pixels, scaled
+from chengpin.imaging.ink import Pixels, blob_stats, pixels, scaled
 from chengpin.ocr.engines.protocols import Detector
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Direction
@@ -119,7 +119,7 @@ def detect_all_lines(
     strips = detect_lines(
         networks, grey, type_size, p.book_tile if max(grey.shape) < p.book_page * type_size else p.tile, p
     )
-    stats = blobs(ink)[1][1:] if marks is None else marks
+    stats = blob_stats(ink) if marks is None else marks
     long, short = stats[:, 2:4].max(axis=1), stats[:, 2:4].min(axis=1)
     large = stats[
         (short > p.display_short * type_size)

@@ -11,7 +11,7 @@ from chengpin.core.text import is_han
 from chengpin.imaging.ink import (
     Pixels,
     blob_boxes,
-    blobs,
+    blob_stats,
     closed,
     halved,
     ink_mask,
@@ -98,7 +98,7 @@ def upright_turns(networks: Engines, grey: Pixels, p: Orienting = ORIENTING) -> 
 def _has_upright_furniture(networks: Engines, grey: Pixels, p: Orienting) -> bool:
     """A table on its side leaves the page's head and foot standing, and the page is bound that way."""
     ink = ink_mask(grey)
-    size = size_of_marks(blobs(ink)[1][1:], max(grey.shape)) or 1
+    size = size_of_marks(blob_stats(ink), max(grey.shape)) or 1
     rows = [box for box in blob_boxes(closed(ink, size, 1)) if p.smallest_letter * size < box.height]
     top, bottom = min((box.top for box in rows), default=0), max((box.bottom for box in rows), default=0)
     ends = [box for box in rows if box.top < top + size or box.bottom > bottom - size]
@@ -113,7 +113,7 @@ def _has_upright_furniture(networks: Engines, grey: Pixels, p: Orienting) -> boo
 def _votes(networks: Engines, grey: Pixels, look: Sampling, p: Orienting) -> list[float]:
     """For each number of turns, the well-read characters that speak for it."""
     votes = [0.0] * 4
-    marks = blobs(ink_mask(grey))[1][1:]
+    marks = blob_stats(ink_mask(grey))
     size = size_of_marks(marks, max(grey.shape))
     if size is None or size < look.smallest_type:
         return votes

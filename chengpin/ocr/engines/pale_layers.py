@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs, closed, halved, ink_mask, size_of_marks
+from chengpin.imaging.ink import Pixels, blob_stats, closed, halved, ink_mask, size_of_marks
 from chengpin.imaging.pale import PALE_INK, PaleInk, PaleLayer, PaleStrokes, pale_strokes
 from chengpin.ocr.engines.cutting import fitted
 from chengpin.ocr.engines.decoding import Reading
@@ -50,7 +50,7 @@ def pale_layer(networks: Engines, grey: Pixels, p: PaleLayers = PALE_LAYERS) -> 
     strokes = pale_strokes(halved(grey, p.side), p.ink)
     if strokes is None:
         return None
-    marks = blobs(ink_mask(strokes.grey))[1][1:]
+    marks = blob_stats(ink_mask(strokes.grey))
     size = size_of_marks(marks, max(strokes.grey.shape))
     if size is None:
         return None
@@ -72,7 +72,7 @@ def pale_layer(networks: Engines, grey: Pixels, p: PaleLayers = PALE_LAYERS) -> 
 
 def _underlies(strokes: PaleStrokes, size: float, p: PaleLayers) -> bool:
     """Whether smaller dark text runs across it. Faint print has a place of its own, or is of one size with the dark."""
-    dark_size = size_of_marks(blobs(strokes.dark)[1][1:], max(strokes.dark.shape))
+    dark_size = size_of_marks(blob_stats(strokes.dark), max(strokes.dark.shape))
     if dark_size is None or size < p.larger * dark_size:
         return False
     return bool((closed(strokes.mask, size / 2, size / 2) & strokes.dark).sum() > p.crossed * dark_size**2)

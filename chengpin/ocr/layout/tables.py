@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blobs
+from chengpin.imaging.ink import Pixels, blob_stats
 from chengpin.ocr.layout.blocks import body_size
 from chengpin.ocr.layout.grids.cells import CELL_BUILDING, CellBuilding, grid_of
 from chengpin.ocr.layout.grids.finding import TABLE_FINDING, TableFinding, find_tables
@@ -81,6 +81,10 @@ def _with_loose_rows(grey: Pixels, table: Block, lines: Sequence[Line], p: CellF
 
 def _standing(lines: Sequence[Line], box: Box, turns: int) -> tuple[list[Line], tuple[int, int]]:
     """The lines in the pixels of the box, once that is turned upright; and the corner that it is turned about."""
+    if not (turns or box.left or box.top) and all(
+        not line.turns and line.box.within(*box[2:]) == line.box for line in lines
+    ):
+        return list(lines), (0, 0)
     turned = box.turned(-turns)
     standing = [
         placed(upright(line), (turned.width, turned.height), shift=(-turned.left, -turned.top)) for line in lines
@@ -124,7 +128,7 @@ def _has_other_print(ink: Pixels, lines: Sequence[Line], rules: Sequence[Box], s
     rest[ink.mean(axis=1) > 0.4] = 0  # a band that is printed in reverse
     for box in [*(line.box for line in lines), *rules]:
         rest[box.grown(margin).slices] = 0
-    stats = blobs(rest)[1][1:]
+    stats = blob_stats(rest)
     is_mark = (stats[:, 2:4].min(axis=1) > size / 3) & (stats[:, 4] < 0.7 * stats[:, 2] * stats[:, 3] + size)
     return bool(stats[is_mark, 4].sum() > p.least_print * size**2)
 

@@ -100,6 +100,11 @@ def _applied(profile: Profile, settings: PageSettings, plugins: tuple[Plugin, ..
     return profile
 
 
+def has_registered_plugin(settings: PageSettings) -> bool:
+    """No other process knows such a one."""
+    return any(name in _registered for name in settings.plugins)
+
+
 @cache
 def _installed(name: str) -> Plugin:
     """Only entry points are looked at, so that a job file cannot have just any module imported."""

@@ -1,4 +1,5 @@
 import io
+import resource
 
 import numpy as np
 import pikepdf
@@ -11,6 +12,7 @@ from chengpin.formats.images import jpeg, tiff
 from chengpin.formats.pdf import Bookmark, PdfPage, add_text_layer, write_pdf, write_text_layer
 from chengpin.formats.pdf_images import PdfImage
 from chengpin.formats.pdf_passages import Passage, PassageLayer
+from chengpin.formats.pdf_vector import join_pdfs
 from chengpin.imaging.transform import binarised
 from tests.helpers.support import line_of, outside, page_of, small_page, vips
 
@@ -128,3 +130,18 @@ def test_a_full_font_takes_no_more_fitted_shapes(tmp_path, monkeypatch):
     with pikepdf.open(path := written(tmp_path, [page_of(lines)])) as pdf:
         assert pdf.pages[0].Resources.Font.F.ToUnicode.read_bytes().count(b"><") <= 6
     assert "".join(pdfium_text(path).split()) == "a河b" * 8
+
+
+def test_three_hundred_files_are_joined_with_few_open(tmp_path):
+    for number in range(300):
+        with pikepdf.new() as pdf:
+            pdf.add_blank_page().Contents = pdf.make_stream(f"{number} w".encode())
+            pdf.save(tmp_path / f"{number}.pdf")
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, limits[1]))
+    try:
+        join_pdfs(tmp_path / "book.pdf", [(tmp_path / f"{number}.pdf", 0) for number in range(300)])
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    with pikepdf.open(tmp_path / "book.pdf") as pdf:
+        assert [page.Contents.read_bytes() for page in pdf.pages] == [f"{number} w".encode() for number in range(300)]

@@ -5,6 +5,7 @@ import shlex
 import socket
 import ssl
 import stat
+import subprocess
 import sys
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ import pytest
 
 from chengpin_app.stack import s3
 from chengpin_app.stack.s3 import LocalS3
+from chengpin_app.stack.seaweedfs import packaged
 from chengpin_app.stack.server import HOST, Server
 from tests.test_infra import SERVICES
 
@@ -39,11 +41,16 @@ def client_of(server):
 
 
 def as_compose_starts_it(name, command, variables, log, **options):
-    """Its entrypoint and flags, on this test's folder and ports."""
+    """Its entrypoint and flags, on this test's folder and ports. The packaged copy is the image's build."""
     own = [flag for flag in command if flag.startswith("-dir=") or (".port" in flag and not flag.endswith("=0"))]
     flags = [*shlex.split(SERVICES["s3"]["command"])[1:], *own, f"-s3.ip.bind={HOST}", "-volume.minFreeSpace=200MiB"]
-    keys = {name: value for name, value in variables.items() if name.startswith("AWS_")} | {"TMPDIR": str(log.parent)}
-    return Server(name, [sys.executable, *SERVICES["s3"]["entrypoint"][1:], command[0], *flags], keys, log, **options)
+    keys = {name: value for name, value in variables.items() if name.startswith("AWS_")}
+
+    def here(words):
+        return [word.replace("/secrets", str(log.parent / "secrets")).replace("$$", "$") for word in words]
+
+    subprocess.run([sys.executable, *here(SERVICES["secrets"]["command"].split()[1:])], check=True)
+    return Server(name, [*here(SERVICES["s3"]["entrypoint"]), packaged(), *flags], keys, log, **options)
 
 
 def as_0_3_1_started_it(name, command, variables, log, **options):
@@ -98,6 +105,7 @@ def test_what_an_earlier_release_stored_opens_and_its_ports_were_open(tmp_path, 
     large = os.urandom(9 << 20)  # in several chunks
     with monkeypatch.context() as patch:
         patch.setattr(s3, "Server", as_0_3_1_started_it)
+        patch.setattr(s3, "program_for", lambda folder: packaged())
         with LocalS3(tmp_path) as old:
             client_of(old).put_object(Bucket="chengpin", Key="书/1.tif", Body=large)
             found = list(open_ports(old, [("GET", "/dir/status"), ("GET", "/status")]).values())

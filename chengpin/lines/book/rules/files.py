@@ -60,7 +60,7 @@ def _text(path: Path) -> tuple[bool, str]:
 def _check_images(tree: Tree, package: Package, images: list[etree._Element], inside: Inside) -> Iterator[Violation]:
     stated = {package.paths[name]: image for image in images if (name := image.get("fileref", "")) in package.paths}
     coarse = []
-    probed = tree.probe(list(stated), image_facts)
+    probed = tree.probe(list(stated), image_facts, spread=True)
     yield from check_formats(probed)
     for path, facts in probed.items():
         inside.images[path] = facts.glance

@@ -62,7 +62,7 @@ def check_files(
         for wanted in ((".xml",), (".jpg",), ("_D.pdf", "_S.pdf"), (".epub",)):
             if not title.files.keys() & set(wanted):
                 yield Violation("export.file.missing", title.name, ending=" / ".join(wanted))
-    for path, cover in tree.probe(paths(".jpg"), image_facts).items():
+    for path, cover in tree.probe(paths(".jpg"), image_facts, spread=True).items():
         inside.covers[path] = cover.glance
         if cover.format != "JPEG" or cover.size[0] != 600:
             yield Violation("export.cover.form", path, format=cover.format, width=cover.size[0])
@@ -70,7 +70,8 @@ def check_files(
             yield Violation("export.cover.resolution", path)
         if tree.sizes[path] > 200_000:
             yield Violation("export.cover.size", path, size=tree.sizes[path])
-    for path, (pdf, fonts, contents) in tree.probe(paths("_D.pdf", "_S.pdf"), partial(_pdf, tree)).items():
+    pdfs = tree.probe(paths("_D.pdf", "_S.pdf"), partial(_pdf, tree.every_page), spread=True)
+    for path, (pdf, fonts, contents) in pdfs.items():
         pages[path], inside.pdfs[path] = pdf.pages, contents
         if pdf.version < 1.6:
             yield Violation("export.pdf.version", path, version=pdf.version)
@@ -83,8 +84,8 @@ def check_files(
         yield from (Violation(violation.rule, path, **violation.values) for violation in violations)
 
 
-def _pdf(tree: Tree, path: Path) -> tuple[PdfFacts, list[str], list[PageContent]]:
-    return pdf_facts(path), fonts_not_embedded(path), pdf_contents(path, every_page=tree.every_page)
+def _pdf(every_page: bool, path: Path) -> tuple[PdfFacts, list[str], list[PageContent]]:
+    return pdf_facts(path), fonts_not_embedded(path), pdf_contents(path, every_page=every_page)
 
 
 def _epub(path: Path) -> tuple[EpubFacts, EpubContent, list[Violation]]:

@@ -20,8 +20,8 @@ def check_files(tree: Tree, inventory: Inventory) -> Iterator[Violation]:
     covers: list[Cover] = []
     for book in inventory.publications.values():
         own = Inventory(book.files)
-        images = tree.probe(own.paths(*MASTER_KINDS, "cover"), image_facts)
-        pdfs, texts = tree.probe(own.paths("pdf"), _pdf), tree.probe(own.paths("text"), _text)
+        images = tree.probe(own.paths(*MASTER_KINDS, "cover"), image_facts, spread=True)
+        pdfs, texts = tree.probe(own.paths("pdf"), _pdf, spread=True), tree.probe(own.paths("text"), _text)
         yield from (Violation("moc.ocr.encoding", path) for path, (is_right, _) in texts.items() if not is_right)
         masters = book.masters
         if gaps := [number for number in range(1, max(masters, default=1) + 1) if number not in masters]:

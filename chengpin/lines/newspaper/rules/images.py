@@ -35,7 +35,7 @@ def _master(path: Path) -> Master:
 
 def check_images(tree: Tree, disks: list[Disk]) -> tuple[dict[PageId, Master], list[Violation]]:
     paths = paths_of(disks, "TIFF")
-    probed = tree.probe(list(paths.values()), _master)
+    probed = tree.probe(list(paths.values()), _master, spread=True)
     masters = {page: probed[path] for page, path in paths.items() if path in probed}
     violations = [found for page, master in masters.items() for found in _check_master(paths[page], master)]
     return masters, [*violations, *_check_sizes(masters, paths)]

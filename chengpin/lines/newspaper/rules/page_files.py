@@ -117,7 +117,7 @@ def check_page_files(
     tree: Tree, disks: list[Disk], masters: Mapping[PageId, Master]
 ) -> tuple[dict[PageId, Index], list[Violation]]:
     paths = paths_of(disks, "XML")
-    probed = tree.probe(list(paths.values()), _index)
+    probed = tree.probe(list(paths.values()), _index, spread=True)
     indexes = {page: probed[path] for page, path in paths.items() if path in probed}
     pages = {page for disk in disks for title in disk.titles.values() for page in title.pages}
     return indexes, [v for page, index in indexes.items() for v in _check(page, paths[page], index, pages, masters)]

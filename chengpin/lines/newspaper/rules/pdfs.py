@@ -19,6 +19,9 @@ from chengpin.lines.newspaper.rules.page_files import Index
 
 _SHOWS_TEXT = {"Tj", "TJ", "'", '"'}
 
+_ISSUES_AT_ONCE = 64
+"""Enough to keep every worker busy, and few enough for their text to fit in memory."""
+
 
 @dataclass
 class _Facts:
@@ -63,13 +66,16 @@ def check_pdfs(
     tree: Tree, disks: list[Disk], masters: Mapping[PageId, Master], indexes: Mapping[PageId, Index] | None = None
 ) -> Iterator[Violation]:
     paths, tiffs = paths_of(disks, "PDF"), paths_of(disks, "TIFF")
-    for _, pages in groupby(sorted(paths), lambda page: page[:2]):
-        issue = {paths[page]: page for page in pages}
-        probed = tree.probe(list(issue), _read)
-        for path, (facts, _) in probed.items():
-            yield from _check_pdf(path, facts, masters.get(issue[path]))
-        contents = {issue[path]: (path, shown) for path, (_, shown) in probed.items()}
-        yield from check_issue(tiffs, contents, masters, indexes or {})
+    issues = [{paths[page]: page for page in pages} for _, pages in groupby(sorted(paths), lambda page: page[:2])]
+    for start in range(0, len(issues), _ISSUES_AT_ONCE):
+        some = issues[start : start + _ISSUES_AT_ONCE]
+        read = tree.probe([path for issue in some for path in issue], _read, spread=True)
+        for issue in some:
+            probed = {path: read[path] for path in issue if path in read}
+            for path, (facts, _) in probed.items():
+                yield from _check_pdf(path, facts, masters.get(issue[path]))
+            contents = {issue[path]: (path, shown) for path, (_, shown) in probed.items()}
+            yield from check_issue(tiffs, contents, masters, indexes or {})
 
 
 def _read(path: Path) -> tuple[_Facts, list[PageContent]]:

@@ -78,15 +78,15 @@ def _round_boxes(pieces: Pieces, sure: list[float], p: Circles) -> list[Box]:
     between = pairwise([-reach, *map(round, sure), length + reach])
     rooms = [(a + reach, b - reach) for a, b in between if b - a > pieces.size + least or a < 0 or b > length]
     tops, bottoms = pieces.extents
-    rooms = [(start, end) for start, end in rooms if np.sum((bottoms - tops)[start:end] > 0.7 * least) > least / 2]
+    tall = bottoms - tops > 0.7 * least
+    rooms = [(start, end) for start, end in rooms if np.count_nonzero(tall[start:end]) > least / 2]
     own = [box for start, end in rooms for box in pieces.boxes_within(start, end)]
     for box in [*own, *pieces.clumps]:
         count = round(box.width / box.height)
         if box.height >= least and 0 < count <= 3 and 1 / p.oval < box.width / count / box.height < p.oval:
             edges = [box.left + box.width * index // count for index in range(count + 1)]
-            squares = (box._replace(left=edges[index], right=edges[index + 1]) for index in range(count))
-            found += [square for square in squares if square not in found]
-    return found
+            found += [Box(left, box.top, right, box.bottom) for left, right in pairwise(edges)]
+    return list(dict.fromkeys(found))
 
 
 def _radii(box: Box) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chengpin.imaging.ink import blobs
+from chengpin.imaging.ink import blob_stats
 from chengpin.ocr.engines.cutting import InkedStrip
 from chengpin.ocr.engines.decoding import Guess
 from chengpin.records import Box
@@ -32,21 +32,28 @@ class Pieces:
         return self.boxes_within(0, self.line.ink.shape[1])
 
     def boxes_within(self, start: int, end: int) -> list[Box]:
-        stats = blobs(np.ascontiguousarray(self.line.ink[:, start:end]))[1][1:].tolist()
+        stats = blob_stats(np.ascontiguousarray(self.line.ink[:, start:end])).tolist()
         return sorted(Box(start + x, y, start + x + w, y + h) for x, y, w, h, _ in stats)
 
     @cached_property
     def extents(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """For each column of pixels, the first row with ink and the row after the last. Both are 0 if it has none."""
         ink = self.line.ink
-        inked = ink.max(axis=0) > 0
-        return ink.argmax(axis=0) * inked, (len(ink) - ink[::-1].argmax(axis=0)) * inked
+        depths = np.arange(1, len(ink) + 1, dtype=np.int16 if len(ink) < 1 << 15 else np.int32)[:, None]
+        # A maximum down the columns is several times quicker than the place of one.
+        bottoms, heights = (np.multiply(ink, order).max(axis=0).astype(np.int64) for order in (depths, depths[::-1]))
+        return (len(ink) - heights) * (bottoms > 0), bottoms
 
     @cached_property
     def clumps(self) -> list[Box]:
         """The ink between bare columns."""
         tops, bottoms = self.extents
-        return [Box(a, int(tops[a:b].min()), b, int(bottoms[a:b].max())) for a, b in runs(bottoms > 0)]
+        if not (spans := runs(bottoms > 0)):
+            return []
+        starts = [start for start, _ in spans]
+        highest = np.minimum.reduceat(np.where(bottoms > 0, tops, len(self.line.ink)), starts).tolist()
+        lowest = np.maximum.reduceat(bottoms, starts).tolist()
+        return [Box(a, top, b, bottom) for (a, b), top, bottom in zip(spans, highest, lowest, strict=True)]
 
     def depth(self, row: float) -> float:
         """0 at the top of the type, and 1 at its foot."""

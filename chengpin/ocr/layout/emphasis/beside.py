@@ -8,7 +8,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
-from chengpin.imaging.ink import Pixels, blobs
+from chengpin.imaging.ink import Pixels, blob_stats
 from chengpin.records import Box, Emphasis, Line
 
 
@@ -49,11 +49,11 @@ def with_side_marks(ink: Pixels, line: Line, p: SideMarks = SIDE_MARKS) -> Line:
     # Along the line no mark adds to a character, and Han characters are square.
     side = sorted(boxes[at].width for at in han)[len(han) * 3 // 4]
     marks, others = _shapes(ink, line, side, p)
-    cores = (
-        {at: Box.around(own) for at in han if (own := [box for box in others if _is_part(box, boxes[at])])}
-        if marks
-        else {}
-    )
+    if all(mark.kind == "dotted" for mark in marks):  # as on most lines, whose stops and commas pass for dots
+        dotted = {at for mark in marks for at in _under(mark, line, boxes, side, p)}
+        if not any(at + 1 in dotted for at in dotted):
+            return line
+    cores = {at: Box.around(own) for at in han if (own := [box for box in others if _is_part(box, boxes[at])])}
     found: dict[int, Emphasis] = {}
     for mark in marks:
         near = [
@@ -81,7 +81,7 @@ def _on_page(box: Box, line: Line) -> Box:
 
 
 def _is_part(shape: Box, char: Box) -> bool:
-    return char.top <= shape.centre[1] <= char.bottom and shape.left < char.right and char.left < shape.right
+    return shape.left < char.right and char.left < shape.right and char.top <= shape.centre[1] <= char.bottom
 
 
 def _shapes(ink: Pixels, line: Line, side: float, p: SideMarks) -> tuple[list[_Mark], list[Box]]:
@@ -93,7 +93,7 @@ def _shapes(ink: Pixels, line: Line, side: float, p: SideMarks) -> tuple[list[_M
     left, top = place.along(line.direction)[:2]
     middle = median(char.box.along(line.direction).centre[1] for char in line.chars if is_han(char.text)) - top
     marks, others = [], []
-    for x, y, width, height, area in blobs(window)[1][1:].tolist() if window.size else []:
+    for x, y, width, height, area in blob_stats(window).tolist() if window.size else []:
         box = Box(left + x, top + y, left + x + width, top + y + height)
         if y == 0 or y + height == len(window) or x == 0 or x + width == window.shape[1]:
             continue  # a part of the next line, or a rule
@@ -113,9 +113,10 @@ def _shapes(ink: Pixels, line: Line, side: float, p: SideMarks) -> tuple[list[_M
 
 
 def _under(mark: _Mark, line: Line, boxes: list[Box], side: float, p: SideMarks) -> Iterator[int]:
+    middle = mark.box.centre[0]
     for at, (char, box) in enumerate(zip(line.chars, boxes, strict=True)):
         if mark.kind == "dotted":
-            is_marked = is_han(char.text) and abs(box.centre[0] - mark.box.centre[0]) < p.off_centre * side
+            is_marked = abs((box.left + box.right) / 2 - middle) < p.off_centre * side and is_han(char.text)
         else:
             is_marked = min(mark.box.right, box.right) - max(mark.box.left, box.left) > p.covered * box.width
         if is_marked and char.text.isalnum():

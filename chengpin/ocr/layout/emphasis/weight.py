@@ -6,6 +6,7 @@ from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
@@ -83,13 +84,17 @@ def _measure(window: Pixels, han: bool) -> tuple[float, float]:
     """The thickness of a Han character's level strokes, or of a letter's stems; and the length of all its strokes."""
     if min(window.shape) < 3:
         return math.nan, math.nan
-    paper, darkest = int(window.max()), int(window.min())
-    cover = np.pad((paper - window.astype(np.float32)) / max(paper - darkest, 1), 1)
-    down, across = (float(np.abs(np.diff(cover, axis=axis)).sum()) / 2 for axis in (0, 1))
+    darkest, paper, _, _ = cv2.minMaxLoc(window)
+    framed, contrast = (
+        cv2.copyMakeBorder(window, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=(paper,)),
+        max(paper - darkest, 1),
+    )
+    down = cv2.norm(framed[1:], framed[:-1], cv2.NORM_L1) / contrast / 2
+    across = cv2.norm(framed[:, 1:], framed[:, :-1], cv2.NORM_L1) / contrast / 2
     if not down or not across:
         return math.nan, math.nan
-    amount = (paper - darkest) / max(paper, 1)
-    return float(cover.sum()) * amount / ((down + 0.5 * across) if han else across), down + across
+    cover = (paper * window.size - cv2.norm(window, cv2.NORM_L1)) / max(paper, 1)
+    return cover / ((down + 0.5 * across) if han else across), down + across
 
 
 def _runs(chars: Sequence[Char], evidence: np.ndarray, p: Weight) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
-from chengpin.imaging.ink import Pixels, blobs, dark_on_light, ink_mask, percentile, pixels, size_of_marks
+from chengpin.imaging.ink import Pixels, blob_stats, dark_on_light, ink_mask, percentile, pixels, size_of_marks
 from chengpin.ocr.engines.cutting import fitted
 from chengpin.ocr.engines.decoding import Reading
 from chengpin.ocr.engines.detection import detect_lines, following
@@ -79,7 +79,7 @@ def lost_lines(
         if cv2.countNonZero(wanted) <= least:
             break
         alone = _alone(page.small, wanted)
-        if size := size_of_marks(blobs(ink_mask(alone))[1][1:], max(alone.shape)):
+        if size := size_of_marks(blob_stats(ink_mask(alone)), max(alone.shape)):
             strips = [_enlarged(strip, 1 / page.factor) for strip in detect_lines(networks, alone, scale * size)]
             _read(networks, page.grey, strips, transcript, found, p)
             # Another scale is for marks in which this one saw no lines.

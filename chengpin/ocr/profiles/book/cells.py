@@ -8,7 +8,7 @@ import numpy as np
 
 from chengpin.core.parameters import Parameters
 from chengpin.core.text import is_han
-from chengpin.imaging.ink import Pixels, blobs, closed, opened, pixels, tightened
+from chengpin.imaging.ink import Pixels, blob_stats, closed, opened, pixels, tightened
 from chengpin.ocr.engines.shapes.pieces import runs
 from chengpin.ocr.engines.strips import Strip
 from chengpin.records import Box, Line, laid_down, placed, upright
@@ -89,7 +89,7 @@ def _cells(ink: Pixels, table: Box, size: float, p: CellReading) -> tuple[list[B
     rest[table.slices] = ink[table.slices] & (1 - rules)
     cells = [
         Box(table.left + x, table.top + y, table.left + x + width, table.top + y + height)
-        for x, y, width, height, area in blobs(1 - rules)[1][1:].tolist()
+        for x, y, width, height, area in blob_stats(1 - rules).tolist()
         if min(width, height) > p.smallest_cell * size and area > 0.8 * width * height
     ]
     return cells, rest

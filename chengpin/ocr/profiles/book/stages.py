@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import TYPE_SIZING, Pixels, TypeSizing, blobs, percentile, size_of_marks
+from chengpin.imaging.ink import TYPE_SIZING, Pixels, TypeSizing, blob_stats, percentile, size_of_marks
 from chengpin.ocr.engines.detection import (
     DETECTION,
     Detection,
@@ -69,7 +69,7 @@ class DetectLines(BaseStage):
 
     def find_regions(self, page: PageImage, context: Context) -> Regions:
         p = self.parameters
-        marks, side = blobs(page.ink)[1][1:], max(page.size)
+        marks, side = blob_stats(page.ink), max(page.size)
         size = min(size_of_marks(marks, side, p.type_size) or math.inf, max(side / p.fewest_lines, p.small_type))
         strips = detect_all_lines(context.networks, page.grey, page.ink, size, marks, p.detection)
         # Broken type falls into pieces that pass for small type. The lines that were found show its true size.

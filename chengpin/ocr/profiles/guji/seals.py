@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, blob_boxes, blobs, closed, only_blobs, opened, pixels
+from chengpin.imaging.ink import Pixels, blob_boxes, blob_stats, blobs, closed, only_blobs, opened, pixels
 from chengpin.ocr.profiles.guji.marks import grown
 from chengpin.records import Box, Char
 
@@ -100,7 +100,7 @@ def crumbled_seals(grey: Pixels, ink: Pixels, frame: Box, pitch: float, p: Seals
     """A threshold turns red paste into a square of specks. In a scan with greys, specks are worn print."""
     if not ink.any() or np.median(grey[ink > 0]) > p.thresholded:
         return []
-    stats = blobs(ink)[1][1:]
+    stats = blob_stats(ink)
     specks = stats[stats[:, 4] < (p.speck * pitch) ** 2]
     cell = max(round(pitch / 6), 1)
     counts = np.zeros((len(ink) // cell + 1, ink.shape[1] // cell + 1), np.float32)
