@@ -28,7 +28,19 @@ CONTAINERS = (
 """Those that hold their own content. A playlist under a film's name could otherwise pull in any file or address."""
 
 _OWN_VARIABLE, _IMAGEIO = "CHENGPIN_FFMPEG", "IMAGEIO_FFMPEG_EXE"
-_NEEDED = {"fps_mode", "zscale", "tonemap", "bwdif", "hqdn3d", "tpad", "mpeg2video", "mp2", "wmv2", "wmav2"}
+_NEEDED = {
+    "fps_mode",
+    "zscale",
+    "tonemap",
+    "bwdif",
+    "hqdn3d",
+    "tpad",
+    "volumedetect",
+    "mpeg2video",
+    "mp2",
+    "wmv2",
+    "wmav2",
+}
 _ENDED_BY_SIGNAL = 255
 _SECONDS_BETWEEN_REPORTS = 0.25
 

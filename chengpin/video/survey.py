@@ -77,7 +77,7 @@ def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
         outputs += [*picture, f"fps=1:eof_action=pass,{small}", "-f", "rawvideo", f"file:{stills}"]
         outputs += [*picture, "trim=end_frame=1,showinfo", "-f", "null", "-"]
     if streams.sound:
-        heard_at = f"aresample=async=1:first_pts=0,aresample={_LISTENING_RATE}"
+        heard_at = f"aresample=async=1:first_pts=0,aresample={_LISTENING_RATE},volumedetect"
         outputs += ["-map", f"0:{streams.sound.index}", "-af", heard_at, "-ac", "1", "-f", "s16le", f"file:{sound}"]
     try:
         played = ffmpeg.run(
@@ -89,7 +89,8 @@ def _play(file: ScanFile, path: Path, folder: Path) -> Recording:
         if "No space left" in error.reason or not error.reason:
             raise
         raise Undecodable(error.reason) from error
-    if "because audio parameters changed" in played.log:
+    # Filters start anew when the sound's format changes. Not every ffmpeg says so, but each start reports its samples.
+    if len(re.findall(r"volumedetect.* n_samples: [1-9]", played.log)) > 1:
         raise BadInput.of(file.url, message("recording.sound-changes"))
     heard = sound.stat().st_size // 2 if streams.sound else 0
     if not (played.frames if streams.picture else heard):

@@ -32,7 +32,7 @@ def paged(bucket, proxy):
     """Two names a page."""
 
     def two(params, model, **_):
-        if model.name.startswith("List"):
+        if model.name.startswith("List") and model.name != "ListParts":
             params["MaxUploads" if "Uploads" in model.name else "MaxKeys"] = 2
 
     for key in KEYS:
