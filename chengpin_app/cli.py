@@ -207,13 +207,16 @@ def site(
     out: Annotated[str, Option("--out", metavar="DEST", help="The site's own folder or s3:// prefix.")],
     name: Annotated[str, Option(help="What the site is called.")] = "",
     intranet: Annotated[bool, Option("--intranet", help="Also show what is for the intranet only.")] = False,
+    iiif: Annotated[
+        str, Option(metavar="ADDRESS", help="The site's public address, to publish IIIF under; none withdraws it.")
+    ] = "",
 ) -> None:
     """Build a static reader for the web and for touch screens, of exactly these deliveries."""
     from chengpin.site.build import build_site
     from chengpin_app.terminal import progress_bars
 
     with progress_bars():
-        built = build_site(deliveries, out, name=name, intranet=intranet)
+        built = build_site(deliveries, out, name=name, intranet=intranet, iiif=iiif)
     print(*built.notes, built.headline, sep="\n")
     if built.problems:
         raise BadInput(built.problems)

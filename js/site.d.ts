@@ -22,6 +22,17 @@ interface HTMLScriptElement {
 /** What follows the "?" of an address. */
 type LinkParameters = Record<string, string | undefined>;
 
+interface Place {
+  parts: string[];
+  parameters: LinkParameters;
+}
+
+interface ShownList {
+  address: string;
+  place: Place;
+  titles: Card[];
+}
+
 interface View {
   element: HTMLElement;
   title?: string;
@@ -70,7 +81,10 @@ interface ViewerEvents {
   drag: (distance: number) => void;
   release: (distance: number, speed: number) => void;
   resize: () => void;
+  failure: () => void;
 }
+
+type Framed = [page: number, box: Box, closest: number];
 
 // Searching
 
@@ -100,7 +114,13 @@ interface FoundPage extends LikelyPage {
 
 interface Shelf {
   name: string;
+  /** The folder of the scripts. */
+  program: string;
+  /** The site's public address, if it has IIIF. */
+  iiif: string;
   search: string;
+  /** Each old form that two words had, with those. */
+  either: Record<string, string>;
   titles: Card[];
 }
 
@@ -124,6 +144,8 @@ interface ListedUnit {
   folder: string;
   number: string;
   pages: number;
+  /** The folder of its manifest. */
+  iiif?: string;
 }
 
 interface TitleDetails {
@@ -161,6 +183,13 @@ interface UnitDetails {
 
 interface Unit extends Omit<ListedUnit, "pages">, UnitDetails {}
 
+interface Segment {
+  folder: string;
+  files: number;
+  /** Their places among all units. */
+  units: number[];
+}
+
 interface DataFiles {
   [shelf: `shelf.js?${number}`]: Shelf;
   [title: `titles/${string}`]: TitleDetails;
@@ -171,7 +200,7 @@ interface DataFiles {
   [pairs: `${string}/folding.js`]: string;
   [syllables: `${string}/keyboard.js`]: Record<string, string>;
   [units: `${string}/units.js`]: {
-    files: number;
+    segments: Segment[];
     units: [title: string, unit: string, name: string, folder: string, pages: number][];
   };
   [postings: `${string}/${number}/${number}.js`]: Record<string, string>;

@@ -43,11 +43,11 @@ def paragraphs_of(article: Article, pages: Sequence[PlacedText]) -> list[str]:
         wanted = pages[page].within([polygon for place, polygon in article.regions if place == page])
         if order == 0:
             wanted &= ~pages[page].within(article.headline)
-        paragraphs += _paragraphs(_lines([pages[page].signs[index] for index in np.flatnonzero(wanted).tolist()]))
+        paragraphs += _paragraphs(lines_of([pages[page].signs[index] for index in np.flatnonzero(wanted).tolist()]))
     return paragraphs
 
 
-def _lines(signs: Sequence[Sign]) -> list[list[Sign]]:
+def lines_of(signs: Sequence[Sign]) -> list[list[Sign]]:
     lines: list[list[Sign]] = []
     for sign in signs:
         if lines and lines[-1][-1].box.grown(max(sign.box.width, sign.box.height)).overlap(sign.box):

@@ -1,6 +1,6 @@
-"""Finding finished deliveries, and reading their files."""
+"""Reading the files of a finished delivery."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
@@ -18,7 +18,8 @@ from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.images import decode_image
 from chengpin.lines import LINES, standard_of
-from chengpin.storage import Store, open_store
+from chengpin.site.model import PageSource
+from chengpin.storage import Store
 from chengpin.storage.scratch import scratch
 
 message = Catalogue(__name__)
@@ -27,20 +28,30 @@ message = Catalogue(__name__)
 class Delivered:
     """A tree, and what could not be read in it."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, *, line: str = "", only: Collection[str] | None = None) -> None:
+        """`only` has its own paths, where other deliveries lie in the same folder."""
         self.store, self.tree = store, Tree(store)
+        if only is not None:
+            self.tree.sizes = {path: size for path, size in self.tree.sizes.items() if path in only}
+            self.tree.faults = [fault for fault in self.tree.faults if fault.path in only]
         self.problems: list[Problem] = []
-        receipt = store.parent().load_cached(RECEIPT, Receipt) if store.name == TREE else None
+        self.shown = True
+        """If not, only its restrictions count."""
+        self.receipt = store.parent().load_cached(RECEIPT, Receipt) if store.name == TREE else None
         # By their hashes, files are known again in the next revision. A bare tree has only the store's word.
-        listed = receipt.files if receipt else {}
+        listed = self.receipt.files if self.receipt else {}
         self._versions = {path: file.sha256 for path, file in listed.items() if file.size == self.tree.sizes.get(path)}
         if len(self._versions) < len(self.tree.sizes):
             self._versions = {entry.key: entry.version for entry in store.entries()} | self._versions
+        self.named = sorted({*self.tree.sizes, *listed, *(fault.path for fault in self.tree.faults)})
+        """Every file that should be there, whether or not it is."""
         known = (line for line in LINES if standard_of(line).recognises(self.tree))
-        self.line = receipt.line if receipt else next(known, "")
-        if not self.line or not self.tree.sizes:
+        self.line = self.receipt.line if self.receipt else line or next(known, "")
+        if not self.line or not self.named:
             raise BadInput.of(store.url(), message("site.no-delivery"))
         self.pass_over(fault.path for fault in self.tree.faults)
+        if not self.tree.sizes:
+            self.problems += self.lacks("", self.named[0]).problems
 
     def pass_over(self, paths: Iterable[str]) -> None:
         self.problems += [Problem.of(self.store.url(path), message("site.misplaced")) for path in paths]
@@ -69,8 +80,13 @@ class Delivered:
         with self.fetch(path) as local:
             return decode_image(local, 0).image
 
+    def cover(self, path: str | None) -> PageSource | None:
+        return PageSource(["1"], "封面", lambda: (self.image(path), [])) if path else None
+
     def xml(self, path: str) -> etree._Element:
         """Without namespaces, which no standard of ours needs to tell its elements apart."""
+        if path not in self.tree.sizes:
+            raise self.lacks(path, path.rpartition("/")[2])
         try:
             root = parsed_xml(self.store.read(path))
         except (Damaged, FileNotFoundError, PermissionError) as error:
@@ -81,20 +97,6 @@ class Delivered:
 
     def _local(self, path: str) -> AbstractContextManager[Path]:
         return scratch.fetch(self.store, path, self._versions[path])
-
-
-def trees_at(location: str) -> list[Store]:
-    """A tree, a revision's folder, a job's folder at its current revision, or every job of a destination."""
-    store = open_store(location)
-    if current := current_tree(store):
-        return [current]
-    names = sorted(store.children())
-    if RECEIPT in names and TREE in names:
-        return [store.sub(TREE)]
-    trees = [tree for name in names if not name.startswith("_") and (tree := current_tree(store.sub(name)))]
-    if not trees and ("revisions" in names or "_records" in names):
-        raise BadInput.of(store.url(), message("site.none-passed"))
-    return trees or [store]
 
 
 def current_tree(job: Store) -> Store | None:

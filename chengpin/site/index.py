@@ -21,7 +21,7 @@ from chengpin.storage.owners import scratch_prefix
 
 PLACES = 16
 _MULTIPLIER = 40503
-_CHARACTERS_A_FILE, _SORTED_AT_ONCE = 20_000, 2_000_000
+_CHARACTERS_A_FILE, _SORTED_AT_ONCE = 10_000, 2_000_000
 _CODE_BITS, _POSTING_BITS = 18, 28
 _DIGITS = np.frombuffer(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", dtype=np.uint8)
 Numbers = NDArray[np.integer]

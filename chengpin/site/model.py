@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 import pyvips
@@ -74,6 +75,39 @@ class Unit:
     open: Callable[[], Content]
     share: float = 1
     """How much of it may be shown."""
+    cover: PageSource | None = None
+    """Shown alone where that share is less than a page."""
+    text: Callable[[], str] | None = None
+    """By which a second delivery of it is told from another book of the same number."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What a book is known by in other deliveries, of its own line or of another."""
+
+    id: str
+    isbns: frozenset[str] = frozenset()
+    line: str = ""
+    volume: str = ""
+    """As its line numbers the volumes that share an ISBN."""
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.isbns | {self.id}
+
+    def is_other_volume(self, other: "Identity") -> bool:
+        return self.line == other.line and bool(self.volume and other.volume) and self.volume != other.volume
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """It is read apart from the book, so that it holds even where its own copy cannot be shown."""
+
+    identity: Identity
+    where: str
+    share: Fraction = Fraction(1)
+    intranet_only: bool = False
+    unknown: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,3 +123,4 @@ class ShelfItem:
     date: str = ""
     abstract: str = ""
     intranet_only: bool = False
+    identity: Identity | None = None

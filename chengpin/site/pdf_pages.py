@@ -3,6 +3,7 @@
 import ctypes
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from functools import partial
 
 import pypdfium2 as pdfium
@@ -36,6 +37,16 @@ def pdf_sheets(delivered: Delivered, path: str, first: int = 1) -> list[PageSour
         )
         for index, label in enumerate(labels)
     ]
+
+
+def pdf_text(delivered: Delivered, *paths: str) -> str:
+    texts = []
+    for path in paths:
+        with delivered.fetch(path) as local, opened_pdf(local) as document:
+            for index in range(len(document)):
+                with closing(document[index]) as page:
+                    texts.append(page.get_textpage().get_text_range())
+    return printable("".join(texts))
 
 
 def _read(delivered: Delivered, path: str, index: int) -> tuple[pyvips.Image, list[Sign]]:

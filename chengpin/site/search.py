@@ -1,66 +1,45 @@
 """Everything that a search loads: the index, which page each number is, and the on-screen keyboard's characters."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
-from chengpin.core import progress
-from chengpin.core.errors import BadInput
-from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
-from chengpin.core.text import is_han
 from chengpin.site.data import read_data, write_data
-from chengpin.site.folding import folded, han_table
-from chengpin.site.index import file_count, write_index
+from chengpin.site.folding import han_table
+from chengpin.site.keyboard import syllables_of
+from chengpin.site.segments import SEARCH as SEARCH
+from chengpin.site.segments import write_segments
 from chengpin.site.shelf import Shelved
 from chengpin.storage import Store
 
-message = Catalogue(__name__)
-
-SEARCH = "search"
-_VERSION = 1
-_READ_AT_ONCE = 64
+_VERSION = 2
+_UNITS = "units.js"
 
 
-def write_search(site: Store, shelf: Sequence[Shelved], pool: Executor) -> str:
-    """Returns its folder, which is named after the content."""
+def write_search(site: Store, shelf: Sequence[Shelved], pool: Executor, earlier: str = "") -> str:
+    """Returns its folder, which is named after the content. `earlier` is the one that the site has."""
     units = [
         (entry.title.id, unit.id, unit.name, made.folder, made.pages) for entry in shelf for unit, made in entry.units
     ]
+    summaries = {made.folder: made for entry in shelf for _, made in entry.units}
+    before = (earlier and read_data(site, f"{earlier}/{_UNITS}")) or {}
+    groups = [[before["units"][place][3] for place in segment["units"]] for segment in before.get("segments", [])]
+    segments = write_segments(site, summaries, groups, pool)
     described = "".join(entry.title.title + entry.title.authors + entry.title.publisher for entry in shelf)
-    folder = f"{SEARCH}/{fingerprint(_VERSION, units, described, han_table())[:16]}"
+    folder = f"{SEARCH}/{fingerprint(_VERSION, units, described, sorted(s.folder for s in segments))[:16]}"
     store = site.sub(folder)
-    if not store.stat("units.js"):
-        characters = sum(made.characters for entry in shelf for _, made in entry.units)
-        keys = [f"{place}/{index}/text.js" for *_, place, pages in units for index in range(pages)]
-        counts = write_index(store, _texts(site, keys, pool), characters)
-        write_data(store, "keyboard.js", _syllables(counts + Counter(folded(described))))
+    if not read_data(store, _UNITS):
+        places = {unit[3]: place for place, unit in enumerate(units)}
+        listed = [{"folder": s.folder, "files": s.files, "units": [places[unit] for unit in s.units]} for s in segments]
+        write_data(store, "keyboard.js", syllables_of(sum((s.characters for s in segments), Counter(described))))
         write_data(store, "folding.js", "".join(char + plain for char, plain in han_table().items()))
-        write_data(store, "units.js", {"files": file_count(characters), "units": units})
+        # The program of 0.6.0, still open on a kiosk, looks here for an index of one file, and so gets replaced.
+        store.write("0/0.js", b"location.reload()\n")
+        write_data(store, _UNITS, {"files": 1, "units": units, "segments": listed})
     return folder
 
 
-def _texts(site: Store, keys: Sequence[str], pool: Executor) -> Iterator[str]:
-    def read(key: str) -> str:
-        page = read_data(site, key)
-        if page is None:
-            raise BadInput.of(site.url(key), message("site.own-file-damaged"))
-        return str(page["text"])
-
-    for start in range(0, len(keys), _READ_AT_ONCE):
-        yield from pool.map(read, keys[start : start + _READ_AT_ONCE])
-        progress.report("编全文索引", min(start + _READ_AT_ONCE, len(keys)), len(keys))
-
-
-def _syllables(counts: Counter[str]) -> dict[str, str]:
-    """Only what the collection has, the commonest first, and a character's rarer readings last."""
-    from pypinyin import Style, pinyin  # its dictionaries would otherwise be loaded by every flow
-
-    ranked = [char for char, _ in counts.most_common() if is_han(char)]
-    readings = {char: pinyin(char, Style.NORMAL, heteronym=True, errors="ignore") or [[]] for char in ranked}
-    syllables: dict[str, str] = defaultdict(str)
-    for which in (slice(0, 1), slice(1, None)):
-        for char in ranked:
-            for syllable in readings[char][0][which]:
-                syllables[syllable] += char
-    return syllables
+def search_folders(site: Store, folder: str) -> set[str]:
+    """With those of its segments."""
+    return {folder, *(segment["folder"] for segment in read_data(site, f"{folder}/{_UNITS}")["segments"])}

@@ -1,20 +1,15 @@
-"""The shelf: titles gathered from several deliveries, and the files that list them."""
+"""The files that list the titles on the shelf."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from chengpin.core.errors import Problem
-from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.site.data import write_data
 from chengpin.site.model import ShelfItem, Unit
 from chengpin.site.units import Summary
 from chengpin.storage import Store
 
-message = Catalogue(__name__)
-
 TITLES = "titles"
-_KINDS = ["newspaper", "book", "guji"]
 
 
 @dataclass(frozen=True)
@@ -23,27 +18,9 @@ class Shelved:
     units: list[tuple[Unit, Summary]]
 
 
-def merged(titles: Iterable[ShelfItem], notes: list[Problem]) -> list[ShelfItem]:
-    """A paper's years, or a book's volumes, may come in several deliveries.
-
-    Of two alike, the later is shown, unless the earlier allows less.
-    """
-    shelf: dict[str, ShelfItem] = {}
-    for title in titles:
-        earlier = shelf.get(title.id)
-        units = {unit.id: unit for unit in (earlier.units if earlier else [])}
-        for unit in title.units:
-            shown, spare = sorted([unit, units.get(unit.id, unit)], key=lambda alike: alike.share)
-            if spare.where != shown.where:
-                notes.append(Problem.of(spare.where, message("site.given-twice", other=shown.where)))
-            units[unit.id] = shown
-        order = sorted(units) if title.kind == "newspaper" else units
-        restricted = title.intranet_only or bool(earlier and earlier.intranet_only)
-        shelf[title.id] = replace(title, units=[units[name] for name in order], intranet_only=restricted)
-    return sorted(shelf.values(), key=lambda title: _KINDS.index(title.kind))
-
-
-def write_titles(site: Store, shelf: Sequence[Shelved]) -> list[dict[str, object]]:
+def write_titles(
+    site: Store, shelf: Sequence[Shelved], manifests: Callable[[ShelfItem, Unit], str] | None = None
+) -> list[dict[str, object]]:
     """Writes a file for each title, and returns the few facts of each that the shelf itself shows."""
     present = {entry.key for entry in site.sub(TITLES).entries()}
     cards: list[dict[str, object]] = []
@@ -57,6 +34,7 @@ def write_titles(site: Store, shelf: Sequence[Shelved]) -> list[dict[str, object
                 "number": made.number,
                 "pages": made.printed_pages,
             }
+            | ({"iiif": manifests(title, unit)} if manifests else {})
             for unit, made in entry.units
         ]
         details = {"abstract": title.abstract, "units": units}

@@ -1,6 +1,6 @@
 """Writing a book, a volume or an issue into the site, in a folder named after what it is made from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -11,7 +11,7 @@ from chengpin.core.messages import Catalogue
 from chengpin.core.stored import fingerprint
 from chengpin.core.workers import trim_heap
 from chengpin.site.articles import PlacedText, paragraphs_of
-from chengpin.site.data import read_data, write_data
+from chengpin.site.data import read_each_data, write_data
 from chengpin.site.model import Content, Heading, PageSource, Sign, Unit
 from chengpin.site.tiles import page_images
 from chengpin.storage import Store
@@ -19,6 +19,7 @@ from chengpin.storage import Store
 message = Catalogue(__name__)
 
 UNITS = "pages"
+HASH_LENGTHS = (2, 14)
 _VERSION = 1
 """Raise it with any change to what a unit's folder holds."""
 _DONE = "summary.js"
@@ -50,8 +51,11 @@ def folder_of(unit: Unit) -> str:
 
 
 def finished(site: Store, unit: Unit) -> Summary | None:
-    summary = read_data(site, f"{folder_of(unit)}/{_DONE}")
-    return Summary(**summary) if summary else None
+    return next(iter(all_finished(site, [unit])), None)
+
+
+def all_finished(site: Store, units: Iterable[Unit]) -> list[Summary]:
+    return [Summary(**found) for found in read_each_data(site, (f"{folder_of(u)}/{_DONE}" for u in units)) if found]
 
 
 def write_unit(site: Store, unit: Unit, pool: Executor) -> Summary:

@@ -1,5 +1,7 @@
 """`[site] publish = true`, through a real flow."""
 
+import json
+
 import pytest
 
 from chengpin.site.build import build_site
@@ -20,12 +22,14 @@ def test_jobs_join_and_leave_their_destinations_site(tmp_path):
 
     for name in ("first", "second"):
         write_job(tmp_path / name, pages=1)
-    run("first", PUBLIC + ASKING)
+    run("first", f'{PUBLIC}{ASKING}iiif = "https://example.org/reader/"\n')
     assert unit_of(site, "書庫")["texts"][0].startswith("圖書館的舊書庫")
     run("second", PUBLIC.replace("書庫", "續編").replace("0-07-222519-X", "9570000015") + ASKING)
     assert list(cards_of(site)) == ["書庫", "續編"]
     run("first", PUBLIC)
     assert list(cards_of(site)) == ["續編"]
+    (manifest,) = json.loads((site / "iiif/collection.json").read_bytes())["items"]
+    assert manifest["id"] == "https://example.org/reader/iiif/titles/cca100001-rf-9570000015/1/manifest.json"
 
     for places in ([out], [out / "first", out / "second/revisions/0001"]):
         built = build_site(list(map(str, places)), str(tmp_path / "site"))

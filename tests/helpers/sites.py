@@ -1,11 +1,16 @@
 """Small deliveries of every line, whose text is given and not recognised, for building sites from."""
 
+import tarfile
+from pathlib import Path
+
 import pyvips
 
 from chengpin.formats.images import jpeg
 from chengpin.formats.pdf import Bookmark, PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.records import Box
 from chengpin.site.data import read_data
+from chengpin.site.model import Content, PageSource, Sign, Unit
 from chengpin.storage import open_store
 from tests.helpers.guji import write_book as write_guji
 from tests.helpers.newspapers import TITLE, column, deliver, news_page, picture_of, story
@@ -39,12 +44,21 @@ def write_pages(path, texts, direction="horizontal", **options):
     write_pdf(path, map(PdfPage, pages, images), **options)
 
 
-def book_tree(folder):
-    texts = ["封面", *(f"河水向东流{number}" for number in range(1, CHAPTERS)), "图书馆在后街"]
-    marks = [Bookmark(f"第{number}章", number) for number in range(1, CHAPTERS + 1)]
+def book_tree(folder, texts=None, **changes):
+    """`changes` has a pair of texts to replace in Main.xml under any name."""
+    texts = texts or ["封面", *(f"河水向东流{number}" for number in range(1, CHAPTERS)), "图书馆在后街"]
+    marks = [Bookmark(f"第{number}章", number) for number in range(1, len(texts))]
     write_pages(folder / "dpdf/H.pdf", texts, bookmarks=marks)
     (folder / "Main.xml").write_text(MAIN, encoding="utf-8")
+    for old, new in changes.values():
+        edit(folder / "Main.xml", old, new)
     return folder
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
 
 
 def moc_tree(folder):
@@ -94,6 +108,23 @@ def every_line(folder):
     return list(map(str, [*trees, *newspaper_tree(folder), write_guji(folder / "guji")]))
 
 
+def text_unit(name, texts):
+    """Blank pages that have these texts."""
+
+    def sheet(number, text):
+        signs = [Sign(char, Box(0, 0, 1, 1)) for char in text]
+        return PageSource([str(number)], "", lambda: (pyvips.Image.black(8, 8), signs))
+
+    return Unit(name, "", "", repr((name, texts)), lambda: Content([sheet(*page) for page in enumerate(texts)], []))
+
+
+def released_site(folder):
+    """As 0.6.0 built it from the jobs `book` and `guji` of `released_trees`."""
+    with tarfile.open(Path(__file__).parents[1] / "fixtures/v1/site.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
 def cards_of(site):
     return {card["title"]: card for card in read_data(open_store(site), "shelf.js")["titles"]}
 
@@ -109,5 +140,5 @@ def unit_of(site, title, index=0):
 def all_data(site):
     """Every data file of the site, end to end."""
     store = open_store(site)
-    keys = [entry.key for entry in store.entries() if entry.key.endswith(".js") and "assets/" not in entry.key]
+    keys = [e.key for e in store.entries() if e.key.endswith((".js", ".json")) and "assets/" not in e.key]
     return "".join(store.read(key).decode() for key in keys if not key.endswith("folding.js"))

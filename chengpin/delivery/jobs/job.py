@@ -5,9 +5,9 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from chengpin.checking.tree import Standard
 from chengpin.core import limits
@@ -16,6 +16,7 @@ from chengpin.core.messages import Catalogue, Message
 from chengpin.delivery.jobs.announced import outstanding
 from chengpin.delivery.jobs.beside import Beside
 from chengpin.delivery.jobs.lacking import CollationOptions
+from chengpin.delivery.jobs.site_address import as_site_address
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.fields import by_field, drafted, filled, unknown_name
 from chengpin.intake.job_file import JobFile
@@ -43,6 +44,7 @@ class DiscOptions(BaseModel, frozen=True):
 class SiteOptions(BaseModel, frozen=True):
     publish: bool = False
     name: Text = ""
+    iiif: Annotated[str, BeforeValidator(as_site_address)] = ""
 
 
 class ReviewOptions(BaseModel, frozen=True):

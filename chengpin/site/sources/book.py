@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from unicodedata import normalize
 
 from lxml import etree
 
 from chengpin.lines.book.rules.package import HREF, Package, find_packages
 from chengpin.site.deliveries import Delivered, text, texts
-from chengpin.site.model import Heading, ShelfItem, Unit
-from chengpin.site.pdf_pages import pdf_content
-from chengpin.site.sources import stated_date
+from chengpin.site.model import Heading, Identity, ShelfItem, Unit
+from chengpin.site.pdf_pages import pdf_content, pdf_text
+from chengpin.site.restrictions import isbns_among
+from chengpin.site.sources import ABOVE, MEDIUM, stated_date
 
+TOP = re.compile(rf"{ABOVE}(?:{MEDIUM}(?:[^/]+/)?)?(?:Main\.xml|[sd]pdf/[^/]+)")
 _ROLES = ("doublehighpdf", "doublelowerpdf", "singlehighpdf", "singlelowerpdf")
 
 
@@ -31,22 +34,35 @@ def _title(delivered: Delivered, package: Package) -> ShelfItem:
     name = next((text(title, ".") for title in root.iterfind("info/title") if not title.attrib), "")
     if not pdf or not name:
         raise delivered.lacks(package.main, "PDF" if name else "info/title")
-    date = re.fullmatch(r"(\d\d)/(\d\d)/(\d{4})", text(root, "info/revhistory/revision/date"))
     people = [*root.iterfind("info/authorgroup/author"), *root.iterfind("info/author")]
     people = people or [editor for editor in root.iterfind("info/editor") if "编辑" not in editor.get("role", "")]
     people += root.iterfind("info/othercredit[@class='translator']")
     number = text(root, "info/biblioid[@role='bookid']") or text(root, "info/biblioid")
     content = partial(pdf_content, delivered, pdf, list(_headings(root.iterfind("toc/tocdiv"), 0)))
+    recipe, cover = delivered.recipe(pdf, package.main), delivered.cover(package.paths.get("Cover/Cover.jpg"))
+    unit = Unit("1", "", delivered.store.url(pdf), recipe, content, cover=cover, text=partial(pdf_text, delivered, pdf))
+    identity = Identity(f"book-{number or name}", isbns_among(texts(root, "info/biblioid")))
     return ShelfItem(
-        id=f"book-{number or name}",
+        id=identity.id,
         kind="book",
-        title="：".join([name, *texts(root, "info/subtitle")[:1]]),
+        title="：".join([name, *texts(root, "info/subtitle")[:1], *texts(root, "info/volumenum")[:1]]),
         authors="；".join(f"{text(person, '.')} {person.get('role', '')}".strip() for person in people),
         publisher=text(root, "info/publisher/publishername"),
-        date=stated_date(date[3], date[2], date[1]) if date else text(root, "info/copyright/year"),
+        date=_date(root),
         abstract="\n".join(texts(root, "info/abstract/para")),
-        units=[Unit("1", "", delivered.store.url(pdf), delivered.recipe(pdf, package.main), content)],
+        units=[unit],
+        identity=identity,
     )
+
+
+def _date(root: etree._Element) -> str:
+    """The first of January is a year alone if the copyright page, where Main.xml has it, gives that year no month."""
+    date = re.fullmatch(r"(\d\d)/(\d\d)/(\d{4})", text(root, "info/revhistory/revision/date"))
+    if not date:
+        return text(root, "info/copyright/year")
+    imprint = normalize("NFKC", "\n".join(texts(root, "info/releaseinfo[@role='cip']/alt"))).replace(" ", "")
+    year_only = date[3] in imprint and not re.search(rf"{date[3]}[年.·/-]0?1(?!\d)", imprint)
+    return stated_date(date[3], date[2], date[1], year_only=year_only)
 
 
 def _headings(divisions: Iterator[etree._Element], level: int) -> Iterator[Heading]:

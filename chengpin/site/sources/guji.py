@@ -12,7 +12,9 @@ from chengpin.lines.guji.rules.inventory import BookFiles, VolumeFiles, take_inv
 from chengpin.records import Box
 from chengpin.site.deliveries import Delivered
 from chengpin.site.model import Content, Heading, PageSource, ShelfItem, Sign, Unit
+from chengpin.site.sources import ABOVE, MEDIUM
 
+TOP = re.compile(rf"{ABOVE}(?:{MEDIUM}(?:[^/]+/)?)?[^/]+/(?:Format\.xml|XML/(?![^/]*-(?:rf|mv)-)[^/]+\.xml)")
 _STAND_INS = {"blur": "□", "gaiji": "〓"}
 _OPENING_WORDS = 12
 
@@ -37,10 +39,15 @@ def _title(delivered: Delivered, book: BookFiles) -> ShelfItem:
             recipe = delivered.recipe(
                 volume.listing, *volume.folders["XML"].values(), *volume.folders["Image"].values()
             )
-            units.append(
-                Unit(label, label, delivered.store.url(volume.path), recipe, partial(_content, delivered, volume))
-            )
+            content, text = partial(_content, delivered, volume), partial(_text, delivered, volume)
+            units.append(Unit(label, label, delivered.store.url(volume.path), recipe, content, text=text))
     return ShelfItem(id=f"guji-{name}", kind="guji", title=name, units=units)
+
+
+def _text(delivered: Delivered, volume: VolumeFiles) -> str:
+    return "".join(
+        char.text or "" for path in volume.folders["XML"].values() for char in delivered.xml(path).iter("char")
+    )
 
 
 def _content(delivered: Delivered, volume: VolumeFiles) -> Content:

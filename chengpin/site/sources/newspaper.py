@@ -16,7 +16,9 @@ from chengpin.lines.newspaper.rules.inventory import KINDS, Disk, page_name, tak
 from chengpin.site.deliveries import Delivered, text
 from chengpin.site.model import Article, Content, Heading, PageSource, Polygon, ShelfItem, Sign, Unit
 from chengpin.site.pdf_pages import pdf_signs
+from chengpin.site.sources import ABOVE
 
+TOP = re.compile(rf"{ABOVE}(?:(?P<paper>\d{{8}})-\d{{2,}}/(?P=paper)|\d{{8}})/(?:TIFF|PDF|XML)/\d{{8}}_\d{{3}}/.+")
 Files = Mapping[str, Mapping[str, str]]
 """An issue's paths, by page name and kind."""
 

@@ -5,7 +5,7 @@ const FILES_KEPT = 120;
 /** @type {Map<string, Promise<unknown>>} */
 const loadedFiles = new Map();
 /** @type {Shelf} */
-const site = { name: "", search: "", titles: [] };
+const site = { name: "", program: "", iiif: "", search: "", either: {}, titles: [] };
 
 /** An error whose message is meant for the visitor. */
 class Unavailable extends Error {}
@@ -48,7 +48,27 @@ function load(path) {
 
 /** The one data file that changes under its name. */
 async function loadShelf() {
-  Object.assign(site, await load(`shelf.js?${Date.now()}`));
+  const shelf = { ...site, ...(await load(`shelf.js?${Date.now()}`)) };
+  if (JSON.stringify(shelf) === JSON.stringify(site)) return;
+  Object.assign(site, shelf);
+  leftLists.clear();
+}
+
+/**
+ * A rebuild deletes the files that the shelf we have leads to, so what fails is tried again with the new shelf.
+ * @template T
+ * @param {() => T | Promise<T>} attempt
+ */
+async function despiteRebuild(attempt) {
+  const known = site.titles;
+  try {
+    return await attempt();
+  } catch (error) {
+    if (!(error instanceof Unavailable)) throw error;
+    await loadShelf().catch(() => {});
+    if (site.titles === known) throw error;
+    return attempt();
+  }
 }
 
 /** @param {string} id @returns {Promise<Title>} */

@@ -25,6 +25,20 @@ function fold(text) {
   return Array.from(text, foldChar).join("");
 }
 
+/** As the index has it, where the words of one old form are not told apart. @param {string} char */
+function indexedAs(char) {
+  const shared = Object.entries(site.either).find(([form, words]) => (form + words).includes(char));
+  return shared ? shared[1][0] : char;
+}
+
+/** Finds a folded word, also where it is written with a form that two words had. @param {string} word */
+function patternOf(word) {
+  const forms = Object.entries(site.either);
+  const others = (/** @type {string} */ char) =>
+    site.either[char] ?? forms.flatMap(([form, words]) => (words.includes(char) ? form : [])).join("");
+  return new RegExp(Array.from(word, (char) => `[${char}${others(char)}]`).join(""), "gu");
+}
+
 /** The words of a query, all of which must be found. */
 function wordsOf(query = "") {
   return [...new Set(query.split(/\s+/).map(fold).filter(Boolean))];
@@ -46,8 +60,8 @@ function findWords(chars, words) {
     while (origins.length < plain.length) origins.push(index);
   });
   for (const word of words) {
-    for (let at = plain.indexOf(word); at >= 0; at = plain.indexOf(word, at + word.length)) {
-      hits.push({ word, start: origins[at], end: origins[at + word.length - 1] + 1 });
+    for (const { index, 0: found } of plain.matchAll(patternOf(word))) {
+      hits.push({ word, start: origins[index], end: origins[index + found.length - 1] + 1 });
     }
   }
   return hits.sort((one, other) => one.start - other.start);

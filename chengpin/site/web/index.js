@@ -1,16 +1,16 @@
 "use strict";
-// Reading the full-text index that site/index.py writes.
+// Reading the full-text index that site/index.py writes, in the segments of site/segments.py.
 
 const PLACES = 16,
   MULTIPLIER = 40503;
 const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const MOST_LOOKUPS = 5; // more would add to what is loaded, and hardly narrow the pages down
 
-/** @param {string} term @param {number} files */
-async function postingsOf(term, files) {
+/** @param {string} term @param {Segment} segment */
+async function postingsOf(term, { folder, files }) {
   const [first, second = 0] = Array.from(term, (char) => present(char.codePointAt(0)));
   const number = (first * MULTIPLIER + second) % files;
-  const terms = await load(`${site.search}/${Math.floor(number / 500)}/${number}.js`);
+  const terms = await load(`${folder}/${Math.floor(number / 500)}/${number}.js`);
   const postings = [];
   let posting = 0,
     shift = 0;
@@ -32,16 +32,16 @@ function inAll(sets) {
  * The pages on which some of the word's pairs stand at the right distances.
  * @param {string} word
  * @param {number} lookups
- * @param {number} files
+ * @param {Segment} segment
  */
-async function pagesWith(word, lookups, files) {
-  const chars = [...word],
+async function pagesWith(word, lookups, segment) {
+  const chars = Array.from(word, indexedAs),
     last = Math.max(chars.length - 2, 0),
     count = Math.min(lookups, last + 1);
   const offsets = Array.from({ length: count }, (_, index) => Math.round((index * last) / Math.max(count - 1, 1)));
   const starts = await Promise.all(
     offsets.map(async (offset) => {
-      const postings = await postingsOf(chars.slice(offset, offset + 2).join(""), files);
+      const postings = await postingsOf(chars.slice(offset, offset + 2).join(""), segment);
       return new Set(postings.map((posting) => posting - (posting % PLACES) + ((posting - offset) & (PLACES - 1))));
     }),
   );
@@ -54,19 +54,29 @@ async function pagesWith(word, lookups, files) {
  * @returns {Promise<LikelyPage[]>}
  */
 async function likelyPages(words) {
-  const { files, units } = await load(`${site.search}/units.js`);
+  const { segments, units } = await load(`${site.search}/units.js`);
   const looked = [...words].sort((one, other) => other.length - one.length).slice(0, MOST_LOOKUPS);
   const lookups = Math.floor(MOST_LOOKUPS / looked.length);
-  const numbers = inAll(await Promise.all(looked.map((word) => pagesWith(word, lookups, files))));
-  let place = 0,
-    first = 0;
-  return numbers
-    .sort((one, other) => one - other)
-    .map((number) => {
-      while (number >= first + units[place][4]) first += units[place++][4];
-      const [title, unit, name, folder] = units[place];
-      return { title, unit, name, folder, index: number - first };
-    });
+  /** The pages found in each unit's folder. @type {Map<string, number[]>} */
+  const found = new Map();
+  await Promise.all(
+    segments.map(async (segment) => {
+      const numbers = inAll(await Promise.all(looked.map((word) => pagesWith(word, lookups, segment))));
+      numbers.sort((one, other) => one - other);
+      let first = 0,
+        next = 0;
+      for (const place of segment.units) {
+        const [, , , folder, pages] = units[place],
+          indices = [];
+        while (numbers[next] < first + pages) indices.push(numbers[next++] - first);
+        found.set(folder, indices);
+        first += pages;
+      }
+    }),
+  );
+  return units.flatMap(([title, unit, name, folder]) =>
+    present(found.get(folder)).map((index) => ({ title, unit, name, folder, index })),
+  );
 }
 
 /**

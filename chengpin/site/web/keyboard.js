@@ -45,9 +45,10 @@ class Keyboard {
   }
 
   async show() {
-    this.syllables = await load(`${site.search}/keyboard.js`);
     this.element.hidden = false;
     this.write(this.input.value, "");
+    this.syllables = await despiteRebuild(() => load(`${site.search}/keyboard.js`));
+    this.write(this.input.value, this.spelt);
   }
 
   hide() {

@@ -8,6 +8,7 @@ function link(parts, parameters = {}) {
   return `#/${parts.map(encodeURIComponent).join("/")}${String(query) && `?${query}`}`;
 }
 
+/** @returns {Place} */
 function currentPlace() {
   const [, path, query] = present(location.hash.match(/^#?\/?([^?]*)\??(.*)$/));
   return { parts: path.split("/").map(decodeURIComponent), parameters: Object.fromEntries(new URLSearchParams(query)) };

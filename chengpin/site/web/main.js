@@ -4,9 +4,12 @@
 const queryBox = /** @type {HTMLInputElement} */ (document.getElementById("query"));
 /** @type {View | undefined} */
 let view;
+/** What the view shows, and the shelf that it was made from, if it is a list. @type {ShownList | undefined} */
+let shownList;
 let latestAsked = 0;
+const PROGRAM = thisScript().src;
 
-/** @param {{ parts: string[], parameters: LinkParameters }} place @returns {View | Promise<View>} */
+/** @param {Place} place @returns {View | Promise<View>} */
 function viewOf({ parts: [kind, ...rest], parameters }) {
   if (kind === "read") return readingView(rest, parameters);
   if (kind === "calendar") return calendarView(rest[0], parameters);
@@ -21,6 +24,10 @@ function messageOf(error) {
   return "页面出了问题。";
 }
 
+function retryButton() {
+  return button("重试", () => show({ afresh: true }), { class: "retry" });
+}
+
 /** @param {unknown} error @returns {View} */
 function failureView(error) {
   return {
@@ -28,8 +35,8 @@ function failureView(error) {
       "div.notice",
       {},
       el("p", {}, messageOf(error)),
-      button("重试", () => show({ afresh: true })),
-      el("a.button", { href: link([]) }, "返回书架"),
+      retryButton(),
+      el("a.button", { href: wayBack("") }, "返回书架"),
     ),
   };
 }
@@ -37,36 +44,61 @@ function failureView(error) {
 async function show({ afresh = false } = {}) {
   const asked = ++latestAsked,
     main = present(document.querySelector("main"));
+  // An address that is stamped has been gone back to. So has any list that is reached from an open book.
+  const returning = history.state?.seen || view instanceof Reading;
+  if (shownList?.titles === site.titles && view) keepList(shownList.address, view, main.scrollTop, shownList.place);
+  if (afresh) leftLists.clear();
   main.setAttribute("aria-busy", "true");
   /** @type {View} */
   let next;
+  /** @type {Place | undefined} */
+  let place;
+  const kept = returning ? leftLists.get(location.hash || link([])) : undefined;
   try {
     if (!site.name) await loadShelf();
     else if (afresh) await loadShelf().catch(() => {}); // the shelf that we have is better than none
-    const place = currentPlace();
+    if (afresh && isUpgraded()) return location.reload();
+    place = currentPlace();
     queryBox.value = place.parameters.q ?? "";
-    next = await viewOf(place);
+    next = kept?.view ?? (await despiteRebuild(() => viewOf(present(place))));
   } catch (error) {
+    place = undefined;
     next = failureView(error);
   }
   if (asked !== latestAsked) return;
   view?.stop?.();
   view = next;
+  const address = location.hash || link([]);
+  shownList = place && !(view instanceof Reading) ? { address, place, titles: site.titles } : undefined;
+  history.replaceState({ seen: true }, "");
+  document.body.classList.toggle("is-reading", view instanceof Reading);
   main.replaceChildren(view.element);
   main.removeAttribute("aria-busy");
-  main.scrollTop = 0;
+  main.scrollTop = kept?.scroll ?? 0;
   present(document.getElementById("home")).textContent = site.name;
   document.title = [view.title, site.name].filter(Boolean).join(" · ");
   for (const chosen of main.querySelectorAll(".chips [aria-current]")) centreIn(present(chosen.parentElement), chosen);
   view.start?.();
 }
 
+/** Whether the site now has another release's scripts than these. */
+function isUpgraded() {
+  return Boolean(site.program) && !PROGRAM.includes(`/${site.program}/`);
+}
+
 addEventListener("hashchange", () => show());
-addEventListener("unhandledrejection", ({ reason }) => toast(messageOf(reason)));
+addEventListener("unhandledrejection", ({ reason }) => {
+  if (reason instanceof Unavailable && view instanceof Reading) view.offerRetry();
+  else toast(messageOf(reason));
+});
+addEventListener("online", () => {
+  if (document.querySelector("main .retry")) show({ afresh: true });
+  for (const image of document.images) if (image.complete && !image.naturalWidth) image.setAttribute("src", image.src);
+});
 addEventListener(
   "keydown",
   (event) => {
-    const typing = event.target instanceof HTMLInputElement || event.ctrlKey || event.metaKey || event.altKey;
+    const typing = event.target === queryBox || event.ctrlKey || event.metaKey || event.altKey;
     if (!typing && view?.key?.(event)) event.preventDefault();
   },
   true,

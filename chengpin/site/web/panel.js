@@ -24,11 +24,14 @@ class Panel {
             el("a.entry.volume", { href: link(["read", title.card.id, volume.id]) }, volume.name),
             ...(volume.id === unit.id ? this.entries : []),
           ]);
+    const manifest =
+      unit.iiif &&
+      el("p.web-only", {}, el("a.button", { href: `${site.iiif}/${unit.iiif}/manifest.json` }, "IIIF 清单"));
     /** @type {Record<string, HTMLElement>} */
     this.panes = {
       目录: el("nav.pane.contents", { "aria-label": "目录" }, volumes),
       缩略图: el("div.pane.thumbnails", {}, this.thumbnails),
-      简介: el("div.pane.about", {}, factsOf(title.card), el("p", {}, title.abstract)),
+      简介: el("div.pane.about", {}, factsOf(title.card), el("p", {}, title.abstract), manifest),
     };
     this.tabs = Object.keys(this.panes).map((name) => button(name, () => this.choose(name), { role: "tab" }));
     this.article = el("article", { hidden: "" });

@@ -4,7 +4,9 @@
 const SWIPE_BEGINS = 14,
   SWIPE_TURNS = 90,
   FLICK_SPEED = 500,
-  SMALLEST_LEGIBLE = 11;
+  HIT_SIZE = 36; // of a character that a search has found, in the screen's pixels
+/** The screens of phone.css, on which the panel and the pages take turns. */
+const smallScreen = matchMedia("(max-width: 640px), (max-height: 500px)");
 
 /** @param {string[]} parts @param {LinkParameters} parameters @returns {Promise<View>} */
 async function readingView([id, unitId, pageName], parameters) {
@@ -42,26 +44,53 @@ class Reading {
     this.title = `${title.card.title} ${unit.name}`.trim();
     this.linkedArticle = /^\d+$/.test(article) && unit.articles[Number(article) - 1] ? Number(article) - 1 : null;
     this.panel = new Panel(title, unit, {
-      heading: (heading) => this.goTo(heading.page, { heading, article: heading.article }),
-      page: (index) => this.goTo(index),
+      heading: (heading) => {
+        this.clearDesk();
+        this.goTo(heading.page, { heading, article: heading.article });
+      },
+      page: (index) => {
+        this.clearDesk();
+        this.goTo(index);
+      },
       closeArticle: () => {
+        this.clearDesk();
         this.settle({});
         this.viewer.fit();
       },
     });
     this.toolbar = new Toolbar(title, unit, query, {
-      step: (direction) => this.step(direction),
-      page: (index) => this.goTo(index),
+      step: (direction) => {
+        this.clearDesk();
+        this.step(direction);
+      },
+      page: this.panel.on.page,
       zoom: (factor) => this.viewer.zoomBy(factor),
       fit: () => this.viewer.fit(),
       togglePanel: () => {
+        if (smallScreen.matches && this.article != null) this.settle({});
         this.element.classList.toggle("bare");
         this.panel.scroll("auto");
       },
     });
     this.screen = el("div.viewer");
     this.stage = el("div.stage", {}, this.screen);
-    this.element = el("div.reading", {}, this.panel.element, el("div.desk", {}, this.stage), this.toolbar.element);
+    this.preview = el("p.preview");
+    this.desk = el("div.desk", {}, title.card.withheld > 0 && this.preview, this.stage);
+    this.element = el("div.reading", {}, this.panel.element, this.desk, this.toolbar.element);
+    this.clearDesk();
+  }
+
+  /** Puts the panel away where it would hide the pages. */
+  clearDesk() {
+    if (smallScreen.matches) this.element.classList.add("bare");
+  }
+
+  /** It stays until the visitor has tried again or turned the page, or the network is back. */
+  offerRetry() {
+    if (this.desk.querySelector(".failure")) return;
+    this.desk.append(
+      el("p.failure", { role: "alert" }, "内容没能载入，可能是网络中断，或网站刚刚更新过。", retryButton()),
+    );
   }
 
   /** It needs its element to be on the page, so there is none before `start`. */
@@ -78,6 +107,7 @@ class Reading {
       drag: (distance) => this.drag(distance),
       release: (distance, speed) => this.release(distance, speed),
       resize: () => this.stopped || this.layOut(),
+      failure: () => this.offerRetry(),
     });
     this.layOut({ article: this.linkedArticle, toHit: true });
   }
@@ -107,9 +137,9 @@ class Reading {
   }
 
   /** @param {Focus} [focus] */
-  layOut(focus = { article: this.article }) {
+  layOut(focus = { article: this.article, toHit: Boolean(this.viewer.framed) }) {
     const paired = this.stage.clientWidth > 1.15 * this.stage.clientHeight;
-    if (paired === this.paired) return this.article == null && this.viewer.fit(true);
+    if (paired === this.paired) return this.viewer.refit();
     this.turn?.land?.();
     this.paired = paired;
     this.spreads = spreadsOf(this.unit, paired);
@@ -198,6 +228,7 @@ class Reading {
     this.place = this.placeOf(page);
     this.turn = null;
     this.stage.classList.remove("turning");
+    this.desk.querySelector(".failure")?.remove();
     const layers = this.viewer.show(this.unit, this.spreads[this.place], () => fallen?.remove());
     for (const [index, layer] of layers) {
       drawArticles(layer, this.unit, index);
@@ -215,11 +246,8 @@ class Reading {
     await this.viewer.placed;
     if (!box || !closeIn || !layer.isConnected) return;
     const [left, top, right, bottom] = box,
-      size = Math.max(right - left, bottom - top),
-      around = 14 * size;
-    if (size * this.viewer.scaleOf(page) < SMALLEST_LEGIBLE) {
-      this.viewer.frame(page, [left - around, top - around, right + around, bottom + around]);
-    }
+      scale = Math.min((smallScreen.matches ? 0.7 : 1) * (HIT_SIZE / Math.max(right - left, bottom - top, 1)), 2);
+    if (scale > 1.1 * this.viewer.scaleOf(page)) this.viewer.frame(page, box, scale);
   }
 
   /**
@@ -236,10 +264,18 @@ class Reading {
       heading ?? this.unit.headings.find((h) => article != null && h.article === article),
     );
     this.toolbar.follow(seen);
+    const { pages, withheld } = this.whole.card,
+      ended = seen.includes(this.unit.pages.length - 1);
+    this.preview.classList.toggle("ended", ended);
+    this.preview.textContent = ended
+      ? `试读到此为止。全书 ${pages} 页，其余 ${withheld} 页不公开。`
+      : `可试读前 ${pages - withheld} 页`;
     const parameters = { q: this.query, article: article == null ? "" : article + 1 };
-    history.replaceState(null, "", link(["read", this.whole.card.id, this.unit.id, name], parameters));
-    if (article == null) this.panel.hideArticle();
-    else this.openArticle(article);
+    history.replaceState(history.state, "", link(["read", this.whole.card.id, this.unit.id, name], parameters));
+    if (article == null) {
+      if (!this.panel.article.hidden) this.clearDesk();
+      this.panel.hideArticle();
+    } else this.openArticle(article);
     this.lightArticle();
   }
 

@@ -31,7 +31,7 @@ async function resultsView(parameters) {
 function titlesFound(words, scope, parameters) {
   const cards = site.titles.filter((card) => {
     const facts = (scope ? [card[scope]] : [card.title, card.authors, card.publisher]).map(fold);
-    return words.every((word) => facts.some((fact) => fact.includes(word)));
+    return words.every((word) => facts.some((fact) => patternOf(word).test(fact)));
   });
   return el(
     "section.titles-found",
@@ -49,7 +49,10 @@ async function pagesFound(words, query, only) {
     list = el("div.hits"),
     more = button("更多结果", showMore);
   // The index is exact for one or two characters. Of longer words it leaves the last say to each page's text.
-  const exact = words.length <= MOST_LOOKUPS && words.every((word) => [...word].length <= 2);
+  const shared = Object.values(site.either).join("");
+  const exact =
+    words.length <= MOST_LOOKUPS &&
+    words.every((word) => [...word].length <= 2 && ![...word].some((char) => shared.includes(char)));
 
   async function showMore() {
     const wanted = list.children.length + HITS_AT_ONCE;

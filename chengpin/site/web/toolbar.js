@@ -24,10 +24,10 @@ class Toolbar {
     });
     const [left, right] = unit.leftwards ? [...this.steps].reverse() : this.steps;
     const ways = [
-      el("a.button", { href: link([]) }, "书架"),
+      el("a.button", { href: wayBack("") }, "书架"),
       card.kind === "newspaper" &&
         el("a.button", { href: link(["calendar", card.id], { month: unit.id.slice(0, 6) }) }, "日历"),
-      query && el("a.button", { href: link(["search"], { q: query }) }, "检索结果"),
+      query && el("a.button", { href: wayBack("search", query) }, "检索结果"),
       button("目录", on.togglePanel),
     ];
     this.element = el(
@@ -38,8 +38,8 @@ class Toolbar {
       el(
         "div",
         {},
-        button("缩小", () => on.zoom(1 / 1.6)),
-        button("放大", () => on.zoom(1.6)),
+        button("缩小", () => on.zoom(1 / 1.6), { class: "zoom" }),
+        button("放大", () => on.zoom(1.6), { class: "zoom" }),
         button("整页", on.fit),
         button("链接", copyLink, { class: "web-only" }),
       ),

@@ -4,6 +4,7 @@
 const TILE = 1024,
   OVERLAP = 1,
   LARGEST_WHOLE = 2048;
+const DOUBLE_CLICK_MILLISECONDS = 400;
 
 const ZOOM_LIBRARY = new URL("vendor/openseadragon.min.js", thisScript().src).href;
 
@@ -44,6 +45,11 @@ function pyramidOf(unit, index) {
 class Viewer {
   /** Where each page that is shown lies. @type {Map<number, OpenSeadragon.Rect> | null} */
   places = null;
+  /** What was closed in on, until the visitor moves away from it. @type {Framed | undefined} */
+  framed;
+  /** Whether all of the spread is seen, which cannot be measured once the screen has changed its size. */
+  whole = true;
+  tapTimer = 0;
 
   /** @param {HTMLElement} element @param {ViewerEvents} on */
   constructor(element, on) {
@@ -62,6 +68,8 @@ class Viewer {
       animationTime: 0.5,
       clickDistThreshold: 12,
       clickTimeThreshold: 600,
+      dblClickTimeThreshold: DOUBLE_CLICK_MILLISECONDS,
+      dblClickDistThreshold: 30,
       maxImageCacheCount: 60,
       gestureSettingsMouse: gestures,
       gestureSettingsTouch: gestures,
@@ -69,10 +77,20 @@ class Viewer {
     });
     this.osd.addHandler("canvas-click", ({ quick, originalEvent }) => {
       const { clientX, clientY } = /** @type {PointerEvent} */ (originalEvent);
-      if (quick) on.tap(document.elementFromPoint(clientX, clientY));
+      const target = document.elementFromPoint(clientX, clientY);
+      // It may be the first of two, which zoom, and an article that opened now would move the page from under them.
+      clearTimeout(this.tapTimer);
+      if (quick) this.tapTimer = setTimeout(() => on.tap(target), DOUBLE_CLICK_MILLISECONDS);
+    });
+    this.osd.addHandler("canvas-double-click", () => clearTimeout(this.tapTimer));
+    for (const name of /** @type {const} */ (["canvas-double-click", "canvas-scroll", "canvas-pinch"])) {
+      this.osd.addHandler(name, () => this.letGo());
+    }
+    this.osd.addHandler("animation-finish", () => {
+      this.whole ||= !this.zoomed;
     });
     this.osd.addHandler("after-resize", () => setTimeout(on.resize));
-    this.osd.addHandler("tile-load-failed", () => toast("图像没能载入，请稍后重试。"));
+    this.osd.addHandler("tile-load-failed", on.failure);
     this.osd.addHandler("zoom", () => this.zoomed && this.shown?.());
     this.watchSwipes(on);
   }
@@ -98,7 +116,7 @@ class Viewer {
       pinched = true;
     });
     this.osd.addHandler("canvas-drag", (event) => {
-      if (this.zoomed || pinched) return;
+      if (this.zoomed || pinched) return this.letGo();
       event.preventDefaultAction = true;
       distance += event.delta.x;
       on.drag(distance);
@@ -122,6 +140,9 @@ class Viewer {
   show(unit, spread, shown) {
     this.unit = unit;
     this.shown = shown;
+    this.framed = undefined;
+    this.whole = true;
+    clearTimeout(this.tapTimer);
     this.osd.close();
     this.places = new Map(
       pagesOf(spread).map((index) => {
@@ -148,7 +169,7 @@ class Viewer {
           this.osd.addOverlay(el("div.layer", { "data-spine": spine }, layers.get(index)), place);
           item.whenFullyLoaded(() => --unloaded || requestAnimationFrame(shown));
           if (--unplaced) return;
-          this.fit(true);
+          this.osd.viewport.goHome(true);
           resolve();
         };
         this.osd.addTiledImage({ tileSource: pyramidOf(unit, index), x: place.x, y: 0, height: 1, success });
@@ -158,11 +179,27 @@ class Viewer {
   }
 
   fit(atOnce = false) {
+    this.framed = undefined;
+    this.whole = true;
     this.osd.viewport.goHome(atOnce);
+  }
+
+  /** The visitor moves the view now. */
+  letGo() {
+    this.framed = undefined;
+    this.whole = false;
+  }
+
+  /** After a change of size, which the library also reports as soon as it starts. */
+  refit() {
+    if (this.framed) this.frame(...this.framed);
+    else if (this.whole) this.fit(true);
+    else this.osd.viewport.applyConstraints(true);
   }
 
   /** @param {number} factor */
   zoomBy(factor) {
+    this.letGo();
     this.osd.viewport.zoomBy(factor).applyConstraints();
   }
 
@@ -175,25 +212,30 @@ class Viewer {
   }
 
   /**
-   * Closes in on a box, given in the page's pixels.
+   * Closes in on a box, given in the page's pixels, but as a rule not beyond those, where it only blurs.
    * @param {number} index
    * @param {Box} box
+   * @param {number} [closest] how many of the screen's pixels one of the page's may take
    */
-  async frame(index, [left, top, right, bottom]) {
-    const places = this.places;
+  async frame(index, box, closest = 1) {
+    const [left, top, right, bottom] = box;
+    /** @type {Framed} */
+    const framed = [index, box, closest];
+    this.framed = framed;
     await this.placed;
-    if (places !== this.places) return;
-    // No closer than the scan's own pixels, beyond which it only blurs.
+    const places = this.places;
+    if (framed !== this.framed || !places) return;
     const height = present(this.unit).pages[index].size[1],
       { clientWidth, clientHeight } = this.element;
-    const across = Math.max(1.08 * (right - left), clientWidth),
-      down = Math.max(1.08 * (bottom - top), clientHeight);
-    const x = present(places?.get(index)).x + (left + right - across) / 2 / height,
+    const across = Math.max(1.08 * (right - left), clientWidth / closest),
+      down = Math.max(1.08 * (bottom - top), clientHeight / closest);
+    const x = present(places.get(index)).x + (left + right - across) / 2 / height,
       y = (top + bottom - down) / 2 / height;
     this.osd.viewport.fitBoundsWithConstraints(new OpenSeadragon.Rect(x, y, across / height, down / height));
   }
 
   destroy() {
+    clearTimeout(this.tapTimer);
     this.places = null;
     this.osd.destroy();
   }

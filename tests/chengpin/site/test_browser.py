@@ -2,25 +2,22 @@
 
 import random
 import re
-import threading
-from contextlib import contextmanager
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 import pyvips
 from playwright.sync_api import expect
 
-from chengpin.records import Box
-from chengpin.site import index
+from chengpin.site import index, segments
 from chengpin.site.build import Built, build_site, write_site
 from chengpin.site.folding import folded
-from chengpin.site.model import Content, PageSource, ShelfItem, Sign, Unit
+from chengpin.site.model import ShelfItem
 from chengpin.storage import open_store
-from tests.helpers.sites import every_line
+from tests.helpers.released_trees import unpack_deliveries
+from tests.helpers.sites import book_tree, every_line, released_site, text_unit
+from tests.helpers.visitors import TALL, WIDE, serving, visiting
 
-expect.set_options(timeout=20_000)
-WIDE, TALL = (1920, 1080), (1080, 1920)
+SMALL = (1100, 620)
 BOOK, VERTICAL, PAPER = "read/book-9787000000018/1", "read/cca100001-rf-b1/1", "read/21160000_001/20160307"
 # Notes, at each frame of a turn, where the leaf's outer edge is, and on which side it is hinged.
 WATCH_THE_LEAF = """() => {
@@ -31,10 +28,10 @@ WATCH_THE_LEAF = """() => {
   });
   watcher.observe(document.body, { subtree: true, attributeFilter: ["style"] });
 }"""
-
-
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_): ...
+AT_REST = """async () => {
+  for (let frame = 0; frame < 5; frame++) await new Promise(requestAnimationFrame);
+  while (view.viewer.osd.isAnimating()) await new Promise(requestAnimationFrame);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -46,90 +43,13 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as served:
-        threading.Thread(target=served.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{served.server_port}"
-        served.shutdown()
+    with serving(folder) as address:
+        yield address
 
 
 @pytest.fixture(scope="module")
 def root(server):
     return f"{server}/%E9%98%85%E8%A7%88%20site/"
-
-
-class Visitor:
-    """One who has either a mouse and a keyboard, or a kiosk and fingers only."""
-
-    def __init__(self, page, root, touch):
-        self.page, self.root, self.touch = page, root, touch
-        self.fingers = page.context.new_cdp_session(page)
-        self.paired = page.viewport_size["width"] > page.viewport_size["height"]
-
-    def open(self, place=""):
-        self.page.goto(f"{self.root}index.html{'?kiosk' * self.touch}#/{place}")
-        if place.startswith("read/"):
-            self.is_at(place.partition("?")[0])
-
-    def press(self, target):
-        """A locator, or the name of a button or a link."""
-        if isinstance(target, str):
-            target = self.page.locator("a:visible, button:visible").get_by_text(target, exact=True).last
-        target.tap() if self.touch else target.click()
-
-    def is_at(self, place):
-        expect(self.page).to_have_url(re.compile(f"#/{re.escape(place)}(/[^/?]+)*([?&].*)?$"))
-        self.page.wait_for_selector("main:not([aria-busy]) .stage:not(.turning) .layer")
-
-    def middle(self):
-        box = self.page.locator(".stage").bounding_box()
-        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-    def stroke(self, *paths):
-        """Each path is one finger's."""
-        for step, points in enumerate(zip(*paths, strict=True)):
-            touches = [{"x": x, "y": y, "id": finger} for finger, (x, y) in enumerate(points)]
-            self.fingers.send(
-                "Input.dispatchTouchEvent", {"type": "touchMove" if step else "touchStart", "touchPoints": touches}
-            )
-        self.fingers.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
-    def swipe(self, distance):
-        x, y = self.middle()
-        if self.touch:
-            return self.stroke([(x + distance * step / 4, y) for step in range(5)])
-        self.page.mouse.move(x, y)
-        self.page.mouse.down()
-        self.page.mouse.move(x + distance, y, steps=4)
-        return self.page.mouse.up()
-
-    def search(self, text, pinyin):
-        box = self.page.get_by_label("检索词")
-        if not self.touch:
-            box.fill(text)
-            return box.press("Enter")
-        self.press(box)
-        self.press("清空")
-        for char, syllable in zip(text, pinyin.split(), strict=True):
-            for letter in syllable:
-                self.press(self.page.locator(".keys").get_by_text(letter, exact=True))
-            self.press(self.page.locator(".candidates").get_by_text(char, exact=True))
-        return self.press("检索")
-
-    def page_box(self, number):
-        return self.page.locator(f".layer svg[data-page='{number}']").bounding_box()
-
-
-@contextmanager
-def visiting(browser, root, size=WIDE, touch=False):
-    """Fails on any error in the page, on any missing file, and on any request that leaves the site."""
-    faults = []
-    with browser.new_context(viewport={"width": size[0], "height": size[1]}, has_touch=touch) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        context.on("request", lambda request: request.url.startswith(root) or faults.append(request.url))
-        yield Visitor(page, root, touch)
-    assert not faults
 
 
 @pytest.fixture(
@@ -303,19 +223,15 @@ def test_an_idle_kiosk_returns_to_the_shelf_and_a_touch_holds_it(browser, root):
 def test_the_index_finds_just_the_pages_that_a_scan_of_all_text_does(browser, folder, server, monkeypatch):
     monkeypatch.setattr(index, "_CHARACTERS_A_FILE", 500)
     monkeypatch.setattr(index, "_SORTED_AT_ONCE", 3000)
+    monkeypatch.setattr(segments, "_SMALLEST_LIMIT", 4000)
     chance = random.Random(1)
     texts = ["".join(chance.choices("国國发髮河水𠮷Aａ1，… 〓桥", k=chance.randrange(600))) for _ in range(40)]
 
-    def sheet(number, text):
-        return PageSource(
-            [str(number)], "", lambda: (pyvips.Image.black(8, 8), [Sign(c, Box(0, 0, 1, 1)) for c in text])
-        )
-
-    units = [
-        Unit(str(n), "", "", str(n), partial(Content, [sheet(k, texts[k]) for k in range(n, n + 8)], []))
-        for n in range(0, 40, 8)
-    ]
-    write_site(open_store(folder / "random"), [ShelfItem("t", "book", "t", units)], "", Built(""))
+    units = [text_unit(str(n), texts[n : n + 4]) for n in range(0, 40, 4)]
+    # Built up in another order than it is shown in, and with a unit that is taken out again.
+    for shown in (units[3:8], [*units[3:], text_unit("gone", ["河水"])], units[1:], units):
+        write_site(open_store(folder / "random"), [ShelfItem("t", "book", "t", shown)], "", Built(""))
+    assert len(list(folder.glob("random/search/*/segment.js"))) > 2
     starts = [(text, chance.randrange(len(text))) for text in texts if text]
     queries = [text[start : start + chance.randint(1, 14)] for text, start in starts] + ["河水河水河水河", "无"]
     queries = [query for query in queries if folded(query)]
@@ -327,9 +243,179 @@ def test_the_index_finds_just_the_pages_that_a_scan_of_all_text_does(browser, fo
         found = visitor.page.evaluate(
             """queries => Promise.all(queries.map(wordsOf).map(async words => {
               const pages = await Promise.all((await likelyPages(words)).map(page => confirmed(page, words)));
-              return pages.filter(Boolean).map(page => Number(page.pageName));
+              return pages.filter(Boolean).map(page => Number(page.unit) + Number(page.pageName));
             }))""",
             queries,
         )
     for query, pages in zip(queries, found, strict=True):
         assert pages == [n for n, text in enumerate(texts) if all(folded(w) in folded(text) for w in query.split())]
+
+
+def is_zoomed(page, times=1.5):
+    page.wait_for_function(
+        f"document.querySelector('.layer')?.offsetHeight > {times} * document.querySelector('.stage')?.offsetHeight"
+    )
+
+
+@pytest.mark.parametrize("size", [(360, 640), (667, 375)], ids=["upright", "sideways"])
+def test_a_phone_gives_its_screen_to_the_page_the_contents_or_an_article(browser, root, size):
+    with visiting(browser, root, size, touch=True, phone=True) as visitor:
+        page, most = visitor.page, 0.7 * size[1]
+        visitor.open(f"{PAPER}/001?q=河")
+        assert page.locator(".stage").bounding_box()["height"] > most
+        for target in page.locator(".toolbar :is(a, button, input):visible").all():
+            expect(target).to_be_in_viewport(ratio=0.99)
+            assert min(target.bounding_box()["width"], target.bounding_box()["height"]) >= 44
+        visitor.press("目录")
+        assert page.locator(".contents").bounding_box()["height"] > most - 50
+        visitor.press("大桥今日通车")
+        expect(page.locator("article")).to_contain_text("剪彩之后放行")
+        assert page.locator("article .text").bounding_box()["height"] > most
+        visitor.press("关闭文章")
+        expect(page.locator(".panel")).to_be_hidden()
+        visitor.press("目录")
+        visitor.press(page.locator(".contents").get_by_text("第4版"))
+        visitor.is_at(f"{PAPER}/004")
+        expect(page.locator(".panel")).to_be_hidden()
+
+
+def test_a_hit_is_zoomed_to_every_time_and_stays_so_through_a_resize(browser, root):
+    with visiting(browser, root, SMALL) as visitor:
+        page = visitor.page
+        visitor.open("search?q=防汛")
+        for resize in (None, None, {"width": 1000, "height": 600}, {"width": 700, "height": 900}):
+            visitor.press(page.locator(".hit"))
+            is_zoomed(page)
+            if resize:
+                page.set_viewport_size(resize)
+            page.evaluate(AT_REST)
+            mark = page.locator(".found rect").first
+            expect(mark).to_be_in_viewport(ratio=0.99)
+            assert mark.bounding_box()["height"] > 30
+            visitor.press("检索结果")
+
+
+def test_a_whole_page_stays_whole_when_the_panel_goes(browser, root):
+    with visiting(browser, root, SMALL) as visitor:
+        visitor.open(f"{BOOK}/1")
+        visitor.press(visitor.page.locator(".toolbar").get_by_text("目录"))
+        visitor.page.evaluate(AT_REST)
+        assert visitor.page_box(0)["height"] == pytest.approx(
+            visitor.page.locator(".stage").bounding_box()["height"], abs=2
+        )
+
+
+def test_going_back_finds_the_filter_the_results_and_the_scroll_as_they_were(browser, root):
+    with visiting(browser, root, (700, 560)) as visitor:
+        page, scroll = visitor.page, "document.querySelector('main').scrollTop"
+        for place, items, count, way in [
+            ("?kind=book", ".card", 3, "书架"),
+            ("search?q=河水&scope=text", ".hit", 20, "检索结果"),
+        ]:
+            visitor.open(place)
+            address = page.url
+            if way == "检索结果":
+                visitor.press("更多结果")
+            for go_back in (page.go_back, partial(visitor.press, way)):
+                expect(page.locator(items)).to_have_count(count)
+                page.locator(f"{items} h3").last.scroll_into_view_if_needed()
+                left_at = page.evaluate(scroll)
+                visitor.press(page.locator(f"{items} h3").last)
+                page.wait_for_selector(".layer")
+                go_back()
+                expect(page.locator(items)).to_have_count(count)
+                assert (page.url, page.evaluate(scroll)) == (address, left_at) and left_at > 100
+
+
+def test_the_arrow_keys_turn_pages_after_the_slider_was_used(browser, root):
+    with visiting(browser, root, SMALL) as visitor:
+        visitor.open(f"{BOOK}/1")
+        visitor.press(visitor.page.get_by_label("页码"))
+        visitor.is_at(f"{BOOK}/16")
+        for number in (18, 20):
+            visitor.page.keyboard.press("ArrowRight")
+            visitor.is_at(f"{BOOK}/{number}")
+
+
+@pytest.mark.parametrize("touch", [False, True])
+def test_a_double_click_on_an_article_zooms_and_does_not_open_it(browser, root, touch):
+    with visiting(browser, root, SMALL, touch) as visitor:
+        page = visitor.page
+        page.clock.install()
+        visitor.open("read/21160000_001/20160502/001")
+        box = page.locator(".article polygon").first.bounding_box()
+        page.clock.pause_at(page.evaluate("Date.now() / 1000 + 5"))  # or a busy machine would part the two clicks
+        for _ in range(2):
+            (page.touchscreen.tap if touch else page.mouse.click)(box["x"] + 5, box["y"] + 5)
+            page.clock.run_for(150)
+        page.clock.run_for(1000)
+        page.clock.resume()
+        is_zoomed(page, 1.9)
+        assert "article" not in page.url
+
+
+def test_after_a_network_cut_the_page_can_be_asked_for_again(browser, root):
+    with visiting(browser, root, SMALL, expected="[Ff]ailed to load") as visitor:
+        page, loaded = visitor.page, "view.viewer.osd.world.getItemAt(0)?.getFullyLoaded()"
+        visitor.open(f"{BOOK}/1")
+        page.route("**/*", lambda route: route.abort())
+        visitor.press("第9章")
+        expect(page.get_by_role("alert")).to_contain_text("网络中断")
+        page.unroute("**/*")
+        with page.expect_response(re.compile("/9/page.jpg")):
+            visitor.press("重试")
+        page.wait_for_function(loaded)
+        expect(page.get_by_role("alert")).to_have_count(0)
+        page.context.set_offline(True)
+        visitor.press("第19章")
+        expect(page.get_by_role("alert")).to_be_visible()
+        with page.expect_response(re.compile("/19/page.jpg")):
+            page.context.set_offline(False)  # which needs no touch
+        expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_preview_says_where_it_ends(browser, root):
+    with visiting(browser, root, SMALL) as visitor:
+        visitor.open("read/export-9787000000025-001/1/1")
+        ending = visitor.page.get_by_text("试读到此为止。全书 5 页，其余 3 页")
+        expect(ending).to_be_hidden()
+        visitor.press("下一页")
+        expect(ending).to_be_visible()
+
+
+def test_a_kiosk_types_any_form_and_goes_on_after_a_rebuild(browser, folder, server, tmp_path):
+    first = book_tree(tmp_path / "a", ["乾隆年間的名著", "休闲", "中閒"])
+    build_site([str(first)], str(folder / "kiosk"))
+    with visiting(browser, f"{server}/kiosk/", (900, 1000), touch=True, expected="[Ff]ailed to load") as visitor:
+        page, marks = visitor.page, visitor.page.locator(".hit mark")
+        visitor.open()
+        expect(page.locator(".card")).to_have_count(1)
+        second = book_tree(tmp_path / "b", ["說什麼"], isbn=("9787000000018", "9787000000032"))
+        build_site([str(first), str(second)], str(folder / "kiosk"))
+        for word, pinyin, found in [("什么", "she me", "什麼"), ("乾著", "qi zh", None)]:
+            visitor.search(word, pinyin)
+            expect(page.get_by_label("检索词")).to_have_value(word)
+            expect(marks).to_have_text([found] if found else [])
+        for word, found in [("间", ["間", "閒"]), ("闲", ["闲", "閒"]), ("閒", ["間", "闲", "閒"]), ("休间", [])]:
+            visitor.open(f"search?q={word}")
+            expect(page.locator(".pages-found h2")).to_have_text(
+                f"全文：{len(found)} 页" if found else "全文：没有找到"
+            )
+            expect(marks).to_have_text(found)
+
+
+def test_a_site_of_an_earlier_release_opens_and_its_open_kiosk_outlives_an_update(browser, folder, server, tmp_path):
+    site, out = released_site(folder / "released"), unpack_deliveries(tmp_path)
+    with visiting(browser, f"{server}/released/", SMALL, touch=True) as visitor:
+        page = visitor.page
+        page.clock.install()
+        visitor.open("read/book-9787000000025/1/2")
+        built = build_site([str(out / "book"), str(out / "guji")], str(site))
+        assert (built.pages, built.made, built.removed, built.problems) == (4, 0, [], [])
+        page.clock.fast_forward(115_000)
+        with page.expect_response(re.compile("shelf.js")):
+            page.clock.fast_forward(11_000)
+        expect(page.locator(".card")).to_have_count(2)
+        visitor.open("search?q=渡船")
+        expect(page.locator(".hit")).to_have_count(2)
+        expect(page.locator("#home")).to_have_text("旧馆")

@@ -2,6 +2,7 @@
 
 import shutil
 import threading
+from collections import Counter
 from pathlib import Path
 
 import pikepdf
@@ -12,17 +13,29 @@ from chengpin.core.errors import BadInput
 from chengpin.formats.images import jpeg
 from chengpin.formats.pdf import PdfPage, write_pdf
 from chengpin.formats.pdf_images import PdfImage
-from chengpin.site import turns
-from chengpin.site.build import build_site
+from chengpin.site import segments, turns
+from chengpin.site.build import Built, build_site, write_site
 from chengpin.site.data import read_data
 from chengpin.site.deliveries import Delivered
 from chengpin.site.folding import folded
+from chengpin.site.keyboard import syllables_of
+from chengpin.site.model import ShelfItem
 from chengpin.site.pdf_pages import pdf_sheets
 from chengpin.storage import open_store
 from chengpin.storage.s3_client import client
 from tests.helpers.jobs import write_files
 from tests.helpers.newspapers import picture_of
-from tests.helpers.sites import all_data, book_tree, cards_of, every_line, export_tree, moc_tree, unit_of, write_pages
+from tests.helpers.sites import (
+    all_data,
+    book_tree,
+    cards_of,
+    every_line,
+    export_tree,
+    moc_tree,
+    text_unit,
+    unit_of,
+    write_pages,
+)
 from tests.helpers.support import chengpin, copy_tree, line_of, page_of, vips
 
 
@@ -202,11 +215,61 @@ def test_a_characters_box_is_on_its_ink(tmp_path, rotation):
 
 
 @pytest.mark.parametrize(
-    "forms", ["圖書館 图书馆", "裏 裡 里", "爲 為 为", "眞 真", "乾隆 干隆", "著 着", "ＡＢ１ ab1", "甲，乙 甲乙"]
+    "forms",
+    [
+        *("圖書館 图书馆", "裏 裡 里", "爲 為 为", "眞 真", "乾隆 干隆", "著 着", "ＡＢ１ ab1", "甲，乙 甲乙"),
+        *("閒 間", "閒 閑", "徧 遍", "吿 告", "鄕 鄉 乡", "緖 緒 绪", "戸 戶 户", "竝 並 并", "畱 留", "逺 遠"),
+    ],
 )
 def test_forms_of_a_word_are_searched_alike(forms):
     assert len(set(map(folded, forms.split()))) == 1
 
 
 def test_different_words_stay_apart():
-    assert len(set(map(folded, "芸藝欠缺弁辨"))) == 6
+    assert len(set(map(folded, "芸藝欠缺弁辨妳你"))) == 8
+
+
+def test_the_keyboard_offers_each_form_under_its_own_reading():
+    offered = syllables_of(Counter("甚麼名著乾隆頭髮略"))
+    for syllable, char in [("me", "么"), ("zhu", "著"), ("qian", "乾"), ("gan", "干"), ("fa", "发"), ("lue", "略")]:
+        assert char in offered[syllable]
+    assert "干" not in offered["qian"] and "髮" not in offered["fa"] and "guo" not in offered
+
+
+def test_a_site_is_built_from_a_bucket_into_a_bucket(site, bucket):
+    for name in ("book", "moc", "export", "early/disks", "guji"):
+        copy_tree(open_store(site.parent / name), bucket.sub(f"trees/{name}"))
+    www, address = bucket.url("www"), "https://example.org/reader"
+    result = chengpin("site", bucket.url("trees"), "--out", www, "--iiif", address)
+    assert result.returncode == 0 and f"{address}/iiif/collection.json" in result.stdout
+    assert cards_of(www).keys() == cards_of(site).keys() and "機密" not in all_data(www)
+    for title in cards_of(site):
+        assert unit_of(www, title)["texts"] == unit_of(site, title)["texts"]
+    head = client().head_object(Bucket=bucket.bucket, Key=f"{bucket.prefix}/www/iiif/collection.json")
+    assert head["ContentType"] == "application/json"
+    again = build_site([bucket.url("trees/guji")], www)
+    assert (again.titles, again.made) == (1, 0) and "清晨启程" not in all_data(www)
+    assert sum(entry.key.endswith("full/max/0/default.jpg") for entry in bucket.sub("www").entries()) == 2
+
+
+def test_the_index_grows_by_what_is_added_and_forgets_what_is_withdrawn(tmp_path, monkeypatch):
+    indexed, write_index = [], segments.write_index
+
+    def counting(store, texts, characters):
+        indexed.append(characters)
+        return write_index(store, texts, characters)
+
+    monkeypatch.setattr(segments, "write_index", counting)
+    monkeypatch.setattr(segments, "_SMALLEST_LIMIT", 1)
+    units = [text_unit(str(number), [chr(0x5000 + number) * 10]) for number in range(76)]
+
+    def build(shown):
+        indexed.clear()
+        write_site(open_store(tmp_path), [ShelfItem("t", "book", "t", shown)], "", Built(""))
+        return sum(indexed) // 10
+
+    assert (build(units[:60]), build(units[:60])) == (60, 0)
+    costs = [build(units[:count]) for count in range(61, 77)]
+    assert 1 in costs[:2] and sum(costs) < 4 * len(costs) and len(list(tmp_path.glob("search/*/segment.js"))) <= 9
+    assert chr(0x5000) in all_data(tmp_path)
+    assert 0 < build(units[1:]) <= 16 and chr(0x5000) not in all_data(tmp_path)

@@ -1,0 +1,1 @@
+"""The site's IIIF: Presentation 3 manifests over level-0 images, all static files."""
