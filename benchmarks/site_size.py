@@ -1,7 +1,8 @@
-"""What a visitor loads from a large site, with an empty cache and no compression: site_size.py SCAN [--pages N]
+"""What a large site costs to build and to add to, and what a visitor loads from it: site_size.py SCAN [--pages N]
 
-Every page has a broadsheet's 8,000 characters, in words drawn by their frequency in jieba's dictionary, and the
-thumbnail of SCAN. The shelf and the index are built as always; only the pages' images are not made 15,000 times.
+Every page has a broadsheet's 8,000 characters, in words drawn by their frequency in the word list, and the thumbnail
+of SCAN. The shelf and the index are built as always; only the pages' images are not made 15,000 times. The visitor has
+an empty cache and no compression.
 """
 
 import argparse
@@ -10,9 +11,10 @@ import shutil
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,6 +25,7 @@ from chengpin.core.lexicon import as_published
 from chengpin.intake.images import decode_image
 from chengpin.site.build import Built, write_site
 from chengpin.site.data import write_data
+from chengpin.site.iiif.images import image_files
 from chengpin.site.model import Content, ShelfItem, Unit
 from chengpin.site.tiles import page_images
 from chengpin.site.units import Summary, folder_of
@@ -50,16 +53,19 @@ def page_texts() -> Iterator[str]:
         yield "".join(words[drawn])[:CHARACTERS]
 
 
-def collection(site: Store, pages: int) -> list[ShelfItem]:
+def collection(site: Store, pages: int) -> tuple[list[ShelfItem], Iterator[Unit]]:
+    """And the first paper's next issues."""
     texts = page_texts()
 
-    def unit(title: str, name: str, count: int) -> Unit:
+    def unit(title: str, name: str, length: int) -> Unit:
         made = Unit(name.replace("-", ""), name, "", title + name, lambda: Content([], []))
         folder = folder_of(made)
-        for index in range(count):
+        for index in range(length):
             page = {"name": f"{index + 1:03}", "label": f"第{index + 1}版", "text": next(texts)}
             write_data(site, f"{folder}/{index}/text.js", page)
-        write_data(site, f"{folder}/summary.js", asdict(Summary(folder, count, count, 0, count * CHARACTERS, "第1期")))
+        write_data(
+            site, f"{folder}/summary.js", asdict(Summary(folder, length, length, 0, length * CHARACTERS, "第1期"))
+        )
         return made
 
     days = [
@@ -69,7 +75,7 @@ def collection(site: Store, pages: int) -> list[ShelfItem]:
         ShelfItem(f"21160000_{n:03}", "newspaper", f"第{n}日报", [unit(str(n), day, 4) for day in days], "", "日报社")
         for n in range(PAPERS)
     ]
-    return titles + [
+    titles += [
         ShelfItem(
             f"book-{9787000000000 + n}",
             "book",
@@ -81,6 +87,26 @@ def collection(site: Store, pages: int) -> list[ShelfItem]:
         )
         for n in range(PAMPHLETS)
     ]
+    return titles, (unit("0", str(datetime.date(2000, 1, 1) + datetime.timedelta(n)), 4) for n in count())
+
+
+def timed(site: Store, titles: list[ShelfItem]) -> float:
+    start = time.process_time()
+    write_site(site, titles, "", Built(""))
+    return time.process_time() - start
+
+
+def update(site: Store, titles: list[ShelfItem], coming: Iterator[Unit], issues: int) -> None:
+    """Processor time, without the pages' images."""
+    paper, *others = titles
+    print(f"no change: {timed(site, titles):.1f} s")
+    times = []
+    for _ in range(issues):
+        paper = replace(paper, units=[*paper.units, next(coming)])
+        times.append(timed(site, [paper, *others]))
+    print(f"adding an issue, {issues} times: {np.mean(times):.1f} s on average, {max(times):.1f} s at most")
+    print(f"withdrawing an old issue: {timed(site, [replace(paper, units=paper.units[1:]), *others]):.0f} s")
+    print(f"{sum(entry.key.endswith('segment.js') for entry in site.sub('search').entries())} segments", flush=True)
 
 
 def visit(folder: str, thumbnail: Path) -> None:
@@ -118,22 +144,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scan", type=Path)
     parser.add_argument("--pages", type=int, default=15_000)
+    parser.add_argument("--issues", type=int, default=20, help="how many to add, one at a time")
     parser.add_argument("--keep", help="build in this folder, and leave it")
     arguments = parser.parse_args()
     with TemporaryDirectory() as scratch:
-        start, image = time.process_time(), decode_image(arguments.scan, 0).image
-        images = dict(page_images(image))
-        size = sum(map(len, images.values())) / 1e6
-        print(
-            f"{image.width} × {image.height}: {len(images)} files, {size:.1f} MB, {time.process_time() - start:.1f} s"
-        )
+        for name, files_of in (("IIIF", image_files), ("the reader", page_images)):
+            start = time.process_time()
+            images = dict(files_of(image := decode_image(arguments.scan, 0).image))
+            size, spent = sum(map(len, images.values())) / 1e6, time.process_time() - start
+            print(f"{image.width} × {image.height} for {name}: {len(images)} files, {size:.1f} MB, {spent:.1f} s")
         Path(scratch, "thumb.jpg").write_bytes(images["thumb.jpg"])
         site = open_store(arguments.keep or Path(scratch, "site"))
-        titles, built = collection(site, arguments.pages), Built("")
-        start = time.process_time()
-        write_site(site, titles, "", built)
+        titles, coming = collection(site, arguments.pages)
+        spent = timed(site, titles)
         size = sum(entry.size for entry in site.sub("search").entries()) / 1e6
-        print(f"{built.pages} pages: shelf and index in {time.process_time() - start:.0f} s; index {size:.0f} MB")
+        print(f"shelf and index: {spent:.0f} s, {size:.0f} MB", flush=True)
+        update(site, titles, coming, arguments.issues)
         visit(site.url(), Path(scratch, "thumb.jpg"))
 
 
