@@ -51,11 +51,17 @@ def demo(
 def init(
     line: Annotated[str, Argument(help="The product line, such as moc.")],
     folder: Annotated[str, Argument(metavar="DIR", help="A folder or s3:// prefix for the new job.")],
+    sample: Annotated[bool, Option("--sample", help="Also draw the demo's scans into scans/, to practise on.")] = False,
 ) -> None:
     """Write a commented job file and a catalogue to fill in."""
     from chengpin.lines import write_template
 
-    print("\n".join(write_template(line, folder)))
+    if sample:
+        from chengpin_app.demo import write_practice_job
+
+        print("\n".join(write_practice_job(line, folder)))
+    else:
+        print("\n".join(write_template(line, folder)))
 
 
 @app.command()

@@ -3,6 +3,7 @@
 import shutil
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from chengpin import lines
 from chengpin.core.errors import BadInput, CheckFailed
@@ -10,6 +11,7 @@ from chengpin.core.messages import Catalogue
 from chengpin.delivery.revisions.summary import headline
 from chengpin.site.build import build_site
 from chengpin.storage import Store, open_store
+from chengpin.storage.owners import scratch_prefix
 from chengpin_app.running import flush_prefect, run_job
 from chengpin_app.stack.keeper import temporary_folder
 from chengpin_app.stack.prefect_server import LocalPrefect
@@ -47,6 +49,18 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
                     _stay_up(Path(servers, "up"), bucket)
             finally:
                 flush_prefect()
+
+
+def write_practice_job(line: str, folder: str) -> list[str]:
+    """The line's template with the demo's scans, and the files written. It is for the reader to describe them."""
+    scans = open_store(folder).sub("scans")
+    if any(scans.entries()):
+        raise BadInput.of(scans.url(), message("demo.has-scans"))
+    written = lines.write_template(line, folder)
+    with TemporaryDirectory(prefix=scratch_prefix()) as drawn:
+        import_module(f"{__name__}.{line}").write_job(Path(drawn))
+        _copy(open_store(Path(drawn, "scans")), scans)
+    return [*written, *sorted(scans.url(entry.key) for entry in scans.entries())]
 
 
 def _clear(folder: Path) -> None:

@@ -34,6 +34,13 @@ def test_the_demo_overwrites_nobodys_files(tmp_path):
     assert chengpin("demo", "--dir", tmp_path).returncode == 2
 
 
+def test_sample_scans_are_never_mixed_with_a_jobs_own(tmp_path):
+    (tmp_path / "scans").mkdir()
+    (tmp_path / "scans/0001.jpg").write_bytes(b"mine")
+    assert chengpin("init", "book", tmp_path, "--sample").returncode == 2
+    assert [path.read_bytes() for path in tmp_path.rglob("*.*")] == [b"mine"]
+
+
 def test_run_starts_its_own_prefect_and_exits_1_for_a_failed_check(tmp_path):
     job = write_job(tmp_path / "job", pages=1, dpi=200)
     result = chengpin("run", job, "--to", tmp_path / "out", "--json", env={"PREFECT_API_URL": None})
