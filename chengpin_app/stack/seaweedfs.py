@@ -33,7 +33,7 @@ class Build(NamedTuple):
 
 
 _UNNOTED = Build("8000GB", (4, 48))
-"""Releases before 0.6 noted nothing, and ran the packaged copy, which was this or later."""
+"""Data that names no build was written by the packaged copy, of this version or later."""
 
 
 def program_for(folder: Path) -> str:

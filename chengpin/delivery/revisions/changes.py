@@ -14,7 +14,7 @@ IsRescan = Callable[[DeliveredItem, int], bool]
 
 
 def items_of(receipt: Receipt) -> list[DeliveredItem]:
-    """A receipt of release 0.3 names no items. There, each document, film or folder of pages stands for one."""
+    """Where a receipt names no items, each document, film or folder of pages stands for one."""
     if receipt.items:
         return receipt.items
     folders: dict[str, list[str]] = defaultdict(list)

@@ -46,7 +46,7 @@ def delivered_item(item: Item) -> DeliveredItem:
 
 
 def delivered_items(job: Job, receipt: Receipt) -> list[DeliveredItem]:
-    """Release 0.3 named a revision's items only for the desk, and only until the next run."""
+    """Where a receipt names no items, the desk's list has them until the job's next run."""
     if receipt.items:
         return receipt.items
     proofs = home_of(job).load_cached(PROOFS, Proofs)
