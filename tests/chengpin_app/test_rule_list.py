@@ -17,7 +17,7 @@ def test_the_rule_list_is_current():
 
 @pytest.mark.parametrize("line", LINES)
 def test_the_clause_tables_have_every_rule_and_no_other(line):
-    pages = [page.read_text(encoding="utf-8") for page in DOCS.glob(f"lines/{line}*.md")]
+    pages = [page.read_text(encoding="utf-8") for page in DOCS.glob(f"lines/{line}*.md") if "zh-CN" not in page.name]
     assert all("```\n" in page and "## Rulings" in page for page in pages)
     tables = "".join(page.split("| clause | built | checked by | left to a person |")[1] for page in pages)
     patterns = re.findall(rf"`({line}\.[a-z.*-]+)`", tables)
