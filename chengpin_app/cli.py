@@ -89,7 +89,7 @@ def run(
 def check(
     tree: Annotated[
         str,
-        Argument(help="A tree, a job's folder under a destination, a ZIP of either, a disc image or a folder of them."),
+        Argument(help="A tree, a job's folder, a ZIP of either, disc images, an archive or a whole destination."),
     ],
     as_json: AsJson = False,
     line: Annotated[str, Option(help="The line, if it is not recognised.")] = "",
@@ -99,8 +99,9 @@ def check(
     sample: Annotated[int, Option(min=1, metavar="PAGES", help="How many pages --deep reads.")] = 20,
     report: Annotated[str, Option(metavar="FILE", help="Write the full report there, as one HTML page.")] = "",
 ) -> None:
-    """Check any delivery against its standard."""
+    """Check any delivery against its standard, or every current revision of a destination against its receipt."""
     from chengpin import lines
+    from chengpin.delivery.revisions.audit import Audit
     from chengpin.delivery.revisions.check_report import report_place, write_check_report
     from chengpin_app.terminal import print_figures, print_findings, progress_bars
 
@@ -108,12 +109,14 @@ def check(
     with progress_bars():
         verdict = lines.check(tree, line=line, receipt=receipt, deep=deep, seed=seed, sample=sample)
     if place:
-        write_check_report(place, verdict, lines.standard_of(verdict.line), tree)
+        write_check_report(place, verdict, lines.standard_for(verdict), tree)
     if as_json:
         print(verdict.model_dump_json(indent=2))
     else:
         print_findings(verdict.findings, verdict.not_checked, verdict.accepted)
         print_figures(verdict.deep)
+        if isinstance(verdict, Audit):
+            print(verdict.headline)
         print(f"{verdict.line}: {'检查通过 passed' if verdict.passed else '检查未通过 failed'}")
         if place:
             print(f"report: {place.url()}")
@@ -160,6 +163,7 @@ def ocr(
     reference: Annotated[
         str, Option(metavar="FILE", help="A typed text of the work (底本). Differences go to STEM.校勘.csv.")
     ] = "",
+    pdfa: Annotated[bool, Option("--pdfa", help="Write STEM.pdf as PDF/A-2u, for an archive.")] = False,
 ) -> None:
     """Read scans into text, dual-layer PDFs, Markdown, ALTO, PAGE or hOCR, with no server and no job."""
     from chengpin.core.workers import starting_up
@@ -192,7 +196,7 @@ def ocr(
     )
     chosen = ScanOptions(only=only or [], skip=skip or [], readings=readings, missing_readings=missing_readings)
     with progress_bars():
-        result = read(inputs, out, settings, chosen, formats=formats, merge=merge)
+        result = read(inputs, out, settings, chosen, formats=formats, merge=merge, pdfa=pdfa)
     for path in result.written:
         print(path)
     for note in [*result.notes, *result.queries]:

@@ -32,6 +32,9 @@ def up(
         list[str] | None, Option(metavar="DIR", help="Where operators may copy deliveries to. May be repeated.")
     ] = None,
     history_days: Annotated[int, Option(min=0, max=36500, help="How long Prefect keeps a run. 0 is for ever.")] = 90,
+    audit: Annotated[
+        str | None, Option(help="When to audit DEST against its receipts, as --nightly. At first off.")
+    ] = None,
 ) -> None:
     """Start the operator's pages, the desk, Prefect, a worker and, unless one is set up, an S3 server."""
     from chengpin.storage import unquoted
@@ -54,6 +57,7 @@ def up(
             s3_block=s3_block,
             disks=tuple(Path(unquoted(own)).expanduser().resolve() for own in disk or ()),
             history_days=history_days,
+            audit=audit,
             password=os.environ.get("CHENGPIN_PASSWORD", ""),
             database=os.environ.get("CHENGPIN_DATABASE_URL", ""),
         )

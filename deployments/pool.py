@@ -41,8 +41,13 @@ class Nightly:
     zone: str | None = None
 
 
-def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[str, str]) -> list[CronSchedule]:
-    """Creates or updates them all, and returns the nightly schedules. `shared` are variables for every run."""
+def register(
+    destination: str, nightly: Nightly, web_url: str, shared: Mapping[str, str], audit: str | None = None
+) -> list[CronSchedule]:
+    """Creates or updates them all, and returns the nightly schedules. `shared` are variables for every run.
+
+    `audit` is the audit's schedule, as `Nightly.cron` is the batch's. At first it has none.
+    """
     ChengpinS3.register_type_and_schema(_sync=True)  # type: ignore[call-arg]
     with get_client(sync_client=True) as client:
         with suppress(ObjectAlreadyExists):
@@ -58,6 +63,10 @@ def register(destination: str, nightly: Nightly, web_url: str, shared: Mapping[s
             _deploy(client, line, {"to": destination}, variables)
         _deploy(client, "inspect", {"to": destination}, variables)
         _deploy(client, "check", {}, variables)
+        audits = [DeploymentScheduleCreate(schedule=CronSchedule(cron=audit, timezone=zone))] if audit else []
+        given = None if audit is None else audits
+        # An audit may read for hours, and must not hold the place of the night's jobs.
+        _deploy(client, "audit", {"destination": destination}, variables, BATCHES_QUEUE, given)
         _deploy(client, "train", {}, variables)
         _deploy(client, "nightly", {"inbox": nightly.inbox, "to": destination}, variables, BATCHES_QUEUE, schedules)
     return crons

@@ -18,6 +18,8 @@ Destination = Annotated[str, Field(title="输出位置", description="交付成�
 def name_of_run(parameters: Mapping[str, object], start: datetime | None = None, *, inspecting: bool = False) -> str:
     if "inbox" in parameters:
         return f"夜间批处理 {local(start or datetime.now(UTC)):%Y-%m-%d %H:%M}"
+    if "destination" in parameters:
+        return f"核验 {_last_name(parameters, 'destination')}"
     if "sources" in parameters:
         return "训练识别模型"
     if "tree" in parameters:
@@ -29,7 +31,7 @@ def named_after_job() -> str:
     return name_of_run(flow_run.parameters)
 
 
-named_after_tree = named_after_night = named_after_job
+named_after_tree = named_after_night = named_after_audit = named_after_job
 
 
 def named_after_inspected_job() -> str:

@@ -20,9 +20,14 @@ def check_delivery(tree: str, line: str, deep: bool = False) -> Verdict:
     with shown_in_ui():
         verdict = lines.check(tree, line=line, deep=deep)
     figures = [f"\n\n{sentence.zh}" for sentence in verdict.deep.sentences()] if verdict.deep else []
-    if links := check_links():
-        place = home_of_check(os.environ[DESTINATION], str(flow_run.id)).sub(REPORT)
-        write_check_report(place, verdict, lines.standard_of(verdict.line), tree)
-    summary = markdown_verdict(verdict, links) + "".join(figures)
+    summary = markdown_verdict(verdict, kept_report(verdict, tree)) + "".join(figures)
     create_markdown_artifact(summary, key="check-report", description="检查结果")
     return verdict
+
+
+def kept_report(verdict: Verdict, checked: str) -> dict[str, str]:
+    """Writes it if anything would serve it, and returns the links to it."""
+    if links := check_links():
+        place = home_of_check(os.environ[DESTINATION], str(flow_run.id)).sub(REPORT)
+        write_check_report(place, verdict, lines.standard_for(verdict), checked)
+    return links

@@ -174,15 +174,15 @@ def _brief(message: str) -> str:
     return message if len(message) <= _LONGEST_MESSAGE else f"{message[:_LONGEST_MESSAGE]}……"
 
 
-def report_failures(rows: Sequence[Row]) -> None:
+def report_failures(rows: Sequence[Row], fate: str = "未交付") -> None:
     if os.environ.get(WEBHOOK) and (failures := [row for row in rows if row.result == FAILED]):
-        call(post_failures, failures)
+        call(post_failures, failures, fate)
 
 
 @step("通知", timeout=120)
-def post_failures(failures: Sequence[Row]) -> None:
+def post_failures(failures: Sequence[Row], fate: str = "未交付") -> None:
     """In the shape that the robots of 企业微信 and 钉钉 take, with the details beside it."""
-    text = "\n".join([f"chengpin：{len(failures)} 个任务未交付", *(f"{r.job}：{_brief(r.message)}" for r in failures)])
+    text = "\n".join([f"chengpin：{len(failures)} 个任务{fate}", *(f"{r.job}：{_brief(r.message)}" for r in failures)])
     body = {
         "msgtype": "text",
         "text": {"content": text.encode()[:_LONGEST_WEBHOOK_TEXT].decode(errors="ignore")},

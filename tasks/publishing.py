@@ -22,6 +22,7 @@ from chengpin.delivery.revisions.summary import markdown_summary
 from chengpin.lines import standard_of
 from chengpin.processes import on_a_worker
 from chengpin.storage import open_store
+from tasks.archive import with_archive
 from tasks.links import links
 from tasks.lookups import each_unless_stored
 from tasks.policy import call, capacity, each, is_on_cluster, step
@@ -136,6 +137,8 @@ def publish(delivery: Delivery) -> Outcome:
     delivery = call(with_acceptances, delivery.model_copy(update={"began": run_began()}))
     if delivery.job.pages.reference:
         delivery = call(list_differences, delivery)
+    if delivery.job.archive.bag:
+        delivery = with_archive(delivery)
     if current := call(find_unchanged, delivery):
         call(confirm_current, current, delivery)
     elif not (current := call(find_superseding, delivery)):

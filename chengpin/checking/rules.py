@@ -24,6 +24,8 @@ class Rule(BaseModel, frozen=True, extra="forbid"):
     """What is wrong and what to do, with {placeholders}."""
     across_media: bool = False
     """It compares files that may be on different media, so one disc alone cannot be held to it."""
+    since: str = ""
+    """The release that began to keep it. In a revision of an earlier one, it is only a warning."""
 
 
 @cache

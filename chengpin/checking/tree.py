@@ -66,8 +66,10 @@ def probe_file(store: Store, reader: Callable[[Path], T], path: str) -> Probed[T
 
 
 class Tree:
-    def __init__(self, store: Store, cluster: Cluster | None = None) -> None:
+    def __init__(self, store: Store, cluster: Cluster | None = None, *, beside: Store | None = None) -> None:
         self.store, self.cluster = store, cluster
+        self.beside = beside
+        """The revision's folder, where the tree lies in one."""
         self.sizes: dict[str, int] = {}
         """Of every file, by path, in order."""
         self.faults: list[Violation] = []

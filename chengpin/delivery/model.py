@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from chengpin.checking.rules import Finding, Violation
 from chengpin.core.errors import Problem
 from chengpin.core.stored import Document, fingerprint
+from chengpin.delivery.archive.dossier import Dossier, Packed
 from chengpin.delivery.change import Change
 from chengpin.delivery.inspecting.findings import Spotted
 from chengpin.delivery.jobs.job import Job
@@ -139,6 +140,10 @@ class Delivery(BaseModel):
     """What inspection found in each item."""
     tools: dict[str, str] = {}
     """Versions for the receipt, of what only this delivery needed."""
+    dossiers: list[Dossier] = []
+    """For each item, if the job asks for an archive."""
+    archived: list[Packed] = []
+    """What the bag holds, once its files are among the `extras`."""
 
     left_out: list[Problem] = []
     """Why some items of the job are not in it, on a line where each stands or falls alone."""

@@ -1,21 +1,26 @@
 """The product lines. Each is a package with `rules.STANDARD` and a `template` folder, and has a flow of its name."""
 
+import re
 from contextlib import closing
+from dataclasses import replace
 from importlib import import_module
 from importlib.resources import files
 
 from chengpin.checking.checker import check_tree
 from chengpin.checking.deep import SAMPLE_PAGES, Sampling
 from chengpin.checking.disc_images import DiscImages, images_at
+from chengpin.checking.fixity import BAG, differences
 from chengpin.checking.media import is_medium, top_folders
-from chengpin.checking.rules import Verdict
+from chengpin.checking.rules import Finding, Verdict, Violation
 from chengpin.checking.tree import Damaged, Standard, Tree, is_outside
 from chengpin.checking.zipped import Zipped
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.archive.layout import FOLDER as ARCHIVE
 from chengpin.delivery.media import discs
 from chengpin.delivery.model import Pointer, Receipt
 from chengpin.delivery.review.acceptance import with_acceptance
+from chengpin.delivery.revisions.audit import AUDIT, TITLE, audit, is_destination
 from chengpin.delivery.revisions.publishing import POINTER, RECEIPT, TREE
 from chengpin.intake.job_file import JobFile
 from chengpin.storage import Store, open_store
@@ -37,6 +42,12 @@ def known_line(name: str, where: str) -> str:
 def standard_of(line: str) -> Standard:
     standard: Standard = import_module(f"{__name__}.{known_line(line, 'line')}.rules").STANDARD
     return standard
+
+
+def standard_for(verdict: Verdict) -> Standard:
+    """What a report of it is headed with."""
+    ours = {BAG.line: BAG, AUDIT: replace(BAG, line=AUDIT, title=TITLE)}
+    return ours.get(verdict.line) or standard_of(verdict.line)
 
 
 def line_of_job(job: str) -> str:
@@ -68,6 +79,8 @@ def check(
 
     Any of the folders may be a ZIP. A receipt, given or lying beside the tree or the images' folder, adds its hashes
     and its waivers. `deep` also reads `sample` pages afresh, which `seed` chooses.
+
+    An archive is held to its manifests. A whole destination gives an `Audit` of its current revisions.
     """
     if sample < 1:
         raise BadInput.of("sample", message("check.sample-size", sample=sample))
@@ -98,15 +111,23 @@ def unwrapped(archive: Store, record: Receipt | None = None) -> Store:
 
 
 def _check(store: Store, line: str, record: Receipt | None, deep: Sampling | None) -> Verdict:
+    if store.stat("bagit.txt") and not (line or record):
+        return check_tree(Tree(store), BAG)
+    if is_destination(store):
+        if line or record or deep:
+            raise BadInput.of(store.url(), message("check.options-of-one"))
+        return audit(store)
     store, images = images_at(store)
     if not images and store.stat(POINTER) and (pointer := store.load(POINTER, Pointer)):
         store = _inner(store, pointer.tree)
     elif not images and store.stat(RECEIPT) and TREE in store.children():
         store = _inner(store, TREE)
+    beside = None
     if record is None and store.name == (discs.FOLDER if images else TREE):
         record = store.parent().load(RECEIPT, Receipt)
+        beside = store.parent() if record else None
     if not images:
-        return _judge(Tree(store), line, record, deep)
+        return _judge(Tree(store, beside=beside), line, record, deep)
     with closing(DiscImages(store, images)) as mounted:
         return _judge_images(mounted, line, record, deep)
 
@@ -131,6 +152,24 @@ def _judge_images(images: DiscImages, line: str, record: Receipt | None, deep: S
     return _judge(Tree(images), line, record, deep, one_medium=alone)
 
 
+def _excused(finding: Finding, standard: Standard, record: Receipt) -> Finding:
+    """What passed when it was delivered still passes."""
+    since, made = (
+        [int(number) for number in re.findall(r"\d{1,9}", release)]
+        for release in (standard.rules[finding.rule].since, record.tools.get("chengpin", ""))
+    )
+    excused = finding.severity == "error" and made and made < since
+    return finding.model_copy(update={"severity": "warning"}) if excused else finding
+
+
+def _of_archive(revision: Store | None, record: Receipt) -> list[Violation]:
+    """The receiver's copy of a revision has none."""
+    if revision is None or ARCHIVE not in revision.children():
+        return []
+    hashes = {path: entry.sha256 for path, entry in record.extras.items() if path.startswith(f"{ARCHIVE}/")}
+    return differences(revision, hashes, ARCHIVE) if hashes else []
+
+
 def _judge(
     tree: Tree, line: str, record: Receipt | None, deep: Sampling | None, *, one_medium: bool = False
 ) -> Verdict:
@@ -152,10 +191,12 @@ def _judge(
         standard_of(line),
         waivers=record.waivers,
         hashes=hashes,
+        known=_of_archive(tree.beside, record),
         one_medium=one_medium,
         deep=deep,
         lacking=record.lacking,
     )
+    verdict.findings = [_excused(finding, standard_of(line), record) for finding in verdict.findings]
     # A sample speaks only for the files that it was drawn from.
     altered = line != record.line or any(finding.rule.startswith("receipt.") for finding in verdict.findings)
     if altered:

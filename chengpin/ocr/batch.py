@@ -19,6 +19,7 @@ from chengpin.core.text import printable
 from chengpin.core.workers import worker_count, working_on
 from chengpin.formats.kept_scans import kept_scan
 from chengpin.formats.pdf_images import PdfImage
+from chengpin.formats.pdfa import fits_pdfa, write_pdfa
 from chengpin.imaging.transform import is_bilevel
 from chengpin.intake.archives import is_zip
 from chengpin.intake.frame import Frame
@@ -83,12 +84,15 @@ def ocr(
     *,
     formats: str | Iterable[str] = DEFAULT_FORMATS,
     merge: bool = False,
+    pdfa: bool = False,
 ) -> OcrResult:
     """An input is a file, or a folder, prefix or ZIP that stands for every scan in it. `scans` chooses among those.
 
     With `merge`, each folder, prefix or ZIP gives one output, and so do the files that are named from one folder.
+    With `pdfa` there is a PDF whatever the formats, and it is PDF/A-2u.
     """
     settings, formats = settings or PageSettings(), chosen_formats(formats)
+    formats += ["pdf"] * (pdfa and "pdf" not in formats)
     profile_of(settings)  # a missing plugin or model would otherwise fail every file by itself
     if settings.reference:
         reference_at(settings.reference)
@@ -96,7 +100,7 @@ def ocr(
     outputs = _listed(inputs, scans or ScanOptions(), result, merge)
     sources = {file.url for output in outputs for scan in output.files for file in (scan, *scan.readings)}
     sources |= {open_store(settings.reference).url()} if settings.reference else set()
-    run = _Run(destination, settings, formats, result, sources)
+    run = _Run(destination, settings, formats, result, sources, pdfa)
     run.refuse_clashes(outputs)
     with working_on(settings.profile):
         workers = worker_count()
@@ -241,18 +245,20 @@ def _submitted(
         yield future
 
 
-def _read(scan: Scan, index: int, settings: PageSettings, for_pdf: bool) -> tuple[list[Page], list[PdfImage]]:
+def _read(
+    scan: Scan, index: int, settings: PageSettings, for_pdf: bool, pdfa: bool = False
+) -> tuple[list[Page], list[PdfImage]]:
     frame = decode(scan.file, index)
     imported = imported_reading(scan, index, lambda: frame)
     pages = read_frame(frame, settings, imported) if imported else read_frame(frame, settings)
     for page in pages:
         if settings.dpi and page.text_source != "pdf":
             page.dpi = settings.dpi
-    return pages, [_image(scan.file, index, frame, page.geometry) for page in pages if for_pdf]
+    return pages, [_image(scan.file, index, frame, page.geometry, pdfa) for page in pages if for_pdf]
 
 
-def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry) -> PdfImage:
-    if kept := kept_scan(file, index, frame, geometry):
+def _image(file: ScanFile, index: int, frame: Frame, geometry: Geometry, pdfa: bool = False) -> PdfImage:
+    if (kept := kept_scan(file, index, frame, geometry)) and (not pdfa or fits_pdfa(kept)):
         return kept
     return PdfImage.encode(frame.page(geometry), bilevel=is_bilevel(frame.image))
 
@@ -265,6 +271,7 @@ class _Run:
     result: OcrResult
     taken: set[str]
     """The URLs of the inputs, and of what has been written."""
+    pdfa: bool = False
 
     def refuse_clashes(self, outputs: list[_Output]) -> None:
         """Before any work, makes certain that no output overwrites another, or an input."""
@@ -281,7 +288,9 @@ class _Run:
     def read(self, scan: Scan, index: int, stem: str) -> ReadFrame:
         settings, for_pdf = self.settings, "pdf" in self.formats
         with working_on(settings.profile):
-            pages, images = on_a_worker(_read, scan, index, settings, for_pdf, here=has_registered_plugin(settings))
+            pages, images = on_a_worker(
+                _read, scan, index, settings, for_pdf, self.pdfa, here=has_registered_plugin(settings)
+            )
         return ReadFrame(scan, index, self._image_name(scan, index, stem), pages, images)
 
     def _image_name(self, scan: Scan, index: int, stem: str) -> str:
@@ -299,6 +308,9 @@ class _Run:
             files = write_outputs(
                 Path(folder), stem, noted, self.formats, self.settings.profile, self.settings.reference
             )
+            if self.pdfa:
+                write_pdfa(Path(folder, "pdfa"), files[".pdf"])
+                files[".pdf"] = Path(folder, "pdfa")
             urls = [self.destination.url(output.stem + ending) for ending in files]
             # The names of numbered files are known only now.
             if clash := next((url for url in urls if url in self.taken), None):

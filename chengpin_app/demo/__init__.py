@@ -36,6 +36,8 @@ def run_demo(folder: Path, *, keep: bool = False) -> None:
         print(message("demo.drawing"), flush=True)
         for line in lines.LINES:
             import_module(f"{__name__}.{line}").write_job(folder / "jobs" / line)
+            with (folder / "jobs" / line / "job.toml").open("a", encoding="utf-8") as job:
+                job.write("\n[archive]\nbag = true\n")
         print(message("demo.starting"), flush=True)
         with LocalS3(Path(servers, "s3")) as s3, environment({**s3.variables, **prefect.variables}):
             bucket = open_store(f"s3://{s3.bucket}")

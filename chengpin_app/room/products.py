@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from pydantic import BaseModel
 
-from chengpin.delivery.jobs.job import DiscOptions, ReviewOptions, SiteOptions
+from chengpin.delivery.jobs.job import ArchiveOptions, DiscOptions, ReviewOptions, SiteOptions
 from chengpin.delivery.jobs.lacking import CollationOptions
 from chengpin.intake.catalog import CATALOG_STEMS
 from chengpin.intake.lists import Kind
@@ -51,6 +51,7 @@ _SHARED = (
     Table("collation", "页序核对", CollationOptions, folded=True),
     Table("scans", "用哪些扫描件", ScanOptions, folded=True),
     Table("pages", "页面处理", PageSettings, folded=True),
+    Table("archive", "长期保存", ArchiveOptions, folded=True),
     Table("site", "阅览网站", SiteOptions, folded=True),
 )
 

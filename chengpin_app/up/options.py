@@ -42,6 +42,7 @@ class Options:
     disks: tuple[Path, ...] = ()
     history_days: int = 90
     """0 keeps every run."""
+    audit: str | None = None
 
     def address(self, offset: int) -> Address:
         return Address(self.host, self.port + offset, self.known_as)
@@ -66,12 +67,11 @@ class Options:
 
     @property
     def cron(self) -> str | None:
-        if self.nightly is None:
-            return None
-        text = unicodedata.normalize("NFKC", self.nightly).strip()
-        if clock := re.fullmatch(r"(\d{1,2}):(\d\d)", text):
-            return f"{int(clock[2])} {int(clock[1])} * * *"
-        return "" if text.lower() == "off" else text
+        return _cron(self.nightly)
+
+    @property
+    def audit_cron(self) -> str | None:
+        return _cron(self.audit)
 
     def check(self) -> None:
         problems = []
@@ -91,10 +91,20 @@ class Options:
                 problems.append(Problem.of(disk, message("up.disk-inside")))
         if self.time_zone is not None and not _is_zone(self.time_zone):
             problems.append(Problem.of("--time-zone", message("up.unknown-zone")))
-        if self.cron and not _is_cron(self.cron):
-            problems.append(Problem.of("--nightly", message("up.schedule")))
+        for flag, cron in (("--nightly", self.cron), ("--audit", self.audit_cron)):
+            if cron and not _is_cron(cron):
+                problems.append(Problem.of(flag, message("up.schedule")))
         if problems:
             raise BadInput(problems)
+
+
+def _cron(typed: str | None) -> str | None:
+    if typed is None:
+        return None
+    text = unicodedata.normalize("NFKC", typed).strip()
+    if clock := re.fullmatch(r"(\d{1,2}):(\d\d)", text):
+        return f"{int(clock[2])} {int(clock[1])} * * *"
+    return "" if text.lower() == "off" else text
 
 
 def _is_zone(name: str) -> bool:

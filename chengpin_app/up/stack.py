@@ -104,7 +104,8 @@ def _start_work(options: Options, ui: str, web: socket, stack: ExitStack) -> dic
             use_s3_block()
             inbox.write(MARKER, b"")
     shared = {name: os.environ[name] for name in ("CHENGPIN_S3_BLOCK", "CHENGPIN_DASK") if os.environ.get(name)}
-    crons = register(destination, Nightly(options.inbox_url, options.cron, options.time_zone), address.url, shared)
+    nightly = Nightly(options.inbox_url, options.cron, options.time_zone)
+    crons = register(destination, nightly, address.url, shared, options.audit_cron)
     batch, zone = nightly_settings()
     stack.enter_context(environment({TIME_ZONE: zone}))
     desk = create_app(destination, lambda line, job: ui + run_path(start_run(line, job, destination)))

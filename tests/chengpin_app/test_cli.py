@@ -4,29 +4,68 @@ import json
 from pathlib import Path
 
 import pypdfium2 as pdfium
+import pytest
+from lxml import etree
 
 from chengpin.lines import LINES
 from chengpin_app.demo.drawing import scanned
 from chengpin_app.stack.server import free_ports
+from tests.helpers.archives import assert_whole, divisions, refused_by_verapdf, schema
 from tests.helpers.sites import cards_of, unit_of
 from tests.helpers.support import SIMPLIFIED, chengpin, small_page, write_job
 
 
-def test_the_demo_delivers_every_line(tmp_path):
-    result = chengpin("demo", "--dir", tmp_path)
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    result = chengpin("demo", "--dir", folder := tmp_path_factory.mktemp("demo"))
     assert result.returncode == 0, result.stderr
+    return folder
+
+
+def test_the_demos_archives_are_whole_and_have_each_lines_structure(demo):
     for line in LINES:
-        assert (tmp_path / "jobs" / line / "job.toml").is_file()
-        verdict = chengpin("check", tmp_path / "deliveries" / line, "--json")
+        assert_whole(demo / "reports" / line / "archive")
+    for line, kind, expected in [
+        ("book", "LOGICAL", {("chapter", "第一章 从树皮到纸浆"), ("section", "第二节 抄纸")}),
+        ("export", "LOGICAL", {("multivolume_work", "四时小记"), ("chapter", "第二章 霜降")}),
+        ("moc", "LOGICAL", {("film", "遠山"), ("front", "封面及文前")}),
+        ("guji", "LOGICAL", {("multivolume_work", "千字文注"), ("volume", "千字文注 卷下")}),
+        ("newspaper", "LOGICAL", {("newspaper", "渡口周报"), ("article", "渡口大桥今日通车")}),
+        ("newspaper", "PHYSICAL", {("page", "第2版、第3版")}),
+    ]:
+        documents = (demo / "reports" / line).glob("archive/**/mets.xml")
+        assert expected <= {division for document in documents for division in divisions(document, kind)}
+    (issue,) = demo.glob("reports/newspaper/archive/data/*_001-*/mets.xml")
+    continued = etree.parse(issue).find(".//{*}div[@LABEL='渡口大桥今日通车']")
+    assert {area.get("FILEID") for area in continued.iterfind(".//*[@BETYPE]")} == {"ALTO_0001", "ALTO_0003"}
+
+
+def test_verapdf_accepts_the_demos_archives(demo):
+    pdfs = list(demo.glob("reports/*/archive/data/*/*.pdf"))
+    assert {path.parents[3].name for path in pdfs} == set(LINES) and refused_by_verapdf(*pdfs) == []
+
+
+def test_the_demos_mets_and_alto_are_valid(corpus, demo):
+    for name, pattern in (("mets-1-12-1.xsd", "**/mets.xml"), ("alto-4-4.xsd", "*/alto/*.xml")):
+        judge, documents = schema(corpus, name), list(demo.glob(f"reports/*/archive/data/{pattern}"))
+        assert len(documents) > 15
+        for document in documents:
+            judge.assertValid(etree.parse(document))
+
+
+def test_the_demo_delivers_every_line(demo):
+    for line in LINES:
+        assert (demo / "jobs" / line / "job.toml").is_file()
+        verdict = chengpin("check", demo / "deliveries" / line, "--json")
         assert (verdict.returncode, json.loads(verdict.stdout)["line"]) == (0, line)
-    assert [path.name[0] for path in sorted((tmp_path / "deliveries/moc").iterdir())] == list("ABCDEFGHI")
-    assert chengpin("check", tmp_path / "reports/moc/discs").returncode == 0
-    assert "只聽見竹篙點水的聲音" in next((tmp_path / "deliveries/moc").glob("I*/*015-0003-i.txt")).read_text(
+    assert [path.name[0] for path in sorted((demo / "deliveries/moc").iterdir())] == list("ABCDEFGHI")
+    assert chengpin("check", demo / "reports/moc/discs").returncode == 0
+    assert "只聽見竹篙點水的聲音" in next((demo / "deliveries/moc").glob("I*/*015-0003-i.txt")).read_text(
         encoding="utf-8"
     )
-    assert {card["kind"] for card in cards_of(tmp_path / "site").values()} == {"newspaper", "book", "guji"}
+    assert {card["kind"] for card in cards_of(demo / "site").values()} == {"newspaper", "book", "guji"}
     for title, words in [("纸的旅行", "造纸的第一步"), ("渡口周报", "大桥今日通车"), ("千字文注", "天地玄黃")]:
-        assert words in "".join(unit_of(tmp_path / "site", title)["texts"])
+        assert words in "".join(unit_of(demo / "site", title)["texts"])
 
 
 def test_the_demo_overwrites_nobodys_files(tmp_path):

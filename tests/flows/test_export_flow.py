@@ -15,6 +15,7 @@ from chengpin.lines import check
 from chengpin_app.demo import book as sample
 from flows.book import book
 from flows.export import export
+from tests.helpers.archives import assert_whole
 from tests.helpers.breaking import write_zip
 from tests.helpers.epubs import MEMBERS, PAGE, N
 from tests.helpers.exports import SHARED
@@ -41,7 +42,7 @@ def typeset(path, embedded=True):
 
 
 def rejected(job, out, rows):
-    (job / "job.toml").write_text(f'{SHARED}"ISBN" = "{N}"\n', encoding="utf-8")
+    (job / "job.toml").write_text(f'{SHARED}"ISBN" = "{N}"\n[archive]\nbag = true\n', encoding="utf-8")
     (job / "catalog.csv").write_text("\n".join(["书名,册号,EPUB", *rows]), encoding="utf-8")
     with pytest.raises(DeliveryRejected) as rejection:
         export(str(job), str(out))
@@ -72,13 +73,28 @@ def test_one_batch_of_every_source(tmp_path):
     left_out = [Path(finding.path).name for finding in outcome.findings if finding.rule == "item.left-out"]
     assert left_out == ["catalog.csv:6", "1.jpg"] and "坏扫描" in Path(outcome.report).read_text("utf-8")
     assert {finding.rule for finding in outcome.findings} - {"item.left-out"} == {
-        *("export.metadata.left-out", "export.cover.assumed", "export.pdf.not-vector"),
+        *(
+            "archive.no-alto",
+            "export.metadata.left-out",
+            "export.cover.assumed",
+            "export.pdf.not-vector",
+            "export.onix.unpriced",
+        ),
     }
     assert next(tree.glob("*-002-*/*.epub")).read_bytes() == (scans / "排版/own.epub").read_bytes()
     converted = zipfile.ZipFile(next(tree.glob("*-001-*/*.epub")))
     chapter = converted.read("OEBPS/text/chapter001.html").decode()
     assert all(part in chapter for part in ["天冷的时候要泡一个月", 'aria-label="2"', "<mi>x</mi>"])
-    assert len(etree.parse(tree.parent / "onix.xml").findall("{*}Product")) == 3
+    assert [len(p.findall(".//{*}ProductPart")) for p in etree.parse(tree.parent / "onix.xml").iter("{*}Product")] == [
+        3,
+        3,
+    ]
+    assert_whole(bag := tree.parent / "archive")
+    assert [len(list(item.glob("alto/*"))) + len(list(item.glob("*.pdf"))) for item in sorted(bag.glob("data/*/"))] == [
+        1,
+        2,
+        2,
+    ]
 
 
 def test_a_malformed_epub_is_not_shipped_and_the_report_says_what_to_do(tmp_path):

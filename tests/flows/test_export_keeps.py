@@ -15,6 +15,7 @@ from chengpin.lines import check
 from chengpin.lines.export import build
 from chengpin.storage import open_store
 from flows.export import export
+from tests.helpers.archives import assert_whole
 from tests.helpers.exports import SHARED
 from tests.helpers.small_jobs import ISBNS, TEXTS, SmallJob, current_tree, hashes, scan_of
 
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.usefixtures("prefect_server")
 ROWS = ["甲,上,", "乙,中,", "丙,下,"]
 
 
-def catalogue(folder, rows, more=""):
+def catalogue(folder, rows, more="[archive]\nbag = true\n"):
     (folder / "batch/job.toml").write_text(f'{SHARED}ISBN = "{ISBNS[0]}"\n{more}', encoding="utf-8")
     (folder / "batch/catalog.csv").write_text("\n".join(["书名,册号,语种", *rows]), encoding="utf-8")
 
@@ -69,12 +70,12 @@ def test_a_spoilt_row_and_a_wordless_title(folder):
     assert (outcome.current, tree(folder), kept(outcome)) == (True, before, ["002-乙"])
     said = " ".join(f"{f.path} {f.message_en}" for f in outcome.findings if f.rule == "item.left-out")
     assert all(words in said for words in ["丁: No word was found", "2.jpg", "仲", "火星文"])
-    products = etree.parse(Path(outcome.tree).parent / "onix.xml").findall("{*}Product")
-    assert [(p.findtext("{*}RecordReference")[-3:], p.findtext(".//{*}TitleText")) for p in products] == [
-        ("001", "甲"),
-        ("002", "乙"),
-        ("003", "丙"),
-    ]
+    first, revision = folder / "out/batch/revisions/0001", Path(outcome.tree).parent
+    assert len({(own / "onix.xml").read_bytes().partition(b"</Header>")[2] for own in (first, revision)}) == 1
+    assert [own.text for own in etree.parse(revision / "onix.xml").iter("{*}ProductFormDescription")] == [*"甲乙丙"] * 2
+    assert_whole(revision / "archive")
+    was, now = (hashes(open_store(own / f"archive/data/{ISBNS[0]}-002")) for own in (first, revision))
+    assert was == now and len(was) == 4
     assert rejected(folder).unchanged
 
     shutil.rmtree(folder / "batch/scans/丁")

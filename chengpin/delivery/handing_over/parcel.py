@@ -9,6 +9,7 @@ from zipstream import ZipStream
 from chengpin.checking.tree import is_outside
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.archive.layout import FOLDER as ARCHIVE
 from chengpin.delivery.media.discs import folder_of
 from chengpin.delivery.model import FileEntry, Receipt
 from chengpin.delivery.revisions.numbering import RECEIPT, REPORT, TREE
@@ -67,13 +68,15 @@ class Parcel:
 
 
 def parcel_of(revision: Store, receipt: Receipt, label: str = "") -> Parcel:
-    """With a label, what goes on that medium. Without, the tree and the papers beside it, but no disc image."""
+    """With a label, what goes on that medium, or with `archive` the bag. Without, the tree and the papers beside it."""
     promised = promised_by(receipt)
     if not label:
-        start, promised = "", {key: entry for key, entry in promised.items() if not _is_image(key, receipt)}
+        start, promised = "", {key: entry for key, entry in promised.items() if not _stays(key, receipt)}
         for name in (RECEIPT, REPORT):
             if entry := revision.stat(name):
                 promised[name] = FileEntry(sha256=revision.sha256(name), size=entry.size)
+    elif label == ARCHIVE and f"{ARCHIVE}/bagit.txt" in promised:
+        start = f"{ARCHIVE}/"
     elif medium := next((medium for medium in receipt.media if medium.label == label), None):
         start = f"{TREE}/{folder_of(medium, receipt.files)}".rstrip("/") + "/"
     else:
@@ -85,5 +88,6 @@ def parcel_of(revision: Store, receipt: Receipt, label: str = "") -> Parcel:
     return Parcel(files)
 
 
-def _is_image(key: str, receipt: Receipt) -> bool:
-    return key in receipt.extras and key.endswith(".iso")
+def _stays(key: str, receipt: Receipt) -> bool:
+    """Disc images and the archive are not for the receiver."""
+    return key in receipt.extras and (key.endswith(".iso") or key.startswith(f"{ARCHIVE}/"))

@@ -41,6 +41,10 @@ class DiscOptions(BaseModel, frozen=True):
     images: bool = False
 
 
+class ArchiveOptions(BaseModel, frozen=True):
+    bag: bool = False
+
+
 class SiteOptions(BaseModel, frozen=True):
     publish: bool = False
     name: Text = ""
@@ -72,6 +76,7 @@ class Job(BaseModel, frozen=True):
     pages: PageSettings
     waivers: dict[str, str]
     discs: DiscOptions = DiscOptions()
+    archive: ArchiveOptions = ArchiveOptions()
     site: SiteOptions = SiteOptions()
     review: ReviewOptions = ReviewOptions()
     scans: ScanOptions = ScanOptions()
@@ -145,7 +150,7 @@ class JobReader:
         for key in dict.fromkeys(filter(None, map(unclear_start, self.entries))):
             self.report(self.store.url(key), message("job.file-name-encoding"))
         known = ["format_version", "line", "name", "scans", "pages", "discs", "site", "review", "waivers"]
-        known += ["collation", *tables]
+        known += ["collation", "archive", *tables]
         locate = self.file.locator()
         if as_text(self.file.tables.get("format_version", 1)) != "1":
             raise BadInput.of(locate("format_version"), message("job.later-release"))
@@ -160,6 +165,7 @@ class JobReader:
             scans=self.settings("scans", ScanOptions),
             pages=self.settings("pages", PageSettings),
             discs=self.settings("discs", DiscOptions),
+            archive=self.settings("archive", ArchiveOptions),
             site=self.settings("site", SiteOptions),
             review=self.settings("review", ReviewOptions),
             collation=self.settings("collation", CollationOptions),

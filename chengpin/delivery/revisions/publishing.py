@@ -9,10 +9,14 @@ from importlib.metadata import version
 from chengpin import __version__
 from chengpin.checking.checker import check_tree
 from chengpin.checking.epubcheck import recall_epubcheck
+from chengpin.checking.fixity import differences
 from chengpin.checking.rules import Finding, Verdict, Violation, findings_of
 from chengpin.checking.tree import Cluster, Standard, Tree
 from chengpin.core.errors import CheckFailed, Problem
 from chengpin.core.stored import fingerprint
+from chengpin.delivery.archive import bag
+from chengpin.delivery.archive.layout import FOLDER as ARCHIVE
+from chengpin.delivery.archive.premis import History
 from chengpin.delivery.inspecting.in_run import lacking_by_item
 from chengpin.delivery.inspecting.rescans import WORKBOOK, workbook
 from chengpin.delivery.model import Delivery, FileEntry, Outcome, Pointer, Receipt, short_hash
@@ -144,9 +148,11 @@ def check_revision(
     known = [*_violations(delivery), *change_violations(delivery)]
     for sha256 in (sha256 for path, sha256 in hashes.items() if path.endswith(".epub")):
         recall_epubcheck(sha256, Workspace(job.destination).notes)
-    verdict = check_tree(
-        Tree(revision.store.sub(TREE), cluster), standard, waivers=job.waivers, hashes=hashes, known=known
-    )
+    if delivery.archived:
+        found = differences(revision.store, {path: part.sha256 for path, part in delivery.extras.items()}, ARCHIVE)
+        known += [fault for fault in found if fault.rule != "receipt.extra"]  # an earlier attempt may have sealed it
+    tree = Tree(revision.store.sub(TREE), cluster, beside=revision.store)
+    verdict = check_tree(tree, standard, waivers=job.waivers, hashes=hashes, known=known)
     verdict = with_acceptance(verdict, delivery.acceptances, job.waivers)
     tools = {"chengpin": __version__, "python": platform.python_version()} | {name: version(name) for name in _TOOLS}
     receipt = Receipt(
@@ -170,6 +176,8 @@ def check_revision(
         changes=delivery.changes,
         lacking=sorted({number for own in lacking_by_item(delivery) for number in own}),
     )
+    if delivery.archived:
+        receipt.extras |= bag.seal(revision.store, delivery, History(receipt, verdict, standard.title))
     revision.store.write(VERDICT, verdict.to_json())
     revision.store.write(RECEIPT, receipt.model_dump_json(indent=1).encode())
     if rescans := rescans_of(delivery, standard):
@@ -305,6 +313,7 @@ def _content(delivery: Delivery, standard: Standard) -> str:
         list(map(str, delivery.left_out)),
         findings_of(_violations(delivery), standard.rules, {}),
         *delivery.acceptances,
+        *([bag.described(delivery)] if delivery.archived else []),
         *filter(
             None, [delivery.job.pages.models and model_files(delivery.job.pages.models).identity]
         ),  # for the receipt

@@ -24,6 +24,7 @@ from chengpin.imaging.transform import as_rgb
 from chengpin.intake.scans import Scan
 from chengpin.lines.book.body import Body
 from chengpin.lines.book.docbook import new_book
+from chengpin.lines.book.dossier import dossier_of
 from chengpin.lines.book.info import add_info
 from chengpin.lines.book.job import BookJob
 from chengpin.lines.book.record import Record
@@ -162,11 +163,13 @@ def assemble(
     """One book is the tree itself. Several, or any on media, each have a folder named by the ISBN."""
     workspace = Workspace(job.job.destination)
     alone = len(records) == 1 and job.options.medium == "none"
-    items, noted, folders = [], [], []
+    items, noted, folders, dossiers = [], [], [], []
     for record, files in zip(records, packages, strict=True):
         folder, book = "" if alone else f"{record.stem}/", record.volume.book(workspace)
         folders.append({folder + path: part for path, part in files.items()})
         items.append(report_item(record.facts.title, record.volume, book, record.stem, record.described))
         noted += [*record.disagreements, *structure_violations(f"{folder}Main.xml", book)]
+        if job.job.archive.bag:
+            dossiers.append(dossier_of(record, book))
     files, media = packed(job.job, job.options, folders)
-    return Delivery(job=job.job, scans=scans, items=items, files=files, media=media, noted=noted)
+    return Delivery(job=job.job, scans=scans, items=items, files=files, media=media, noted=noted, dossiers=dossiers)

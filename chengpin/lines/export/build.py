@@ -14,8 +14,9 @@ from chengpin.intake.scans import Scan
 from chengpin.lines.export.edition import Edition
 from chengpin.lines.export.job import ExportJob
 from chengpin.lines.export.kept import ONIX, kept_titles
+from chengpin.lines.export.listing import works_of
 from chengpin.lines.export.metadata import metadata_xml, principal_people
-from chengpin.lines.export.onix import onix_message
+from chengpin.lines.export.onix import message_of
 
 message = Catalogue(__name__)
 
@@ -37,13 +38,15 @@ def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], fai
     extras = {}
     if folders:
         sender = job.options.sender or (editions[0].title if editions else job.titles[0]).description.publishers[0]
-        products = [title.product for title in kept]
+        listings = [*(edition.listing for edition in editions), *(title.listing for title in kept if title.listing)]
+        works = works_of(listings)
+        noted += [Violation("export.onix.unpriced", ONIX, isbn=w.facts.isbn) for w in works if w.price_is_withheld]
         # The message keeps the time at which it was first made, so an unchanged batch stays unchanged.
-        described = [(e.title.description, e.title.volume, e.pages) for e in editions]
-        recipe = "export onix", sender, described, *map(bytes.decode, products)
-        extras[ONIX] = parts.make_bytes(recipe, lambda: onix_message(editions, sender, datetime.now(UTC), products))
+        recipe = "export onix", message_of(works, sender, datetime.min).decode()
+        extras[ONIX] = parts.make_bytes(recipe, lambda: message_of(works, sender, datetime.now(UTC)))
     files, media = packed(job.job, job.options, [folders[name] for name in sorted(folders)])
     items = [*(edition.item for edition in editions), *(title.item for title in kept)]
+    dossiers = filter(None, [*(edition.dossier for edition in editions), *(title.dossier for title in kept)])
     return Delivery(
         job=job.job,
         scans=scans,
@@ -53,6 +56,7 @@ def assemble(job: ExportJob, scans: list[Scan], editions: Sequence[Edition], fai
         media=media,
         noted=noted,
         left_out=left_out,
+        dossiers=sorted(dossiers, key=lambda dossier: dossier.key),
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from operator import not_
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
@@ -87,6 +88,7 @@ def _epub_source(value: object) -> object:
     return {"自带": "supplied", "生成": "make", "重新生成": "make"}.get(as_code(value), as_code(value).lower())
 
 
+Isbn13 = Annotated[Isbn, AfterValidator(_thirteen_digits)]
 Percentage = Annotated[int, BeforeValidator(_percentage)]
 WholeDate = Annotated[Date, AfterValidator(_whole_date)]
 
@@ -95,7 +97,7 @@ class Description(BaseModel, frozen=True):
     folder: Text = Field("", title="文件夹|资料夹")
     outline: Outline = Field([], title="目录|章节")
     epub: Annotated[Literal["supplied", "make"], BeforeValidator(_epub_source)] = Field("supplied", title="EPUB")
-    isbn: Annotated[Isbn, AfterValidator(_thirteen_digits)] = Field(title="ISBN|国际标准书号|书号|IDValue")
+    isbn: Isbn13 = Field(title="ISBN|国际标准书号|书号|IDValue")
     volume: Annotated[int | str, BeforeValidator(_volume)] | None = Field(None, title="册号|图书册编号|册次")
     set_title: Text = Field("", title="套书名|TitleDetail")
     title: Text = Field(title="书名|TitleText")
@@ -130,6 +132,10 @@ class Description(BaseModel, frozen=True):
     preview: Percentage = Field(title="试读范围|PreviewAllowed")
     download: Percentage = Field(title="下载条款|DownloadAllowed")
     printing: Percentage = Field(title="打印范围|PrintAllowed")
+    # Only the ONIX message has these. A set has one of each, on any of its rows.
+    epub_isbn: Isbn13 = Field("", title="EPUB书号|电子书书号|eISBN", exclude_if=not_)
+    pdf_isbn: Isbn13 = Field("", title="PDF书号", exclude_if=not_)
+    ebook_price: Amount = Field("", title="电子书价格", exclude_if=not_)
 
     @property
     def people(self) -> list[tuple[str, str]]:

@@ -9,6 +9,7 @@ from chengpin.checking.rules import Violation
 from chengpin.checking.tree import Damaged
 from chengpin.core.errors import BadInput, Problem
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.archive.dossier import Dossier
 from chengpin.delivery.model import Item
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
@@ -16,7 +17,9 @@ from chengpin.formats.epub.package import Publication
 from chengpin.formats.images import jpeg
 from chengpin.imaging.transform import as_rgb
 from chengpin.intake.scans import ScanFile, local_copy
+from chengpin.lines.export.accessibility import Accessibility
 from chengpin.lines.export.job import ExportTitle
+from chengpin.lines.export.listing import Listing
 
 message = Catalogue(__name__)
 
@@ -29,10 +32,17 @@ class Edition(BaseModel):
     pages: int
     cover: Part
     pdf: Part
-    vector: bool
+    vector: bool = False
     epub: Part
     item: Item
     noted: list[Violation]
+    formats: dict[str, Accessibility] = {"EPUB": Accessibility(), "PDF": Accessibility()}
+    dossier: Dossier | None = None
+    """If the job asks for an archive."""
+
+    @property
+    def listing(self) -> Listing:
+        return Listing(self.title.description, self.title.volume, self.pages, self.vector, self.formats)
 
     @property
     def full_texts(self) -> dict[str, Part]:

@@ -22,6 +22,8 @@ from chengpin.formats.pdf_vector import join_pdfs
 from chengpin.intake.frame import Undecodable
 from chengpin.intake.images import decode_image
 from chengpin.intake.scans import Scan, ScanFile, local_copy
+from chengpin.lines.export.accessibility import formats_of
+from chengpin.lines.export.dossier import package_dossier
 from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
 from chengpin.lines.export.from_pages import PDF_VERSION, supplied_objects
 from chengpin.lines.export.job import ExportTitle
@@ -45,12 +47,12 @@ def package_source(main: ScanFile) -> Scan:
 def edition_of_package(job: Job, title: ExportTitle, main: ScanFile) -> Edition:
     package = open_store(main.folder).sub(str(PurePosixPath(main.key).parent))
     try:
-        return _edition(Workspace(job.destination), title, package)
+        return _edition(Workspace(job.destination), title, package, job.archive.bag)
     except (Damaged, Undecodable, FileNotFoundError, IsADirectoryError) as error:
         raise BadInput.of(main.url, message("export.package-damaged", error=error)) from error
 
 
-def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Edition:
+def _edition(workspace: Workspace, title: ExportTitle, package: Store, archived: bool) -> Edition:
     with package.fetch("Main.xml") as path:
         root = xml_root(path)
     links = {e.get("role", ""): e.get("{http://www.w3.org/1999/xlink}href", "") for e in root.iter(f"{DB}releaseinfo")}
@@ -68,13 +70,15 @@ def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Editio
 
     cover = workspace.parts.make_bytes(("export package cover", package.url(), versions), lambda: _cover(package, root))
     recipe = "export package epub", package.url(), versions, title.description, title.volume, title.objects
+    pdf = workspace.parts.make(("export package pdf", package.url(), versions, title.description.title), write_pdf)
+    epub = supplied_epub(workspace, title.epub) if title.epub else workspace.parts.make(recipe, write_book)
     return Edition(
         title=title,
         pages=pages,
         cover=cover,
-        pdf=workspace.parts.make(("export package pdf", package.url(), versions, title.description.title), write_pdf),
+        pdf=pdf,
         vector=vector,
-        epub=supplied_epub(workspace, title.epub) if title.epub else workspace.parts.make(recipe, write_book),
+        epub=epub,
         item=Item(
             key=title.key,
             other_sources=[package.sha256("Main.xml")],
@@ -84,6 +88,8 @@ def _edition(workspace: Workspace, title: ExportTitle, package: Store) -> Editio
             foreign_text=True,
         ),
         noted=[],
+        formats=formats_of(workspace.parts, epub, pdf),
+        dossier=package_dossier(title, package, MainXml(root, pages, "horizontal").book, pdf) if archived else None,
     )
 
 

@@ -14,8 +14,11 @@ from chengpin.delivery.jobs.job import Job
 from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import local_copy
+from chengpin.lines.export.accessibility import formats_of
+from chengpin.lines.export.dossier import dossier_of
 from chengpin.lines.export.edition import Edition, cover_jpeg, publication, supplied_epub
 from chengpin.lines.export.job import ExportTitle
+from chengpin.lines.shared.dossiers import with_pages
 from chengpin.lines.shared.epubs import epub_part, language_tag
 from chengpin.lines.shared.pdfs import image_pdf, is_typeset, vector_pdf
 from chengpin.lines.shared.volume import Volume, report_item, structure_violations
@@ -76,17 +79,20 @@ def edition_of_pages(job: Job, title: ExportTitle, volume: Volume, images: Mappi
             html_tables=True,
             objects=supplied_objects(title),
         )
+    delivered = pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION)
     return Edition(
         title=title,
         pages=len(volume.pages),
         cover=cover,
-        pdf=pdf or image_pdf(workspace, volume, name, images, "high", text=True, version=PDF_VERSION),
+        pdf=delivered,
         vector=pdf is not None,
         epub=epub,
         item=report_item(name, volume, book, title.key, title.description.described).model_copy(
             update={"foreign_text": bool(title.epub)}
         ),
         noted=noted,
+        formats=formats_of(workspace.parts, epub, delivered),
+        dossier=with_pages(dossier_of(title.key, title.description), volume, book) if job.archive.bag else None,
     )
 
 

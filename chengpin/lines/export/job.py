@@ -14,7 +14,7 @@ from chengpin.intake.scans import ScanFile
 from chengpin.intake.values import Text
 from chengpin.lines.export.description import Description
 from chengpin.lines.export.rules import STANDARD
-from chengpin.lines.export.volumes import volume_numbers
+from chengpin.lines.export.volumes import check_trade_fields, volume_numbers
 
 message = Catalogue(__name__)
 
@@ -79,6 +79,7 @@ def load(source: str, destination: str) -> ExportJob:
         for contradiction in row.value.contradictions(row.faulty):
             reader.report(row.where, contradiction)
         candidates.append(_title(reader, row, volume, own))
+    check_trade_fields(reader, rows)
     spoilt = {problem.where for problem in reader.problems}
     titles = [title for row, title in zip(rows, candidates, strict=True) if not (row.faulty or row.where in spoilt)]
     if general or not titles:

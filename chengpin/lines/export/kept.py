@@ -10,13 +10,18 @@ from lxml import etree
 from chengpin.checking.tree import off_medium
 from chengpin.core.errors import BadInput
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.archive.dossier import Dossier
+from chengpin.delivery.archive.layout import PAYLOAD
 from chengpin.delivery.jobs.job import Job
-from chengpin.delivery.model import DeliveredItem, FileEntry, Item
+from chengpin.delivery.model import DeliveredItem, FileEntry, Item, Receipt
 from chengpin.delivery.parts import Part
 from chengpin.delivery.revisions.changes import pair_items
 from chengpin.delivery.revisions.numbering import TREE, Revision, current_receipt
 from chengpin.delivery.revisions.succession import delivered_item, delivered_items
 from chengpin.delivery.workspace import Workspace
+from chengpin.lines.export.as_delivered import listing_as_delivered
+from chengpin.lines.export.dossier import dossier_of
+from chengpin.lines.export.listing import Listing
 from chengpin.lines.export.volumes import KEY_LENGTH
 from chengpin.storage.store import file_sha256
 
@@ -31,8 +36,11 @@ class KeptTitle:
     files: dict[str, Part]
     """By path in the tree, off any medium."""
     product: bytes
-    """Its record in the ONIX message."""
+    """Its first record in the last ONIX message."""
     item: Item
+    listing: Listing | None = None
+    dossier: Dossier | None = None
+    """If the job asks for an archive."""
 
 
 def kept_titles(job: Job, made: Sequence[Item], isbns: Collection[str]) -> list[KeptTitle]:
@@ -57,8 +65,8 @@ def kept_titles(job: Job, made: Sequence[Item], isbns: Collection[str]) -> list[
     if not folders:
         return []
     revision = Revision(job, receipt.revision)
-    message = Workspace(job.destination).parts.read(_reused(revision, ONIX, receipt.extras[ONIX]))
-    products = {p.findtext("{*}RecordReference"): p for p in etree.fromstring(message).iterfind("{*}Product")}
+    parts = Workspace(job.destination).parts
+    products = etree.fromstring(parts.read(_reused(revision, ONIX, receipt.extras[ONIX]))).findall("{*}Product")
     known = {item.key: item for item in old}
     # Release 0.3 gave its items no key. They stand in the order of their folders.
     keyless: dict[str, list[DeliveredItem]] = defaultdict(list)
@@ -68,7 +76,12 @@ def kept_titles(job: Job, made: Sequence[Item], isbns: Collection[str]) -> list[
     kept = []
     for name, paths in sorted(folders.items()):
         key = name[:KEY_LENGTH]
-        title = products[key].findtext("{*}DescriptiveDetail/{*}TitleDetail//{*}TitleText") or name
+        files = {off_medium(path): _reused(revision, f"{TREE}/{path}", receipt.files[path]) for path in paths}
+        own = [p for p in products if p.findtext("{*}RecordReference", "").startswith(key)] or [
+            p for p in products if p.findtext("{*}RecordReference", "").startswith(key[:13])
+        ]
+        listing = listing_as_delivered(parts, name, files, own)
+        title = listing.description.title
         was = known.get(key) or (keyless[title].pop(0) if keyless[title] else DeliveredItem(title=title, scans=[]))
         item = Item(
             key=key,
@@ -78,9 +91,16 @@ def kept_titles(job: Job, made: Sequence[Item], isbns: Collection[str]) -> list[
             foreign_text=True,
             as_delivered=was.model_copy(update={"key": key}),
         )
-        files = {off_medium(path): _reused(revision, f"{TREE}/{path}", receipt.files[path]) for path in paths}
-        kept.append(KeptTitle(name, files, etree.tostring(products[key], with_tail=False), item))
+        dossier = _as_archived(revision, receipt, listing) if job.archive.bag else None
+        kept.append(KeptTitle(name, files, etree.tostring(own[0], with_tail=False), item, listing, dossier))
     return kept
+
+
+def _as_archived(revision: Revision, receipt: Receipt, listing: Listing) -> Dossier:
+    start = f"{PAYLOAD}/{listing.key}/"
+    paths = (path for path in receipt.extras if path.startswith(start))
+    files = {path.removeprefix(start): _reused(revision, path, receipt.extras[path]) for path in paths}
+    return dossier_of(listing.key, listing.description).model_copy(update={"kept": files})
 
 
 def _reused(revision: Revision, key: str, entry: FileEntry) -> Part:

@@ -8,6 +8,7 @@ from chengpin.checking.tree import off_medium
 from chengpin.core.messages import Catalogue
 from chengpin.delivery.jobs.job import Described, JobReader
 from chengpin.delivery.revisions.numbering import current_receipt
+from chengpin.intake.fields import label
 from chengpin.lines.export.description import Description
 
 message = Catalogue(__name__)
@@ -45,3 +46,22 @@ def volume_numbers(reader: JobReader, rows: Sequence[Described[Description]]) ->
         if isbn and number and uses[isbn, number] > 1:
             reader.report(row.where, message("export.same-volume"))
     return numbers
+
+
+def check_trade_fields(reader: JobReader, rows: Sequence[Described[Description]]) -> None:
+    """The volumes of an ISBN are sold as one, and no two things that are sold have one number."""
+    stated: dict[tuple[str, str], object] = {}
+    owners = {row.value.isbn: (row.value.isbn, "") for row in rows}
+    for row in rows:
+        facts = row.value
+        price = facts.ebook_price and (float(facts.ebook_price), facts.currency)
+        for field, value in {"epub_isbn": facts.epub_isbn, "pdf_isbn": facts.pdf_isbn, "ebook_price": price}.items():
+            if not value or not facts.isbn:
+                continue
+            column = label(Description, field)
+            if stated.setdefault((facts.isbn, field), value) != value:
+                reader.report(row.where, message("export.set-disagrees", column=column))
+            elif isinstance(value, str) and owners.get(value) not in (None, (facts.isbn, ""), (facts.isbn, field)):
+                reader.report(row.where, message("export.isbn-taken", column=column, isbn=value))
+            elif isinstance(value, str):
+                owners[value] = facts.isbn, field

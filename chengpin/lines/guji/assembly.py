@@ -10,6 +10,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.guji.build import Files, Views, book_file, volume_files
+from chengpin.lines.guji.dossier import dossier_of
 from chengpin.lines.guji.job import GujiJob, Options
 from chengpin.lines.guji.plan import BookPlan, VolumePlan
 
@@ -59,6 +60,7 @@ def assemble(job: GujiJob, scans: list[Scan], books: Sequence[BookPlan], volumes
         exhibits=[exhibit for volume in volumes for exhibit in volume.exhibits],
         media=media,
         noted=[violation for book in books for violation in book.noted],
+        dossiers=[dossier_of(book, volume) for book in books for volume in book.volumes if job.job.archive.bag],
     )
 
 

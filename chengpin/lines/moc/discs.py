@@ -10,6 +10,7 @@ from chengpin.delivery.parts import Part
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.moc.build import cover
+from chengpin.lines.moc.dossier import dossier_of_book, dossier_of_film
 from chengpin.lines.moc.films.build import rates_of
 from chengpin.lines.moc.films.metadata import film_xml
 from chengpin.lines.moc.films.plan import FilmPlan
@@ -98,6 +99,9 @@ def assemble(
         ],
         files=shelf.files,
         media=shelf.media,
+        dossiers=[*(dossier_of_book(workspace, plan) for plan in plans), *map(dossier_of_film, films)]
+        if job.job.archive.bag
+        else [],
         tools={"ffmpeg": ffmpeg.version()} if films else {},
         noted=[violation for plan in plans for violation in plan.violations()]
         + [violation for film in films for violation in film.violations()],

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from chengpin.checking.rules import Violation
 from chengpin.core.errors import BadInput, Problem
 from chengpin.core.messages import Catalogue
+from chengpin.delivery.parts import Part
 from chengpin.lines.moc.job import MOST_PAGES, SHORTEST_ABSTRACT, Book, Chapter, Form, MocJob, too_many_pages
 from chengpin.lines.shared.volume import Volume
 from chengpin.ocr.library import PageRef
@@ -60,6 +61,8 @@ class BookPlan(BaseModel, frozen=True):
     """As in `Item`."""
     preface_unused: bool = False
     """It would serve as the abstract, if the place of publication were known."""
+    model: Part | None = None
+    """As in `Volume`."""
 
     @property
     def sheets(self) -> list[PlannedPage]:
@@ -98,7 +101,11 @@ def plan_books(job: MocJob, volumes: Sequence[Volume]) -> list[BookPlan]:
             chapters = described.chapters or [Chapter(page=page + 1, title=title) for page, title in volume.chapters]
             sections = _sections(chapters, described.main_title, sheets)
             unused = not described.abstract and _is_long_enough(volume.preface)
-            plans.append(BookPlan(book=book, sections=sections, scanned=volume.scanned, preface_unused=unused))
+            plans.append(
+                BookPlan(
+                    book=book, sections=sections, scanned=volume.scanned, preface_unused=unused, model=volume.model
+                )
+            )
     if problems:
         raise BadInput(problems)
     return plans

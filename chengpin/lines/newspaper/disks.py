@@ -11,6 +11,7 @@ from chengpin.delivery.revisions.publishing import acceptances_of
 from chengpin.delivery.workspace import Workspace
 from chengpin.intake.scans import Scan
 from chengpin.lines.newspaper.database import tables_of, write_database
+from chengpin.lines.newspaper.dossier import dossier_of
 from chengpin.lines.newspaper.job import NewspaperJob
 from chengpin.lines.newspaper.marc import iso2709
 from chengpin.lines.newspaper.papers import inspection_report, readme
@@ -39,6 +40,9 @@ def assemble(job: NewspaperJob, scans: list[Scan], plans: Sequence[IssuePlan], m
         "元数据.xls": parts.keep(metadata_workbook(job)),
         "质检报告.html": parts.keep(inspection_report(job, disks, delivery.violations(), acceptances_of(delivery))),
     }
+    if job.job.archive.bag:
+        papers = {title.description.book_id: title.description for title in job.titles}
+        delivery.dossiers = [dossier_of(papers[plan.issue.book_id], plan) for plan in plans]
     return delivery
 
 

@@ -26,6 +26,8 @@ class Indexed:
     pictures: list[tuple[PageName, str]]
     continued: list[tuple[PageName, str]] = field(default_factory=list)
     authors: list[str] = field(default_factory=list)
+    rests: list[tuple[PageName, Entry]] = field(default_factory=list)
+    """What `continued` was written from."""
 
 
 @dataclass
@@ -91,6 +93,7 @@ def _index(pages: list[PagePlan]) -> list[Violation]:
             if before:
                 indexed = started[id(before)]
                 indexed.continued.append((page.leaf.name, page.written(entry.region)))
+                indexed.rests.append((page.leaf.name, entry))
                 open_ends = [end for end in open_ends if end[1] is not before]
             else:
                 title_at = page.written([corners(entry.labels.title_box)])

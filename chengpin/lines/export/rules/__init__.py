@@ -11,6 +11,7 @@ from chengpin.checking.tree import Standard, Tree, off_medium
 from chengpin.lines.export.rules.files import check_files, find_titles
 from chengpin.lines.export.rules.inside import Inside, check_inside, cover_of
 from chengpin.lines.export.rules.metadata import check_metadata
+from chengpin.lines.export.rules.onix import check_onix
 
 _BATCH = 16
 """Titles whose texts are in memory at once."""
@@ -39,6 +40,7 @@ def _inspect(tree: Tree) -> Iterator[Violation]:
     for title in titles:
         if (root := roots.get(title.files.get(".xml", ""))) is not None:
             yield from check_metadata(title, root, pages)
+    yield from check_onix(tree, titles, roots)
 
 
 def _items(tree: Tree) -> list[DeliveredItem]:

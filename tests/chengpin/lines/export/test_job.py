@@ -104,7 +104,9 @@ def test_the_onix_message_is_valid(tmp_path, corpus):
     ]
     message = etree.fromstring(onix_message(editions, "发送方", datetime(2026, 1, 2, tzinfo=UTC)))
     etree.XMLSchema(file=str(corpus / "schemas/onix/ONIX_BookProduct_3.0_reference.xsd")).assertValid(message)
-    assert [name.text for name in message.iter("{*}PersonName", "{*}CorporateName")] == [
+    assert [
+        name.text for name in message.find(".//{*}DescriptiveDetail").iter("{*}PersonName", "{*}CorporateName")
+    ] == [
         "甲一",
         "乙二",
         "丙三",

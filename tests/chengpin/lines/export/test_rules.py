@@ -144,6 +144,8 @@ def test_what_epubcheck_says_is_a_finding(tree, monkeypatch, is_error, rule):
 def test_every_rule_has_a_case():
     elsewhere = {"epub.invalid", "epub.warning", "tree.empty", "metadata.left-out", "cover.assumed", "pdf.not-vector"}
     elsewhere |= {"correction.undelivered", "title.kept", "epub.isbn"}
+    elsewhere |= {f"onix.{name}" for name in ("identifier", "shared-isbn", "formats", "coverage", "accessibility")}
+    elsewhere |= {"onix.claim", "onix.price", "onix.unpriced"}
     own = {
         rule.id for rule in STANDARD.rules.values() if rule.id.startswith("export.") and rule.severity != "not checked"
     }

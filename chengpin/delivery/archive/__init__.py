@@ -1,0 +1,1 @@
+"""The copy that a library keeps: a BagIt bag beside the tree, described in METS."""
