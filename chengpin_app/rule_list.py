@@ -10,7 +10,7 @@ from chengpin.lines import LINES, standard_of
 
 _INTRODUCTION = """# Rules
 
-Generated from each `rules.toml` by `make rules`. [Deliveries](deliveries.md#the-checker) explains the severities, and
+Generated from each `rules.toml` by `make rules`. [Checking](checking.md) explains the severities, and
 [Jobs](jobs.md#jobtoml) how to waive a rule. A finding fills in the values shown in braces, and also gives its
 message in Chinese. A rule marked † compares files on different media, so one disc alone is not held to it.
 """
