@@ -178,6 +178,15 @@ def test_a_disc_image_resumes_and_what_is_not_the_delivery_says_so_in_its_name(w
     assert "%E6%9C%AA%E7%AD%BE%E5%8F%91.zip" in web.get("/deliveries/签/zip").headers["Content-Disposition"]  # 未签发
 
 
+def test_an_archive_is_offered_where_there_is_one(web, site, monkeypatch):
+    write_revision(site.sub("out"), "甲")
+    monkeypatch.setitem(EXTRAS, "archive/bagit.txt", b"BagIt-Version: 1.0")
+    write_revision(site.sub("out"), "乙")
+    assert ["label=archive" in web.get(f"/deliveries/{name}/").text for name in "甲乙"] == [False, True]
+    assert b"BagIt-Version" in web.get("/deliveries/乙/zip?label=archive").content
+    assert b"BagIt-Version" not in web.get("/deliveries/乙/zip").content
+
+
 def test_nothing_outside_the_given_places_is_reached(web, site):
     job_in(site, "甲")
     write_revision(site.sub("out"), "甲")
