@@ -138,6 +138,7 @@ def test_the_address_is_kept_changed_and_withdrawn(tmp_path):
     build_site(trees, str(site), iiif="https://new.example.org")
     assert "old.example" not in all_data(site) and written("*.jpg") == images != {}
     assert not build_site(trees, str(site), iiif="none").iiif and not written("*.*")
+    assert build_site(trees, str(site), iiif="https://example.org").iiif and written("*.jpg").keys() == images.keys()
 
 
 def test_somebodys_own_iiif_folder_is_left_alone(tmp_path):
