@@ -57,6 +57,17 @@ def against_peers(scans: list[Path], environment: Path, work: Path) -> None:
     compare("RapidOCR", cost, texts_in(work / "rapidocr", scans))
 
 
+def on_a_pdf(scans: Path, environment: Path, work: Path) -> Path:
+    """Returns our PDF."""
+    programs = installed(environment)
+    ours = chengpin("ocr", scans, "--out", work / "ours")
+    options = "--deskew", "-l", "chi_sim", "--jobs", worker_count()
+    theirs = measure(programs / "ocrmypdf", *options, scans, work / "ocrmypdf.pdf")
+    print(f"chengpin ocr: {ours}\nOCRmyPDF: {theirs}, {(work / 'ocrmypdf.pdf').stat().st_size:,} bytes")
+    print(f"chengpin is {theirs.seconds / ours.seconds:.1f} times as fast")
+    return work / "ours" / scans.name
+
+
 def against_the_limit(scans: list[Path], work: Path) -> None:
     spent, infer = [], Networks._infer
 

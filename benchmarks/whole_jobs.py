@@ -22,7 +22,7 @@ from chengpin_app.stack.server import environment
 
 _ROUND_TRIP = 0.03
 _SHORT_TURN = 4
-_BOOK = """\
+BOOK = """\
 line = "book"
 [book]
 "书名" = "计时用书"
@@ -37,7 +37,7 @@ line = "book"
 "摘要" = "计时用。"
 "数字化加工单位" = "示范公司"
 """
-_NEWSPAPER = """\
+NEWSPAPER = """\
 line = "newspaper"
 [title]
 "加工编号" = "21160000_001"
@@ -59,7 +59,7 @@ def servers(work: Path) -> Iterator[None]:
         yield
 
 
-def _uploaded(folder: Path, toml: str) -> str:
+def uploaded(folder: Path, toml: str) -> str:
     waivers = "".join(f'"collation.{rule}" = "The scans are repeated."\n' for rule in ("missing", "doubled", "order"))
     (folder / "job.toml").write_text(f"{toml}\n[waivers]\n{waivers}", encoding="utf-8")
     source, target = open_store(folder), open_store(f"s3://chengpin/jobs/{folder.name}")
@@ -68,18 +68,18 @@ def _uploaded(folder: Path, toml: str) -> str:
     return target.url()
 
 
-def _destination(job: str) -> str:
+def destination(job: str) -> str:
     return job.replace("/jobs/", "/out/")
 
 
 def _run(job: str, env: dict[str, str] | None = None) -> Cost:
-    return chengpin("run", job, "--to", _destination(job), env=env)
+    return chengpin("run", job, "--to", destination(job), env=env)
 
 
 def book(scans: list[Path], pages: int, work: Path) -> None:
     (folder := work / "book/scans").mkdir(parents=True)
     _fill(folder, pages, scans)
-    job = _uploaded(folder.parent, _BOOK)
+    job = uploaded(folder.parent, BOOK)
     first = _run(job)
     print(f"book flow, {pages} pages: {first}")
     again = _run(job)
@@ -92,7 +92,7 @@ def book(scans: list[Path], pages: int, work: Path) -> None:
 
 
 def _correct_one_character(job: str) -> None:
-    loaded, workspace = load(job, _destination(job)), Workspace(_destination(job))
+    loaded, workspace = load(job, destination(job)), Workspace(destination(job))
     files = loaded.titles[0].scans
     scan = inspect_scan(files[len(files) // 2])
     page = workspace.library.page(workspace.library.read(scan, 0, loaded.job.pages)[0])
@@ -106,7 +106,7 @@ def _correct_one_character(job: str) -> None:
 def _book_job(folder: Path, pages: int, scans: list[Path] | None) -> str:
     (folder / "scans").mkdir(parents=True)
     _fill(folder / "scans", pages, scans)
-    job = _uploaded(folder, _BOOK)
+    job = uploaded(folder, BOOK)
     shutil.rmtree(folder)
     return job
 
@@ -124,7 +124,7 @@ def growth(pages: int, scans: list[Path] | None, work: Path, *, by_turns: bool =
     """With small drawn pages, unless scans are given."""
     jobs = {times: _book_job(work / f"growth-{times * pages}", times * pages, scans) for times in (1, 10)}
     if by_turns:
-        commands = {times: [*CHENGPIN, "run", job, "--to", _destination(job)] for times, job in jobs.items()}
+        commands = {times: [*CHENGPIN, "run", job, "--to", destination(job)] for times, job in jobs.items()}
         costs = in_turns(*((command, times * _SHORT_TURN) for times, command in commands.items()))
     else:
         costs = [_run(job) for job in jobs.values()]
@@ -144,7 +144,7 @@ def newspaper(work: Path) -> None:
     one = {"CHENGPIN_WORKERS": "1"}
     cost = chengpin("ocr", folder / "1.jpg", "--profile", "newspaper", "--out", work / "broadsheet-ocr", env=one)
     print(f"broadsheet of {len(''.join(text.split())):,} characters, chengpin ocr: {cost}")
-    print(f"its whole newspaper flow: {_run(_uploaded(work / 'broadsheet', _NEWSPAPER), one)}")
+    print(f"its whole newspaper flow: {_run(uploaded(work / 'broadsheet', NEWSPAPER), one)}")
 
 
 def _fill(folder: Path, count: int, scans: list[Path] | None) -> None:
