@@ -6,12 +6,15 @@ RUN := $(UV) run --no-sync
 MIRROR := $(or $(UV_DEFAULT_INDEX),$(PIP_INDEX_URL),$(shell $(PYTHON) -m pip config get global.index-url 2>/dev/null))
 INSTALL := $(if $(MIRROR),UV_DEFAULT_INDEX='$(MIRROR)') $(UV) pip install --quiet
 
-.PHONY: demo test quick lint rules lowest
+.PHONY: demo test test-all quick lint rules lowest
 
 demo: .venv/default
 	$(RUN) chengpin demo
 
 test: .venv/train
+	$(RUN) pytest -n 3 -m "not thorough"
+
+test-all: .venv/train
 	$(RUN) pytest -n 3
 
 quick: .venv/train

@@ -51,7 +51,7 @@ def pytest_collection_modifyitems(items):
     """Marks what `make quick` leaves out. The longest modules go first, so that parallel processes end together."""
     for item in filter(_is_slow, items):
         item.add_marker("slow")
-    longest = ("test_machines.py", "test_stack.py", "test_hangs.py", "test_faults.py", "test_cli.py")
+    longest = {f"test_{name}.py" for name in ("machines", "stack", "hangs", "faults", "cli", "train_flow", "accuracy")}
     items.sort(key=lambda item: (item.path.name not in longest, "chengpin" in item.path.relative_to(_TESTS).parts))
 
 

@@ -32,7 +32,7 @@ def _setting(variable: str, least: int) -> int | None:
     if not (setting := os.environ.get(variable, "").strip()):
         return None
     if not setting.isdecimal() or len(setting) > 6 or int(setting) < least:
-        raise BadInput.of(variable, message("setting.workers" if least else "setting.threads"))
+        raise BadInput.of(variable, message("setting.workers") if least else message("setting.threads"))
     return int(setting)
 
 

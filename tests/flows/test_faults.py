@@ -22,13 +22,13 @@ from chengpin.lines import check
 from chengpin.storage import open_store
 from tasks import publishing
 from tests.helpers.killing import Scene, content
-from tests.helpers.small_jobs import LINES
+from tests.helpers.small_jobs import lines_led_by
 from tests.helpers.support import chengpin
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.fixture(scope="module", params=LINES)
+@pytest.fixture(scope="module", params=lines_led_by("moc", "guji"))
 def scene(request, tmp_path_factory, prefect_server, s3_server):
     job = open_store(f"s3://{s3_server.bucket}/faults/{request.param}/batch")
     return Scene.of(request.param, job, tmp_path_factory.mktemp("faults"))

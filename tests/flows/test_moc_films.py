@@ -140,7 +140,9 @@ def test_a_grainy_tape_keeps_to_its_rates(tmp_path):
     [
         ("dv-pal-interlaced.mov", 1, 48000, "4:3", "COLOR"),
         ("friday.mp4", 6.17, 44100, "4:3", "BW"),
-        ("tears-of-steel-battle-clip-medium.webm", 70.55, 44100, "16:9", "COLOR"),
+        pytest.param(
+            "tears-of-steel-battle-clip-medium.webm", 70.55, 44100, "16:9", "COLOR", marks=pytest.mark.thorough
+        ),
     ],
 )
 def test_real_films(tmp_path, corpus, name, seconds, sample_rate, aspect, colour):

@@ -10,7 +10,7 @@ import pytest
 from chengpin.core import progress
 from chengpin.core.errors import BadInput
 from chengpin.storage import open_store
-from tests.helpers.small_jobs import ISBNS, LINES, TEXTS, SmallJob, current_tree, hashes, scan_of
+from tests.helpers.small_jobs import ISBNS, TEXTS, SmallJob, current_tree, hashes, lines_led_by, scan_of
 from tests.helpers.support import BOOK
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
@@ -21,7 +21,7 @@ def kinds(outcome):
     return {change.kind for change in outcome.changes if not change.kind.startswith("files-")}
 
 
-@pytest.mark.parametrize("line", LINES)
+@pytest.mark.parametrize("line", lines_led_by("moc", "newspaper"))
 def test_a_namesake_and_a_refilled_folder_are_refused_and_a_moved_job_is_not(tmp_path, line):
     out = open_store(tmp_path / "out")
     first = SmallJob(line, open_store(tmp_path / "甲馆/batch")).describe().scan(1).scan(2, TEXTS[1])

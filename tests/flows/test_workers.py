@@ -4,12 +4,12 @@ import pytest
 
 from chengpin.storage import open_store
 from tasks import policy
-from tests.helpers.small_jobs import LINES, TEXTS, SmallJob
+from tests.helpers.small_jobs import TEXTS, SmallJob, lines_led_by
 
 pytestmark = pytest.mark.usefixtures("prefect_server")
 
 
-@pytest.mark.parametrize("line", LINES)
+@pytest.mark.parametrize("line", lines_led_by("book", "newspaper", "guji"))
 def test_processes_deliver_what_threads_then_find_unchanged(line, tmp_path, monkeypatch):
     job, destination = SmallJob(line, open_store(tmp_path / "batch")).describe().scan(1), open_store(tmp_path / "out")
     with monkeypatch.context() as patch:

@@ -8,7 +8,6 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from chengpin import lines
@@ -20,13 +19,6 @@ from tests.helpers.small_jobs import ISBNS, TEXTS, SmallJob, scan_of
 _HERE = Path(__file__).parent
 QUICK = {"CHENGPIN_WORKERS": "1", "PYTHONPATH": os.pathsep.join(map(str, [_HERE / "remembering", _HERE.parents[1]]))}
 """Variables for `up`."""
-_BOTH_STORES = "CHENGPIN_TESTS_BOTH_STORES"
-
-
-def lines_over_a_store(*usual):
-    """Each line is run over one store, and over the other on request: a run takes 20 seconds of a core."""
-    on_request = pytest.mark.skipif(not os.environ.get(_BOTH_STORES), reason=f"set {_BOTH_STORES}=1")
-    return [pytest.param(line, marks=[] if line in usual else [on_request]) for line in lines.LINES]
 
 
 class Operator:

@@ -4,6 +4,8 @@ import io
 import json
 from dataclasses import dataclass
 
+import pytest
+
 from chengpin.storage import Store
 from chengpin_app.demo.drawing import scanned
 from chengpin_app.demo.woodblock import Block
@@ -26,6 +28,11 @@ _STARTS = {
     "newspaper": TITLE.replace("渡口周报", "{title}").replace("_001", "_00{number}"),
     "guji": 'line = "guji"\n[book]\ntitle = "{title}"\n',
 }
+
+
+def lines_led_by(*usual):
+    """As parameters, for what all lines do with the same code. `make test-all` runs the others too."""
+    return [pytest.param(line, marks=[] if line in usual else [pytest.mark.thorough]) for line in LINES]
 
 
 def scan_of(line, text, seed):

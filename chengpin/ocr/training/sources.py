@@ -40,11 +40,11 @@ def offers_of(sources: Sequence[str], settings: PageSettings) -> tuple[list[Offe
     for store in {store.url(): store for store in map(open_store, sources)}.values():
         with gathered_into(problems):
             if proofs := store.load(PROOFS, Proofs):
-                found, nothing = list(_of_job(store, proofs, settings.models)), "train.not-proofread"
+                found, nothing = list(_of_job(store, proofs, settings.models)), message("train.not-proofread")
             else:
-                found, nothing = list(_of_folder(store, settings, problems, unused)), "train.no-texts"
+                found, nothing = list(_of_folder(store, settings, problems, unused)), message("train.no-texts")
             if not found:
-                raise BadInput.of(store.url(), message(nothing))
+                raise BadInput.of(store.url(), nothing)
             offers += found
     if problems:
         raise BadInput(problems)

@@ -29,7 +29,8 @@ def test_a_key_follows_the_values_and_not_the_defaults():
 
     assert key(PageSettings()) == key(Later(deskew=True)) == of_the_release()
     assert key(Later()) == key(PageSettings(deskew=False)) == of_the_release(deskew=False)
-    assert key(PageSettings(profile="guji", dpi=400)) == of_the_release(profile="guji")
+    assert key(PageSettings(dpi=400)) == of_the_release()
+    assert key(PageSettings(profile="guji")) != of_the_release(profile="guji")  # whose stages have changed
 
 
 @pytest.mark.parametrize("kept", [None, 0, -40])

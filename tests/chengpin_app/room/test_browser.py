@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from chengpin import lines
-from tests.helpers.operator import QUICK, Operator, lines_over_a_store
+from tests.helpers.operator import QUICK, Operator
+from tests.helpers.small_jobs import lines_led_by
 from tests.helpers.stack import PATIENCE, Stack, until
 
 expect.set_options(timeout=PATIENCE * 1000)
@@ -37,7 +38,7 @@ def operator(browser, up, tmp_path):
         yield Operator(context.new_page(), up.web, tmp_path)
 
 
-@pytest.mark.parametrize("line", lines_over_a_store("export", "guji"))
+@pytest.mark.parametrize("line", lines_led_by("export", "guji"))
 def test_a_folder_on_the_pc_becomes_a_delivery_on_its_disk(operator, line):
     operator.deliver(line)
 

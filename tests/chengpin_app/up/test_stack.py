@@ -13,7 +13,8 @@ from playwright.sync_api import expect
 
 from chengpin.delivery.jobs.inbox import survey_inbox
 from chengpin.storage import open_store
-from tests.helpers.operator import QUICK, Operator, lines_over_a_store
+from tests.helpers.operator import QUICK, Operator
+from tests.helpers.small_jobs import lines_led_by
 from tests.helpers.stack import PATIENCE, Stack, records, until
 from tests.helpers.support import ONE_BOOK, chengpin, copy_tree, write_job
 
@@ -63,7 +64,7 @@ def upload(store, folder, **job):
     return store.url()
 
 
-@pytest.mark.parametrize("line", lines_over_a_store("book", "moc", "newspaper"))
+@pytest.mark.parametrize("line", lines_led_by("book", "moc", "newspaper"))
 def test_a_folder_on_the_pc_becomes_a_delivery_on_its_disk(up, page, tmp_path, line):
     Operator(page, up.web, tmp_path).deliver(line)
 

@@ -5,7 +5,7 @@ from chengpin.imaging.ink import Pixels, pixels
 from chengpin.ocr.profiles.guji.design import DESIGNS, Designs, Lane, find_design
 from chengpin.ocr.profiles.guji.leaf_ink import INKS, Inks, LeafInk, red_marks
 from chengpin.ocr.profiles.guji.ruling import Erasing, Ruling, with_pale_rules, without_ruling
-from chengpin.ocr.profiles.guji.seals import SEALS, Seals, bordered, crumbled_seals, without_crumbs
+from chengpin.ocr.profiles.guji.seals import SEALS, Seals, crumbled_seals, red_seals, without_crumbs
 from chengpin.ocr.stages.contracts import Regions
 from chengpin.records import Box, Leaf
 
@@ -50,7 +50,7 @@ class LeafRegions(Regions):
 
 
 def find_columns(ink: LeafInk, p: LeafFinding = LEAF_FINDING) -> LeafRegions | None:
-    design = find_design(ink.marks, p.design)
+    design = find_design(ink.marks, p.design) if min(ink.page_size) >= p.design.smallest_frame else None
     if design is None or design.ruling is None:
         return None
     leaf = with_pale_rules(design.leaf, ink.grey, design.ruling, p.design.erasing)
@@ -63,7 +63,7 @@ def find_columns(ink: LeafInk, p: LeafFinding = LEAF_FINDING) -> LeafRegions | N
         ruling=design.ruling,
         ink=p.ink,
         erasing=p.design.erasing,
-        red_seals=tuple(bordered(ink.red, design.pitch, p.seals)),
+        red_seals=tuple(red_seals(ink.red, design.pitch, p.seals)),
         crumbled_seals=tuple(crumbled_seals(ink.grey, ink.marks.ink, leaf.frame, design.pitch, p.seals)),
         seals=p.seals,
     )

@@ -80,6 +80,12 @@ def bordered(ink: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
     return sorted(found)
 
 
+def red_seals(red: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
+    """Not at the very edge of the scan, where worn paper has turned as red."""
+    inner = Box(0, 0, *red.shape[::-1]).grown(-round(p.gap * pitch))
+    return [box for box in bordered(red, pitch, p) if inner.overlap(box) == box.area]
+
+
 def black_seals(ink: Pixels, chars: Sequence[Char], pitch: float, p: Seals = SEALS) -> list[Box]:
     """Seal script does not read, where boxed text does."""
     found = []
