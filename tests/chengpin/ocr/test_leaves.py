@@ -112,11 +112,12 @@ def test_red_writing_is_read_in_its_place():
     assert page.text.split() == [*COLUMNS[:2], "此處有脫文"]
 
 
-def test_writing_between_two_columns():
+@pytest.mark.parametrize("ink", [INK, RED])
+def test_writing_between_two_columns(ink):
     block = block_of(COLUMNS[:1])
     for row, char in enumerate("作元"):
         place = block.lane(1).left, block.area.top + 150 + 36 * row
-        block.pen.text(place, char, INK, font(34, True, True), anchor="mm", stroke_width=1)
+        block.pen.text(place, char, ink, font(34, True, True), anchor="mm", stroke_width=1)
     (page,) = read(block.image)
     assert page.text.split()[0] == COLUMNS[0] and len(page.text.split()) + len(page.queries) == 2
 
@@ -142,7 +143,15 @@ def test_red_and_black_seals_red_text_and_pale_rules(real):
     left, right = sorted(real("guji/shiji_colour_spread.jpg"), key=lambda page: len(page.text))
     assert right.text.split()[:2] == ["史記集解序", "裴駰"] and len(seals(right)) == 4
     assert right.leaf.rules == [True] * 12
-    assert left.text.split()[0] == "史記一百二十七卷日者列傳第六十七" and "〓" not in left.text
+    assert left.text.split()[:3] == [
+        "史記一百二十七卷日者列傳第六十七",
+        "史記一百二十八卷龜策列傳第六十八",
+        "史記一百二十九卷貨殖列傳第六十九",
+    ]
+    assert "〓" not in left.text and len(seals(left)) == 1
+    pointed_at = [found.box for found in (*left.queries, *left.lines()) if found.box.height < 100]
+    for x in (820, 905, 980, 1052):  # the small red 第六 and 第七 beside each column
+        assert any(box.holds(Box(x, 745, x, 745)) for box in pointed_at)
 
 
 def test_a_seal_that_a_threshold_has_crumbled(real):

@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from chengpin.core.parameters import Parameters
-from chengpin.imaging.ink import Pixels, pixels, tightened
+from chengpin.imaging.ink import Pixels, blob_boxes, closed, opened, pixels, tightened
 from chengpin.ocr.profiles.guji.column import Column, only_inked
 from chengpin.ocr.profiles.guji.design import Lane
 from chengpin.ocr.profiles.guji.glyphs import GlyphReader
@@ -39,6 +39,12 @@ class Additions(Parameters):
     """And its shorter side, which a tick or a stroke has not."""
     over_black: float = 0.3
     """With more of its box on black characters, it is a mark on those."""
+    red_gap: float = 0.14
+    """Closer red strokes are of one addition."""
+    least_red_note: float = 0.3
+    """Its short side."""
+    red_fill: float = 0.15
+    """The share of its box that is ink, at least."""
 
 
 ADDITIONS = Additions()
@@ -64,6 +70,21 @@ def between_columns(content: Pixels, lanes: list[Lane], pitch: float, p: Additio
             found.append(tightened(content, zone.within(*content.shape[::-1])))
     # Where characters fill their columns, all of them touch the lines.
     return found if found and fmean(flanking) < p.crowded else []
+
+
+def unread_red(red: Pixels, frame: Box, chars: list[Char], pitch: float, p: Additions = ADDITIONS) -> list[Box]:
+    """Red writing in the frame that is neither one of the characters read nor a mark on one."""
+    rest = np.zeros_like(red)
+    rest[frame.slices] = opened(red, 2, 2)[frame.slices]
+    for char in chars:
+        rest[char.box.slices] = 0
+    return [
+        box
+        for box in blob_boxes(closed(rest, p.red_gap * pitch, p.red_gap * pitch))
+        if min(box.width, box.height) > p.least_red_note * pitch
+        and rest[box.slices].mean() > p.red_fill
+        and not any(char.box.holds(box) for char in chars)
+    ]
 
 
 def read_between(

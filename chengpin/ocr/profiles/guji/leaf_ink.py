@@ -24,6 +24,10 @@ class Inks(Parameters):
     """That is also more than this share of what it lacks of white in the red band."""
     least_red: int = 135
     """And more red than this, which black ink under it has not."""
+    black_under: int = 190
+    """Where red lies over black ink, there is less red than this."""
+    over_black_purity: float = 1
+    """And it is redder by less than this share of what it lacks of white in the red band."""
     printed_in_red: float = 0.6
     """With more than this share of its ink red, a book is printed in red."""
     seal_gap_part: float = 3
@@ -81,6 +85,9 @@ def _black_and_red(image: Pixels, p: Inks) -> tuple[Pixels, Pixels, Pixels | Non
     # Red ink takes away green and little red. Brown ink and stains take away both.
     faded = ((redness > p.faded) & (redness > (255 - red) * p.faded_purity)).view(np.uint8)
     found = pixels((grown(coloured, 3, 3) & (red > p.least_red)) | faded)
+    # The red band shows the black ink alone, also where a reader has drawn over it.
+    under = (red < p.black_under) & (redness < (255 - red) * p.over_black_purity)
+    found[under] = 0
     return grey, found, green if found.any() else None
 
 

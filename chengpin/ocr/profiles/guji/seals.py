@@ -28,6 +28,10 @@ class Seals(Parameters):
     """Its border lies within this of its outline."""
     rim_cover: float = 0.7
     """And is drawn over this share of it."""
+    dense_below: float = 2
+    """The strokes of a red seal whose short side is less than this lie close together."""
+    solid: float = 0.7
+    """So with their gaps closed they fill this share of its outline, which scattered notes and circles do not."""
     engraved: float = 0.1
     """The share of its inside that is ink, at least."""
     legible: float = 0.6
@@ -69,6 +73,8 @@ def bordered(ink: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
         if short < p.shortest * pitch or long > p.slimmest * short:
             continue
         own, outline = ink[y : y + height, x : x + width], cv2.convexHull(shape) - (x, y)
+        if short < p.dense_below * pitch and cv2.contourArea(shape) < p.solid * cv2.contourArea(outline):
+            continue
         edge, inside = np.zeros_like(own), np.zeros_like(own)
         cv2.polylines(edge, [outline], True, (1,))
         cv2.fillConvexPoly(inside, outline, (1,))
@@ -89,7 +95,8 @@ def red_seals(red: Pixels, pitch: float, p: Seals = SEALS) -> list[Box]:
 def black_seals(ink: Pixels, chars: Sequence[Char], pitch: float, p: Seals = SEALS) -> list[Box]:
     """Seal script does not read, where boxed text does."""
     found = []
-    for box in bordered(ink, pitch, p.model_copy(update={"rim": p.black_rim, "rim_cover": p.black_cover})):
+    as_black = p.model_copy(update={"rim": p.black_rim, "rim_cover": p.black_cover, "solid": 0})
+    for box in bordered(ink, pitch, as_black):
         scores = [char.confidence for char in chars if box.holds(char.box)]
         spans = blobs(grown(np.ascontiguousarray(ink[box.slices]), 3, 3))[1][1:, 2:4] / (box.width, box.height)
         if (

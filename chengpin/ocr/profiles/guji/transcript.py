@@ -6,7 +6,14 @@ from statistics import fmean
 from chengpin.core.parameters import Parameters
 from chengpin.imaging.ink import Pixels
 from chengpin.ocr.engines.protocols import Recogniser
-from chengpin.ocr.profiles.guji.additions import ADDITIONS, Additions, between_columns, read_between, red_chars
+from chengpin.ocr.profiles.guji.additions import (
+    ADDITIONS,
+    Additions,
+    between_columns,
+    read_between,
+    red_chars,
+    unread_red,
+)
 from chengpin.ocr.profiles.guji.column import Column
 from chengpin.ocr.profiles.guji.column_text import (
     COLUMN_READING,
@@ -89,6 +96,11 @@ def read_columns(
     scores = [char.confidence for line in lines for char in line.chars]
     if not leaf.outer_weight and (not scores or fmean(scores) < p.least_unframed):
         return None
+    if ink.green is not None:
+        red, chars = regions.red_writing(ink), [char for line in lines for char in line.chars]
+        rest = unread_red(red, leaf.frame, chars, pitch, p.additions)
+        red_notes, red_queries = read_between(reader, ink.green, red, rest, p.additions)
+        added, queries = [*added, *red_notes], [*queries, *red_queries]
     leaf = _with_centre_text(reader, ink, content, regions, step, p)
     return LeafTranscript(
         size=step / ink.factor,
