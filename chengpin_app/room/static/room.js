@@ -75,6 +75,9 @@ addEventListener("change", ({ target: cell }) => {
   saving = own.catch((error) => warn(error.message));
 });
 
+// What was typed before this script had loaded would never be saved, so cells are served read-only.
+for (const cell of document.querySelectorAll("table[data-cells] textarea")) cell.removeAttribute("readonly");
+
 addEventListener("keydown", (event) => {
   const cell = event.target;
   const isOneLine = cell instanceof HTMLTextAreaElement && cell.rows === 1;
