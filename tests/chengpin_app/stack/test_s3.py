@@ -103,6 +103,10 @@ def test_no_port_serves_or_changes_data_without_keys(tmp_path, monkeypatch, star
 
 def test_what_an_earlier_release_stored_opens_and_its_ports_were_open(tmp_path, monkeypatch):
     large = os.urandom(9 << 20)  # in several chunks
+    # A build that is named and cannot open the data is refused. One on PATH is passed over.
+    if named := os.environ.get("CHENGPIN_WEED"):
+        monkeypatch.setenv("PATH", str(Path(named).parent), prepend=os.pathsep)
+        monkeypatch.delenv("CHENGPIN_WEED")
     with monkeypatch.context() as patch:
         patch.setattr(s3, "Server", as_0_3_1_started_it)
         patch.setattr(s3, "program_for", lambda folder: packaged())
