@@ -37,6 +37,7 @@ def matched(scan: Path, truth_file: Path) -> tuple[int, int]:
 
 if __name__ == "__main__":
     scans, boxes = map(Path, sys.argv[1:])
-    counts = [matched(scans / path.name.replace(".chars.json", ".jpg"), path) for path in boxes.glob("*.chars.json")]
+    pairs = [(scan, boxes / f"{scan.stem}.chars.json") for scan in sorted(scans.glob("*.jpg"))]
+    counts = [matched(scan, truth) for scan, truth in pairs if truth.exists()]
     hits, total = map(sum, zip(*counts, strict=True))
     print(f"{hits} of {total} boxes, {hits / total:.1%}")

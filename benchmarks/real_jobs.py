@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 import peers
 import pikepdf
 import whole_jobs
-from measuring import chengpin
+from measuring import chengpin, scans_in
 
 from chengpin.storage import open_store
 
@@ -92,7 +92,7 @@ def every_line(corpus: Path, work: Path) -> None:
     with pikepdf.open(book) as whole, pikepdf.new() as some:
         some.pages.extend(whole.pages[:_PART])
         some.save(part)
-    leaves, sheets = (sorted((corpus / "scored" / name).glob("*.jpg")) for name in ("guji", "newspaper-1939"))
+    leaves, sheets = (scans_in(corpus / "scored" / name) for name in ("guji", "newspaper-1939"))
     with whole_jobs.servers(work):
         delivered("book", whole_jobs.BOOK, [book], 120, work)
         delivered("export", _EXPORT, [part], _PART, work)
