@@ -24,15 +24,18 @@ _JP2_COLOURS = {b"\1\0\0\0\0\0\x10": (3, "/DeviceRGB"), b"\1\0\0\0\0\0\x11": (1,
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
-def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
-    """The scan's own bytes, if it is a plain JPEG and the page is all of it, unturned."""
+def _whole_scan(file: ScanFile, geometry: Geometry) -> bytes:
+    """Empty unless the page is all of the scan, and the file is small enough to keep."""
     width, height = geometry.scan_size
     if geometry != Geometry.unchanged(width, height):
-        return None
+        return b""
     with local_copy(file) as path:
-        if path.stat().st_size > MOST_BYTES_A_PIXEL * width * height:
-            return None
-        data = path.read_bytes()
+        return path.read_bytes() if path.stat().st_size <= MOST_BYTES_A_PIXEL * width * height else b""
+
+
+def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
+    """The scan's own bytes, if it is a plain JPEG and the page is all of it, unturned."""
+    (width, height), data = geometry.scan_size, _whole_scan(file, geometry)
     if not data.startswith(b"\xff\xd8\xff"):
         return None
     try:
@@ -47,13 +50,7 @@ def original_jpeg(file: ScanFile, geometry: Geometry) -> bytes | None:
 
 def original_jpeg2000(file: ScanFile, geometry: Geometry) -> PdfImage | None:
     """The scan's own bytes, if it is a JP2 file in 8-bit grey or sRGB and the page is all of it, unturned."""
-    width, height = geometry.scan_size
-    if geometry != Geometry.unchanged(width, height):
-        return None
-    with local_copy(file) as path:
-        if path.stat().st_size > MOST_BYTES_A_PIXEL * width * height:
-            return None
-        data = path.read_bytes()
+    (width, height), data = geometry.scan_size, _whole_scan(file, geometry)
     boxes = dict(_boxes(data)) if data.startswith(_JP2) else {}
     header = dict(_boxes(boxes.get(b"jp2h", b"")))
     bands, colours = _JP2_COLOURS.get(header.get(b"colr", b""), (0, ""))
