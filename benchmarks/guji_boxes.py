@@ -7,6 +7,8 @@ import json
 import sys
 from pathlib import Path
 
+from measuring import scans_in
+
 from chengpin.intake.images import decode_image
 from chengpin.ocr.pipeline import read_frame
 from chengpin.ocr.settings import PageSettings
@@ -37,7 +39,7 @@ def matched(scan: Path, truth_file: Path) -> tuple[int, int]:
 
 if __name__ == "__main__":
     scans, boxes = map(Path, sys.argv[1:])
-    pairs = [(scan, boxes / f"{scan.stem}.chars.json") for scan in sorted(scans.glob("*.jpg"))]
+    pairs = [(scan, boxes / f"{scan.stem}.chars.json") for scan in scans_in(scans)]
     counts = [matched(scan, truth) for scan, truth in pairs if truth.exists()]
     hits, total = map(sum, zip(*counts, strict=True))
     print(f"{hits} of {total} boxes, {hits / total:.1%}")

@@ -86,20 +86,20 @@ def read_columns(
         or p.usual_step * pitch
     )
     texts = texts_of(replace(reader, stroke=stroke_width(content)), columns, step, None, p.columns)
-    reds = _red_columns(ink, regions, p)
+    red_writing = regions.red_writing(ink)
+    reds = _red_columns(ink, red_writing, regions, p)
     texts = _with_stops(reader, columns, reds, texts, step, p)
     lines = [
         line.model_copy(update={"column": index})
         for index, (column, red, text) in enumerate(zip(columns, reds, texts, strict=True))
         for line in lines_of(column, _with_red(reader, red, text, step, p) if red else text, p.columns)
     ]
-    scores = [char.confidence for line in lines for char in line.chars]
-    if not leaf.outer_weight and (not scores or fmean(scores) < p.least_unframed):
+    chars = [char for line in lines for char in line.chars]
+    if not leaf.outer_weight and (not chars or fmean(char.confidence for char in chars) < p.least_unframed):
         return None
     if ink.green is not None:
-        red, chars = regions.red_writing(ink), [char for line in lines for char in line.chars]
-        rest = unread_red(red, leaf.frame, chars, pitch, p.additions)
-        red_notes, red_queries = read_between(reader, ink.green, red, rest, p.additions)
+        rest = unread_red(red_writing, leaf.frame, chars, pitch, p.additions)
+        red_notes, red_queries = read_between(reader, ink.green, red_writing, rest, p.additions)
         added, queries = [*added, *red_notes], [*queries, *red_queries]
     leaf = _with_centre_text(reader, ink, content, regions, step, p)
     return LeafTranscript(
@@ -114,8 +114,7 @@ def read_columns(
     )
 
 
-def _red_columns(ink: LeafInk, regions: LeafRegions, p: LeafReading) -> list[Column | None]:
-    red = regions.red_writing(ink)
+def _red_columns(ink: LeafInk, red: Pixels, regions: LeafRegions, p: LeafReading) -> list[Column | None]:
     return [
         Column.of(lane, ink.green, red, p.columns) if ink.green is not None and red[lane.box.slices].any() else None
         for lane in regions.columns
